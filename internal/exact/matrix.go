@@ -1,0 +1,132 @@
+package exact
+
+import (
+	"math/big"
+	"slices"
+)
+
+// Matrix is a matrix stored by rows.
+type Matrix [][]Number
+
+// NewMatrix returns the zero matrix of order n.
+func NewMatrix(n int) Matrix {
+	entries, m := make([]Number, n*n), make(Matrix, n)
+	for i := range m {
+		m[i] = entries[i*n : (i+1)*n : (i+1)*n]
+	}
+	return m
+}
+
+// Clone returns a copy of m.
+func (m Matrix) Clone() Matrix {
+	clone := make(Matrix, len(m))
+	for i, row := range m {
+		clone[i] = slices.Clone(row)
+	}
+	return clone
+}
+
+// Apply returns m·x.
+func (m Matrix) Apply(x []Number) []Number {
+	image := make([]Number, len(m))
+	for i, row := range m {
+		image[i] = Dot(row, x)
+	}
+	return image
+}
+
+// Determinant returns the determinant of the square m.
+func (m Matrix) Determinant() Number {
+	rows, scale := m.integers()
+	sign := triangulate(rows)
+	if sign == 0 {
+		return Number{}
+	}
+	determinant := Int(sign)
+	for range m {
+		determinant = determinant.Mul(scale)
+	}
+	if last := len(m) - 1; last >= 0 {
+		return determinant.Mul(Number{mantissa: &rows[last][last]})
+	}
+	return determinant
+}
+
+// Solve returns x with m·x = b, or nil if the square m is singular.
+func (m Matrix) Solve(b []Number) []Number {
+	n := len(m)
+	augmented := m.Clone()
+	for i := range augmented {
+		augmented[i] = append(augmented[i], b[i])
+	}
+	rows, _ := augmented.integers()
+	if triangulate(rows) == 0 {
+		return nil
+	}
+	// By Cramer's rule, x times the last pivot is a vector of integers.
+	scaled, x := make([]big.Int, n), make([]Number, n)
+	var term big.Int
+	for i := n - 1; i >= 0; i-- {
+		scaled[i].Mul(&rows[i][n], &rows[n-1][n-1])
+		for j := i + 1; j < n; j++ {
+			scaled[i].Sub(&scaled[i], term.Mul(&rows[i][j], &scaled[j]))
+		}
+		scaled[i].Quo(&scaled[i], &rows[i][i])
+		x[i] = Rat(new(big.Rat).SetFrac(&scaled[i], &rows[n-1][n-1]))
+	}
+	return x
+}
+
+// triangulate eliminates below the diagonal, without fractions. It returns the
+// sign of the row permutation, or 0 if the leading square is singular.
+func triangulate(rows [][]big.Int) (sign int) {
+	previous, sign := unit, 1
+	for k := range rows {
+		offset := slices.IndexFunc(rows[k:], func(row []big.Int) bool { return row[k].Sign() != 0 })
+		if offset < 0 {
+			return 0
+		}
+		if offset > 0 {
+			rows[k], rows[k+offset], sign = rows[k+offset], rows[k], -sign
+		}
+		for _, row := range rows[k+1:] {
+			for j := k + 1; j < len(row); j++ {
+				bareiss(&row[j], &rows[k][k], &row[k], &rows[k][j], previous)
+			}
+		}
+		previous = &rows[k][k]
+	}
+	return sign
+}
+
+// bareiss is one fraction-free update; its division leaves no remainder.
+func bareiss(entry, pivot, inColumn, inRow, previousPivot *big.Int) {
+	var cross big.Int
+	entry.Sub(entry.Mul(entry, pivot), cross.Mul(inColumn, inRow))
+	entry.Quo(entry, previousPivot)
+}
+
+// integers writes m as a positive scale times a matrix of integers.
+func (m Matrix) integers() (rows [][]big.Int, scale Number) {
+	scale = One()
+	for _, row := range m {
+		for _, x := range row {
+			if x.odd != nil {
+				scale.odd = leastCommonMultiple(scale.oddPart(), x.odd)
+			}
+			if !x.IsZero() {
+				scale.exponent = min(scale.exponent, x.exponent)
+			}
+		}
+	}
+	rows = make([][]big.Int, len(m))
+	for i, row := range m {
+		rows[i] = make([]big.Int, len(row))
+		for j, x := range row {
+			if !x.IsZero() {
+				rows[i][j].Lsh(x.over(scale.oddPart()), uint(x.exponent-scale.exponent))
+			}
+		}
+	}
+	return rows, scale
+}

@@ -1,0 +1,246 @@
+// Package exact is the rational arithmetic behind every proof. No result here
+// depends on a floating-point operation, so a check gives one answer on every
+// architecture.
+package exact
+
+import (
+	"math"
+	"math/big"
+	"math/bits"
+)
+
+// Number is an immutable rational, mantissa·2^exponent/odd. Nearly all numbers
+// in a proof come from a float64 and have no odd denominator; keeping the power
+// of two apart spares them the greatest common divisor that big.Rat computes
+// after every operation. The zero value is 0.
+type Number struct {
+	mantissa *big.Int // nil for 0
+	exponent int
+	odd      *big.Int // nil for 1
+}
+
+var unit = big.NewInt(1)
+
+// One returns 1.
+func One() Number { return Number{mantissa: unit} }
+
+// Int returns i.
+func Int(i int) Number { return dyadic(int64(i), 0) }
+
+// Float returns the rational that the finite x denotes.
+func Float(x float64) Number {
+	const fractionBits, exponentMask, bias = 52, 0x7ff, 1075
+	word := math.Float64bits(x)
+	mantissa, exponent := int64(word&(1<<fractionBits-1)), int(word>>fractionBits&exponentMask)
+	switch exponent {
+	case exponentMask:
+		panic("exact: not a finite number")
+	case 0:
+		exponent = 1
+	default:
+		mantissa |= 1 << fractionBits
+	}
+	if math.Signbit(x) {
+		mantissa = -mantissa
+	}
+	return dyadic(mantissa, exponent-bias)
+}
+
+// Floats converts each of the finite xs.
+func Floats(xs []float64) []Number {
+	numbers := make([]Number, len(xs))
+	for i, x := range xs {
+		numbers[i] = Float(x)
+	}
+	return numbers
+}
+
+func dyadic(mantissa int64, exponent int) Number {
+	if mantissa == 0 {
+		return Number{}
+	}
+	zeros := bits.TrailingZeros64(uint64(mantissa))
+	if mantissa>>zeros == 1 {
+		return Number{mantissa: unit, exponent: exponent + zeros}
+	}
+	return Number{mantissa: big.NewInt(mantissa >> zeros), exponent: exponent + zeros}
+}
+
+// Rat returns the value of r.
+func Rat(r *big.Rat) Number {
+	if r.Sign() == 0 {
+		return Number{}
+	}
+	twos := r.Denom().TrailingZeroBits()
+	x := Number{mantissa: new(big.Int).Set(r.Num()), exponent: -int(twos)}
+	if odd := new(big.Int).Rsh(r.Denom(), twos); odd.Cmp(unit) != 0 {
+		x.odd = odd
+	}
+	return x
+}
+
+// Rat returns x as a new big.Rat.
+func (x Number) Rat() *big.Rat {
+	if x.IsZero() {
+		return new(big.Rat)
+	}
+	return new(big.Rat).SetFrac(x.fraction())
+}
+
+func (x Number) fraction() (numerator, denominator *big.Int) {
+	if x.exponent >= 0 {
+		return new(big.Int).Lsh(x.mantissa, uint(x.exponent)), x.oddPart()
+	}
+	return x.mantissa, new(big.Int).Lsh(x.oddPart(), uint(-x.exponent))
+}
+
+func (x Number) oddPart() *big.Int {
+	if x.odd == nil {
+		return unit
+	}
+	return x.odd
+}
+
+// Float returns the float64 nearest to x.
+func (x Number) Float() float64 {
+	switch {
+	case x.IsZero():
+		return 0
+	case x.odd != nil:
+		nearest, _ := x.Rat().Float64()
+		return nearest
+	case x.mantissa.IsInt64():
+		return math.Ldexp(float64(x.mantissa.Int64()), x.exponent)
+	}
+	var f big.Float
+	nearest, _ := f.SetMantExp(f.SetInt(x.mantissa), x.exponent).Float64()
+	return nearest
+}
+
+// FloatAbove returns the least float64 that is not below x.
+func (x Number) FloatAbove() float64 {
+	nearest := x.Float()
+	if !math.IsInf(nearest, 0) && Float(nearest).Cmp(x) < 0 {
+		return math.Nextafter(nearest, math.Inf(1))
+	}
+	return nearest
+}
+
+// FloatBelow returns the greatest float64 that is not above x.
+func (x Number) FloatBelow() float64 { return -x.Neg().FloatAbove() + 0 }
+
+// IsZero reports whether x is 0.
+func (x Number) IsZero() bool { return x.mantissa == nil }
+
+// Sign returns −1, 0 or 1.
+func (x Number) Sign() int {
+	if x.IsZero() {
+		return 0
+	}
+	return x.mantissa.Sign()
+}
+
+// Cmp returns the sign of x − y.
+func (x Number) Cmp(y Number) int { return x.Sub(y).Sign() }
+
+// Neg returns −x.
+func (x Number) Neg() Number {
+	if !x.IsZero() {
+		x.mantissa = new(big.Int).Neg(x.mantissa)
+	}
+	return x
+}
+
+// Abs returns |x|.
+func (x Number) Abs() Number {
+	if x.Sign() < 0 {
+		return x.Neg()
+	}
+	return x
+}
+
+// Shift returns x·2^n.
+func (x Number) Shift(n int) Number {
+	x.exponent += n
+	return x
+}
+
+// Add returns x + y.
+func (x Number) Add(y Number) Number {
+	if x.IsZero() {
+		return y
+	}
+	return x.combine(y, (*big.Int).Add)
+}
+
+// Sub returns x − y.
+func (x Number) Sub(y Number) Number {
+	if x.IsZero() {
+		return y.Neg()
+	}
+	return x.combine(y, (*big.Int).Sub)
+}
+
+// combine adds or subtracts over a common denominator. x is not 0.
+func (x Number) combine(y Number, operation func(z, a, b *big.Int) *big.Int) Number {
+	if y.IsZero() {
+		return x
+	}
+	a, b, odd := x.mantissa, y.mantissa, x.odd
+	if x.odd != y.odd {
+		odd = leastCommonMultiple(x.oddPart(), y.oddPart())
+		a, b = x.over(odd), y.over(odd)
+	}
+	result := new(big.Int)
+	if x.exponent > y.exponent {
+		a = result.Lsh(a, uint(x.exponent-y.exponent))
+	} else if y.exponent > x.exponent {
+		b = result.Lsh(b, uint(y.exponent-x.exponent))
+	}
+	if operation(result, a, b).Sign() == 0 {
+		return Number{}
+	}
+	return Number{mantissa: result, exponent: min(x.exponent, y.exponent), odd: odd}
+}
+
+// over returns the mantissa that x has over a multiple of its odd part.
+func (x Number) over(odd *big.Int) *big.Int {
+	factor := new(big.Int).Quo(odd, x.oddPart())
+	return factor.Mul(factor, x.mantissa)
+}
+
+func leastCommonMultiple(a, b *big.Int) *big.Int {
+	multiple := new(big.Int).GCD(nil, nil, a, b)
+	return multiple.Mul(multiple.Quo(a, multiple), b)
+}
+
+// Mul returns x·y.
+func (x Number) Mul(y Number) Number {
+	if x.IsZero() || y.IsZero() {
+		return Number{}
+	}
+	return Number{product(x.mantissa, y.mantissa), x.exponent + y.exponent, product(x.odd, y.odd)}
+}
+
+// product multiplies, and reads nil as 1.
+func product(a, b *big.Int) *big.Int {
+	switch {
+	case a == nil || a == unit && b != nil:
+		return b
+	case b == nil || b == unit:
+		return a
+	}
+	return new(big.Int).Mul(a, b)
+}
+
+// Quo returns x/y. y must not be 0.
+func (x Number) Quo(y Number) Number { return Rat(new(big.Rat).Quo(x.Rat(), y.Rat())) }
+
+// Dot returns Σ xᵢyᵢ.
+func Dot(x, y []Number) Number {
+	var sum Number
+	for i := range x {
+		sum = sum.Add(x[i].Mul(y[i]))
+	}
+	return sum
+}
