@@ -1,0 +1,15 @@
+// Package lure models a first-order method as a linear system in feedback with
+// a gradient:
+//
+//	ξ⁺ = Aξ + Bu,  y = Cξ,  u = ∇f(y) + r.
+//
+// The system has one input and one output, and acts alike on every coordinate
+// of the problem. Its transfer function G(z) = C(zI − A)⁻¹B has a pole at 1,
+// which makes the minimiser of f a fixed point. The feedback is positive, so B
+// carries the minus sign of a descent step.
+//
+// Throughout the module a rate ρ is that of the distance, ‖ξ_k − ξ*‖ ≤ cρᵏ, and
+// not of its square, and δ bounds relative noise, ‖r‖ ≤ δ‖∇f(y)‖.
+//
+// A System never changes once made, and is safe to share between goroutines.
+package lure

@@ -1,0 +1,7 @@
+// Package methods is the catalogue of first-order methods. Each one's formulas
+// are typed once, here, and give a [lure] system that both the analysis and the
+// simulation use.
+//
+// Call a constructor such as [RobustMomentum], look a method up by name with
+// [New], or read a user's own (A, B, C) with [Decode].
+package methods

@@ -1,0 +1,77 @@
+package methods
+
+import (
+	"math"
+
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Momentum returns the member of the momentum family with the given parameters.
+func Momentum(p Parameters) (Method, error) {
+	return momentum(spec("momentum", Setting{"alpha", p.Alpha}, Setting{"beta", p.Beta}, Setting{"gamma", p.Gamma}), p)
+}
+
+func momentum(name string, p Parameters) (Method, error) {
+	system, err := lure.Momentum(p.Alpha, p.Beta, p.Gamma)
+	if err != nil {
+		return Method{}, err
+	}
+	return Method{name: name, system: system, momentum: &p}, nil
+}
+
+func momentumWithRate(name string, p Parameters, rho float64) (Method, error) {
+	method, err := momentum(name, p)
+	if err != nil {
+		return Method{}, err
+	}
+	return method.withRate(rho), nil
+}
+
+// Gradient returns the gradient method with step 1/L. The class may have m = 0.
+func Gradient(class lure.Class) (Method, error) { return gradient("gm", class, 1/class.L) }
+
+// GradientWithStep returns the gradient method with step α. The class may have m = 0.
+func GradientWithStep(class lure.Class, alpha float64) (Method, error) {
+	return gradient(spec("gm", Setting{"alpha", alpha}), class, alpha)
+}
+
+// GradientFast returns the gradient method with step 2/(L + m), the fastest without noise.
+func GradientFast(class lure.Class) (Method, error) {
+	return gradient("gm-fast", class, 2/(class.L+class.M))
+}
+
+func gradient(name string, class lure.Class, alpha float64) (Method, error) {
+	if err := class.CheckConvex(); err != nil {
+		return Method{}, err
+	}
+	return momentumWithRate(name, Parameters{Alpha: alpha}, max(math.Abs(1-alpha*class.M), math.Abs(1-alpha*class.L)))
+}
+
+// HeavyBall returns Polyak's method, tuned for quadratics: α = 4/(√L + √m)²,
+// β = q², γ = 0, with q = (√κ − 1)/(√κ + 1). It has no rate on the whole class.
+func HeavyBall(class lure.Class) (Method, error) {
+	if err := class.Check(); err != nil {
+		return Method{}, err
+	}
+	q, sum := chebyshevRatio(class), math.Sqrt(class.L)+math.Sqrt(class.M)
+	return momentum("hb", Parameters{Alpha: 4 / (sum * sum), Beta: q * q})
+}
+
+// FastGradient returns Nesterov's method: α = 1/L, β = γ = (√κ − 1)/(√κ + 1).
+// Its published rate is √(1 − 1/√κ).
+func FastGradient(class lure.Class) (Method, error) {
+	if err := class.Check(); err != nil {
+		return Method{}, err
+	}
+	q := chebyshevRatio(class)
+	return momentumWithRate("fgm", Parameters{Alpha: 1 / class.L, Beta: q, Gamma: q}, math.Sqrt(fastest(class).rho))
+}
+
+// chebyshevRatio returns (√κ − 1)/(√κ + 1).
+func chebyshevRatio(class lure.Class) float64 {
+	sum := math.Sqrt(class.Kappa()) + 1
+	return excess(class) / (sum * sum)
+}
+
+// excess returns κ − 1, accurately for κ near 1.
+func excess(class lure.Class) float64 { return (class.L - class.M) / class.M }
