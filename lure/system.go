@@ -67,7 +67,7 @@ func NewRationalSystem(a [][]*big.Rat, b, c []*big.Rat) (*System, error) {
 		if slices.Contains(row, nil) {
 			return nil, errors.New("an entry of A, B or C is nil")
 		}
-		rows = append(rows, mapped(row, exact.Rat))
+		rows = append(rows, exact.FromRats(row))
 	}
 	return newSystem(rows[:len(a)], rows[len(a)], rows[len(a)+1])
 }
@@ -167,8 +167,7 @@ func (s *System) C() []float64 { return slices.Clone(s.c) }
 
 // Rational returns copies of A, B and C without rounding.
 func (s *System) Rational() (a [][]*big.Rat, b, c []*big.Rat) {
-	convert := func(row []exact.Number) []*big.Rat { return mapped(row, exact.Number.Rat) }
-	return mapped(s.exactA, convert), convert(s.exactB), convert(s.exactC)
+	return s.exactA.Rats(), exact.Rats(s.exactB), exact.Rats(s.exactC)
 }
 
 // FixedPoint returns the state that rests at y = 1: Av = v and Cv = 1. A run

@@ -17,6 +17,24 @@ func NewMatrix(n int) Matrix {
 	return m
 }
 
+// MatrixFromRats converts rows of rationals, and reads nil as 0.
+func MatrixFromRats(rows [][]*big.Rat) Matrix {
+	m := make(Matrix, len(rows))
+	for i, row := range rows {
+		m[i] = FromRats(row)
+	}
+	return m
+}
+
+// Rats returns m as rows of new rationals.
+func (m Matrix) Rats() [][]*big.Rat {
+	rows := make([][]*big.Rat, len(m))
+	for i, row := range m {
+		rows[i] = Rats(row)
+	}
+	return rows
+}
+
 // Clone returns a copy of m.
 func (m Matrix) Clone() Matrix {
 	clone := make(Matrix, len(m))

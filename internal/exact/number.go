@@ -72,9 +72,12 @@ func Rat(r *big.Rat) Number {
 		return Number{}
 	}
 	twos := r.Denom().TrailingZeroBits()
-	x := Number{mantissa: new(big.Int).Set(r.Num()), exponent: -int(twos)}
-	if odd := new(big.Int).Rsh(r.Denom(), twos); odd.Cmp(unit) != 0 {
-		x.odd = odd
+	x := Number{mantissa: unit, exponent: -int(twos)}
+	if r.Num().Cmp(unit) != 0 {
+		x.mantissa = new(big.Int).Set(r.Num())
+	}
+	if r.Denom().BitLen() > int(twos)+1 {
+		x.odd = new(big.Int).Rsh(r.Denom(), twos)
 	}
 	return x
 }
@@ -84,7 +87,39 @@ func (x Number) Rat() *big.Rat {
 	if x.IsZero() {
 		return new(big.Rat)
 	}
-	return new(big.Rat).SetFrac(x.fraction())
+	if x.odd != nil {
+		return new(big.Rat).SetFrac(x.fraction())
+	}
+	// Cancelling twos gives lowest terms without a greatest common divisor.
+	r := new(big.Rat).SetInt(x.mantissa)
+	if x.exponent >= 0 {
+		r.Num().Lsh(r.Num(), uint(x.exponent))
+		return r
+	}
+	common := min(x.mantissa.TrailingZeroBits(), uint(-x.exponent))
+	r.Num().Rsh(r.Num(), common)
+	r.Denom().Lsh(unit, uint(-x.exponent)-common)
+	return r
+}
+
+// Rats converts each of the xs.
+func Rats(xs []Number) []*big.Rat {
+	rats := make([]*big.Rat, len(xs))
+	for i, x := range xs {
+		rats[i] = x.Rat()
+	}
+	return rats
+}
+
+// FromRats converts each of the rats, and reads nil as 0.
+func FromRats(rats []*big.Rat) []Number {
+	numbers := make([]Number, len(rats))
+	for i, r := range rats {
+		if r != nil {
+			numbers[i] = Rat(r)
+		}
+	}
+	return numbers
 }
 
 func (x Number) fraction() (numerator, denominator *big.Int) {
