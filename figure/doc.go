@@ -1,0 +1,19 @@
+// Package figure draws results as PNG, SVG, PDF or EPS. It takes plain numbers
+// and computes nothing about methods.
+//
+// A figure is a value of one of six types: [Chart] for lines, [RateChart] for
+// brackets of rates, [Nyquist], [Map], [Contours], and [Grid] for several of
+// these side by side. [Write] encodes one, and [Save] puts it in a file.
+//
+// Text is plain Unicode, with no markup: write ρ, ‖∇f‖² or 10⁻³ as such. The
+// glyphs come from DejaVu Sans, which is compiled in and travels with every
+// file; a character that it lacks is drawn as �. In SVG and PDF the text can
+// also be searched and copied.
+//
+// Any numbers may be drawn. A line breaks at a point that is not finite, or not
+// positive on a logarithmic axis, and a long series is thinned to what the page
+// can show. Legends sit below the axes, so they never cover data.
+//
+// Drawing changes neither the figure nor any global state, so it is safe from
+// many goroutines, and the same figure always gives the same bytes.
+package figure

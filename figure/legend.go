@@ -1,0 +1,106 @@
+package figure
+
+import (
+	"fmt"
+	"image/color"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// maxEntries is the length of the longest legend. Further entries are counted.
+const maxEntries = 48
+
+// Lengths in a legend.
+const (
+	sampleWidth vg.Length = 22
+	sampleGap   vg.Length = 5
+	columnGap   vg.Length = 14
+)
+
+// entry is one item of a legend. Any of its line, marker and patch may be absent.
+type entry struct {
+	name   string
+	line   pen
+	marker marker
+	patch  color.NRGBA
+}
+
+// legend is entries set in columns.
+type legend struct {
+	entries []entry
+	names   []paragraph
+	rows    int
+	widths  []vg.Length // of the columns, each with its gap
+	size    vg.Point
+}
+
+// newLegend sets the named entries, each name once, in as few rows as width allows.
+func newLegend(entries []entry, width vg.Length) legend {
+	var l legend
+	seen := map[string]bool{"": true}
+	for _, e := range entries {
+		if !seen[e.name] {
+			seen[e.name], l.entries = true, append(l.entries, e)
+		}
+	}
+	if extra := len(l.entries) - (maxEntries - 1); extra > 1 {
+		l.entries = append(l.entries[:maxEntries-1], entry{name: fmt.Sprintf("and %d more", extra)})
+	}
+	for _, e := range l.entries {
+		l.names = append(l.names, newParagraph(e.name, smallType, width-sampleWidth-sampleGap))
+	}
+	for l.rows < len(l.names) {
+		l.rows++
+		if l.measure(); l.size.X <= width {
+			break
+		}
+	}
+	return l
+}
+
+func (l *legend) measure() {
+	l.widths, l.size = nil, vg.Point{X: -columnGap}
+	for column := range slices.Chunk(l.names, l.rows) {
+		var width, height vg.Length
+		for _, name := range column {
+			width, height = max(width, name.width()), height+name.height()
+		}
+		width += sampleWidth + sampleGap + columnGap
+		l.widths, l.size = append(l.widths, width), vg.Point{X: l.size.X + width, Y: max(l.size.Y, height)}
+	}
+}
+
+// height includes the space above the legend.
+func (l legend) height() vg.Length {
+	if l.rows == 0 {
+		return 0
+	}
+	return l.size.Y + padding
+}
+
+// draw hangs the legend below top, centred on it as far as left and right allow.
+func (l legend) draw(s surface, top vg.Point, left, right vg.Length) {
+	at := vg.Point{X: max(min(top.X-l.size.X/2, right-l.size.X), left)}
+	for i, e := range l.entries {
+		if i%l.rows == 0 {
+			if at.Y = top.Y - padding; i > 0 {
+				at.X += l.widths[i/l.rows-1]
+			}
+		}
+		start := vg.Point{X: at.X, Y: at.Y - smallType*(1-capHeight/2)}
+		end := start.Add(vg.Point{X: sampleWidth})
+		if half := (vg.Point{Y: 3.5}); e.patch.A > 0 {
+			box := vg.Rectangle{Min: start.Sub(half), Max: end.Add(half)}.Path()
+			if s.fill(box, e.patch); e.patch.A == 0xff {
+				s.stroke(box, pen{colour: darkGrey, width: hairline})
+			}
+		}
+		if e.line.width > 0 {
+			s.stroke(polyline(start, end), e.line)
+		}
+		e.marker.draw(s, between(start, end, 0.5))
+		l.names[i].draw(s, vg.Point{X: end.X + sampleGap, Y: at.Y}, alignStart)
+		at.Y -= l.names[i].height()
+	}
+}

@@ -1,0 +1,193 @@
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// Map shows where a family of methods converges, over two axes.
+type Map struct {
+	Title string
+	X, Y  Axis
+	Bar   Axis // the colour bar; the label defaults to that for a rate
+	// Cells lie on a grid, which may be uneven and have holes, in any order. Where
+	// they are too fine to draw, the last in the order of the regions shows, so no
+	// place looks better than its worst cell.
+	Cells []Cell
+	Marks []Mark
+}
+
+// Cell is the result at one point of a Map.
+type Cell struct {
+	X, Y   float64
+	Region Region
+	Value  float64 // the rate, or whatever the colour bar shows; used where the method converges
+}
+
+// Region is the verdict on a Cell.
+type Region int
+
+// The regions of a Map.
+const (
+	Converges Region = iota
+	Undecided
+	Diverges
+	Invalid // the point is not a method, or its analysis failed
+)
+
+var regions = [...]entry{
+	Converges: {name: "converges", patch: ramp(0.5)},
+	Undecided: {name: "undecided", patch: rgb(0xf2a98a)},
+	Diverges:  {name: "diverges", patch: rgb(0xd9d9d9)},
+	Invalid:   {name: "invalid", patch: rgb(0x8a8a8a)},
+}
+
+const (
+	shades   = 48  // of the colour bar
+	maxCells = 400 // drawn along one axis
+)
+
+// shade is light for the least values, which are the fastest rates.
+func shade(level int) color.NRGBA { return ramp(1 - (float64(level)+0.5)/shades) }
+
+// paint numbers the colours of a map from best to worst: 0 for a hole, then the
+// shades, then the other regions.
+type paint uint8
+
+func (p paint) colour() color.NRGBA {
+	if p <= shades {
+		return shade(int(p) - 1)
+	}
+	return regions[p-shades].patch
+}
+
+func (m Map) panel(styles *wardrobe) (panel, error) {
+	var (
+		xs, ys  []float64
+		present [len(regions)]bool
+	)
+	values := newExtent(m.Bar)
+	values.Label = cmp.Or(m.Bar.Label, "worst-case rate ρ")
+	for i, c := range m.Cells {
+		if c.Region < Converges || c.Region > Invalid {
+			return panel{}, fmt.Errorf("cell %d has the region %d: it must be Converges, Undecided, Diverges or Invalid", i+1, c.Region)
+		}
+		if m.shows(c) {
+			xs, ys, present[c.Region] = append(xs, c.X), append(ys, c.Y), true
+			if c.Region == Converges {
+				values.include(c.Value)
+			}
+		}
+	}
+	columns, rows, bar := divide(m.X, xs), divide(m.Y, ys), values.scale(0)
+	p := panel{title: m.Title, x: columns.scale, y: rows.scale, aspect: 0.8}
+	if present[Converges] {
+		p.bar = &bar
+	}
+	for region, e := range regions {
+		if present[region] {
+			p.entries = append(p.entries, e)
+		}
+	}
+	p.entries = append(p.entries, styles.markEntries(m.Marks)...)
+	p.content = func(f frame) {
+		f.cells(m.paints(columns, rows, bar), columns.edges, rows.edges)
+		styles.drawMarks(f, m.Marks)
+	}
+	return p, nil
+}
+
+func (m Map) shows(c Cell) bool { return m.X.shows(c.X) && m.Y.shows(c.Y) }
+
+// paints returns the colours of the drawn cells, by rows.
+func (m Map) paints(columns, rows division, bar scale) [][]paint {
+	paints := make([][]paint, len(rows.edges)-1)
+	for j := range paints {
+		paints[j] = make([]paint, len(columns.edges)-1)
+	}
+	for _, c := range m.Cells {
+		if !m.shows(c) {
+			continue
+		}
+		p := shades + paint(c.Region)
+		if share := bar.share(c.Value); c.Region == Converges && !math.IsNaN(share) {
+			p = 1 + paint(min(max(share*shades, 0), shades-1))
+		}
+		i, j := columns.find(c.X), rows.find(c.Y)
+		if i >= 0 && i < len(columns.edges)-1 && j >= 0 && j < len(paints) {
+			paints[j][i] = max(paints[j][i], p)
+		}
+	}
+	return paints
+}
+
+// division cuts an axis into cells. The edges are shares of the axis.
+type division struct {
+	scale
+	edges []float64
+}
+
+// divide puts edges halfway between the distinct centres, which it reorders, and
+// merges cells that are too narrow to draw.
+func divide(a Axis, centres []float64) division {
+	slices.Sort(centres)
+	centres = slices.Compact(centres)
+	e := newExtent(a)
+	e.include(centres...)
+	d := division{scale: e.scale(0), edges: []float64{0, 1}}
+	last := len(centres) - 1
+	if last < 1 {
+		return d
+	}
+	edges := make([]float64, last+2)
+	for i := 1; i <= last; i++ {
+		edges[i] = (a.warp(centres[i-1]) + a.warp(centres[i])) / 2
+	}
+	edges[0], edges[last+1] = 2*a.warp(centres[0])-edges[1], 2*a.warp(centres[last])-edges[last]
+	if !(a.Min < a.Max) {
+		d.from, d.to = min(d.from, edges[0]), max(d.to, edges[last+1])
+	}
+	d.edges = nil
+	for i, edge := range edges {
+		share := d.shareOfWarped(edge)
+		switch n := len(d.edges); {
+		case n == 1 && share <= 0:
+			d.edges[0] = share
+		case n > 0 && d.edges[n-1] >= 1:
+		case n == 0 || i == last+1 || share >= 1 || share-d.edges[n-1] >= 1.0/(maxCells+1):
+			d.edges = append(d.edges, share)
+		}
+	}
+	return d
+}
+
+// find returns the cell that holds v, which is out of range if none does.
+func (d division) find(v float64) int { return sort.SearchFloat64s(d.edges, d.share(v)) - 1 }
+
+// cells fills each run of one colour as one rectangle. A rectangle reaches a
+// little under those that follow it, or viewers would show seams between them.
+func (f frame) cells(paints [][]paint, columns, rows []float64) {
+	const overlap = 0.7
+	corner := func(i, j int) vg.Point { return f.atShares(min(max(columns[i], 0), 1), min(max(rows[j], 0), 1)) }
+	end := corner(len(columns)-1, len(rows)-1)
+	for j, row := range paints {
+		for first, next := 0, 0; first < len(row); first = next {
+			for next < len(row) && row[next] == row[first] {
+				next++
+			}
+			colour := white
+			if row[first] > 0 {
+				colour = row[first].colour()
+			}
+			high := corner(next, j+1)
+			high = vg.Point{X: min(high.X+overlap, end.X), Y: min(high.Y+overlap, end.Y)}
+			f.fill(vg.Rectangle{Min: corner(first, j), Max: high}.Path(), colour)
+		}
+	}
+}

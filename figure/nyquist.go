@@ -1,0 +1,144 @@
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// Nyquist draws curves F(z) in the complex plane, with the stability boundary
+// Re F = 0 and the half-plane beyond it shaded. Dashes tell methods apart, and
+// colours the curves of one method.
+type Nyquist struct {
+	Title string
+	// X and Y default to a square view of the region near the origin, where the
+	// margin shows. Large curves run off it.
+	X, Y   Axis
+	Curves []NyquistCurve
+}
+
+// NyquistCurve is the curve of one method at one rate.
+type NyquistCurve struct {
+	Method string       // named in the legend if the panel has several
+	Name   string       // such as "ρ = 0.8"
+	Points []complex128 // the line breaks at a point that is not finite
+	Nu     float64      // the margin −max Re F
+	MarkNu bool         // draw the margin as a measured distance
+}
+
+// The default view reaches between these distances to the left of the boundary,
+// unless a margin is larger. Every curve with a stable F surrounds −1.
+const (
+	nearestView  = 2.5
+	farthestView = 5
+)
+
+func (n Nyquist) panel(*wardrobe) (panel, error) {
+	if n.X.Log || n.Y.Log {
+		return panel{}, fmt.Errorf("the Nyquist panel %.40q has a logarithmic axis: both must be linear", n.Title)
+	}
+	p := panel{title: n.Title, aspect: 1, gridLines: true, ownLegend: true}
+	p.x, p.y = n.view()
+	pens, several := n.pens()
+	for i, c := range n.Curves {
+		name := c.Name
+		if several {
+			name = strings.Trim(c.Method+", "+c.Name, ", ")
+		}
+		p.entries = append(p.entries, entry{name: name, line: pens[i]})
+	}
+	boundary := pen{colour: darkGrey, width: thinLine}
+	p.entries = append(p.entries, entry{name: "stability boundary", line: boundary})
+	p.content = func(f frame) {
+		if edge := max(f.x.share(0), 0); edge < 1 {
+			beyond := darkGrey
+			beyond.A = 0x1c
+			f.fill(vg.Rectangle{Min: f.atShares(edge, 0), Max: f.Max}.Path(), beyond)
+		}
+		f.rule(f.x.share(0), true, boundary)
+		for i, c := range n.Curves {
+			xs, ys := make([]float64, len(c.Points)), make([]float64, len(c.Points))
+			for k, point := range c.Points {
+				xs[k], ys[k] = real(point), imag(point)
+			}
+			f.line(f.runs(xs, ys), pens[i])
+		}
+		row := 0
+		for _, c := range n.Curves {
+			if c.MarkNu && onAxis(f.x.share(-c.Nu)) && onAxis(f.x.share(0)) {
+				f.measure(c.Nu, row)
+				row++
+			}
+		}
+	}
+	return p, nil
+}
+
+func (n Nyquist) view() (x, y scale) {
+	left, right, reach := -nearestView, 0.0, 0.0
+	for _, c := range n.Curves {
+		if math.Abs(c.Nu) < 1e6 {
+			left, right = min(left, -2*c.Nu), max(right, -c.Nu)
+		}
+	}
+	limit := max(farthestView, 2*right)
+	for _, c := range n.Curves {
+		leftmost, highest := 0.0, 0.0
+		for _, point := range c.Points {
+			leftmost, highest = min(leftmost, real(point)), max(highest, math.Abs(imag(point)))
+		}
+		if leftmost >= -limit && highest <= limit {
+			left, reach = min(left, leftmost), max(reach, highest)
+		}
+	}
+	right += 0.3 * (right - left) // room for the margins' labels
+	left = min(left, right-2*reach)
+	across, up := newExtent(n.X), newExtent(n.Y)
+	across.Label, up.Label = cmp.Or(n.X.Label, "Re F"), cmp.Or(n.Y.Label, "Im F")
+	across.include(left, right)
+	up.include((left-right)/2, (right-left)/2)
+	return across.scale(dataMargin), up.scale(dataMargin)
+}
+
+// pens returns a pen for each curve, and whether there are several methods.
+func (n Nyquist) pens() (pens []pen, several bool) {
+	methods, totals, drawn := roster{}, map[string]int{}, map[string]int{}
+	for _, c := range n.Curves {
+		totals[c.Method]++
+	}
+	for _, c := range n.Curves {
+		k, total := drawn[c.Method], totals[c.Method]
+		drawn[c.Method]++
+		colour := cycle(palette, k)
+		if total > len(palette) {
+			colour = ramp(0.9 * float64(k) / float64(total-1))
+		}
+		pens = append(pens, pen{colour, dataLine, cycle(dashPatterns, methods.number(c.Method))})
+	}
+	return pens, len(methods) > 1
+}
+
+// measure draws the distance from Re F = −ν to the boundary, in a row counted from the top.
+func (f frame) measure(nu float64, row int) {
+	y := f.Max.Y - vg.Length(row+1)*smallType*1.7
+	if y < f.Min.Y+smallType {
+		return
+	}
+	from, to := vg.Point{X: f.at(-nu, 0).X, Y: y}, vg.Point{X: f.at(0, 0).X, Y: y}
+	f.rule(f.x.share(-nu), true, pen{darkGrey, hairline, dashPatterns[2]})
+	f.stroke(polyline(from, to), pen{colour: black, width: hairline})
+	if from.X > to.X {
+		from, to = to, from
+	}
+	if head := (vg.Point{X: 3.5, Y: 1.4}); to.X-from.X > 2*head.X {
+		mirrored := vg.Point{X: head.X, Y: -head.Y}
+		f.fill(polygon([]vg.Point{from, from.Add(head), from.Add(mirrored)}), black)
+		f.fill(polygon([]vg.Point{to, to.Sub(head), to.Sub(mirrored)}), black)
+	}
+	text := strings.ReplaceAll(fmt.Sprintf("ν = %.3g", math.Round(nu*1e4)/1e4+0), "-", "−")
+	at := vg.Point{X: min(to.X+tickGap, f.Max.X-textWidth(text, smallType)-1), Y: y - smallType*capHeight/2}
+	f.write(label{text: text, at: at, size: smallType})
+}

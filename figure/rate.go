@@ -1,0 +1,62 @@
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+)
+
+// RateChart draws worst-case rates against the noise δ, or against whatever X
+// names. It ends at the rate 1, past which a method does not converge.
+type RateChart struct {
+	Title      string
+	X          Axis // the label defaults to that for δ
+	Curves     []RateCurve
+	References []Reference
+	Marks      []Mark
+}
+
+// RateCurve is one method's bracket at each X. The line follows Upper, and any
+// gap down to Lower is shaded.
+type RateCurve struct {
+	Name  string
+	X     []float64
+	Upper []float64 // +Inf where there is no proof
+	Lower []float64 // may be nil
+}
+
+// visibleGap is the least share of the y axis at which a gap earns an entry in the legend.
+const visibleGap = 0.003
+
+func (r RateChart) panel(styles *wardrobe) (panel, error) {
+	chart := Chart{Title: r.Title, X: r.X, References: r.References, Marks: r.Marks}
+	chart.X.Label = cmp.Or(r.X.Label, "relative noise δ")
+	rates, widestGap := newExtent(Axis{}), 0.0
+	for i, c := range r.Curves {
+		if len(c.Upper) != len(c.X) || c.Lower != nil && len(c.Lower) != len(c.X) {
+			return panel{}, fmt.Errorf("curve %d (%.40q) has %d upper and %d lower bounds: it must have one for each of its %d values of X",
+				i+1, c.Name, len(c.Upper), len(c.Lower), len(c.X))
+		}
+		series := Series{Name: c.Name, X: c.X, Y: c.Upper, Low: c.Lower}
+		for k, lower := range c.Lower {
+			series.High = append(series.High, max(min(c.Upper[k], 1), lower))
+			if gap := series.High[k] - lower; gap > widestGap {
+				widestGap = gap
+			}
+		}
+		rates.include(c.Upper...)
+		rates.include(c.Lower...)
+		chart.Series = append(chart.Series, series)
+	}
+	for _, m := range r.Marks {
+		rates.include(m.Y)
+	}
+	chart.Y = Axis{Label: "worst-case rate ρ", Min: math.Inf(-1), Max: 1}
+	if rates.low < 1 {
+		chart.Y.Min = rates.low - dataMargin*(1-rates.low)
+	}
+	if widestGap > visibleGap*max(1-rates.low, 0) {
+		chart.BandName = "gap to the lower bound"
+	}
+	return chart.panel(styles)
+}

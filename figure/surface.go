@@ -1,0 +1,208 @@
+package figure
+
+import (
+	"bytes"
+	"fmt"
+	"html"
+	"image/color"
+	"io"
+	"strings"
+	"time"
+
+	"codeberg.org/go-fonts/dejavu/dejavusans"
+	"codeberg.org/go-pdf/fpdf"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/vgeps"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+const pngDPI = 300
+
+// surface is a page in one format. Lengths are in points, from the lower left
+// corner, and paths consist of moves, lines, cubic curves and closings.
+type surface interface {
+	fill(vg.Path, color.NRGBA)
+	stroke(vg.Path, pen)
+	write(label)
+	finish(io.Writer) error
+}
+
+func newSurface(format Format, size vg.Point) (surface, error) {
+	var s surface
+	switch format {
+	case PNG:
+		s = outlined{vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(pngDPI))}}
+	case SVG:
+		s = &svgSurface{outlined: outlined{vgsvg.New(size.X, size.Y)}, height: size.Y}
+	case PDF:
+		s = newPDFSurface(size)
+	case EPS:
+		s = epsSurface{outlined{vgeps.New(size.X, size.Y)}}
+	default:
+		return nil, fmt.Errorf("%q is not a figure format: it must be png, svg, pdf or eps", string(format))
+	}
+	s.fill(vg.Rectangle{Max: size}.Path(), white)
+	return s, nil
+}
+
+// outlined draws on a canvas of gonum/plot, and fills text as outlines: the
+// canvases' own text relies on the viewer's fonts, and loses Greek.
+type outlined struct {
+	canvas vg.CanvasWriterTo
+}
+
+func (s outlined) fill(path vg.Path, colour color.NRGBA) {
+	s.canvas.SetColor(colour)
+	s.canvas.Fill(path)
+}
+
+func (s outlined) stroke(path vg.Path, p pen) {
+	s.canvas.SetColor(p.colour)
+	s.canvas.SetLineWidth(p.width)
+	s.canvas.SetLineDash(p.dashes, 0)
+	s.canvas.Stroke(path)
+}
+
+func (s outlined) write(l label) { s.fill(l.outline(), black) }
+
+func (s outlined) finish(w io.Writer) error {
+	_, err := s.canvas.WriteTo(w)
+	return err
+}
+
+// encoded returns the file as the canvas writes it.
+func (s outlined) encoded() (string, error) {
+	var file strings.Builder
+	err := s.finish(&file)
+	return file.String(), err
+}
+
+// svgSurface lays invisible text over the outlines, to be searched and copied.
+type svgSurface struct {
+	outlined
+	height vg.Length
+	texts  strings.Builder
+}
+
+func (s *svgSurface) write(l label) {
+	s.outlined.write(l)
+	angle := 0
+	if l.upwards {
+		angle = -90
+	}
+	fmt.Fprintf(&s.texts, "<text transform=\"translate(%.2f %.2f) rotate(%d)\" font-size=\"%g\" textLength=\"%.2f\">%s</text>\n",
+		l.at.X, s.height-l.at.Y, angle, l.size, textWidth(l.text, l.size), html.EscapeString(l.text))
+}
+
+func (s *svgSurface) finish(w io.Writer) error {
+	file, err := s.encoded()
+	if err != nil {
+		return err
+	}
+	file = strings.Replace(file, "<svg ", `<svg stroke-linejoin="round" `, 1)
+	_, err = fmt.Fprintf(w, "%s<g fill-opacity=\"0\" font-family=\"DejaVu Sans, sans-serif\">\n%s</g>\n</svg>\n",
+		strings.TrimSuffix(file, "</svg>\n"), s.texts.String())
+	return err
+}
+
+type epsSurface struct {
+	outlined
+}
+
+// fill stands a tint in for a translucent colour, which PostScript lacks.
+func (s epsSurface) fill(path vg.Path, colour color.NRGBA) {
+	s.outlined.fill(path, blend(white, colour, float64(colour.A)/0xff))
+}
+
+// finish replaces the canvas's header, which holds the time and is not one that
+// programs recognise as EPS.
+func (s epsSurface) finish(w io.Writer) error {
+	file, err := s.encoded()
+	if err != nil {
+		return err
+	}
+	_, body, _ := strings.Cut(file, "%%EndComments\n")
+	width, height := s.canvas.Size()
+	header := "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: " + fmt.Sprintf("0 0 %.0f %.0f\n", width, height) + "%%EndComments\n"
+	_, err = io.WriteString(w, header+"1 setlinejoin\n"+body+"%%EOF\n")
+	return err
+}
+
+// pdfSurface uses the library under gonum/plot's PDF canvas directly, since that
+// canvas keeps text to Windows-1252. The file embeds the glyphs that it uses.
+type pdfSurface struct {
+	document *fpdf.Fpdf
+	height   vg.Length
+}
+
+func newPDFSurface(size vg.Point) pdfSurface {
+	const family = "DejaVuSans"
+	document := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: size.X.Points(), Ht: size.Y.Points()}})
+	epoch := time.Unix(0, 0).UTC()
+	document.SetCreationDate(epoch)
+	document.SetModificationDate(epoch)
+	document.SetCatalogSort(true)
+	document.AddUTF8FontFromBytes(family, "", bytes.Clone(dejavusans.TTF)) // subsetting writes to its input
+	document.AddPage()
+	document.SetFont(family, "", labelType.Points())
+	document.SetLineJoinStyle("round")
+	return pdfSurface{document, size.Y}
+}
+
+// flip returns the coordinates of p from the upper left corner.
+func (s pdfSurface) flip(p vg.Point) (x, y float64) { return p.X.Points(), (s.height - p.Y).Points() }
+
+func (s pdfSurface) trace(path vg.Path) {
+	for _, piece := range path {
+		x, y := s.flip(piece.Pos)
+		switch piece.Type {
+		case vg.MoveComp:
+			s.document.MoveTo(x, y)
+		case vg.LineComp:
+			s.document.LineTo(x, y)
+		case vg.CurveComp:
+			x1, y1 := s.flip(piece.Control[0])
+			x2, y2 := s.flip(piece.Control[1])
+			s.document.CurveBezierCubicTo(x1, y1, x2, y2, x, y)
+		case vg.CloseComp:
+			s.document.ClosePath()
+		}
+	}
+}
+
+func (s pdfSurface) fill(path vg.Path, colour color.NRGBA) {
+	if colour.A != 0xff {
+		s.document.SetAlpha(float64(colour.A)/0xff, "Normal")
+		defer s.document.SetAlpha(1, "Normal")
+	}
+	s.document.SetFillColor(int(colour.R), int(colour.G), int(colour.B))
+	s.trace(path)
+	s.document.DrawPath("F")
+}
+
+func (s pdfSurface) stroke(path vg.Path, p pen) {
+	dashes := make([]float64, len(p.dashes))
+	for i, dash := range p.dashes {
+		dashes[i] = dash.Points()
+	}
+	s.document.SetDrawColor(int(p.colour.R), int(p.colour.G), int(p.colour.B))
+	s.document.SetLineWidth(p.width.Points())
+	s.document.SetDashPattern(dashes, 0)
+	s.trace(path)
+	s.document.DrawPath("D")
+}
+
+func (s pdfSurface) write(l label) {
+	x, y := s.flip(l.at)
+	s.document.SetFillColor(0, 0, 0)
+	s.document.SetFontSize(l.size.Points())
+	if l.upwards {
+		s.document.TransformBegin()
+		defer s.document.TransformEnd()
+		s.document.TransformRotate(90, x, y)
+	}
+	s.document.Text(x, y, l.text)
+}
+
+func (s pdfSurface) finish(w io.Writer) error { return s.document.Output(w) }
