@@ -1,0 +1,20 @@
+// Command lure analyses and simulates first-order optimization methods. Run
+// "lure -h" for its subcommands, and "lure SUBCOMMAND -h" for examples of each.
+package main
+
+import "github.com/lureopt/lureopt/internal/cli"
+
+func main() { cli.Main("lure", run) }
+
+var run = cli.Dispatch(cli.Help{
+	Name:    "lure",
+	Summary: "Analyses and simulates first-order optimization methods.",
+	Examples: []string{
+		"lure methods",
+		"lure rate -kappa 10 -method rmm:nu=0.5 -delta 0.25",
+		"lure sweep -kappa 10 -method fgm -method tmm -delta 0:0.5:26 -o rates.png",
+	},
+	Notes: "lure SUBCOMMAND -h shows its examples and flags.",
+}, []cli.Subcommand{
+	{Name: "methods", Summary: "list the built-in methods", Run: runMethods},
+})

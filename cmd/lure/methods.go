@@ -1,0 +1,54 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/methods"
+)
+
+type catalogueJSON struct {
+	Methods []catalogueEntryJSON `json:"methods"`
+}
+
+type catalogueEntryJSON struct {
+	Name    string   `json:"name"`
+	Keys    []string `json:"keys"`
+	Summary string   `json:"summary"`
+	Source  string   `json:"source"`
+}
+
+func runMethods(_ context.Context, args []string, stdout, _ io.Writer) error {
+	flags := cli.NewFlags(cli.Help{
+		Name:     "lure methods",
+		Summary:  "Lists the built-in methods and their settings.",
+		Examples: []string{"lure methods", "lure methods -json"},
+	})
+	asJSON := flags.JSON()
+	if err := flags.Parse(args, stdout); err != nil {
+		return err
+	}
+	if *asJSON {
+		var catalogue catalogueJSON
+		for _, entry := range methods.Catalogue() {
+			catalogue.Methods = append(catalogue.Methods, catalogueEntryJSON{entry.Name, append([]string{}, entry.Keys...), entry.Summary, entry.Source})
+		}
+		return cli.WriteJSON(stdout, catalogue)
+	}
+	columns := cli.Columns(stdout)
+	fmt.Fprintln(columns, "name\tsettings\tmethod")
+	for _, entry := range methods.Catalogue() {
+		fmt.Fprintf(columns, "%s\t%s\t%s\n", entry.Name, strings.Join(entry.Keys, ","), entry.Summary)
+	}
+	if err := columns.Flush(); err != nil {
+		return err
+	}
+	fmt.Fprint(stdout, `
+Name one as in -method rmm:nu=0.5; -json adds each one's source. For your own,
+give -method a file such as {"A": [[1.5, -0.5], [1, 0]], "B": ["-1/10", 0], "C": [1, 0]}.
+`)
+	return nil
+}
