@@ -1,0 +1,213 @@
+package problem
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/mjibson/go-dsp/fft"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// A hessian is a positive semidefinite matrix H with a known eigenbasis. Its
+// methods act on e = x − centre, which sparse matrices need not store.
+type hessian interface {
+	// scratch returns the length of the work vector that the next three need.
+	scratch() int
+	// apply sets dst = He.
+	apply(dst, x, centre, work []float64)
+	// form returns eᵀHe as a sum of squares.
+	form(x, centre, work []float64) float64
+	// addNoise adds a normal vector with covariance τ²H to dst.
+	addNoise(dst []float64, tau float64, rng *rand.Rand)
+	eigenvalues() []float64
+	// coordinates returns v in the eigenbasis.
+	coordinates(v []float64) []float64
+}
+
+// Spectrum is the eigendecomposition of the Hessian Σ of a quadratic.
+type Spectrum struct {
+	hessian hessian
+}
+
+// Spectrum returns the spectrum of the Hessian, and whether f is quadratic.
+func (p *Problem) Spectrum() (Spectrum, bool) {
+	if q := p.quadratic(); q != nil {
+		return Spectrum{q.hessian}, true
+	}
+	return Spectrum{}, false
+}
+
+// Values returns the eigenvalues, one for each dimension, in no set order.
+func (s Spectrum) Values() []float64 { return s.hessian.eigenvalues() }
+
+// Trace returns tr Σ.
+func (s Spectrum) Trace() float64 { return floats.SumCompensated(s.Values()) }
+
+// Coordinates returns the components of v along orthonormal eigenvectors, in the
+// order of Values. Within the eigenspace of a repeated eigenvalue, the choice of
+// eigenvectors may depend on v.
+func (s Spectrum) Coordinates(v []float64) []float64 { return s.hessian.coordinates(v) }
+
+// diagonal is the matrix with these entries on its diagonal.
+type diagonal []float64
+
+func (diagonal) scratch() int { return 0 }
+
+func (d diagonal) apply(dst, x, centre, _ []float64) {
+	dst, x, centre = dst[:len(d)], x[:len(d)], centre[:len(d)]
+	for i, curvature := range d {
+		dst[i] = curvature * (x[i] - centre[i])
+	}
+}
+
+func (d diagonal) form(x, centre, _ []float64) float64 {
+	x, centre = x[:len(d)], centre[:len(d)]
+	total := 0.0
+	for i, curvature := range d {
+		e := x[i] - centre[i]
+		total += curvature * e * e
+	}
+	return total
+}
+
+func (d diagonal) addNoise(dst []float64, tau float64, rng *rand.Rand) {
+	for i, curvature := range d {
+		dst[i] += tau * math.Sqrt(curvature) * rng.NormFloat64()
+	}
+}
+
+func (d diagonal) eigenvalues() []float64          { return slices.Clone(d) }
+func (diagonal) coordinates(v []float64) []float64 { return slices.Clone(v) }
+
+// laplacian is the graph Laplacian of a cycle with this many vertices.
+type laplacian int
+
+func (laplacian) scratch() int { return 0 }
+
+func (n laplacian) apply(dst, x, centre, _ []float64) {
+	dst, x, centre = dst[:n], x[:n], centre[:n]
+	here := x[0] - centre[0]
+	closing := here - (x[n-1] - centre[n-1])
+	behind := closing
+	for i := 1; i < len(dst); i++ {
+		next := x[i] - centre[i]
+		ahead := next - here
+		dst[i-1] = behind - ahead
+		here, behind = next, ahead
+	}
+	dst[n-1] = behind - closing
+}
+
+func (n laplacian) form(x, centre, _ []float64) float64 {
+	x, centre = x[:n], centre[:n]
+	total, previous := 0.0, x[n-1]-centre[n-1]
+	for i := range x {
+		e := x[i] - centre[i]
+		total += (e - previous) * (e - previous)
+		previous = e
+	}
+	return total
+}
+
+// addNoise draws one number for each edge: H is the Gram matrix of the incidence matrix.
+func (n laplacian) addNoise(dst []float64, tau float64, rng *rand.Rand) {
+	previous := int(n) - 1
+	for i := range int(n) {
+		flow := tau * rng.NormFloat64()
+		dst[i] += flow
+		dst[previous] -= flow
+		previous = i
+	}
+}
+
+func (n laplacian) eigenvalues() []float64 {
+	values := make([]float64, n)
+	for j := range values {
+		s := math.Sin(math.Pi * float64(min(j, int(n)-j)) / float64(n))
+		values[j] = 4 * s * s
+	}
+	return values
+}
+
+// coordinates is the Hartley transform, whose basis cos + sin is real and orthogonal.
+func (n laplacian) coordinates(v []float64) []float64 {
+	coordinates := make([]float64, n)
+	for j, c := range fft.FFTReal(v) {
+		coordinates[j] = (real(c) - imag(c)) / math.Sqrt(float64(n))
+	}
+	return coordinates
+}
+
+// dense is the matrix floor·I + Σ excess_j v_j v_jᵀ, with orthonormal v_j. There
+// may be fewer of them than dimensions.
+type dense struct {
+	vectors *mat.Dense // the v_j, by rows
+	excess  []float64
+	floor   float64
+}
+
+func (d *dense) dim() int {
+	_, columns := d.vectors.Dims()
+	return columns
+}
+
+func (d *dense) scratch() int { return d.dim() }
+
+func (d *dense) apply(dst, x, centre, work []float64) {
+	e := floats.SubTo(work, x, centre)
+	floats.ScaleTo(dst, d.floor, e)
+	for j, excess := range d.excess {
+		v := d.vectors.RawRowView(j)
+		floats.AddScaled(dst, excess*floats.Dot(v, e), v)
+	}
+}
+
+func (d *dense) form(x, centre, work []float64) float64 {
+	e := floats.SubTo(work, x, centre)
+	total := 0.0
+	if d.floor > 0 {
+		total = d.floor * floats.Dot(e, e)
+	}
+	for j, excess := range d.excess {
+		c := floats.Dot(d.vectors.RawRowView(j), e)
+		total += excess * c * c
+	}
+	return total
+}
+
+func (d *dense) addNoise(dst []float64, tau float64, rng *rand.Rand) {
+	if d.floor > 0 {
+		addWhiteNoise(dst, tau*math.Sqrt(d.floor), rng)
+	}
+	for j, excess := range d.excess {
+		floats.AddScaled(dst, tau*math.Sqrt(excess)*rng.NormFloat64(), d.vectors.RawRowView(j))
+	}
+}
+
+func (d *dense) eigenvalues() []float64 {
+	values := make([]float64, d.dim())
+	copy(values, d.excess)
+	floats.AddConst(d.floor, values)
+	return values
+}
+
+// coordinates takes the part of v outside the span of the v_j as the next eigenvector.
+func (d *dense) coordinates(v []float64) []float64 {
+	coordinates := make([]float64, d.dim())
+	rank := len(d.excess)
+	multiply(coordinates[:rank], d.vectors, v)
+	if rank < len(coordinates) {
+		rest := floats.ScaleTo(make([]float64, len(v)), -1, v)
+		addTransposed(rest, d.vectors, coordinates[:rank])
+		coordinates[rank] = norm(rest)
+	}
+	return coordinates
+}
+
+func addWhiteNoise(dst []float64, sigma float64, rng *rand.Rand) {
+	for i := range dst {
+		dst[i] += sigma * rng.NormFloat64()
+	}
+}
