@@ -1,0 +1,16 @@
+// Package witness proves lower bounds on the worst-case rate of a method, by
+// finding a function in F(m, L), and relative noise, on which it is that slow.
+//
+// The plane is read as ℂ. On a witness the method runs along
+//
+//	y_k = ζᵏ,   ∇f(y_k) = sζᵏ,   u_k = (1 + d)sζᵏ,   |d| ≤ δ,
+//
+// so its rate is at least |ζ|. [Quadratic] searches the real s, for which f is a
+// quadratic, and [Spiral] the complex s too. The searches use floating point, and
+// may miss the worst case; what they return has passed [Witness.Check], which
+// does not use floating point, and so is a true bound. [Witness.Instance] gives
+// the function, the noise and the starting state, for a simulation or a figure.
+//
+// The rate is that of the whole state, so a mode that y does not see, or that u
+// does not drive, counts. All calls are deterministic and safe from many goroutines.
+package witness

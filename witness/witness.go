@@ -1,0 +1,149 @@
+package witness
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Kind says what sort of function a witness is.
+type Kind string
+
+// The kinds of witness.
+const (
+	KindQuadratic Kind = "quadratic" // f = s‖y‖²/2
+	KindSpiral    Kind = "spiral"    // f(ζy) = |ζ|²f(y), with ∇f(ζᵏ) = sζᵏ for a complex s
+)
+
+// Complex is a complex number that JSON can hold.
+type Complex struct {
+	Re float64 `json:"re"`
+	Im float64 `json:"im"`
+}
+
+func complexOf(z complex128) Complex { return Complex{real(z) + 0, imag(z) + 0} }
+
+func (z Complex) value() complex128 { return complex(z.Re, z.Im) }
+
+// Witness is the record of a lower bound. Each number stands for the rational
+// that its float64 denotes.
+type Witness struct {
+	Kind Kind `json:"kind"`
+	// Rate is the lower bound, at most |ζ|. From 1 up the method does not converge.
+	Rate float64 `json:"rate"`
+	// Offset is ζ − 1, which keeps the digits that a ζ near 1 would lose. For a
+	// quadratic, ζ is the slowest closed-loop pole or lies just inside it.
+	Offset Complex `json:"offset"`
+	// Noise is d: the method receives (1 + d)∇f.
+	Noise Complex `json:"noise"`
+	// Curvature is the s of a quadratic. That of a spiral follows from ζ and d.
+	Curvature float64 `json:"curvature,omitempty"`
+	// Tilt is the λ that fixes a spiral's values: f(ζᵏ) = |ζ|²ᵏ(Re s − λ Im s)/2.
+	Tilt float64 `json:"tilt,omitempty"`
+	// Stride is an n ≥ 1 for which a spiral's ζⁿ is near 1. It only shortens the check.
+	Stride int `json:"stride,omitempty"`
+}
+
+// Zeta returns ζ, the factor by which one step turns and scales the state.
+func (w *Witness) Zeta() complex128 { return 1 + w.Offset.value() }
+
+// Check returns nil if the record proves that the system's worst-case rate on
+// the class, under relative noise δ, is at least w.Rate, and otherwise the reason
+// why it does not. It computes with integers only, and searches for nothing.
+func (w *Witness) Check(system *lure.System, class lure.Class, delta float64) error {
+	if w == nil {
+		return errors.New("the witness is missing")
+	}
+	c, err := newChecker(system, class, delta)
+	if err != nil {
+		return err
+	}
+	return c.check(w)
+}
+
+// checker holds what every check for one method, class and δ shares.
+type checker struct {
+	exactTransfer
+	class lure.Class
+	delta float64
+}
+
+func newChecker(system *lure.System, class lure.Class, delta float64) (*checker, error) {
+	if system == nil || system.Order() == 0 {
+		return nil, errors.New("the system is missing: a witness needs a constant method (A, B, C)")
+	}
+	if err := class.Check(); err != nil {
+		return nil, err
+	}
+	if !(delta >= 0 && finite(delta)) {
+		return nil, fmt.Errorf("δ = %g is out of range: it must be finite and at least 0", delta)
+	}
+	g, err := newExactTransfer(system)
+	if err != nil {
+		return nil, err
+	}
+	return &checker{g, class, delta}, nil
+}
+
+func (c *checker) check(w *Witness) error {
+	if w.Kind != KindQuadratic && w.Kind != KindSpiral {
+		return fmt.Errorf("the witness is of kind %.40q: it must be %q or %q", w.Kind, KindQuadratic, KindSpiral)
+	}
+	if !finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt) {
+		return errors.New("the witness holds a number that is not finite")
+	}
+	if gaussianOf(w.Noise.value()).norm().Cmp(square(c.delta)) > 0 {
+		return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", w.Noise.value(), c.delta)
+	}
+	if w.Rate < 0 || square(w.Rate).Cmp(gaussianOf(w.Offset.value()).plusOne().norm()) > 0 {
+		return fmt.Errorf("the witness claims the rate %v: it must lie between 0 and the modulus of ζ = 1 + %v", w.Rate, w.Offset.value())
+	}
+	if w.Kind == KindQuadratic {
+		return c.checkQuadratic(w)
+	}
+	return c.checkSpiral(w)
+}
+
+func (c *checker) checkQuadratic(w *Witness) error {
+	if w.Tilt != 0 || w.Stride != 0 {
+		return errors.New("the witness is a quadratic, which has no tilt and no stride")
+	}
+	if w.Curvature < c.class.M || w.Curvature > c.class.L {
+		return fmt.Errorf("the witness's curvature %v is outside %v", w.Curvature, c.class)
+	}
+	if !c.closedLoop(w.Curvature, w.Noise.value()).hasRootBeyond(w.Offset.value()) {
+		return fmt.Errorf("on the witness's quadratic, of curvature %v, the method is not shown to have a pole as far out as ζ = %v", w.Curvature, w.Zeta())
+	}
+	return nil
+}
+
+// modulusBelow returns |1 + offset|, rounded down.
+func modulusBelow(offset complex128) float64 {
+	zeta := gaussianOf(offset).plusOne()
+	if imag(offset) == 0 {
+		return zeta.re.Abs().FloatBelow()
+	}
+	norm := zeta.norm()
+	rate := math.Nextafter(min(math.Hypot(zeta.re.Float(), imag(offset)), math.MaxFloat64), math.MaxFloat64)
+	for square(rate).Cmp(norm) > 0 {
+		rate = math.Nextafter(rate, 0)
+	}
+	return rate
+}
+
+func square(x float64) exact.Number {
+	number := exact.Float(x)
+	return number.Mul(number)
+}
+
+func finite(xs ...float64) bool {
+	for _, x := range xs {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			return false
+		}
+	}
+	return true
+}
