@@ -7,7 +7,6 @@ import (
 
 	"github.com/mjibson/go-dsp/fft"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // A hessian is a positive semidefinite matrix H with a known eigenbasis. Its
@@ -143,36 +142,36 @@ func (n laplacian) coordinates(v []float64) []float64 {
 // dense is the matrix floor·I + Σ excess_j v_j v_jᵀ, with orthonormal v_j. There
 // may be fewer of them than dimensions.
 type dense struct {
-	vectors *mat.Dense // the v_j, by rows
+	vectors matrix // the v_j, by rows
 	excess  []float64
 	floor   float64
 }
 
-func (d *dense) dim() int {
-	_, columns := d.vectors.Dims()
-	return columns
+func (d *dense) dim() int     { return d.vectors.columns }
+func (d *dense) scratch() int { return d.dim() + len(d.excess) }
+
+// split returns e and its components along the v_j.
+func (d *dense) split(x, centre, work []float64) (e, along []float64) {
+	e, along = floats.SubTo(work[:d.dim()], x, centre), work[d.dim():]
+	d.vectors.multiply(along, e)
+	return e, along
 }
 
-func (d *dense) scratch() int { return d.dim() }
-
 func (d *dense) apply(dst, x, centre, work []float64) {
-	e := floats.SubTo(work, x, centre)
+	e, along := d.split(x, centre, work)
 	floats.ScaleTo(dst, d.floor, e)
-	for j, excess := range d.excess {
-		v := d.vectors.RawRowView(j)
-		floats.AddScaled(dst, excess*floats.Dot(v, e), v)
-	}
+	floats.Mul(along, d.excess)
+	d.vectors.addTransposed(dst, along)
 }
 
 func (d *dense) form(x, centre, work []float64) float64 {
-	e := floats.SubTo(work, x, centre)
+	e, along := d.split(x, centre, work)
 	total := 0.0
 	if d.floor > 0 {
 		total = d.floor * floats.Dot(e, e)
 	}
-	for j, excess := range d.excess {
-		c := floats.Dot(d.vectors.RawRowView(j), e)
-		total += excess * c * c
+	for j, c := range along {
+		total += d.excess[j] * c * c
 	}
 	return total
 }
@@ -182,7 +181,7 @@ func (d *dense) addNoise(dst []float64, tau float64, rng *rand.Rand) {
 		addWhiteNoise(dst, tau*math.Sqrt(d.floor), rng)
 	}
 	for j, excess := range d.excess {
-		floats.AddScaled(dst, tau*math.Sqrt(excess)*rng.NormFloat64(), d.vectors.RawRowView(j))
+		floats.AddScaled(dst, tau*math.Sqrt(excess)*rng.NormFloat64(), d.vectors.row(j))
 	}
 }
 
@@ -196,14 +195,31 @@ func (d *dense) eigenvalues() []float64 {
 // coordinates takes the part of v outside the span of the v_j as the next eigenvector.
 func (d *dense) coordinates(v []float64) []float64 {
 	coordinates := make([]float64, d.dim())
-	rank := len(d.excess)
-	multiply(coordinates[:rank], d.vectors, v)
+	rank, rest := len(d.excess), make([]float64, d.dim())
+	d.reject(rest, v, coordinates[:rank])
 	if rank < len(coordinates) {
-		rest := floats.ScaleTo(make([]float64, len(v)), -1, v)
-		addTransposed(rest, d.vectors, coordinates[:rank])
 		coordinates[rank] = norm(rest)
 	}
 	return coordinates
+}
+
+// reject splits v into its components along the v_j and the rest.
+func (d *dense) reject(rest, v, along []float64) {
+	d.vectors.multiply(along, v)
+	floats.ScaleTo(rest, -1, v)
+	d.vectors.addTransposed(rest, along)
+	floats.Scale(-1, rest)
+}
+
+// solve returns H⁻¹v for a v in the span of the v_j.
+func (d *dense) solve(v []float64) []float64 {
+	along, x := make([]float64, len(d.excess)), make([]float64, d.dim())
+	d.vectors.multiply(along, v)
+	for j, excess := range d.excess {
+		along[j] /= excess + d.floor
+	}
+	d.vectors.addTransposed(x, along)
+	return x
 }
 
 func addWhiteNoise(dst []float64, sigma float64, rng *rand.Rand) {

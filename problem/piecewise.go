@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/lure"
 )
@@ -67,8 +66,8 @@ func Kinked(class lure.Class, dim int, seed uint64) (*Problem, error) {
 
 type kinked struct {
 	class lure.Class
-	frame *mat.Dense // the a_j, by rows
-	kinks [][2]kink  // for positive and for negative arguments
+	frame matrix    // the a_j, by rows
+	kinks [][2]kink // for positive and for negative arguments
 }
 
 func (f *kinked) evaluator() evaluator { return f }
@@ -86,13 +85,13 @@ func (f *kinked) gradient(dst, x []float64) {
 	floats.ScaleTo(dst, f.class.M, x)
 	for j := range f.kinks {
 		_, slope := f.term(j, x)
-		floats.AddScaled(dst, (f.class.L-f.class.M)*slope, f.frame.RawRowView(j))
+		floats.AddScaled(dst, (f.class.L-f.class.M)*slope, f.frame.row(j))
 	}
 }
 
 // term returns φ_j and φ_j′ at ⟨a_j, x⟩.
 func (f *kinked) term(j int, x []float64) (value, slope float64) {
-	t := floats.Dot(f.frame.RawRowView(j), x)
+	t := floats.Dot(f.frame.row(j), x)
 	switch {
 	case t == 0:
 		return 0, 0

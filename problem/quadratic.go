@@ -18,6 +18,9 @@ type quadratic struct {
 	slope   []float64 // nil for zero
 	level   float64
 	samples *samples // the data of a least-squares problem, or nil
+	// atOrigin, if not nil, is the same function centred at 0, which is the more
+	// accurate form on a set that is far from the centre.
+	atOrigin *quadratic
 }
 
 // quadratic returns the objective if it is quadratic, and otherwise nil.
@@ -137,20 +140,17 @@ func Quadratic(a mat.Symmetric, b []float64) (*Problem, error) {
 	if err := class.CheckConvex(); err != nil {
 		return nil, err
 	}
-	along := h.coordinates(b)
-	q := &quadratic{hessian: h, centre: make([]float64, dim)}
-	for j, curvature := range h.excess {
-		floats.AddScaled(q.centre, along[j]/curvature, h.vectors.RawRowView(j))
-		q.level -= along[j] * along[j] / curvature / 2
-	}
+	q := &quadratic{hessian: h, centre: h.solve(b)}
+	q.level = -floats.Dot(b, q.centre) / 2
+	q.atOrigin = &quadratic{hessian: h, centre: make([]float64, dim), slope: floats.ScaleTo(make([]float64, dim), -1, b)}
 	if err := checkVector("the minimiser", q.centre, dim); err != nil {
 		return nil, err
 	}
 	p := newQuadratic("quadratic", class, start, q)
 	if rank := len(h.excess); rank < dim {
 		p.note = fmt.Sprintf("A has rank %d of %d, so m = 0 and x* is the minimiser of least norm", rank, dim)
-		if along[rank] > rankTolerance(dim)*(norm(b)+class.L*norm(q.centre)) {
-			q.centre, q.level, q.slope = make([]float64, dim), 0, floats.ScaleTo(make([]float64, dim), -1, b)
+		if h.coordinates(b)[rank] > rankTolerance(dim)*(norm(b)+class.L*norm(q.centre)) {
+			p.objective = q.atOrigin
 			p.optimum, p.note = nil, "f is unbounded below, as b is outside the range of A"
 		}
 	}
@@ -188,7 +188,7 @@ func decompose(a mat.Symmetric) (*dense, error) {
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	return &dense{vectors: mat.DenseCopyOf(vectors.Slice(0, dim, first, dim).T()), excess: values[first:]}, nil
+	return &dense{vectors: matrixOf(vectors.Slice(0, dim, first, dim).T()), excess: values[first:]}, nil
 }
 
 func (d *dense) class() lure.Class {

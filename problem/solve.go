@@ -44,6 +44,9 @@ func (p *Problem) Over(ctx context.Context, set Set) (*Problem, error) {
 			return &restricted, nil
 		}
 	}
+	if q := p.quadratic(); q != nil && q.atOrigin != nil {
+		restricted.objective = q.atOrigin
+	}
 	if err := restricted.solve(ctx); err != nil {
 		return nil, err
 	}
@@ -75,9 +78,13 @@ func (p *Problem) solve(ctx context.Context) error {
 	if scale := max(math.Abs(f.value(x)), math.Abs(f.value(p.start))); gap <= acceptedGap*scale {
 		p.setOptimum(x, gap)
 	} else {
-		p.note = fmt.Sprintf("the minimum is unknown: the search for it stopped at f = %.10g, with a duality gap of %.2g", f.value(x), gap)
+		p.note = unknownMinimum(f.value(x), gap)
 	}
 	return nil
+}
+
+func unknownMinimum(value, gap float64) string {
+	return fmt.Sprintf("the minimum is unknown: the search for it stopped at f = %.10g, with a duality gap of %.2g", value, gap)
 }
 
 // descend minimises f over the set from x, by the fast gradient method with

@@ -73,28 +73,14 @@ func randomUnit(dim int, rng *rand.Rand) []float64 {
 }
 
 // randomFrame returns a random matrix with orthonormal columns.
-func randomFrame(rows, columns int, rng *rand.Rand) *mat.Dense {
+func randomFrame(rows, columns int, rng *rand.Rand) matrix {
 	entries := make([]float64, rows*columns)
 	fillNormal(entries, rng)
 	var qr mat.QR
 	qr.Factorize(mat.NewDense(rows, columns, entries))
 	var q mat.Dense
 	qr.QTo(&q)
-	return mat.DenseCopyOf(q.Slice(0, rows, 0, columns))
-}
-
-// multiply sets dst = Ax.
-func multiply(dst []float64, a *mat.Dense, x []float64) {
-	for i := range dst {
-		dst[i] = floats.Dot(a.RawRowView(i), x)
-	}
-}
-
-// addTransposed adds Aᵀx to dst.
-func addTransposed(dst []float64, a *mat.Dense, x []float64) {
-	for i, weight := range x {
-		floats.AddScaled(dst, weight, a.RawRowView(i))
-	}
+	return matrixOf(q.Slice(0, rows, 0, columns))
 }
 
 // A sum adds many terms with the rounding error of a few (Neumaier's method).

@@ -2,30 +2,13 @@ package problem
 
 import (
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // MaxBatch is the largest size of a [Minibatch].
 const MaxBatch = 10_000_000
-
-// samples are the data of f(w) = mean loss(⟨x_i, w⟩, y_i) + ridge·‖w‖²/2.
-type samples struct {
-	x     *mat.Dense // the x_i, by rows
-	y     []float64
-	ridge float64
-	// slope is the derivative of the loss in its first argument.
-	slope func(prediction, label float64) float64
-}
-
-// samples returns the data of a regression problem, and otherwise nil.
-func (p *Problem) samples() *samples {
-	if q := p.quadratic(); q != nil {
-		return q.samples
-	}
-	return nil
-}
 
 // Minibatch is the gradient of a regression problem on Size rows, drawn with replacement.
 type Minibatch struct {
@@ -41,8 +24,26 @@ func (n Minibatch) guarantee(p *Problem, g *Guarantee) error {
 	if n.Size < 1 || n.Size > MaxBatch {
 		return fmt.Errorf("minibatch size %d is out of range: it must lie between 1 and %d", n.Size, MaxBatch)
 	}
-	g.ZeroMean = true
+	g.ZeroMean, g.Variance = true, p.samples().secondMoment(p.set)/float64(n.Size)
 	return nil
+}
+
+// secondMoment bounds the mean of ‖∇loss‖² over the rows, on the whole set. The
+// slope of a convex loss is steepest at the least or the greatest prediction.
+func (s *samples) secondMoment(set Set) float64 {
+	total, opposite := 0.0, make([]float64, s.x.columns)
+	for i, label := range s.y {
+		row := s.x.row(i)
+		least, greatest := math.Inf(-1), math.Inf(1)
+		if set != nil {
+			least, greatest = -set.Support(floats.ScaleTo(opposite, -1, row)), set.Support(row)
+		}
+		if square := floats.Dot(row, row); square > 0 {
+			steepest := max(-s.slope(least, label), s.slope(greatest, label))
+			total += steepest * steepest * square
+		}
+	}
+	return total / float64(len(s.y))
 }
 
 func (n Minibatch) query(o *Oracle, dst, w []float64, _ int) {
@@ -50,7 +51,7 @@ func (n Minibatch) query(o *Oracle, dst, w []float64, _ int) {
 	floats.ScaleTo(dst, s.ridge, w)
 	for range n.Size {
 		i := o.rng.IntN(len(s.y))
-		row := s.x.RawRowView(i)
+		row := s.x.row(i)
 		floats.AddScaled(dst, s.slope(floats.Dot(row, w), s.y[i])/float64(n.Size), row)
 	}
 }

@@ -1,0 +1,141 @@
+package problem
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Logistic returns the problem of minimising the mean of log(1 + exp(−y_i⟨x_i, w⟩))
+// over the rows x_i of x, started at 0. The labels are −1 and 1, or 0 and 1. The
+// columns are standardised as in [LeastSquares].
+//
+// Without a ridge, a hyperplane may separate some rows or all, and then no w
+// attains the infimum: the [Optimum] has a Value but no Point.
+func Logistic(ctx context.Context, x mat.Matrix, y []float64, opts Regression) (*Problem, error) {
+	s, err := newSamples(x, y, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.absorbLabels(); err != nil {
+		return nil, err
+	}
+	s.slope = logisticSlope
+	spread, err := covariance(ctx, s.x)
+	if err != nil {
+		return nil, err
+	}
+	fit, err := fitLogistic(ctx, s.x, spread, s.ridge)
+	if err != nil {
+		return nil, err
+	}
+
+	f := &logistic{samples: s}
+	class := lure.Class{M: s.ridge, L: floats.Max(spread.excess)/4 + s.ridge}
+	p := &Problem{name: "logistic regression", class: class, start: make([]float64, s.x.columns), objective: f}
+	switch {
+	case !(fit.excess <= acceptedGap):
+		p.note = unknownMinimum(fit.value, fit.excess)
+	case fit.w != nil:
+		p.setOptimum(fit.w, fit.excess)
+		clear(p.objective.(*logistic).slopeAtCentre) // it is a rounding error
+		var doubt float64
+		p.note, doubt = s.remarks(spread, fit.w, min(fit.value, 1), math.Ln2)
+		p.optimum.Error += doubt
+	case fit.separated > 0:
+		p.optimum = &Optimum{Value: fit.value, Error: fit.excess}
+		p.note = fmt.Sprintf("a hyperplane separates %d of the %d rows, so f* is an infimum that no point attains; a ridge or a feasible set gives a minimiser", fit.separated, s.x.rows)
+	default:
+		p.optimum = &Optimum{Value: fit.value, Error: fit.excess}
+		p.note = "the data is separable, or so nearly that f* was found but no minimiser; a larger ridge or a feasible set gives one"
+	}
+	return p, nil
+}
+
+// absorbLabels multiplies each row by its label, ±1, so that ⟨x_i, w⟩ is a margin.
+func (s *samples) absorbLabels() error {
+	negative := -1.0
+	if !slices.Contains(s.y, -1) {
+		negative = 0
+	}
+	for i, label := range s.y {
+		if label == negative {
+			floats.Scale(-1, s.x.row(i))
+		} else if label != 1 {
+			return fmt.Errorf("label %d is %g: the labels must be −1 and 1, or 0 and 1", i+1, label)
+		}
+	}
+	fill(s.y, 1)
+	return nil
+}
+
+// logLoss returns log(1 + exp(−margin)).
+func logLoss(margin float64) float64 {
+	return max(-margin, 0) + math.Log1p(math.Exp(-math.Abs(margin)))
+}
+
+// missed returns the probability given to the wrong label, which is −logLoss′.
+func missed(margin float64) float64 { return 1 / (1 + math.Exp(margin)) }
+
+func logisticSlope(margin, _ float64) float64 { return -missed(margin) }
+
+// logLossBend returns the height of logLoss(margin + change) above the tangent at
+// margin, where rare = missed(|margin|).
+func logLossBend(margin, rare, change float64) float64 {
+	// logLoss(t) − logLoss(−t) is linear, so the margin may be taken as positive.
+	u := -change
+	if margin < 0 {
+		margin, u = -margin, change
+	}
+	switch {
+	case math.Abs(u) < 2e-3: // the cumulants of a Bernoulli variable
+		variance, skew := rare*(1-rare), 1-2*rare
+		return variance * u * u * (1./2 + u*(skew/6+u*((1-6*variance)/24+u*skew*(1-12*variance)/120)))
+	case u < 30:
+		return math.Log1p(rare*math.Expm1(u)) - rare*u
+	}
+	return logLoss(margin-u) - logLoss(margin) - rare*u
+}
+
+// logistic is the objective. The other fields describe its reference point, if it has one.
+type logistic struct {
+	*samples
+	centre, slopeAtCentre []float64
+	margins, rare         []float64 // for each row
+}
+
+func (f *logistic) evaluator() evaluator {
+	return &logisticEvaluator{f, make([]float64, len(f.centre))}
+}
+
+func (f *logistic) centredAt(w []float64) objective {
+	rows := f.x.rows
+	moved := &logistic{f.samples, w, make([]float64, len(w)), make([]float64, rows), make([]float64, rows)}
+	f.gradient(moved.slopeAtCentre, w)
+	f.x.multiply(moved.margins, w)
+	for i, margin := range moved.margins {
+		moved.rare[i] = missed(math.Abs(margin))
+	}
+	return moved
+}
+
+type logisticEvaluator struct {
+	*logistic
+	work []float64
+}
+
+func (f *logisticEvaluator) value(w []float64) float64 {
+	return f.mean(w, func(_ int, margin float64) float64 { return logLoss(margin) }) + f.penalty(w)
+}
+
+func (f *logisticEvaluator) rise(w []float64) float64 {
+	e := floats.SubTo(f.work, w, f.centre)
+	bend := f.mean(e, func(i int, change float64) float64 { return logLossBend(f.margins[i], f.rare[i], change) })
+	return floats.Dot(f.slopeAtCentre, e) + bend + f.penalty(e)
+}
