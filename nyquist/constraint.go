@@ -1,0 +1,174 @@
+package nyquist
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"strings"
+)
+
+// Constraint is what the test knows of the gradient. It sets the weight g in F.
+type Constraint int
+
+const (
+	// ZamesFalb has g = ρ, as in the paper. The rates that it certifies need not
+	// form an interval that reaches 1.
+	ZamesFalb Constraint = iota
+	// Sector has g = 0. It also holds for functions that change from step to step.
+	Sector
+	// Combined takes the g between 0 and ρ with the largest margin. It is never
+	// worse than the other two, and certifies the same rates as the LMI that has a
+	// multiplier for each.
+	Combined
+)
+
+var constraintNames = [...]string{ZamesFalb: "zames-falb", Sector: "sector", Combined: "combined"}
+
+// String returns "zames-falb", "sector" or "combined".
+func (c Constraint) String() string {
+	if c.check() != nil {
+		return fmt.Sprintf("Constraint(%d)", int(c))
+	}
+	return constraintNames[c]
+}
+
+// ParseConstraint reads what [Constraint.String] writes, in any letter case.
+func ParseConstraint(name string) (Constraint, error) {
+	for c, known := range constraintNames {
+		if strings.EqualFold(name, known) {
+			return Constraint(c), nil
+		}
+	}
+	return 0, fmt.Errorf("%.40q is not a constraint: it must be zames-falb, sector or combined", name)
+}
+
+func (c Constraint) check() error {
+	if c < 0 || int(c) >= len(constraintNames) {
+		return fmt.Errorf("constraint %d is unknown: it must be ZamesFalb, Sector or Combined", int(c))
+	}
+	return nil
+}
+
+// weights returns the range of g at the rate ρ.
+func (c Constraint) weights(rho float64) (least, most float64) {
+	switch c {
+	case ZamesFalb:
+		return rho, rho
+	case Sector:
+		return 0, 0
+	}
+	return 0, rho
+}
+
+// family is the curves at one rate, for every weight g:
+//
+//	−F = (plain − g·delayed)/size,
+//
+// where each is a polynomial in s, and size is real on the imaginary axis.
+type family struct {
+	plain, delayed, size polynomial
+}
+
+// newFamily takes steep and flat as polynomials in s. The multiplier is
+// 1 − g/z = ((1 − s²) − g(1 − s)²)/(1 − s²).
+func newFamily(steep, flat polynomial) family {
+	conjugate, even := flat.mirrored(), integers(1, 0, -1)
+	cross := steep.times(conjugate)
+	return family{cross.times(even), cross.times(integers(1, -2, 1)), flat.times(conjugate).times(even)}
+}
+
+func (l *Loop) family(rho float64) family {
+	return newFamily(l.steep.onCircle(rho), l.flat.onCircle(rho))
+}
+
+// response is one curve, in u = t² with t = tan(ω/2): −F = (re + it·im)/size.
+type response struct {
+	re, im, size polynomial
+}
+
+func (f family) weighted(g float64) response {
+	top, bottom := fraction(g)
+	var r response
+	r.re, r.im = combination(bottom, f.plain, top, f.delayed).onAxis()
+	r.size, _ = f.size.onAxis()
+	r.size = r.size.times(polynomial{bottom})
+	return r
+}
+
+// tangent is −Re F at one frequency as a function of the weight: (plain − g·delayed)/size.
+// The margin, as a function of the weight, is the least of all tangents.
+type tangent struct {
+	plain, delayed, size *big.Int
+}
+
+func (f family) tangentAt(at frequency) tangent {
+	value := func(p polynomial) *big.Int {
+		re, _ := p.onAxis()
+		return re.at(at.ratio())
+	}
+	return tangent{value(f.plain), value(f.delayed), value(f.size)}
+}
+
+// provingWeight looks for a weight in the range at which Re F < 0 on the whole
+// circle, exactly. Each failure names a frequency, and with it the side on which
+// the weights that are left must lie.
+func (f family) provingWeight(least, most float64) (g float64, ok bool) {
+	g = most
+	for range 64 {
+		counterexample, ok := wholeCircle(f.weighted(g).re).positive()
+		if ok || least == most {
+			return g, ok
+		}
+		switch t := f.tangentAt(counterexample); t.delayed.Sign() {
+		case 1:
+			most = min(quotient(t.plain, t.delayed), math.Nextafter(g, -1))
+		case -1:
+			least = max(quotient(t.plain, t.delayed), math.Nextafter(g, 2))
+		default:
+			return 0, false
+		}
+		if least > most {
+			break
+		}
+		g = (least + most) / 2
+	}
+	return 0, false
+}
+
+// margin is ν at one weight.
+type margin struct {
+	weight, nu float64
+	candidates []frequency // the peak of Re F first
+}
+
+func (f family) marginAt(g float64) margin {
+	r := f.weighted(g)
+	nu, candidates := lowest(r.re, r.size)
+	return margin{g, nu, candidates}
+}
+
+// bestMargin maximises ν, which is concave in the weight, by bisection from a
+// first guess. It stops once the tangent leaves nothing to gain.
+func (f family) bestMargin(least, most, guess float64) margin {
+	best := f.marginAt(guess)
+	last := best
+	for step := 0; step < 50 && least < most; step++ {
+		t := f.tangentAt(last.candidates[0])
+		slope, far := -quotient(t.delayed, t.size), most
+		if slope > 0 {
+			least = last.weight
+		} else {
+			most, far = last.weight, least
+		}
+		if last.nu+slope*(far-last.weight) <= best.nu+1e-10*max(1, math.Abs(best.nu)) {
+			break
+		}
+		if step > 0 { // the best weight is often an end, so that is tried first
+			far = (least + most) / 2
+		}
+		if last = f.marginAt(far); last.nu > best.nu {
+			best = last
+		}
+	}
+	return best
+}

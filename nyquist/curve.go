@@ -1,0 +1,141 @@
+package nyquist
+
+import (
+	"context"
+	"fmt"
+	"math"
+)
+
+// Stability says where the poles of G̃(ρz) lie.
+type Stability string
+
+// The outermost pole is inside the unit circle, on it, or outside it.
+const (
+	Stable   Stability = "stable"
+	Marginal Stability = "marginal"
+	Unstable Stability = "unstable"
+)
+
+// Curve is the outcome of the test at one rate.
+type Curve struct {
+	Rho       float64
+	Weight    float64 // g
+	Nu        float64 // −Inf if a pole on the circle sends the curve off to the right
+	Stability Stability
+	Certified bool
+	// Upper is the rate that passed the exact test, and so is proved. It is Rho,
+	// or for a Marginal curve at most the slack above; +Inf if not Certified.
+	Upper float64
+
+	loop     *Loop
+	response response  // with a pole that is all but at z = ±1 put there
+	features []float64 // the frequencies at which Re F has its peaks
+}
+
+// slack is the distance within which a rate and a pole count as equal.
+func slack(rho float64) float64 { return 1e-10*max(1-rho, 0) + 1e-15 }
+
+// slowestRate is the largest rate to be certified. One closer to 1 could be an
+// artefact of rounding the method's parameters, as with the step 2/L.
+const slowestRate = 1 - 1e-14
+
+// Curve runs the test at a rate between 0 and 1. A rate that fails it is not an error.
+func (l *Loop) Curve(ctx context.Context, constraint Constraint, rho float64) (Curve, error) {
+	if err := constraint.check(); err != nil {
+		return Curve{}, err
+	}
+	if !(rho > 0 && rho <= 1 || rho == 0 && l.radius <= slack(0)) {
+		return Curve{}, fmt.Errorf("ρ = %g is out of range: it must be above 0 and at most 1", rho)
+	}
+	if err := ctx.Err(); err != nil {
+		return Curve{}, err
+	}
+	c := Curve{Rho: rho, Stability: l.stability(rho), Upper: math.Inf(1), loop: l}
+	var passed proof
+	if c.Stability == Marginal {
+		passed, c.Certified = l.proveJustAbove(constraint, rho)
+	} else {
+		passed, c.Certified = l.prove(constraint, rho)
+	}
+	// The rate at which F is evaluated: for a marginal curve, on the stable side of the pole.
+	at := rho
+	if c.Certified {
+		at, c.Upper = passed.rho, passed.rho
+	} else if c.Stability == Marginal {
+		at = max(rho, l.radius, smallestRate)
+	}
+	least, most := constraint.weights(min(at, 1))
+	if !c.Certified {
+		passed.weight = most
+	}
+	m := l.family(at).bestMargin(least, most, passed.weight)
+	c.Weight, c.Nu = min(m.weight, rho), m.nu+0
+	for _, f := range m.candidates {
+		c.features = append(c.features, f.omega())
+	}
+	steep, flat := l.steep.onCircle(at), l.flat.onCircle(at)
+	if c.Stability == Marginal {
+		steep, flat = placeOnCircle(steep, flat, min(2*slack(rho)/at, 1e-6))
+		// A margin that has no limit grows as 1/(distance to the pole), or faster.
+		if c.Nu < -1 && c.Nu < 2*l.family(at+8*slack(rho)).marginAt(c.Weight).nu-1 {
+			c.Nu = math.Inf(-1)
+		}
+	}
+	c.response = newFamily(steep, flat).weighted(c.Weight)
+	return c, nil
+}
+
+func (l *Loop) stability(rho float64) Stability {
+	switch {
+	case math.Abs(rho-l.radius) <= slack(rho):
+		return Marginal
+	case rho > l.radius:
+		return Stable
+	}
+	return Unstable
+}
+
+// proof is a rate and a weight that passed the exact test.
+type proof struct {
+	rho, weight float64
+}
+
+// prove is the strict test. All poles are proved to lie inside the radius.
+func (l *Loop) prove(constraint Constraint, rho float64) (proof, bool) {
+	if rho < max(l.radius, smallestRate) || rho > slowestRate {
+		return proof{}, false
+	}
+	weight, ok := l.family(rho).provingWeight(constraint.weights(rho))
+	return proof{rho, weight}, ok
+}
+
+// proveJustAbove tries rho, and then rates ever further above it, up to the slack.
+func (l *Loop) proveJustAbove(constraint Constraint, rho float64) (proof, bool) {
+	start, end := max(rho, l.radius, smallestRate), math.Nextafter(rho+slack(rho), 0)
+	if start > end {
+		return proof{}, false
+	}
+	for step := 0.0; start+step < end; step = max(8*step, 0x1p-52*start, 0x1p-70) {
+		if passed, ok := l.prove(constraint, start+step); ok {
+			return passed, true
+		}
+	}
+	return l.prove(constraint, end)
+}
+
+// placeOnCircle moves a root of flat that is within tolerance of s = 0 or of
+// s = ∞, which are z = 1 and z = −1, to just there. If steep has it too, it cancels.
+func placeOnCircle(steep, flat polynomial, tolerance float64) (polynomial, polynomial) {
+	for range 2 {
+		near := func(p polynomial) bool {
+			return len(p) > 1 && (p[0].Sign() == 0 || p[1].Sign() != 0 && math.Abs(quotient(p[0], p[1])) <= tolerance)
+		}
+		if near(flat) && near(steep) {
+			steep, flat = steep[1:], flat[1:]
+		} else if near(flat) {
+			flat = append(zeros(1), flat[1:]...)
+		}
+		steep, flat = steep.reversed(), flat.reversed()
+	}
+	return steep, flat
+}

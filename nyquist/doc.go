@@ -1,0 +1,28 @@
+// Package nyquist is the frequency-domain test of a linear rate (Cyrus, Hu, Van
+// Scoy and Lessard, 2018). With G̃ = mG/(1 − mG), the curve of a method at the
+// rate ρ, and its margin, are
+//
+//	F(z) = (1 − g/z)((κ − 1)G̃(ρz) − 1),  ν = −max Re F(z) on |z| = 1,
+//
+// where the weight g is set by the [Constraint]. The rate holds on all of F(m, L)
+// if ν > 0 and G̃(ρz) is stable. A curve in the left half-plane alone proves
+// nothing. Every eigenvalue of A + mBC counts as a pole, even one that a zero
+// cancels, since the rate is that of the whole state.
+//
+// Both conditions are decided in exact arithmetic, from the system's rational
+// entries, and ν comes from the stationary points of Re F and not from a grid.
+//
+// # Poles on the circle
+//
+// The best methods have a pole of G̃ at exactly their own rate, and their curve
+// is a vertical line. Rounding puts that pole a little to one side or the other,
+// so a rate within the slack
+//
+//	10⁻¹⁰(1 − ρ) + 10⁻¹⁵
+//
+// of the largest pole's modulus is [Marginal]. Its margin is the limit from
+// larger rates, and it is certified if the strict test passes at a rate that is
+// larger by no more than the slack. [Curve.Upper] is always the rate that passed.
+//
+// A [Loop] and a [Curve] never change, and are safe to share between goroutines.
+package nyquist

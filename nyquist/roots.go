@@ -1,0 +1,162 @@
+package nyquist
+
+import (
+	"math"
+	"math/big"
+	"slices"
+)
+
+// A polynomial p of degree d in u = tan²(ω/2) is studied through
+//
+//	x = sin²(ω/2) = (1 − cos ω)/2,  u = x/(1 − x),
+//
+// as (1 − x)ᵈp(u), a polynomial in cos ω on 0 ≤ x ≤ 1. On any interval it lies
+// between the least and the greatest of its Bernstein coefficients, takes the
+// first and the last at the ends, and has no more roots than they have changes
+// of sign. Halving the interval takes only additions, and is exact.
+
+// maxHalvings ends the halving round a multiple root. It is far past the 2⁻¹⁰⁶
+// in x that a pole one rounding error from the circle calls for.
+const maxHalvings = 300
+
+// frequency is the point x = index/2^level.
+type frequency struct {
+	index *big.Int
+	level uint
+}
+
+// ratio returns u as a fraction, whose bottom is 0 at ω = π.
+func (f frequency) ratio() (top, bottom *big.Int) {
+	bottom = new(big.Int).Lsh(big.NewInt(1), f.level)
+	return f.index, bottom.Sub(bottom, f.index)
+}
+
+func (f frequency) omega() float64 {
+	top, bottom := f.ratio()
+	whole := new(big.Int).Add(top, bottom)
+	return 2 * math.Atan2(math.Sqrt(quotient(top, whole)), math.Sqrt(quotient(bottom, whole)))
+}
+
+// A frequency also names the interval from itself to the next of its level.
+func (f frequency) next() frequency {
+	return frequency{new(big.Int).Add(f.index, big.NewInt(1)), f.level}
+}
+func (f frequency) finer() frequency  { return frequency{new(big.Int).Lsh(f.index, 1), f.level + 1} }
+func (f frequency) middle() frequency { return f.finer().next() }
+
+// piece holds a positive multiple of the Bernstein coefficients on one interval.
+type piece struct {
+	start        frequency
+	coefficients []big.Int
+}
+
+func wholeCircle(p polynomial) piece {
+	d := int64(len(p) - 1)
+	coefficients := make([]big.Int, len(p))
+	var left, right big.Int
+	for i, c := range p {
+		coefficients[i].Mul(c, left.Mul(left.MulRange(1, int64(i)), right.MulRange(1, d-int64(i))))
+	}
+	return piece{frequency{new(big.Int), 0}, coefficients}
+}
+
+// halve is de Casteljau's algorithm. It uses up p.
+func (p piece) halve() (left, right piece) {
+	work, d := p.coefficients, len(p.coefficients)-1
+	left, right = piece{p.start.finer(), make([]big.Int, d+1)}, piece{p.start.middle(), work}
+	for k := 0; k <= d; k++ {
+		left.coefficients[k].Lsh(&work[0], uint(d-k))
+		for i := range d - k {
+			work[i].Add(&work[i], &work[i+1])
+		}
+		work[d-k].Lsh(&work[d-k], uint(d-k))
+	}
+	return left, right
+}
+
+// signs returns the signs of the coefficients, with zeros and repeats left out.
+func (p piece) signs() []int {
+	var signs []int
+	for i := range p.coefficients {
+		if sign := p.coefficients[i].Sign(); sign != 0 {
+			signs = append(signs, sign)
+		}
+	}
+	return slices.Compact(signs)
+}
+
+// positive reports whether the polynomial is proved positive on the closed
+// interval. If not, it is 0 or less at the frequency returned, or all but 0.
+func (p piece) positive() (counterexample frequency, ok bool) {
+	switch {
+	case p.coefficients[0].Sign() <= 0 || p.start.level == maxHalvings:
+		return p.start, false
+	case p.coefficients[len(p.coefficients)-1].Sign() <= 0:
+		return p.start.next(), false
+	case len(p.signs()) == 1:
+		return frequency{}, true
+	}
+	left, right := p.halve()
+	if counterexample, ok = left.positive(); !ok {
+		return counterexample, false
+	}
+	return right.positive()
+}
+
+// risingRoots returns frequencies among which, to about 48 bits, is each one
+// inside the interval at which the polynomial, given again as whole, turns from
+// negative to positive.
+func (p piece) risingRoots(whole polynomial) []frequency {
+	switch signs := p.signs(); {
+	case len(signs) < 2 || len(signs) == 2 && signs[0] > 0:
+		return nil
+	case len(signs) == 2:
+		return []frequency{refine(whole, p.start)}
+	case p.start.level == maxHalvings:
+		return []frequency{p.start.middle()}
+	}
+	left, right := p.halve()
+	var roots []frequency
+	if right.coefficients[0].Sign() == 0 {
+		roots = append(roots, right.start)
+	}
+	return slices.Concat(roots, left.risingRoots(whole), right.risingRoots(whole))
+}
+
+// refine bisects an interval with one rising root, until it is small beside both
+// its first width and its distance from the ends of the circle.
+func refine(p polynomial, start frequency) frequency {
+	const bits = 48
+	for least := start.level + bits; start.level < maxHalvings+bits; {
+		if top, bottom := start.ratio(); start.level >= least && min(top.BitLen(), bottom.BitLen()) > bits {
+			break
+		}
+		if middle := start.middle(); p.at(middle.ratio()).Sign() < 0 {
+			start = middle
+		} else {
+			start = start.finer()
+		}
+	}
+	return start.middle()
+}
+
+// lowest returns the least value of p/q on the circle, and the frequencies that
+// were candidates, with the best first. The two have one degree, and q ≥ 0.
+func lowest(p, q polynomial) (value float64, candidates []frequency) {
+	one := big.NewInt(1)
+	slope := combination(one, p.derivative().times(q), one, p.times(q.derivative()))
+	origin := frequency{new(big.Int), 0}
+	// The last two stand in for an end that is a pole.
+	nearOrigin := frequency{one, maxHalvings}
+	_, nearEnd := nearOrigin.ratio()
+	candidates = append(wholeCircle(slope).risingRoots(slope), origin, origin.next(), nearOrigin, frequency{nearEnd, maxHalvings})
+	value = math.Inf(1)
+	for i, f := range candidates {
+		if bottom := q.at(f.ratio()); bottom.Sign() != 0 {
+			if v := quotient(p.at(f.ratio()), bottom); v < value {
+				value, candidates[0], candidates[i] = v, f, candidates[0]
+			}
+		}
+	}
+	return value, candidates
+}
