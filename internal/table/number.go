@@ -1,0 +1,164 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lureopt/lureopt/internal/cli"
+)
+
+// spelling is what one cell shows of the way its file writes numbers.
+type spelling struct {
+	decimal  byte // '.', ',' or 0: the decimal mark, where the cell settles it
+	doubtful byte // the mark in 1.234 or 1,234, which may also set off thousands
+	grouped  bool // thousands are set off for certain
+}
+
+var (
+	// numerals has a pattern for each way to group thousands, with its decimal mark.
+	numerals = []struct {
+		pattern *regexp.Regexp
+		group   string
+		decimal byte
+	}{
+		{regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`), ",", '.'},
+		{regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`), ".", ','},
+		{regexp.MustCompile(`^[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?$`), " ", 0},
+	}
+	fortranExponent = regexp.MustCompile(`^([+-]?\d*[.,]\d+)[dD]([+-]\d+)$`)
+	typography      = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ")
+)
+
+// readNumber reads a cell by itself, and takes a doubtful mark as the decimal mark.
+func readNumber(cell string) (x float64, s spelling, ok bool) {
+	if x, s, ok = readPlain(cell); ok || !strings.ContainsAny(cell, "0123456789") || len(cell) > 200 {
+		return x, s, ok
+	}
+	if first := cell[0] | 0x20; first >= 'a' && first <= 'z' {
+		return 0, s, false
+	}
+	text := strings.TrimSpace(typography.Replace(cell))
+	if share, isPercent := strings.CutSuffix(text, "%"); isPercent {
+		_, s, _ = readPlain(strings.TrimSpace(share))
+		x, _, ok = readPlain(strings.TrimSpace(share) + "e-2")
+		return x, spelling{decimal: s.decimal}, ok
+	}
+	if strings.Contains(text, "/") {
+		x, err := cli.ParseNumber(text)
+		return x, spelling{}, err == nil
+	}
+	if x, s, ok = readPlain(fortranExponent.ReplaceAllString(text, "${1}e$2")); ok {
+		return x, s, true
+	}
+	for _, numeral := range numerals {
+		if numeral.pattern.MatchString(text) {
+			x, s, ok = readPlain(strings.ReplaceAll(text, numeral.group, ""))
+			return x, spelling{decimal: max(numeral.decimal, s.decimal, s.doubtful), grouped: numeral.decimal != 0}, ok
+		}
+	}
+	return 0, spelling{}, false
+}
+
+// readPlain reads a decimal with a point or a comma. It keeps from ParseFloat the
+// NaN, Inf, hexadecimals and underscores that it would accept.
+func readPlain(cell string) (x float64, s spelling, ok bool) {
+	mark, hasExponent := -1, false
+	for i := range len(cell) {
+		switch c := cell[i]; {
+		case c >= '0' && c <= '9', c == '-', c == '+':
+		case c == 'e', c == 'E':
+			hasExponent = true
+		case c == '.' && mark < 0, c == ',' && mark < 0 && i > 0 && i+1 < len(cell):
+			mark = i
+		default:
+			return 0, s, false
+		}
+	}
+	if mark < 0 && !hasExponent {
+		if n, err := strconv.Atoi(cell); err == nil { // much the quicker
+			return float64(n), s, true
+		}
+	}
+	if mark >= 0 {
+		whole := strings.TrimLeft(cell[:mark], "+-")
+		if !hasExponent && len(cell)-mark == 4 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' {
+			s.doubtful = cell[mark]
+		} else {
+			s.decimal = cell[mark]
+		}
+		cell = strings.Replace(cell, ",", ".", 1)
+	}
+	x, err := strconv.ParseFloat(cell, 64)
+	return x, s, err == nil
+}
+
+func isNumber(cell string) bool {
+	_, _, ok := readNumber(cell)
+	return ok
+}
+
+// isMissing reports whether a cell is empty or one of the usual marks for no value.
+func isMissing(cell string) bool {
+	marks := []string{"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "inf", "+inf", "-inf", "infinity", "-infinity", "#div/0!", "#value!", "#num!", "#ref!"}
+	return len(cell) < 10 && slices.Contains(marks, strings.ToLower(cell))
+}
+
+func isText(cell string) bool { return !isMissing(cell) && !isNumber(cell) }
+
+// notation is what a whole table shows of the way it writes numbers.
+type notation struct {
+	point, comma, grouped bool
+}
+
+func (t *Table) findNotation() (n notation) {
+	for row, err := range t.Rows() {
+		if err != nil {
+			break // whoever reads the rows meets it too
+		}
+		for _, cell := range row.Cells {
+			if _, s, ok := readNumber(cell); ok {
+				n = notation{n.point || s.decimal == '.', n.comma || s.decimal == ',', n.grouped || s.grouped}
+			}
+		}
+	}
+	return n
+}
+
+// number reads a cell, and settles 1.234 and 1,234 by the rest of the table.
+func (t *Table) number(cell string) (float64, error) {
+	x, s, ok := readNumber(cell)
+	if !ok {
+		return 0, notNumber(cell)
+	}
+	if s.doubtful == 0 {
+		return x, nil
+	}
+	n := t.notation()
+	same, other := n.point, n.comma
+	if s.doubtful == ',' {
+		same, other = other, same
+	}
+	whole := strings.ReplaceAll(cell, string(s.doubtful), "")
+	switch {
+	case !other && (same || s.doubtful == '.' || t.body.separator == ';'):
+		return x, nil
+	case other && !same && n.grouped:
+		x, _, _ = readNumber(whole)
+		return x, nil
+	}
+	return 0, fmt.Errorf("%q may mean %g or %s: save the file with one decimal mark and no thousands separator", cell, x, whole)
+}
+
+func notNumber(cell string) error {
+	switch {
+	case cell == "":
+		return errors.New("the cell is empty: fill it in or remove the row")
+	case isMissing(cell):
+		return fmt.Errorf("%q is not a finite value: fill it in or remove the row", cell)
+	}
+	return fmt.Errorf("%.40q is not a number such as 0.5, 1e-3 or 1/3", cell)
+}
