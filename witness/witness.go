@@ -54,14 +54,19 @@ func (w *Witness) Zeta() complex128 { return 1 + w.Offset.value() }
 // the class, under relative noise δ, is at least w.Rate, and otherwise the reason
 // why it does not. It computes with integers only, and searches for nothing.
 func (w *Witness) Check(system *lure.System, class lure.Class, delta float64) error {
+	_, err := w.verified(system, class, delta)
+	return err
+}
+
+func (w *Witness) verified(system *lure.System, class lure.Class, delta float64) (*checker, error) {
 	if w == nil {
-		return errors.New("the witness is missing")
+		return nil, errors.New("the witness is missing")
 	}
 	c, err := newChecker(system, class, delta)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return c.check(w)
+	return c, c.check(w)
 }
 
 // checker holds what every check for one method, class and δ shares.

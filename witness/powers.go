@@ -1,0 +1,239 @@
+package witness
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// maxPowerSamples bounds the work for one ζ. Only a spiral with an opening near 0 needs more.
+const maxPowerSamples = 4000
+
+// power is Z = ηᵏ, kept as its distances from 1 so that a slow spiral loses no digits.
+type power struct {
+	from   complex128 // 1 − Z
+	inside float64    // 1 − |Z|²
+}
+
+// powerAt returns e^(level + i·angle).
+func powerAt(level, angle float64) power {
+	grown := math.Expm1(level)
+	return power{-offsetAt(grown, angle), -grown * (2 + grown)}
+}
+
+// offsetAt returns (1 + grown)·e^(i·angle) − 1.
+func offsetAt(grown, angle float64) complex128 {
+	sin, cos := math.Sincos(angle / 2)
+	return complex(grown-2*sin*sin*(1+grown), 2*sin*cos*(1+grown))
+}
+
+func (p power) times(q power) power {
+	return power{p.from + q.from - p.from*q.from, p.inside + q.inside - p.inside*q.inside}
+}
+
+func (p power) inverse() power {
+	return power{-p.from * reciprocal(1-p.from), -p.inside / (1 - p.inside)}
+}
+
+// band is what one power asks of the tilt: |λ − centre| ≤ T·width.
+type band struct {
+	centre, width float64
+}
+
+func (p power) band() band {
+	scale := 1 / p.inside
+	return band{-2 * imag(p.from) * scale, dot(p.from, p.from) * scale}
+}
+
+// powerFit finds the least T, and its λ, for which the inequalities hold at all
+// powers of η: a linear program, whose solution two bands fix.
+//
+// A slow spiral has millions of powers that matter. They fall into stride
+// families, along each of which Z changes little from step to step, so the fit
+// samples rows of powers, one from each family, ever further apart, and looks
+// between rows only where a band is nearly violated.
+type powerFit struct {
+	slack, tilt float64
+	stride      int
+	above       band // holds λ up
+	below       band // holds λ down
+
+	rows         []int // the steps from the first row to each
+	powers       []power
+	bands, extra []band // bands[i] belongs to powers[i]
+	leaps, backs []power
+}
+
+// solve fits η = e^(−decay + i·angle), and returns false as soon as T exceeds limit.
+func (f *powerFit) solve(decay, angle, limit float64) bool {
+	origin, eta := band{0, 1}, powerAt(-decay, angle)
+	f.slack, f.tilt, f.above, f.below = 0, 0, origin, origin
+	if f.admit(eta.band()); f.slack > limit {
+		return false
+	}
+	f.stride = chooseStride(decay, angle)
+	f.rows, f.extra = append(f.rows[:0], 0), append(f.extra[:0], origin)
+	f.powers, f.bands = f.powers[:0], f.bands[:0]
+	f.add(eta)
+	sigma, fall, turn := eta, decay, angle
+	if f.stride > 1 {
+		fall, turn = float64(f.stride)*decay, strideTurn(f.stride, angle)
+		sigma = powerAt(-fall, turn)
+		for i := range f.stride - 2 {
+			f.add(f.powers[i].times(eta))
+		}
+		f.add(sigma)
+	}
+	f.leaps, f.backs = append(f.leaps[:0], sigma), f.backs[:0]
+
+	const reach = 0.5 // the most that log Z, or log k, changes between rows
+	longest := reach / math.Sqrt(fall*fall+turn*turn)
+	for steps, leap := 0, 1; f.slack <= limit && len(f.powers) < maxPowerSamples; {
+		if float64(2*leap) <= min(longest, reach*float64(steps+1)) {
+			last := f.leaps[len(f.leaps)-1]
+			f.leaps, leap = append(f.leaps, last.times(last)), 2*leap
+		}
+		previous := len(f.powers) - f.stride
+		for i := range f.stride {
+			f.add(f.powers[previous+i].times(f.leaps[len(f.leaps)-1]))
+		}
+		steps += leap
+		f.rows = append(f.rows, steps)
+		if f.inTail(f.powers[previous]) {
+			for f.settle(); f.slack <= limit && f.lookBetweenRows(); {
+				f.settle()
+			}
+			if f.inTail(f.powers[previous]) {
+				return f.slack <= limit
+			}
+		}
+	}
+	return false
+}
+
+// chooseStride returns the stride that needs about the fewest samples.
+func chooseStride(decay, angle float64) int {
+	const perFamily, perTurn = 6, 7
+	stride, samples := 1, 3/decay
+	for n := 1; n <= maxStride && float64((perFamily+perTurn)*n) < samples; n++ {
+		turns := float64(n) * angle / (2 * math.Pi)
+		drift := 2*math.Pi*math.Abs(turns-math.RoundToEven(turns))/decay + float64(n)
+		if cost := perTurn*drift + float64(perFamily*n); cost < samples {
+			stride, samples = n, cost
+		}
+	}
+	return stride
+}
+
+// strideTurn returns n·angle less the nearest whole number of turns, to full precision.
+func strideTurn(n int, angle float64) float64 {
+	const twoPi, twoPiRest = 2 * math.Pi, 2.4492935982947064e-16
+	product := float64(float64(n) * angle)
+	turns := math.Round(product / twoPi)
+	return math.FMA(-turns, twoPi, product) + math.FMA(float64(n), angle, -product) - turns*twoPiRest
+}
+
+func (f *powerFit) add(p power) {
+	b := p.band()
+	f.powers, f.bands = append(f.powers, p), append(f.bands, b)
+	f.admit(b)
+}
+
+// admit lets a violated band replace one of the two that fix the solution, and
+// reports whether T rose.
+func (f *powerFit) admit(b band) bool {
+	return math.Abs(b.centre-f.tilt) > f.slack*b.width && f.pivot(b)
+}
+
+func (f *powerFit) pivot(b band) bool {
+	above, below := b, f.below
+	if b.centre < f.tilt {
+		above, below = f.above, b
+	}
+	scale := 1 / (above.width + below.width)
+	slack := (above.centre - below.centre) * scale
+	if !(slack > f.slack) {
+		return false
+	}
+	f.above, f.below, f.slack = above, below, slack
+	f.tilt = (above.centre*below.width + below.centre*above.width) * scale
+	return true
+}
+
+// settle solves the program on the bands at hand.
+func (f *powerFit) settle() {
+	for changed := true; changed; {
+		changed = false
+		for _, bands := range [2][]band{f.extra, f.bands} {
+			for _, b := range bands {
+				changed = f.admit(b) || changed
+			}
+		}
+	}
+}
+
+// inTail reports whether no power as small as p can be violated.
+func (f *powerFit) inTail(p power) bool {
+	norm := dot(1-p.from, 1-p.from)
+	room := f.slack*(1+norm) - math.Abs(f.tilt)*p.inside
+	return norm < 1e-28 || room > 0 && room*room >= 4*norm*(1+f.slack*f.slack)
+}
+
+// lookBetweenRows climbs each local maximum of the violation that may reach 0
+// between rows, and reports whether T rose.
+func (f *powerFit) lookBetweenRows() (rose bool) {
+	for len(f.backs) < len(f.leaps)-1 {
+		f.backs = append(f.backs, f.leaps[len(f.backs)].inverse())
+	}
+	for row, bits := 1, 0; row+1 < len(f.rows); row++ {
+		if f.rows[row+1]-f.rows[row] > 1<<bits {
+			bits++
+		}
+		for i := row * f.stride; bits > 0 && i < (row+1)*f.stride; i++ {
+			for _, side := range [2]float64{1, -1} {
+				before, here, after := f.violation(f.bands[i-f.stride], side), f.violation(f.bands[i], side), f.violation(f.bands[i+f.stride], side)
+				if here >= before && here >= after && 2*here >= min(before, after) {
+					b := f.climb(f.powers[i], f.rows[row], bits, side)
+					f.extra, rose = append(f.extra, b), f.admit(b) || rose
+				}
+			}
+		}
+	}
+	return rose && len(f.extra) < maxPowerSamples
+}
+
+func (f *powerFit) violation(b band, side float64) float64 {
+	return side*(b.centre-f.tilt) - f.slack*b.width
+}
+
+// climb returns the most violated band within 2^bits steps of p.
+func (f *powerFit) climb(p power, steps, bits int, side float64) band {
+	best := f.violation(p.band(), side)
+	for bits--; bits >= 0; bits-- {
+		next, move := p.times(f.leaps[bits]), 1<<bits
+		value := f.violation(next.band(), side)
+		if value <= best && steps >= move {
+			next, move = p.times(f.backs[bits]), -move
+			value = f.violation(next.band(), side)
+		}
+		if value > best {
+			p, best, steps = next, value, steps+move
+		}
+	}
+	return p.band()
+}
+
+// centredTilt returns the middle of the λ that a T above the least allows.
+func (f *powerFit) centredTilt(slack float64) float64 {
+	low, high := math.Inf(-1), math.Inf(1)
+	for _, bands := range [2][]band{f.extra, f.bands} {
+		for _, b := range bands {
+			low, high = max(low, b.centre-slack*b.width), min(high, b.centre+slack*b.width)
+		}
+	}
+	return (low + high) / 2
+}
+
+// logarithm returns log(1 + offset), accurately for a small offset.
+func logarithm(offset complex128) (level, angle float64) {
+	return math.Log1p(excess(offset)), cmplx.Phase(1 + offset)
+}
