@@ -112,7 +112,7 @@ var (
 // checkCommas refuses 0,5 and 1,05 and 1,000. A longer list that ascends, such
 // as 0,1,2, is what it seems.
 func checkCommas(items []string, values []float64) error {
-	ascends := len(values) > 2 && slices.IsSorted(values)
+	ascends := len(values) > 2 && slices.IsSorted(values) && values[0] < values[1]
 	for i := 1; i < len(items); i++ {
 		before, after := items[i-1], items[i]
 		if paddedDigits.MatchString(after) {

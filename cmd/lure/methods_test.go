@@ -1,0 +1,19 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/methods"
+)
+
+func TestMethodsListsTheCatalogue(t *testing.T) {
+	report := clitest.Run(t, run, "methods")
+	listed := clitest.JSON[catalogueJSON](clitest.Run(t, run, "methods -json")).Methods
+	for i, entry := range methods.Catalogue() {
+		report.OK("\n"+entry.Name+" ", entry.Summary)
+		if listed[i].Name != entry.Name || listed[i].Keys == nil || listed[i].Source == "" {
+			t.Errorf("%s is listed as %+v", entry.Name, listed[i])
+		}
+	}
+}
