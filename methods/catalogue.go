@@ -3,6 +3,7 @@ package methods
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -20,9 +21,22 @@ type Entry struct {
 	build   func(Setup, settings) (Method, error)
 }
 
-// Setup is what a method of the catalogue is tuned for.
+// Setup is what a method of the catalogue is tuned for. Most methods need only
+// the class, and one that misses another field says so.
 type Setup struct {
 	Class lure.Class
+	// Steps is the horizon, for ogm, to-agd+ and the regularised avaccsgd.
+	Steps int
+	// Variance and Decay say that E‖η_k‖² ≤ Variance/k^Decay, for to-agd+. A variance
+	// that is not known is +Inf.
+	Variance, Decay float64
+	// Distance bounds ‖x₀ − x*‖, for regularized.
+	Distance float64
+	// Diameter is that of the feasible set, or 0 if there is none, for to-agd+.
+	Diameter float64
+	// Trace is that of the Hessian of a quadratic, or 0. It sets the default step of
+	// avsgd, accsgd and avaccsgd.
+	Trace float64
 }
 
 // Setting is one key=value of a method's spec.
@@ -34,6 +48,12 @@ type Setting struct {
 // Catalogue returns the built-in methods.
 func Catalogue() []Entry {
 	const tradeOff = "Van Scoy and Lessard, The speed-robustness trade-off for first-order methods with additive gradient noise"
+	const (
+		noisy      = "Cohen, Diakonikolas and Orecchia 2018"
+		principles = "Pokutta, Cheat Sheet: Acceleration from First Principles"
+		averaging  = "Dieuleveut, Flammarion and Bach 2017"
+	)
+	weighted := []string{"restart", "p", "scale"}
 	return []Entry{
 		{"gm", []string{"alpha"}, "gradient method, step alpha (default 1/L)", "Cauchy 1847", buildGradient},
 		{"gm-fast", nil, "gradient method, step 2/(L+m)", "Polyak 1987", fromClass(GradientFast)},
@@ -44,6 +64,19 @@ func Catalogue() []Entry {
 		{"ram", []string{"rho"}, "robust accelerated method with rate rho", tradeOff, fromRate(RobustAccelerated)},
 		{"rhb", []string{"rho"}, "robust heavy ball, with rate rho on quadratics", tradeOff, fromRate(RobustHeavyBall)},
 		{"momentum", []string{"alpha", "beta", "gamma"}, "any member of the momentum family (beta and gamma default to 0)", "Lessard, Recht and Packard 2016", buildMomentum},
+		{"agd", weighted, "accelerated gradient descent; restart=1 or 2 slows down under noise", "Nesterov 1983", fromWeights(AGD)},
+		{"agd+", weighted, "accelerated dual averaging, with weights scale·(k+1)/2 or scale·k^p", noisy, fromWeights(AGDPlus)},
+		{"axgd", weighted, "accelerated extra-gradient descent, two gradients a step", "Diakonikolas and Orecchia 2018", fromWeights(AXGD)},
+		{"to-agd+", []string{"variance", "omega"}, "agd+ with weights scaled for the horizon and the noise (variance=1 if that is unknown)", noisy, buildTunedAGDPlus},
+		{"mu-agd+", []string{"ratio", "p", "cap"}, "agd+ for m > 0, with a constant ratio a/A or weights k^p (cap=1 keeps a/A ≤ √(m/L))", noisy, buildStrongAGDPlus},
+		{"primal-dual", nil, "fast gradient method that bounds its own gap", principles, fromClass(PrimalDual)},
+		{"monotone", nil, "primal-dual, or a gradient step where that is better", principles, fromClass(Monotone)},
+		{"regularized", []string{"eps", "distance"}, "primal-dual on f plus a weak quadratic, for accuracy eps when m = 0", principles, buildRegularized},
+		{"avsgd", []string{"gamma"}, "averaged SGD, step gamma (default 1/tr Σ, or 1/L)", "Polyak and Juditsky 1992", buildAveragedSGD},
+		{"accsgd", []string{"gamma", "c"}, "accelerated SGD, momentum 1 − c/k (default c = 3)", averaging, buildAcceleratedSGD},
+		{"avaccsgd", []string{"gamma", "delta", "regularized"}, "averaged accelerated SGD, momentum delta (default 1); regularized=1 adds a ridge for the horizon", averaging, buildAveragedAcceleratedSGD},
+		{"ogm", nil, "optimized gradient method: the least worst-case gap at the horizon", "Kim and Fessler 2016", buildOptimizedGradient},
+		{"item", nil, "information-theoretic exact method: the least worst-case distance", "Taylor and Drori 2021", fromClass(InformationTheoretic)},
 	}
 }
 
@@ -95,6 +128,9 @@ func New(name string, setup Setup, given ...Setting) (Method, error) {
 	if err != nil {
 		return Method{}, fmt.Errorf("%s: %w", entry.Name, err)
 	}
+	if _, named := method.Parameters(); !named {
+		method.name = spec(entry.Name, settings(given).inOrder(entry.Keys)...)
+	}
 	return method, nil
 }
 
@@ -114,6 +150,54 @@ func (s settings) or(key string, fallback float64) float64 {
 		return value
 	}
 	return fallback
+}
+
+// inOrder returns the settings under the given spelling and order of their keys.
+func (s settings) inOrder(keys []string) []Setting {
+	var ordered []Setting
+	for _, key := range keys {
+		if value, ok := s.get(key); ok {
+			ordered = append(ordered, Setting{key, value})
+		}
+	}
+	return ordered
+}
+
+// whole returns a setting that is one of 0, 1, …, most, and 0 by default.
+func (s settings) whole(key string, most int) (int, error) {
+	value := s.or(key, 0)
+	if !(value >= 0 && value <= float64(most)) || value != math.Trunc(value) {
+		return 0, fmt.Errorf("%s = %g is out of range: it must be a whole number from 0 to %d", key, value, most)
+	}
+	return int(value), nil
+}
+
+// positive returns a setting that must be positive if it is given, and 0 otherwise.
+func (s settings) positive(key string) (float64, error) {
+	if value, ok := s.get(key); ok {
+		return value, checkPositive(key, value)
+	}
+	return 0, nil
+}
+
+// maxSetting keeps the products of settings and curvatures within the range of a float64.
+const maxSetting = 1e100
+
+func checkPositive(name string, value float64) error {
+	if !(value >= 1/maxSetting && value <= maxSetting) {
+		return fmt.Errorf("%s = %g is out of range: it must be positive, between %g and %g", name, value, 1/maxSetting, maxSetting)
+	}
+	return nil
+}
+
+// maxHorizon is the largest number of steps that a method can be tuned for.
+const maxHorizon = 1_000_000_000
+
+func checkHorizon(steps int) error {
+	if steps < 1 || steps > maxHorizon {
+		return fmt.Errorf("it is a time-varying method tuned for a number of steps, which must lie between 1 and %d, not %d", maxHorizon, steps)
+	}
+	return nil
 }
 
 func fromClass(build func(lure.Class) (Method, error)) func(Setup, settings) (Method, error) {

@@ -1,6 +1,7 @@
 package methods
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/lureopt/lureopt/lure"
@@ -10,9 +11,32 @@ import (
 type Method struct {
 	name     string
 	system   *lure.System
+	schedule *lure.Schedule
+	extras   Additions
 	momentum *Parameters
 	rate     *float64
+	bounds   func(Conditions) []Bound
 }
+
+// Additions are the parts of a method that are not linear, and what it can certify
+// as it runs. Projections are not among them: they come with each [lure.Stage].
+type Additions struct {
+	// Restarts are taken in turn. Whenever ‖Σa_i·u_i‖² ≤ Σa_i²·E‖η_i‖², where a_i is
+	// the Weight of a stage and the sums run from the last restart, the run starts
+	// the next of them from the point that it has just reported.
+	Restarts []*lure.Schedule
+	// Rival, if not nil, offers a point after each step. The better of that point
+	// and the method's own is kept.
+	Rival Rival
+	// Curvature, if positive, is the m with which each gradient gives a quadratic
+	// below f. Their running mean, in which the newest has the stage's Weight, bounds
+	// f* from below.
+	Curvature float64
+}
+
+// A Rival writes to dst its point for step k = 1, 2, …, given the point reported
+// before that step and the run's gradient oracle. Several runs may call it at once.
+type Rival func(dst, previous []float64, k int, gradient func(dst, x []float64))
 
 // Parameters are the α, β and γ of x⁺ = x + β(x − x⁻) − α∇f(x + γ(x − x⁻)).
 type Parameters struct {
@@ -20,13 +44,39 @@ type Parameters struct {
 }
 
 // Custom returns a user's own constant system as a method.
-func Custom(name string, system *lure.System) Method { return Method{name: name, system: system} }
+func Custom(name string, system *lure.System) Method {
+	method := Method{name: name, system: system}
+	if system != nil {
+		method.schedule = system.Schedule()
+	}
+	return method
+}
+
+// CustomSchedule returns a user's own time-varying system as a method.
+func CustomSchedule(name string, schedule *lure.Schedule) Method {
+	return Method{name: name, schedule: schedule}
+}
 
 // Name returns the method's spec, such as "rmm:nu=0.5", or a custom method's name.
 func (m Method) Name() string { return m.name }
 
 // System returns the constant system (A, B, C), or nil if the method has none.
 func (m Method) System() *lure.System { return m.system }
+
+// Schedule returns the time-varying form, which every method has. It is the whole
+// method only if [Method.Linear] says so.
+func (m Method) Schedule() *lure.Schedule { return m.schedule }
+
+// Linear reports whether the method is its schedule and no more: it neither
+// restarts nor compares values of f.
+func (m Method) Linear() bool { return len(m.extras.Restarts) == 0 && m.extras.Rival == nil }
+
+// Additions returns what a run does besides following the schedule.
+func (m Method) Additions() Additions {
+	extras := m.extras
+	extras.Restarts = slices.Clone(extras.Restarts)
+	return extras
+}
 
 // Parameters returns α, β and γ, if the method is of the momentum family.
 func (m Method) Parameters() (p Parameters, ok bool) {
@@ -59,4 +109,48 @@ func spec(name string, settings ...Setting) string {
 		separator = ","
 	}
 	return name
+}
+
+// generated returns the time-varying method of the given order whose first state
+// is a point and whose others are differences. The generator finds the entries that
+// this implies already set, and reports the first state unless it says otherwise.
+func generated(name string, order, steps int, source func() lure.Generator) (Method, error) {
+	start := make([]float64, order)
+	start[0] = 1
+	schedule, err := lure.NewSchedule(start, steps, func() lure.Generator {
+		generate := source()
+		return func(stage *lure.Stage) {
+			stage.A[0], stage.C[0], stage.Output[0] = 1, 1, 1
+			generate(stage)
+		}
+	})
+	if err != nil {
+		return Method{}, err
+	}
+	return Method{name: name, schedule: schedule}, nil
+}
+
+// repeating returns the constant system, whose first state is a point and whose
+// others are differences, as a method that reports that point.
+func repeating(name string, system *lure.System) (Method, error) {
+	a, b, c := system.A().RawMatrix().Data, system.B(), system.C()
+	method, err := generated(name, system.Order(), 0, func() lure.Generator {
+		first := true
+		return func(stage *lure.Stage) {
+			if first {
+				copy(stage.A, a)
+				copy(stage.B, b)
+				copy(stage.C, c)
+				first = false
+			}
+		}
+	})
+	method.system = system
+	return method, err
+}
+
+// setPair fills in a stage of order 2: y = x + c·d, x⁺ = x + xd·d + xu·u and
+// d⁺ = dd·d + du·u.
+func setPair(stage *lure.Stage, c, xd, xu, dd, du float64) {
+	stage.C[1], stage.A[1], stage.B[0], stage.A[3], stage.B[1] = c, xd, xu, dd, du
 }

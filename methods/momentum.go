@@ -16,7 +16,9 @@ func momentum(name string, p Parameters) (Method, error) {
 	if err != nil {
 		return Method{}, err
 	}
-	return Method{name: name, system: system, momentum: &p}, nil
+	method, err := repeating(name, system)
+	method.momentum = &p
+	return method, err
 }
 
 func momentumWithRate(name string, p Parameters, rho float64) (Method, error) {
@@ -44,7 +46,28 @@ func gradient(name string, class lure.Class, alpha float64) (Method, error) {
 	if err := class.CheckConvex(); err != nil {
 		return Method{}, err
 	}
-	return momentumWithRate(name, Parameters{Alpha: alpha}, max(math.Abs(1-alpha*class.M), math.Abs(1-alpha*class.L)))
+	method, err := momentumWithRate(name, Parameters{Alpha: alpha}, gradientRate(class, alpha))
+	method.bounds = func(c Conditions) []Bound { return gradientBounds(c, alpha) }
+	return method, err
+}
+
+func gradientRate(class lure.Class, alpha float64) float64 {
+	return max(math.Abs(1-alpha*class.M), math.Abs(1-alpha*class.L))
+}
+
+func gradientBounds(c Conditions, alpha float64) []Bound {
+	if c.Noise != nil || alpha < 0 {
+		return nil
+	}
+	rho, square := gradientRate(c.Class, alpha), c.Distance*c.Distance
+	bounds := []Bound{formula("contraction of the gradient step", Distance, func(k float64) float64 { return c.Distance * power(rho, k) })}
+	switch {
+	case alpha*c.Class.L > 1+roundingSlack:
+		return bounds
+	case c.Constrained:
+		return append(bounds, formula("Beck and Teboulle 2009", Gap, func(k float64) float64 { return square / (2 * alpha * k) }))
+	}
+	return append(bounds, formula("Drori and Teboulle 2014", Gap, func(k float64) float64 { return square / (4*alpha*k + 2/c.Class.L) }))
 }
 
 // HeavyBall returns Polyak's method, tuned for quadratics: α = 4/(√L + √m)²,
@@ -64,7 +87,15 @@ func FastGradient(class lure.Class) (Method, error) {
 		return Method{}, err
 	}
 	q := chebyshevRatio(class)
-	return momentumWithRate("fgm", Parameters{Alpha: 1 / class.L, Beta: q, Gamma: q}, math.Sqrt(fastest(class).rho))
+	method, err := momentumWithRate("fgm", Parameters{Alpha: 1 / class.L, Beta: q, Gamma: q}, math.Sqrt(fastest(class).rho))
+	method.bounds = func(c Conditions) []Bound {
+		if !c.plain(class) {
+			return nil
+		}
+		first := (class.L + class.M) * c.Distance * c.Distance / 2
+		return []Bound{formula("Nesterov 2004", Gap, func(k float64) float64 { return first * power(fastest(class).rho, k) })}
+	}
+	return method, err
 }
 
 // chebyshevRatio returns (√κ − 1)/(√κ + 1).
