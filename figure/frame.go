@@ -78,6 +78,9 @@ func (f frame) line(runs [][]vg.Point, p pen) {
 // thin keeps, of consecutive points in one narrow column, the first, the lowest,
 // the highest and the last. The line looks the same, spikes included.
 func thin(run []vg.Point) []vg.Point {
+	if len(run) <= maxPoints/2 {
+		return run
+	}
 	var kept []vg.Point
 	for len(run) > 0 {
 		end, lowest, highest := 1, 0, 0
@@ -193,7 +196,7 @@ func (f frame) band(xs, lows, highs []float64, colour color.NRGBA) {
 		}
 		if len(below) > 1 {
 			slices.Reverse(above)
-			pieces = append(pieces, spread(append(thin(below), thin(above)...), 2*maxPoints))
+			pieces = append(pieces, spread(slices.Concat(thin(below), thin(above)), 2*maxPoints))
 		}
 		below, above = below[:0], above[:0]
 	}

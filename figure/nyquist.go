@@ -14,8 +14,8 @@ import (
 // colours the curves of one method.
 type Nyquist struct {
 	Title string
-	// X and Y default to a square view of the region near the origin, where the
-	// margin shows. Large curves run off it.
+	// X and Y default to a view of the region near the origin and of the points
+	// that set the marked margins. Large curves run off it.
 	X, Y   Axis
 	Curves []NyquistCurve
 }
@@ -50,7 +50,7 @@ func (n Nyquist) panel(*wardrobe) (panel, error) {
 		}
 		p.entries = append(p.entries, entry{name: name, line: pens[i]})
 	}
-	boundary := pen{colour: darkGrey, width: thinLine}
+	boundary := pen{colour: darkGrey, width: hairline}
 	p.entries = append(p.entries, entry{name: "stability boundary", line: boundary})
 	p.content = func(f frame) {
 		if edge := max(f.x.share(0), 0); edge < 1 {
@@ -78,29 +78,43 @@ func (n Nyquist) panel(*wardrobe) (panel, error) {
 }
 
 func (n Nyquist) view() (x, y scale) {
-	left, right, reach := -nearestView, 0.0, 0.0
+	left, right, height := -nearestView, 0.0, 0.0
 	for _, c := range n.Curves {
-		if math.Abs(c.Nu) < 1e6 {
-			left, right = min(left, -2*c.Nu), max(right, -c.Nu)
+		if c.MarkNu && math.Abs(c.Nu) < 1e6 {
+			left, right, height = min(left, -2*c.Nu), max(right, -c.Nu), max(height, 1.4*c.peakHeight())
 		}
 	}
 	limit := max(farthestView, 2*right)
 	for _, c := range n.Curves {
-		leftmost, highest := 0.0, 0.0
+		leftmost, rightmost, highest := 0.0, 0.0, 0.0
 		for _, point := range c.Points {
-			leftmost, highest = min(leftmost, real(point)), max(highest, math.Abs(imag(point)))
+			leftmost, rightmost, highest = min(leftmost, real(point)), max(rightmost, real(point)), max(highest, math.Abs(imag(point)))
 		}
-		if leftmost >= -limit && highest <= limit {
-			left, reach = min(left, leftmost), max(reach, highest)
+		if max(-leftmost, rightmost, highest) <= limit {
+			left, right, height = min(left, leftmost), max(right, rightmost), max(height, highest)
 		}
 	}
-	right += 0.3 * (right - left) // room for the margins' labels
-	left = min(left, right-2*reach)
+	right += 0.35 * (right - left) // room for the margins' labels
+	if height <= limit {
+		left = min(left, right-2*height)
+	}
+	height = max(height, (right-left)/2)
 	across, up := newExtent(n.X), newExtent(n.Y)
 	across.Label, up.Label = cmp.Or(n.X.Label, "Re F"), cmp.Or(n.Y.Label, "Im F")
 	across.include(left, right)
-	up.include((left-right)/2, (right-left)/2)
+	up.include(-height, height)
 	return across.scale(dataMargin), up.scale(dataMargin)
+}
+
+// peakHeight returns the least |Im F| at which the curve looks as if it touches Re F = −ν.
+func (c NyquistCurve) peakHeight() float64 {
+	heights := newExtent(Axis{})
+	for _, point := range c.Points {
+		if real(point) >= -c.Nu-1e-3*max(1, math.Abs(c.Nu)) {
+			heights.include(math.Abs(imag(point)))
+		}
+	}
+	return min(heights.low, max(heights.high, 0))
 }
 
 // pens returns a pen for each curve, and whether there are several methods.

@@ -11,10 +11,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Point is F at z = e^(iω).
-type Point struct {
-	Omega float64
-	F     complex128 // infinite at a pole
+// sample is F at z = e^(iω).
+type sample struct {
+	omega float64
+	f     complex128 // infinite at a pole
 }
 
 // At returns F(e^(iω)), which is infinite at a pole. The real part keeps its
@@ -44,63 +44,65 @@ const (
 	maxSamples = 8000 // that refinement adds, on half the circle
 )
 
-// Sample returns points for drawing, with ω rising from −π to π. They are dense
+// Sample returns values of F for drawing, with ω rising from −π to π. They are dense
 // wherever F moves fast, as it does near ω = 1/√κ, and include the peak of Re F.
-func (c Curve) Sample() []Point {
+func (c Curve) Sample() (omegas []float64, values []complex128) {
 	if c.loop == nil {
-		return nil
+		return nil, nil
 	}
 	seeds := c.evenSamples()
 	for omega := 2 * math.Pi / fftSize; omega > max(1-c.Rho, 1e-12)/100; omega /= 2 {
-		seeds = append(seeds, c.point(omega))
+		seeds = append(seeds, c.sampleAt(omega))
 	}
 	for _, omega := range c.features {
 		if omega > 1e-30 {
-			seeds = append(seeds, c.point(omega))
+			seeds = append(seeds, c.sampleAt(omega))
 		}
 	}
-	slices.SortFunc(seeds, func(p, q Point) int { return cmp.Compare(p.Omega, q.Omega) })
-	seeds = slices.CompactFunc(seeds, func(p, q Point) bool { return p.Omega == q.Omega })
+	slices.SortFunc(seeds, func(p, q sample) int { return cmp.Compare(p.omega, q.omega) })
+	seeds = slices.CompactFunc(seeds, func(p, q sample) bool { return p.omega == q.omega })
 
-	half := []Point{seeds[0]}
+	half := []sample{seeds[0]}
 	for _, next := range seeds[1:] {
 		half = c.extend(half, next, len(seeds)+maxSamples)
 	}
-	whole := make([]Point, 0, 2*len(half)-1)
-	for _, p := range slices.Backward(half[1:]) {
-		whole = append(whole, Point{-p.Omega, cmplx.Conj(p.F)})
+	for _, s := range slices.Backward(half[1:]) {
+		omegas, values = append(omegas, -s.omega), append(values, cmplx.Conj(s.f))
 	}
-	return append(whole, half...)
+	for _, s := range half {
+		omegas, values = append(omegas, s.omega), append(values, s.f)
+	}
+	return omegas, values
 }
 
-func (c Curve) point(omega float64) Point { return Point{omega, c.At(omega)} }
+func (c Curve) sampleAt(omega float64) sample { return sample{omega, c.At(omega)} }
 
 // extend appends next to points, after as many points between as it takes to
 // follow the curve. A step that no float64 can split hides a pole, and breaks the line.
-func (c Curve) extend(points []Point, next Point, limit int) []Point {
+func (c Curve) extend(points []sample, next sample, limit int) []sample {
 	last := points[len(points)-1]
-	nearer := min(cmplx.Abs(last.F), cmplx.Abs(next.F))
-	toPole := cmplx.IsInf(last.F) || cmplx.IsInf(next.F)
-	if len(points) >= limit || toPole && nearer > farAway || cmplx.Abs(next.F-last.F) <= maxStep*max(nearer, 1) {
+	nearer := min(cmplx.Abs(last.f), cmplx.Abs(next.f))
+	toPole := cmplx.IsInf(last.f) || cmplx.IsInf(next.f)
+	if len(points) >= limit || toPole && nearer > farAway || cmplx.Abs(next.f-last.f) <= maxStep*max(nearer, 1) {
 		return append(points, next)
 	}
-	middle := (last.Omega + next.Omega) / 2
-	if middle == last.Omega || middle == next.Omega || middle < 1e-30 {
+	middle := (last.omega + next.omega) / 2
+	if middle == last.omega || middle == next.omega || middle < 1e-30 {
 		if !toPole {
-			next.F = cmplx.Inf()
+			next.f = cmplx.Inf()
 		}
 		return append(points, next)
 	}
-	return c.extend(c.extend(points, c.point(middle), limit), next, limit)
+	return c.extend(c.extend(points, c.sampleAt(middle), limit), next, limit)
 }
 
 // evenSamples returns F at equal steps from ω = 0 to π. An FFT gives both
 // polynomials at once; At replaces it where they are small enough to have lost digits.
-func (c Curve) evenSamples() []Point {
+func (c Curve) evenSamples() []sample {
 	rho := max(c.Rho, smallestRate)
 	steep, steepFloor := spectrum(c.loop.steep, rho)
 	flat, flatFloor := spectrum(c.loop.flat, rho)
-	points := make([]Point, fftSize/2+1)
+	points := make([]sample, fftSize/2+1)
 	for k := range points {
 		omega := 2 * math.Pi * float64(k) / fftSize
 		f := -(1 - cmplx.Rect(c.Weight, -omega)) * steep[k] / flat[k]
@@ -108,7 +110,7 @@ func (c Curve) evenSamples() []Point {
 		if c.Stability == Marginal || !(cmplx.Abs(steep[k]) > steepFloor && cmplx.Abs(flat[k]) > flatFloor) {
 			f = c.At(omega)
 		}
-		points[k] = Point{omega, f}
+		points[k] = sample{omega, f}
 	}
 	return points
 }

@@ -1,0 +1,118 @@
+// Command nyquist runs the frequency-domain test on first-order methods, and
+// draws their Nyquist curves. Run it with -h for examples.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/spec"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/nyquist"
+)
+
+// Limits of one run. Each method has a panel of the figure.
+const (
+	maxMethods = figure.MaxPanels
+	maxRates   = 1000
+)
+
+var help = cli.Help{
+	Name: "nyquist",
+	Summary: "Tests rates in the frequency domain. The rate ρ is certified when the curve\n" +
+		"F(z) = (1 − g/z)((κ − 1)G̃(ρz) − 1) lies left of the imaginary axis, by the margin ν, and G̃(ρz) is stable.",
+	Examples: []string{
+		"nyquist -kappa 10 -nu 0.5 -o rmm.png",
+		"nyquist -kappa 10 -method fgm -method hb -rho 0.8,0.9",
+		"nyquist -kappa 10 -method gm -iqc sector -json",
+		"nyquist -m 2 -L 50 -method mine.json -csv curves.csv",
+	},
+	Notes: "zames-falb has the weight g = ρ and sector has g = 0; combined takes the best g between them, as the LMI of lure rate does.\n" +
+		"A rate is marginal when G̃(ρz) has a pole on the unit circle. It is then certified if the exact test passes\n" +
+		"at a rate at most 1e-10·(1 − ρ) + 1e-15 above it, which the JSON gives as upper.",
+}
+
+func main() { cli.Main(help.Name, run) }
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	flags := cli.NewFlags(help)
+	classFlags := flags.Class()
+	specs := flags.Inputs("method", "a method, as a `SPEC` or a file; may be repeated")
+	margins := flags.Inputs("nu", "short for -method rmm:nu=`V`; may be a list, or repeated")
+	rates := flags.List("rho", "the rates to test; by default the fastest that is certified, and a few slower ones")
+	constraints := []string{nyquist.ZamesFalb.String(), nyquist.Sector.String(), nyquist.Combined.String()}
+	constraintName := flags.Choice("iqc", constraints[0], constraints, "the constraint on the gradient")
+	picture := flags.Figure("draw the curves, a panel for each method")
+	points := flags.CSV("write the points of the curves")
+	asJSON := flags.JSON()
+	if err := flags.Parse(args, stdout); err != nil {
+		return err
+	}
+	class, err := classFlags.Get()
+	if err != nil {
+		return err
+	}
+	constraint, err := nyquist.ParseConstraint(*constraintName)
+	if err != nil {
+		return cli.Usage(err)
+	}
+	chosen, err := chooseMethods(*specs, *margins, class)
+	if err != nil {
+		return err
+	}
+	if len(*rates) > maxRates {
+		return cli.Usagef("-rho has %d values: at most %d are allowed", len(*rates), maxRates)
+	}
+	slices.Sort(*rates)
+
+	s := study{class: class, constraint: constraint}
+	progress := cli.StartProgress(stderr, "testing")
+	err = s.test(ctx, chosen, slices.Compact(*rates), progress.Report)
+	if err == nil {
+		err = picture.Write(func(w io.Writer) error { return s.draw(ctx, w, figure.Format(picture.Format())) })
+	}
+	progress.Stop()
+	if err != nil {
+		return err
+	}
+	if err := points.Write(func(w io.Writer) error { return s.writeCSV(ctx, w) }); err != nil {
+		return err
+	}
+	if *asJSON {
+		return s.writeJSON(stdout)
+	}
+	return s.report(flags.Report())
+}
+
+func chooseMethods(specs, margins []string, class lure.Class) ([]methods.Method, error) {
+	for _, text := range margins {
+		list, err := cli.ParseList(text)
+		if err != nil {
+			return nil, cli.Usagef("-nu: %w", err)
+		}
+		for _, nu := range list {
+			specs = append(specs, fmt.Sprint("rmm:nu=", nu))
+		}
+	}
+	switch {
+	case len(specs) == 0:
+		return nil, cli.Usagef("no method is given: add -method SPEC, such as -method fgm, or -nu V for the Robust Momentum Method")
+	case len(specs) > maxMethods:
+		return nil, cli.Usagef("%d methods are given: at most %d are allowed", len(specs), maxMethods)
+	}
+	chosen, err := spec.Methods(specs, methods.Setup{Class: class})
+	if err != nil {
+		return nil, err
+	}
+	for _, method := range chosen {
+		if method.System() == nil {
+			return nil, cli.Usagef("%s is not one constant system (A, B, C), so it has no Nyquist curve: lure horizon analyses a time-varying method, and lure simulate runs any", method.Name())
+		}
+	}
+	return chosen, nil
+}

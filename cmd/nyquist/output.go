@@ -1,0 +1,170 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"math/cmplx"
+	"slices"
+	"strconv"
+
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/nyquist"
+)
+
+// Significant digits of a rate in the report and in the figure.
+const (
+	reportDigits cli.Digits = 10
+	legendDigits cli.Digits = 4
+)
+
+type jsonReport struct {
+	Kappa   float64      `json:"kappa"`
+	M       float64      `json:"m"`
+	L       float64      `json:"L"`
+	IQC     string       `json:"iqc"`
+	Methods []jsonMethod `json:"methods"`
+	Curves  []jsonCurve  `json:"curves"`
+}
+
+type jsonMethod struct {
+	Method string    `json:"method"`
+	Upper  cli.Float `json:"upper"`
+	Radius cli.Float `json:"radius"`
+}
+
+type jsonCurve struct {
+	Method    string            `json:"method"`
+	Rho       float64           `json:"rho"`
+	Nu        cli.Float         `json:"nu"`
+	Stability nyquist.Stability `json:"stability"`
+	Certified bool              `json:"certified"`
+	Upper     cli.Float         `json:"upper"`
+	Weight    float64           `json:"weight"`
+}
+
+func (s *study) writeJSON(w io.Writer) error {
+	report := jsonReport{Kappa: s.class.Kappa(), M: s.class.M, L: s.class.L, IQC: s.constraint.String()}
+	for _, r := range s.results {
+		name := r.method.Name()
+		report.Methods = append(report.Methods, jsonMethod{name, cli.Float(r.fastest.Upper), cli.Float(r.radius)})
+		for _, c := range r.curves {
+			report.Curves = append(report.Curves, jsonCurve{name, c.Rho, cli.Float(c.Nu), c.Stability, c.Certified, cli.Float(c.Upper), c.Weight})
+		}
+	}
+	return cli.WriteJSON(w, report)
+}
+
+// writeCSV writes a row for each point, with re and im empty at a pole.
+func (s *study) writeCSV(ctx context.Context, w io.Writer) error {
+	rows := table.NewWriter(w, "method", "rho", "nu", "stability", "certified", "omega", "re", "im")
+	for _, r := range s.results {
+		for _, c := range r.curves {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			omegas, values := c.Sample()
+			for i, f := range values {
+				if cmplx.IsInf(f) {
+					f = cmplx.Inf()
+				}
+				rows.Text(r.method.Name())
+				rows.Number(c.Rho)
+				rows.Number(c.Nu)
+				rows.Text(string(c.Stability))
+				rows.Text(strconv.FormatBool(c.Certified))
+				rows.Number(omegas[i])
+				rows.Number(real(f))
+				rows.Number(imag(f))
+				if err := rows.EndRow(); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return rows.Flush()
+}
+
+func (s *study) draw(ctx context.Context, w io.Writer, format figure.Format) error {
+	grid := figure.Grid{Title: fmt.Sprintf("κ = %s, %s constraint", cli.Value(s.class.Kappa()), s.constraint)}
+	for _, r := range s.results {
+		panel := figure.Nyquist{Title: r.method.Name()}
+		// The margin is marked on the fastest curve for which it decides the outcome.
+		marked := slices.IndexFunc(r.curves, func(c nyquist.Curve) bool { return c.Stability != nyquist.Unstable })
+		for i, c := range r.curves {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			name := "ρ = " + rateText(c.Rho, legendDigits)
+			if c.Stability == nyquist.Unstable {
+				name += " (unstable)"
+			} else if !c.Certified {
+				name += " (not certified)"
+			}
+			_, values := c.Sample()
+			panel.Curves = append(panel.Curves, figure.NyquistCurve{Name: name, Points: values, Nu: c.Nu, MarkNu: i == marked})
+		}
+		grid.Panels = append(grid.Panels, panel)
+	}
+	return figure.Write(w, format, grid)
+}
+
+// rateText prints a rate that is a short decimal as that, and rounds any other up.
+func rateText(rho float64, digits cli.Digits) string {
+	text := digits.Value(rho)
+	if back, err := strconv.ParseFloat(text, 64); err == nil && back == rho {
+		return text
+	}
+	return digits.Upper(rho)
+}
+
+func (s *study) report(w io.Writer) error {
+	fmt.Fprintf(w, "%s, κ = %s, %s constraint\n", s.class, cli.Value(s.class.Kappa()), s.constraint)
+	for _, r := range s.results {
+		fmt.Fprintf(w, "\n%s: %s\n", cli.OneLine(r.method.Name()), r.headline())
+		if change := r.method.System().Adjustment(); change != 0 {
+			fmt.Fprintf(w, "  One entry of A was changed by %.2g to put the pole exactly at 1.\n", change)
+		}
+		columns := cli.Columns(w)
+		fmt.Fprintln(columns, "  ρ\tν\tstability\tcertified")
+		for _, c := range r.curves {
+			fmt.Fprintf(columns, "  %s\t%s\t%s\t%s\n", rateText(c.Rho, reportDigits), marginText(c.Nu), c.Stability, verdict(c))
+		}
+		if err := columns.Flush(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r result) headline() string {
+	switch {
+	case r.fastest.Certified:
+		return "the fastest certified rate is " + rateText(r.fastest.Rho, reportDigits)
+	case r.radius > 1:
+		return "no rate is certified: the method does not converge on the quadratic of curvature m"
+	}
+	return "no rate below 1 is certified; lure rate can tell whether the method diverges"
+}
+
+func marginText(nu float64) string {
+	if math.Abs(nu) < 1e6 {
+		return strconv.FormatFloat(nu, 'f', 8, 64)
+	}
+	return cli.Value(nu)
+}
+
+func verdict(c nyquist.Curve) string {
+	switch {
+	case c.Certified:
+		return "yes"
+	case c.Stability == nyquist.Unstable:
+		return "no: a pole lies outside the circle"
+	case c.Nu > 0:
+		return "no: the rate is not below 1, or too near a pole"
+	}
+	return "no: the curve reaches the right half-plane"
+}
