@@ -1,0 +1,240 @@
+package sdp
+
+import (
+	"math"
+
+	"github.com/lureopt/lureopt/sdp/internal/dense"
+)
+
+// cone holds the slack S and the dual Z of all blocks and rows, in the product
+// form of their Nesterov–Todd scaling: a matrix G and a diagonal Λ with
+//
+//	GSGᵀ = Λ = G⁻ᵀZG⁻¹.
+//
+// Near the optimum S and Z have eigenvalues of size 1 and of size μ, and their
+// entries lose the small ones. All of Λ is of size √μ, so that steps, which are
+// taken from Λ, lose nothing.
+//
+// A scaled vector has the packed triangle of each block, with entries off the
+// diagonal multiplied by √2 so that dot products are traces, and then the rows.
+type cone struct {
+	blocks []blockCone
+	rows   rowCone
+	size   int       // length of a scaled vector
+	degree int       // sum of the orders, a row counting 1
+	state  []float64 // every G and Λ
+	work   [3][]float64
+	eigen  dense.Eigen
+	floor  []float64 // zeros
+	pivots []float64
+}
+
+type blockCone struct {
+	order  int
+	start  int // place in a scaled vector
+	g      dense.Matrix
+	lambda []float64
+	root   []float64 // Λ^(−1/2)
+}
+
+// rowCone is the diagonal case, with g in place of G².
+type rowCone struct {
+	start     int
+	g, lambda []float64
+}
+
+func (c *cone) allocate(p *Problem, a *arena) {
+	numbers, largest := 2*len(p.rows), 0
+	for i := range p.blocks {
+		n := p.blocks[i].order
+		numbers, largest = numbers+(n+1)*dense.Pad(n), max(largest, n)
+	}
+	c.state = a.vector(numbers)
+	c.blocks, c.size, c.degree = resize(c.blocks, len(p.blocks)), 0, len(p.rows)
+	free := c.state
+	for i := range p.blocks {
+		n := p.blocks[i].order
+		w := dense.Pad(n)
+		c.blocks[i] = blockCone{n, c.size, dense.Matrix{Data: free[:n*w], Stride: w}, free[n*w:][:n], a.vector(n)}
+		free, c.size, c.degree = free[(n+1)*w:], c.size+triangle(n), c.degree+n
+	}
+	c.rows = rowCone{c.size, free[:len(p.rows)], free[len(p.rows):]}
+	c.size += len(p.rows)
+	w := dense.Pad(largest)
+	for i := range c.work {
+		c.work[i] = a.vector(w * w)
+	}
+	c.eigen, c.floor, c.pivots = dense.NewEigen(a.vector(dense.EigenSpace(w))), a.vector(w), a.vector(w)
+}
+
+// scratch returns work matrix i, shaped for b.
+func (c *cone) scratch(i int, b *blockCone) dense.Matrix {
+	return dense.Matrix{Data: c.work[i], Stride: b.g.Stride}
+}
+
+// part returns the block's part of a scaled vector.
+func (b *blockCone) part(v []float64) []float64 { return v[b.start:][:triangle(b.order)] }
+
+// unpack sets m to α times the block's part of the scaled vector v.
+func (b *blockCone) unpack(m dense.Matrix, alpha float64, v []float64) {
+	v = b.part(v)
+	off := alpha / math.Sqrt2
+	for i := range b.order {
+		row := m.Row(i)
+		*(*[dense.Lanes]float64)(row[len(row)-dense.Lanes:]) = [dense.Lanes]float64{}
+		for j, x := range v[:i] {
+			row[j], m.Data[j*m.Stride+i] = off*x, off*x
+		}
+		row[i], v = alpha*v[i], v[i+1:]
+	}
+}
+
+// pack sets the block's part of the scaled vector v to the lower triangle of m.
+func (b *blockCone) pack(v []float64, m dense.Matrix) {
+	v = b.part(v)
+	for i := range b.order {
+		row := m.Row(i)
+		dense.Scale(v, math.Sqrt2, row[:i])
+		v[i], v = row[i], v[i+1:]
+	}
+}
+
+// point sets v to Λ, the scaled S and the scaled Z alike.
+func (c *cone) point(v []float64) {
+	for k := range c.blocks {
+		b := &c.blocks[k]
+		for i, l := range b.lambda {
+			v[b.start+packed(i, i)] = l
+			b.root[i] = 1 / math.Sqrt(l)
+		}
+	}
+	copy(v[c.rows.start:], c.rows.lambda)
+}
+
+// target sets d to the value of ds + dz that the corrector aims at: the solution
+// of Λ∘d = μI − Λ² − ds∘dz, where ∘ is the symmetrized product.
+func (c *cone) target(d []float64, mu float64, ds, dz []float64) {
+	for k := range c.blocks {
+		b := &c.blocks[k]
+		s, z, product := c.scratch(0, b), c.scratch(1, b), c.scratch(2, b)
+		b.unpack(s, 1, ds)
+		b.unpack(z, 1, dz)
+		dense.Mul(dense.Set, b.order, s.Stride, b.order, 1, s, z, product)
+		out := b.part(d)
+		for i, l := range b.lambda {
+			row := product.Row(i)
+			for j, other := range b.lambda[:i] {
+				out[j] = -math.Sqrt2 * (row[j] + product.Data[j*product.Stride+i]) / (l + other)
+			}
+			out[i], out = (mu-row[i])/l-l, out[i+1:]
+		}
+	}
+	for i, l := range c.rows.lambda {
+		at := c.rows.start + i
+		d[at] = (mu-ds[at]*dz[at])/l - l
+	}
+}
+
+// stepTolerance is the relative accuracy of the distance to the boundary.
+const stepTolerance = 1e-3
+
+// leastRatio returns the least of bound and the eigenvalues of Λ⁻¹ds and Λ⁻¹dz.
+// The boundary of the cone is a step of −1/leastRatio away. If ds + dz = −Λ, as
+// in the predictor, one decomposition serves both.
+func (c *cone) leastRatio(bound float64, ds, dz []float64, predictor bool) float64 {
+	for i, l := range c.rows.lambda {
+		bound = min(bound, min(ds[c.rows.start+i], dz[c.rows.start+i])/l)
+	}
+	for k := range c.blocks {
+		b := &c.blocks[k]
+		c.reduceRatio(b, ds)
+		bound = c.eigen.Least(1, bound, stepTolerance)
+		if predictor {
+			bound = c.eigen.Least(-1, bound+1, stepTolerance) - 1
+		} else {
+			c.reduceRatio(b, dz)
+			bound = c.eigen.Least(1, bound, stepTolerance)
+		}
+	}
+	return bound
+}
+
+// reduceRatio hands Λ^(−1/2)·v·Λ^(−1/2) to c.eigen.
+func (c *cone) reduceRatio(b *blockCone, v []float64) {
+	m := c.scratch(0, b)
+	v = b.part(v)
+	for i, r := range b.root {
+		row, off := m.Row(i), r/math.Sqrt2
+		*(*[dense.Lanes]float64)(row[len(row)-dense.Lanes:]) = [dense.Lanes]float64{}
+		for j, x := range v[:i] {
+			x *= off * b.root[j]
+			row[j], m.Data[j*m.Stride+i] = x, x
+		}
+		row[i], v = v[i]*r*r, v[i+1:]
+	}
+	c.eigen.Reduce(b.order, m)
+}
+
+// move steps to Λ + α·ds and Λ + α·dz, and scales anew. It fails, and leaves
+// the cone spoilt, if rounding has put either outside.
+func (c *cone) move(alpha float64, ds, dz []float64) bool {
+	for i, l := range c.rows.lambda {
+		s, z := l+alpha*ds[c.rows.start+i], l+alpha*dz[c.rows.start+i]
+		if !(s > 0 && z > 0) {
+			return false
+		}
+		c.rows.lambda[i] = math.Sqrt(s * z)
+		c.rows.g[i] *= c.rows.lambda[i] / s
+	}
+	for k := range c.blocks {
+		if !c.moveBlock(&c.blocks[k], alpha, ds, dz) {
+			return false
+		}
+	}
+	return true
+}
+
+// moveBlock factors the new scaled Z as RᵀR and diagonalizes RSRᵀ = QΛ²Qᵀ, which
+// is well conditioned near the central path. The new G is Λ^(−1/2)·QᵀRG.
+func (c *cone) moveBlock(b *blockCone, alpha float64, ds, dz []float64) bool {
+	n, w := b.order, b.g.Stride
+	r, s, t := c.scratch(0, b), c.scratch(1, b), c.scratch(2, b)
+	b.unpack(r, alpha, dz)
+	b.unpack(s, alpha, ds)
+	clear(r.Data[n*w : w*w])
+	for i, l := range b.lambda {
+		r.Data[i*w+i] += l
+		s.Data[i*w+i] += l
+	}
+	factor := dense.Cholesky{N: n, R: r, Inverse: c.pivots}
+	for first := 0; first < n; first += dense.Panel {
+		if factor.Factor(first, c.floor) > 0 {
+			return false
+		}
+	}
+	for i := dense.Lanes; i < n; i++ {
+		clear(r.Row(i)[:i&^(dense.Lanes-1)])
+	}
+	dense.Mul(dense.Set, n, w, n, 1, r, s, t)
+	dense.TransposeTo(s, n, n, t)
+	dense.Mul(dense.Set, n, w, n, 1, r, s, t)
+	dense.Mul(dense.Set, n, w, n, 1, r, b.g, s)
+	squares := c.eigen.Diagonalize(n, t, s)
+	for i, square := range squares {
+		if !(square > 0) {
+			return false
+		}
+		b.lambda[i] = math.Sqrt(square)
+		dense.Scale(b.g.Row(i), 1/math.Sqrt(b.lambda[i]), s.Row(i))
+	}
+	return squares != nil
+}
+
+// dual sets z to w·Z = w·GᵀΛG.
+func (c *cone) dual(z dense.Matrix, w float64, b *blockCone) {
+	t := c.scratch(0, b)
+	for i, l := range b.lambda {
+		dense.Scale(t.Row(i), l, b.g.Row(i))
+	}
+	dense.Mul(dense.Transpose, b.order, t.Stride, b.order, w, b.g, t, z)
+}

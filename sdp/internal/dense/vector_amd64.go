@@ -1,0 +1,25 @@
+//go:build !purego
+
+package dense
+
+import "golang.org/x/sys/cpu"
+
+// vectorized reports whether the kernels in assembly can run.
+var vectorized = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// The kernels check no bounds, and need every size to be positive.
+
+//go:noescape
+func mulVector(m, n, k int, alpha float64, a *float64, down, across int, b *float64, bStride int, c *float64, cStride int, add bool)
+
+//go:noescape
+func mulVecVector(m, n int, a *float64, stride int, x, y *float64)
+
+//go:noescape
+func addScaledVector(n int, alpha float64, x, y *float64)
+
+//go:noescape
+func scaleVector(n int, alpha float64, x, y *float64)
+
+//go:noescape
+func rotateVector(n int, c, s float64, x, y *float64)

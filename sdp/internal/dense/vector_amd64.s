@@ -1,0 +1,356 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// mulVector cuts c into strips of 12, 8 or 4 columns, and each strip into
+// tiles of 4 rows, whose sums stay in Y0 to Y11. Rows left over go one by one.
+//
+//	R8, R9    bytes from one row of a to the next, and from one column
+//	R10, R11  bytes from one row of b to the next, and of c
+//	R12       3·R8
+//	R13       bytes from the start of a row to the strip
+//	R14       rows left in the strip
+//	SI, DI    the tile's first entry in a, and in c
+//	AX, BX    the current term in a, and in b
+//	CX        terms left
+//	DX        the row of c being stored
+
+#define ZERO1(p) VXORPD p, p, p
+#define ZERO4(p, q, r, s) ZERO1(p); ZERO1(q); ZERO1(r); ZERO1(s)
+
+#define LOAD1 VMOVUPD (BX), Y12
+#define LOAD2 LOAD1; VMOVUPD 32(BX), Y13
+#define LOAD3 LOAD2; VMOVUPD 64(BX), Y14
+
+#define TERM1(at, p) VBROADCASTSD at, Y15; VFMADD231PD Y12, Y15, p
+#define TERM2(at, p, q) TERM1(at, p); VFMADD231PD Y13, Y15, q
+#define TERM3(at, p, q, r) TERM2(at, p, q); VFMADD231PD Y14, Y15, r
+
+#define SET1(at, p) VMULPD Y15, p, p; VMOVUPD p, at(DX)
+#define ADD1(at, p) VFMADD213PD at(DX), Y15, p; VMOVUPD p, at(DX)
+#define ROW1(op, p) op(0, p); ADDQ R11, DX
+#define ROW2(op, p, q) op(32, q); ROW1(op, p)
+#define ROW3(op, p, q, r) op(64, r); ROW2(op, p, q)
+
+#define BEGIN MOVQ SI, AX; MOVQ b+56(FP), BX; ADDQ R13, BX; MOVQ k+16(FP), CX
+#define NEXT(loop) ADDQ R9, AX; ADDQ R10, BX; DECQ CX; JNZ loop
+#define END(adding) VBROADCASTSD alpha+24(FP), Y15; MOVQ DI, DX; CMPB add+88(FP), $0; JNE adding
+#define DOWN4(tile) LEAQ (SI)(R8*4), SI; MOVQ DX, DI; SUBQ $4, R14; JMP tile
+#define DOWN1(tile) ADDQ R8, SI; MOVQ DX, DI; DECQ R14; JMP tile
+#define RIGHT(bytes) ADDQ $bytes, R13; JMP strip
+
+TEXT ·mulVector(SB), NOSPLIT, $0-89
+	MOVQ down+40(FP), R8
+	MOVQ across+48(FP), R9
+	MOVQ bStride+64(FP), R10
+	MOVQ cStride+80(FP), R11
+	SHLQ $3, R8
+	SHLQ $3, R9
+	SHLQ $3, R10
+	SHLQ $3, R11
+	LEAQ (R8)(R8*2), R12
+	XORQ R13, R13
+
+strip:
+	MOVQ m+0(FP), R14
+	MOVQ a+32(FP), SI
+	MOVQ c+72(FP), DI
+	ADDQ R13, DI
+	MOVQ n+8(FP), CX
+	SHLQ $3, CX
+	SUBQ R13, CX
+	CMPQ CX, $128
+	JEQ  tile8 // 16 columns go faster as 8 + 8 than as 12 + 4
+	CMPQ CX, $64
+	JGT  tile12
+	JEQ  tile8
+	CMPQ CX, $32
+	JEQ  tile4
+	VZEROUPPER
+	RET
+
+tile12:
+	CMPQ R14, $4
+	JLT  line12
+	BEGIN
+	ZERO4(Y0, Y1, Y2, Y3)
+	ZERO4(Y4, Y5, Y6, Y7)
+	ZERO4(Y8, Y9, Y10, Y11)
+
+sum12:
+	LOAD3
+	TERM3((AX), Y0, Y1, Y2)
+	TERM3((AX)(R8*1), Y3, Y4, Y5)
+	TERM3((AX)(R8*2), Y6, Y7, Y8)
+	TERM3((AX)(R12*1), Y9, Y10, Y11)
+	NEXT(sum12)
+	END(add12)
+	ROW3(SET1, Y0, Y1, Y2)
+	ROW3(SET1, Y3, Y4, Y5)
+	ROW3(SET1, Y6, Y7, Y8)
+	ROW3(SET1, Y9, Y10, Y11)
+	DOWN4(tile12)
+
+add12:
+	ROW3(ADD1, Y0, Y1, Y2)
+	ROW3(ADD1, Y3, Y4, Y5)
+	ROW3(ADD1, Y6, Y7, Y8)
+	ROW3(ADD1, Y9, Y10, Y11)
+	DOWN4(tile12)
+
+line12:
+	TESTQ R14, R14
+	JZ    done12
+	BEGIN
+	ZERO4(Y0, Y1, Y2, Y3)
+
+lineSum12:
+	LOAD3
+	TERM3((AX), Y0, Y1, Y2)
+	NEXT(lineSum12)
+	END(lineAdd12)
+	ROW3(SET1, Y0, Y1, Y2)
+	DOWN1(line12)
+
+lineAdd12:
+	ROW3(ADD1, Y0, Y1, Y2)
+	DOWN1(line12)
+
+done12:
+	RIGHT(96)
+
+tile8:
+	CMPQ R14, $4
+	JLT  line8
+	BEGIN
+	ZERO4(Y0, Y1, Y2, Y3)
+	ZERO4(Y4, Y5, Y6, Y7)
+
+sum8:
+	LOAD2
+	TERM2((AX), Y0, Y1)
+	TERM2((AX)(R8*1), Y2, Y3)
+	TERM2((AX)(R8*2), Y4, Y5)
+	TERM2((AX)(R12*1), Y6, Y7)
+	NEXT(sum8)
+	END(add8)
+	ROW2(SET1, Y0, Y1)
+	ROW2(SET1, Y2, Y3)
+	ROW2(SET1, Y4, Y5)
+	ROW2(SET1, Y6, Y7)
+	DOWN4(tile8)
+
+add8:
+	ROW2(ADD1, Y0, Y1)
+	ROW2(ADD1, Y2, Y3)
+	ROW2(ADD1, Y4, Y5)
+	ROW2(ADD1, Y6, Y7)
+	DOWN4(tile8)
+
+line8:
+	TESTQ R14, R14
+	JZ    done8
+	BEGIN
+	ZERO1(Y0)
+	ZERO1(Y1)
+
+lineSum8:
+	LOAD2
+	TERM2((AX), Y0, Y1)
+	NEXT(lineSum8)
+	END(lineAdd8)
+	ROW2(SET1, Y0, Y1)
+	DOWN1(line8)
+
+lineAdd8:
+	ROW2(ADD1, Y0, Y1)
+	DOWN1(line8)
+
+done8:
+	RIGHT(64)
+
+tile4:
+	CMPQ R14, $4
+	JLT  line4
+	BEGIN
+	ZERO4(Y0, Y1, Y2, Y3)
+
+sum4:
+	LOAD1
+	TERM1((AX), Y0)
+	TERM1((AX)(R8*1), Y1)
+	TERM1((AX)(R8*2), Y2)
+	TERM1((AX)(R12*1), Y3)
+	NEXT(sum4)
+	END(add4)
+	ROW1(SET1, Y0)
+	ROW1(SET1, Y1)
+	ROW1(SET1, Y2)
+	ROW1(SET1, Y3)
+	DOWN4(tile4)
+
+add4:
+	ROW1(ADD1, Y0)
+	ROW1(ADD1, Y1)
+	ROW1(ADD1, Y2)
+	ROW1(ADD1, Y3)
+	DOWN4(tile4)
+
+line4:
+	TESTQ R14, R14
+	JZ    done4
+	BEGIN
+	ZERO1(Y0)
+
+lineSum4:
+	LOAD1
+	TERM1((AX), Y0)
+	NEXT(lineSum4)
+	END(lineAdd4)
+	ROW1(SET1, Y0)
+	DOWN1(line4)
+
+lineAdd4:
+	ROW1(ADD1, Y0)
+	DOWN1(line4)
+
+done4:
+	RIGHT(32)
+
+// mulVecVector takes four rows at a time, and then one.
+TEXT ·mulVecVector(SB), NOSPLIT, $0-48
+	MOVQ m+0(FP), R14
+	MOVQ a+16(FP), SI
+	MOVQ stride+24(FP), R8
+	MOVQ y+40(FP), DI
+	SHLQ $3, R8
+	LEAQ (R8)(R8*2), R12
+
+rows:
+	MOVQ  SI, AX
+	MOVQ  x+32(FP), BX
+	MOVQ  n+8(FP), CX
+	ZERO4(Y0, Y1, Y2, Y3)
+	CMPQ  R14, $4
+	JGE   four
+	TESTQ R14, R14
+	JNZ   one
+	VZEROUPPER
+	RET
+
+four:
+	LOAD1
+	VFMADD231PD (AX), Y12, Y0
+	VFMADD231PD (AX)(R8*1), Y12, Y1
+	VFMADD231PD (AX)(R8*2), Y12, Y2
+	VFMADD231PD (AX)(R12*1), Y12, Y3
+	ADDQ        $32, AX
+	ADDQ        $32, BX
+	SUBQ        $4, CX
+	JGT         four
+	VHADDPD     Y1, Y0, Y0
+	VHADDPD     Y3, Y2, Y2
+	VPERM2F128  $0x21, Y2, Y0, Y1
+	VBLENDPD    $12, Y2, Y0, Y0
+	VADDPD      Y1, Y0, Y0
+	VMOVUPD     Y0, (DI)
+	ADDQ        $32, DI
+	LEAQ        (SI)(R8*4), SI
+	SUBQ        $4, R14
+	JMP         rows
+
+one:
+	LOAD1
+	VFMADD231PD  (AX), Y12, Y0
+	ADDQ         $32, AX
+	ADDQ         $32, BX
+	SUBQ         $4, CX
+	JGT          one
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, (DI)
+	ADDQ         $8, DI
+	ADDQ         R8, SI
+	DECQ         R14
+	JMP          rows
+
+// addScaledVector and scaleVector need n ≥ 4.
+TEXT ·addScaledVector(SB), NOSPLIT, $0-32
+	MOVQ         n+0(FP), CX
+	VBROADCASTSD alpha+8(FP), Y15
+	MOVQ         x+16(FP), SI
+	MOVQ         y+24(FP), DI
+	XORQ         AX, AX
+	LEAQ         -4(CX), DX
+
+four:
+	VMOVUPD     (SI)(AX*8), Y0
+	VFMADD213PD (DI)(AX*8), Y15, Y0
+	VMOVUPD     Y0, (DI)(AX*8)
+	ADDQ        $4, AX
+	CMPQ        AX, DX
+	JLE         four
+
+one:
+	CMPQ        AX, CX
+	JGE         done
+	VMOVSD      (SI)(AX*8), X0
+	VFMADD213SD (DI)(AX*8), X15, X0
+	VMOVSD      X0, (DI)(AX*8)
+	INCQ        AX
+	JMP         one
+
+done:
+	VZEROUPPER
+	RET
+
+TEXT ·scaleVector(SB), NOSPLIT, $0-32
+	MOVQ         n+0(FP), CX
+	VBROADCASTSD alpha+8(FP), Y15
+	MOVQ         x+16(FP), SI
+	MOVQ         y+24(FP), DI
+	XORQ         AX, AX
+	LEAQ         -4(CX), DX
+
+four:
+	VMULPD  (SI)(AX*8), Y15, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ    $4, AX
+	CMPQ    AX, DX
+	JLE     four
+
+one:
+	CMPQ   AX, CX
+	JGE    done
+	VMULSD (SI)(AX*8), X15, X0
+	VMOVSD X0, (DI)(AX*8)
+	INCQ   AX
+	JMP    one
+
+done:
+	VZEROUPPER
+	RET
+
+TEXT ·rotateVector(SB), NOSPLIT, $0-40
+	MOVQ         n+0(FP), CX
+	VBROADCASTSD c+8(FP), Y14
+	VBROADCASTSD s+16(FP), Y15
+	MOVQ         x+24(FP), SI
+	MOVQ         y+32(FP), DI
+	XORQ         AX, AX
+
+four:
+	VMOVUPD      (SI)(AX*8), Y0
+	VMOVUPD      (DI)(AX*8), Y1
+	VMULPD       Y0, Y14, Y2
+	VMULPD       Y0, Y15, Y3
+	VFNMADD231PD Y1, Y15, Y2
+	VFMADD231PD  Y1, Y14, Y3
+	VMOVUPD      Y2, (SI)(AX*8)
+	VMOVUPD      Y3, (DI)(AX*8)
+	ADDQ         $4, AX
+	CMPQ         AX, CX
+	JLT          four
+	VZEROUPPER
+	RET

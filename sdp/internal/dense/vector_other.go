@@ -1,0 +1,12 @@
+//go:build !amd64 || purego
+
+package dense
+
+// Without assembly the calls to these kernels are dead code.
+const vectorized = false
+
+func mulVector(int, int, int, float64, *float64, int, int, *float64, int, *float64, int, bool) {}
+func mulVecVector(int, int, *float64, int, *float64, *float64)                                 {}
+func addScaledVector(int, float64, *float64, *float64)                                         {}
+func scaleVector(int, float64, *float64, *float64)                                             {}
+func rotateVector(int, float64, float64, *float64, *float64)                                   {}

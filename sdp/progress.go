@@ -1,0 +1,126 @@
+package sdp
+
+import (
+	"math"
+
+	"github.com/lureopt/lureopt/sdp/internal/dense"
+)
+
+// Iterate measures one point of the solver's path.
+//
+// The residuals are those of the equilibrated problem, in which the largest
+// coefficient of each constraint, variable and the objective is about 1.
+type Iterate struct {
+	Iterations    int     // steps taken so far
+	Objective     float64 // cᵀx: an upper bound on the optimum if PrimalResidual is 0
+	DualObjective float64 // −tr(F₀Z): a lower bound if DualResidual is 0
+	// Gap is the difference of the objectives, or tr(SZ) if that is more, over the
+	// size of the objective. That size is taken as at least 1, or as the natural
+	// size of the data if this is less.
+	Gap            float64
+	PrimalResidual float64 // how far any eigenvalue of a block, or any row, may lie below 0
+	DualResidual   float64 // the largest |tr(FᵢZ) − cᵢ|
+}
+
+func (it Iterate) merit() float64 { return max(it.Gap, it.PrimalResidual, it.DualResidual) }
+
+const (
+	// rayTolerance is the residual at which a ray proves infeasibility, and
+	// looseRayTolerance the one that suffices if the solver gets no further.
+	rayTolerance      = 1e-10
+	looseRayTolerance = 1e-7
+	// looseTolerance separates Inaccurate from Failed.
+	looseTolerance = 1e-3
+	// patience is the number of steps without progress that end a solve.
+	patience = 8
+)
+
+// snapshot is the best iterate so far: the nearest to an optimum or to a ray.
+type snapshot struct {
+	Iterate
+	status  Status // what it is near to
+	merit   float64
+	x, cone []float64
+	// The least merit as an optimum and as a ray, and when either last fell.
+	asOptimum, asRay float64
+	progressed       int
+}
+
+// measure computes the residuals of the embedding.
+func (s *Solver) measure(iterations int) Iterate {
+	tau := s.tau()
+	s.cone.point(s.lambda)
+	s.operator.apply(s.h, s.x)
+	dense.Scale(s.dualResidual, -tau, s.cost)
+	s.operator.addAdjoint(s.dualResidual, s.lambda)
+	product := dense.Dot(s.lambda, s.lambda)
+	s.mu = (product + tau*s.kappa) / float64(s.cone.degree+1)
+
+	primal, dual := dense.Dot(s.cost, s.x)/tau+s.offset, s.offset-s.dualResidual[s.problem.variables]/tau
+	size := max(min(1, s.unit()), min(math.Abs(primal), math.Abs(dual)))
+	return Iterate{
+		Iterations:     iterations,
+		Objective:      primal,
+		DualObjective:  dual,
+		Gap:            max(math.Abs(primal-dual), product/(tau*tau)) / size,
+		PrimalResidual: 2 * s.theta / tau, // the first residual is F₀ − I
+		DualResidual:   s.dualNorm(s.dualResidual) / tau,
+	}
+}
+
+// nearestRay returns the kind of infeasibility that the iterate comes nearer to
+// proving, and the residual of that proof.
+func (s *Solver) nearestRay() (Status, float64) {
+	status, residual := Failed, math.Inf(1)
+	if gain := -s.dualResidual[s.problem.variables] / s.unit(); gain > 0 {
+		traces := s.newton.residual
+		copy(traces, s.dualResidual)
+		dense.AddScaled(traces, s.tau(), s.cost)
+		status, residual = PrimalInfeasible, s.dualNorm(traces)/gain
+	}
+	if gain := -dense.Dot(s.cost, s.x) / s.unit(); gain > 0 && (2*s.theta+s.tau())/gain < residual {
+		status, residual = DualInfeasible, (2*s.theta+s.tau())/gain
+	}
+	return status, residual
+}
+
+// judge keeps the iterate if it is the best, and returns the status with which
+// the solve should end, or Failed if it should go on.
+func (s *Solver) judge(now Iterate) Status {
+	best, merit := &s.best, now.merit()
+	ray, residual := Failed, math.Inf(1)
+	if s.kappa > s.tau()*s.unit() {
+		ray, residual = s.nearestRay()
+	}
+	if now.Iterations == 0 || merit < 0.9*best.asOptimum {
+		best.asOptimum, best.progressed = merit, now.Iterations
+	}
+	if now.Iterations == 0 || residual < 0.9*best.asRay {
+		best.asRay, best.progressed = residual, now.Iterations
+	}
+	stop := s.options.Monitor != nil && s.options.Monitor(now)
+	switch {
+	case merit <= s.options.Tolerance:
+		s.keep(now, Optimal, merit)
+		return Optimal
+	case residual <= rayTolerance:
+		s.keep(now, ray, residual)
+		return ray
+	case stop:
+		s.keep(now, Stopped, merit)
+		return Stopped
+	case residual <= looseRayTolerance && residual < best.merit:
+		s.keep(now, ray, residual)
+	case merit < best.merit || now.Iterations == 0:
+		s.keep(now, Optimal, merit)
+	}
+	return Failed
+}
+
+func (s *Solver) keep(now Iterate, status Status, merit float64) {
+	s.best.Iterate, s.best.status, s.best.merit = now, status, merit
+	copy(s.best.x, s.x)
+	copy(s.best.cone, s.cone.state)
+}
+
+func (s *Solver) stalled(iterations int) bool { return iterations-s.best.progressed >= patience }

@@ -1,0 +1,158 @@
+package sdp
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lureopt/lureopt/sdp/internal/dense"
+)
+
+// Status says how a solve ended. Primal and dual are as in SDPA: the primal is
+// the problem as it was built.
+type Status int
+
+// With Failed and Inaccurate, the result is the best iterate.
+const (
+	// Failed means that the solver stalled, or ran out of iterations, far from an answer.
+	Failed Status = iota
+	// Optimal means that the gap and both residuals are within the tolerance.
+	Optimal
+	// Inaccurate means that they are within 1e-3, but the solver got no further.
+	Inaccurate
+	// PrimalInfeasible means that no point meets the constraints. The duals are the
+	// certificate: Z ⪰ 0 with tr(FᵢZ) = 0 and tr(F₀Z) = −1, to within DualResidual.
+	PrimalInfeasible
+	// DualInfeasible means that the problem is unbounded, if it is feasible. X is the
+	// certificate: cᵀx = −1, and the slacks Σ xᵢFᵢ are ⪰ 0 to within PrimalResidual.
+	DualInfeasible
+	// Stopped means that Options.Monitor asked to stop. The result is that iterate.
+	Stopped
+)
+
+// String returns the status in lower-case words, such as "primal infeasible".
+func (s Status) String() string {
+	names := [...]string{"failed", "optimal", "inaccurate", "primal infeasible", "dual infeasible", "stopped"}
+	if s < 0 || int(s) >= len(names) {
+		return fmt.Sprintf("Status(%d)", int(s))
+	}
+	return names[s]
+}
+
+// Result is the outcome of a solve. X and the matrices lie in the Solver's
+// storage: copy what must outlast its next solve.
+//
+// With a certificate of infeasibility both objectives are +Inf (primal) or −Inf
+// (dual), the certificate's residual is set, and the other side is zero.
+type Result struct {
+	Status Status
+	Iterate
+	X      []float64 // indexed by Variable
+	output *output
+}
+
+// output is the storage of a Result.
+type output struct {
+	slacks, duals       []mat.SymDense
+	rowSlacks, rowDuals []float64
+}
+
+// Slack returns the value of b at X.
+func (r Result) Slack(b Block) *mat.SymDense { return &r.output.slacks[b.index] }
+
+// Dual returns the multiplier of b, which is positive semidefinite.
+func (r Result) Dual(b Block) *mat.SymDense { return &r.output.duals[b.index] }
+
+// RowSlack returns the value of row at X.
+func (r Result) RowSlack(row Row) float64 { return r.output.rowSlacks[row.index] }
+
+// RowDual returns the multiplier of row, which is not negative.
+func (r Result) RowDual(row Row) float64 { return r.output.rowDuals[row.index] }
+
+// result unscales the best iterate. It measures the primal residual anew from
+// the problem's own data, and lets the status stand only if that bears it out.
+func (s *Solver) result(p *Problem, status Status, iterations int) Result {
+	r := Result{Status: s.best.status, Iterate: s.best.Iterate, X: s.store.vector(p.variables), output: &s.output}
+	r.Iterations = iterations
+	if status == Failed {
+		copy(s.x, s.best.x)
+		copy(s.cone.state, s.best.cone)
+	} else {
+		r.Status = status
+	}
+	primalWeight, dualWeight := 1/s.tau(), 1/s.tau()
+	switch r.Status {
+	case PrimalInfeasible:
+		primalWeight, dualWeight = 0, dualWeight/(r.DualObjective-s.offset)
+		r.Iterate = Iterate{Iterations: iterations, Objective: math.Inf(1), DualObjective: math.Inf(1), DualResidual: s.best.merit}
+	case DualInfeasible:
+		s.x[s.problem.variables] = 0
+		primalWeight, dualWeight = -1/dense.Dot(s.cost, s.x), 0
+		r.Iterate = Iterate{Iterations: iterations, Objective: math.Inf(-1), DualObjective: math.Inf(-1)}
+	}
+	dense.Scale(s.x, primalWeight, s.x)
+	s.elimination.restore(r.X, p, s.x)
+	s.writeDuals(dualWeight)
+	r.PrimalResidual = s.writeSlacks()
+
+	switch r.Status {
+	case DualInfeasible:
+		if r.PrimalResidual *= s.unit(); !(r.PrimalResidual <= looseRayTolerance) {
+			r.Status = Failed
+		}
+	case Optimal:
+		if merit := r.merit(); !(merit <= looseTolerance || merit <= s.options.Tolerance) {
+			r.Status = Failed
+		} else if merit > s.options.Tolerance {
+			r.Status = Inaccurate
+		}
+	}
+	return r
+}
+
+func setSymmetric(out *mat.SymDense, n int, m dense.Matrix) {
+	out.SetRawSymmetric(blas64.Symmetric{N: n, Stride: m.Stride, Data: m.Data, Uplo: blas.Upper})
+}
+
+func (s *Solver) writeDuals(weight float64) {
+	out, rows := &s.output, &s.cone.rows
+	out.duals, out.rowDuals = resize(out.duals, len(s.cone.blocks)), s.store.vector(len(rows.g))
+	for k := range s.cone.blocks {
+		b := &s.cone.blocks[k]
+		z := s.store.matrix(b.order, b.order)
+		s.cone.dual(z, weight, b)
+		setSymmetric(&out.duals[k], b.order, z)
+	}
+	for i, at := range s.operator.rows.place {
+		out.rowDuals[i] = weight * rows.g[at] * rows.lambda[at]
+	}
+}
+
+// writeSlacks evaluates the constraints at s.x, and returns the primal residual.
+func (s *Solver) writeSlacks() float64 {
+	p, out := s.problem, &s.output
+	out.slacks, out.rowSlacks = resize(out.slacks, len(p.blocks)), s.store.vector(len(p.rows))
+	least := 0.0
+	for i, row := range p.rows {
+		out.rowSlacks[i] = p.evaluate(row, s.x)
+		least = min(least, out.rowSlacks[i]*s.scaling.constraint[len(p.blocks)+s.operator.rows.place[i]])
+	}
+	for k := range p.blocks {
+		b := &s.cone.blocks[k]
+		values, slack, scaled := b.part(s.h), s.store.matrix(b.order, b.order), s.cone.scratch(0, b)
+		p.evaluateBlock(values, &p.blocks[k], s.x)
+		for i := range b.order {
+			for j, x := range values[triangle(i):][:i+1] {
+				slack.Data[i*slack.Stride+j], slack.Data[j*slack.Stride+i] = x, x
+			}
+		}
+		setSymmetric(&out.slacks[k], b.order, slack)
+		dense.Scale(scaled.Data, s.scaling.constraint[k], slack.Data)
+		s.cone.eigen.Reduce(b.order, scaled)
+		least = s.cone.eigen.Least(1, least, stepTolerance)
+	}
+	return math.Abs(least) * s.scaling.constant()
+}

@@ -1,0 +1,135 @@
+package sdp
+
+import "math"
+
+// scaling equilibrates a problem: it finds a factor for each constraint (a block
+// or a row), each column and the objective, that bring all coefficients near 1.
+//
+// Newton's direction does not depend on these factors, so the data are left as
+// they are. The factors choose the starting point, and the norms of residuals.
+type scaling struct {
+	constraint []float64 // blocks, then rows as a scaled vector has them, then the objective
+	column     []float64 // variables, then the constant
+	sum, count []float64
+}
+
+// link is the size of the largest entry that a column has in a constraint.
+type link struct {
+	constraint, column int32
+	size               float64
+}
+
+// minCoefficient is the size below which a coefficient has no say in the scaling.
+const minCoefficient = 1 / MaxCoefficient
+
+func (w *partWorkspace) addLink(constraint, column int, size float64) {
+	if !(size < minCoefficient) {
+		w.links = append(w.links, link{int32(constraint), int32(column), size})
+	}
+}
+
+func (s *scaling) objective() float64 { return s.constraint[len(s.constraint)-1] }
+func (s *scaling) constant() float64  { return s.column[len(s.column)-1] }
+
+// equilibrate sets the factors. The objective is the last of the constraints.
+func (s *scaling) equilibrate(links []link, constraints, columns int, store *arena) {
+	s.constraint, s.column = store.vector(constraints), store.vector(columns)
+	s.sum, s.count = store.vector(max(constraints, columns)), store.vector(max(constraints, columns))
+	for i := range s.constraint {
+		s.constraint[i] = 1
+	}
+	for j := range s.column {
+		s.column[j] = 1
+	}
+	objective := int32(constraints - 1)
+	if s.spread(links) > wideSpread {
+		s.balanceLogarithms(links)
+	}
+	// Bring the largest coefficient of each constraint, and then of each column, to 1.
+	s.normalize(s.constraint, links, func(l link) (int32, bool) { return l.constraint, int(l.column) < columns-1 })
+	s.normalize(s.column, links, func(l link) (int32, bool) { return l.column, l.constraint != objective })
+	s.normalize(s.constraint, links, func(l link) (int32, bool) { return l.constraint, true })
+}
+
+// normalize divides each factor by the largest scaled link that owner assigns to it.
+func (s *scaling) normalize(factors []float64, links []link, owner func(link) (int32, bool)) {
+	largest := s.sum[:len(factors)]
+	clear(largest)
+	for _, l := range links {
+		if i, counts := owner(l); counts {
+			if size := l.size * s.constraint[l.constraint] * s.column[l.column]; size > largest[i] {
+				largest[i] = size
+			}
+		}
+	}
+	for i, size := range largest {
+		if size > 0 {
+			factors[i] /= size
+		}
+	}
+}
+
+// wideSpread is the spread beyond which the largest coefficients are a poor
+// guide: one huge column would hide all others in the constraints that hold it.
+const wideSpread = 1e4
+
+// spread returns the ratio of the largest to the least size of a column, or of
+// a constraint if that is more.
+func (s *scaling) spread(links []link) float64 {
+	columns, constraints := s.sum[:len(s.column)], s.count[:len(s.constraint)]
+	for _, l := range links {
+		if l.size > columns[l.column] {
+			columns[l.column] = l.size
+		}
+		if l.size > constraints[l.constraint] {
+			constraints[l.constraint] = l.size
+		}
+	}
+	ratio := func(sizes []float64) float64 {
+		least, largest := math.Inf(1), 0.0
+		for _, size := range sizes {
+			if size > 0 {
+				least, largest = min(least, size), max(largest, size)
+			}
+		}
+		return largest / least
+	}
+	return max(ratio(columns), ratio(constraints))
+}
+
+// balanceLogarithms minimizes the sum of the squared logarithms of the scaled
+// links (Curtis and Reid, 1972), by turns over constraints and over columns. The
+// minimum is the same however the problem was scaled before.
+func (s *scaling) balanceLogarithms(links []link) {
+	const maxPasses, settled = 100, 0.25
+	clear(s.constraint)
+	clear(s.column)
+	center := func(logs []float64, byColumn bool) (change float64) {
+		clear(s.sum)
+		clear(s.count)
+		for _, l := range links {
+			i := l.constraint
+			if byColumn {
+				i = l.column
+			}
+			exponent := int(math.Float64bits(l.size)>>52) - 1023
+			s.sum[i] += float64(exponent) + s.constraint[l.constraint] + s.column[l.column]
+			s.count[i]++
+		}
+		for i := range logs {
+			mean := s.sum[i] / max(s.count[i], 1)
+			logs[i], change = logs[i]-mean, max(change, math.Abs(mean))
+		}
+		return change
+	}
+	for range maxPasses {
+		if max(center(s.constraint, false), center(s.column, true)) < settled {
+			break
+		}
+	}
+	for _, logs := range [...][]float64{s.constraint, s.column} {
+		for i, x := range logs {
+			logs[i] = math.Ldexp(1, int(math.Round(x)))
+		}
+	}
+}

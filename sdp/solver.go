@@ -1,0 +1,211 @@
+package sdp
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/lureopt/lureopt/sdp/internal/dense"
+)
+
+// Options control a solve. The zero value gives the defaults.
+type Options struct {
+	// Tolerance is what the gap and both residuals must reach for the status
+	// Optimal. The default is 1e-8; small problems often reach 1e-12.
+	Tolerance float64
+	// MaxIterations is 100 by default.
+	MaxIterations int
+	// Monitor, if set, sees every iterate, the starting point first. If it returns
+	// true, the solve ends there with the status Stopped.
+	Monitor func(Iterate) (stop bool)
+}
+
+func (o Options) withDefaults() (Options, error) {
+	if !(o.Tolerance >= 0 && o.Tolerance < 1) {
+		return o, fmt.Errorf("the tolerance is %g; it must be between 0 and 1", o.Tolerance)
+	}
+	if o.MaxIterations < 0 {
+		return o, fmt.Errorf("the limit on iterations is %d; it must be positive", o.MaxIterations)
+	}
+	if o.Tolerance == 0 {
+		o.Tolerance = 1e-8
+	}
+	if o.MaxIterations == 0 {
+		o.MaxIterations = 100
+	}
+	return o, nil
+}
+
+// Solver holds the workspace of the interior-point method. The zero value is
+// ready to use. Solving a problem of the same shape again allocates nothing, and
+// a result never depends on earlier solves. Each goroutine needs its own Solver.
+type Solver struct {
+	options     Options
+	store       arena
+	elimination elimination
+	problem     *Problem // without equalities
+	cost        []float64
+	offset      float64 // the objective's constant term
+	scaling     scaling
+	operator    operator
+	newton      newton
+
+	// The iterate.
+	x     []float64 // the variables, then τ
+	cone  cone
+	kappa float64
+	theta float64 // the share of the first primal residual that is left
+
+	// What measure derives from it.
+	lambda, h    []float64
+	dualResidual []float64 // tr(FᵢZ) − τcᵢ, then tr(F₀Z)
+	mu           float64
+
+	best   snapshot
+	output output
+}
+
+// Solve solves p. The error is a mistake in p or in the options, a problem too
+// large, or the context's; every other outcome is a Status. The result points
+// into s, and is valid until s solves again.
+func (s *Solver) Solve(ctx context.Context, p *Problem, options Options) (Result, error) {
+	if err := s.load(p, options); err != nil {
+		return Result{}, err
+	}
+	s.start()
+	status, iterations := s.iterate(ctx)
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
+	return s.result(p, status, iterations), nil
+}
+
+// iterate runs the method. Unless it ends with an answer, it returns Failed.
+func (s *Solver) iterate(ctx context.Context) (Status, int) {
+	for k := 0; ; k++ {
+		s.operator.rescale(ctx)
+		now := s.measure(k)
+		if status := s.judge(now); status != Failed {
+			return status, k
+		}
+		if k == s.options.MaxIterations || s.stalled(k) || ctx.Err() != nil {
+			return Failed, k
+		}
+		s.newton.projector.factor(ctx)
+		if k == 0 && s.newton.projector.markDependent(ctx) && s.findFreeRay() {
+			return DualInfeasible, k
+		}
+		if ctx.Err() != nil || !s.advance(ctx) {
+			return Failed, k
+		}
+	}
+}
+
+// load lays out the workspace for p, and copies its coefficients in.
+func (s *Solver) load(p *Problem, options Options) (err error) {
+	if s.options, err = options.withDefaults(); err != nil {
+		return err
+	}
+	if p, err = s.elimination.reduce(p); err != nil {
+		return err
+	}
+	var size footprint
+	size.addRows(len(p.rows))
+	for i := range p.blocks {
+		size.addBlock(p.blocks[i].order)
+	}
+	if err := checkMemory(size.total(p.variables) + s.operator.plan(p)); err != nil {
+		return err
+	}
+	store, width := &s.store, s.operator.width
+	store.reset()
+	s.problem = p
+	s.cone.allocate(p, store)
+	s.operator.load(p, &s.cone, store)
+	s.newton.allocate(&s.operator, p.variables, s.cone.size, store)
+	s.x, s.cost, s.dualResidual = store.vector(width), store.vector(width), store.vector(width)
+	s.lambda, s.h = store.vector(s.cone.size), store.vector(s.cone.size)
+	s.best = snapshot{x: store.vector(width), cone: store.vector(len(s.cone.state)), merit: math.Inf(1)}
+
+	for _, t := range p.objective {
+		addTo(&s.cost[p.column(t.variable)], t.weight)
+	}
+	s.offset, s.cost[p.variables] = s.cost[p.variables], 0
+	work, constraints := &s.operator.workspace, len(p.blocks)+len(p.rows)
+	for j, c := range s.cost {
+		work.addLink(constraints, j, math.Abs(c))
+	}
+	for _, l := range work.links {
+		if !inRange(l.size) {
+			return fmt.Errorf("a coefficient comes to %g; it must be a number of size at most %g", l.size, MaxCoefficient)
+		}
+	}
+	s.scaling.equilibrate(work.links, constraints+1, p.variables+1, store)
+	return nil
+}
+
+// start goes to x = 0, τ = κ = 1 and S = Z = I in the equilibrated problem.
+func (s *Solver) start() {
+	s.x[s.problem.variables], s.kappa, s.theta = 1, s.unit(), 1
+	lambda, balance := math.Sqrt(s.unit()), math.Sqrt(s.scaling.constant()/s.scaling.objective())
+	for k := range s.cone.blocks {
+		b := &s.cone.blocks[k]
+		g := math.Sqrt(balance * s.scaling.constraint[k])
+		for i := range b.lambda {
+			b.lambda[i], b.g.Row(i)[i] = lambda, g
+		}
+	}
+	for i := range s.cone.rows.lambda {
+		s.cone.rows.lambda[i], s.cone.rows.g[i] = lambda, balance*s.scaling.constraint[len(s.cone.blocks)+i]
+	}
+}
+
+func (s *Solver) tau() float64 { return s.x[s.problem.variables] }
+
+// unit returns the value of the objective that is 1 in the equilibrated problem.
+func (s *Solver) unit() float64 { return 1 / (s.scaling.objective() * s.scaling.constant()) }
+
+// dualNorm returns the largest entry of a vector like c, once equilibrated.
+func (s *Solver) dualNorm(v []float64) float64 {
+	largest := 0.0
+	for i, w := range s.scaling.column[:s.problem.variables] {
+		if x := math.Abs(w * v[i]); !(x <= largest) {
+			largest = x
+		}
+	}
+	return largest * s.scaling.objective()
+}
+
+// findFreeRay looks for a direction that changes the objective and no constraint.
+// It leaves that in s.x if there is one.
+func (s *Solver) findFreeRay() bool {
+	n := &s.newton
+	u, z, ray := n.fix.u, n.fix.dz, n.step.u
+	// Where some Z gives tr(FᵢZ) = cᵢ for the independent columns but not for a
+	// dependent one, that column less its equivalent is such a direction.
+	dense.Scale(n.residual, -1, s.cost)
+	for range 2 {
+		n.projector.solve(u, z, nil, n.residual)
+		dense.Scale(z, -1, z)
+		s.operator.addAdjoint(n.residual, z)
+	}
+	worst, size := -1, max(s.options.Tolerance, rayTolerance)
+	for i, dependent := range n.projector.dependent {
+		if x := math.Abs(n.residual[i]) * s.scaling.column[i] * s.scaling.objective(); dependent && x > size {
+			worst, size = i, x
+		}
+	}
+	if worst < 0 {
+		return false
+	}
+	clear(ray)
+	clear(n.g)
+	ray[worst] = math.Copysign(1, n.residual[worst])
+	for range 2 {
+		s.operator.apply(n.b, ray)
+		n.projector.solve(u, z, n.b, n.g)
+		dense.AddScaled(ray, -1, u)
+	}
+	copy(s.x, ray)
+	return true
+}
