@@ -165,7 +165,7 @@ func (p *Problem) accept(v Variable, w float64) bool {
 
 func (p *Problem) refuse(v Variable, w float64) {
 	if !inRange(w) {
-		p.fail("a coefficient is %g; it must be a number of size at most %g", w, MaxCoefficient)
+		p.fail("%w", coefficientError(w))
 	}
 	p.fail("variable %d is not one of the problem's %d", v, p.variables)
 }

@@ -109,6 +109,9 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 	if p, err = s.elimination.reduce(p); err != nil {
 		return err
 	}
+	if len(p.blocks)+len(p.rows) > MaxConstraints {
+		return errConstraints
+	}
 	var size footprint
 	size.addRows(len(p.rows))
 	for i := range p.blocks {
@@ -137,7 +140,7 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 	}
 	for _, l := range work.links {
 		if !inRange(l.size) {
-			return fmt.Errorf("a coefficient comes to %g; it must be a number of size at most %g", l.size, MaxCoefficient)
+			return coefficientError(l.size)
 		}
 	}
 	s.scaling.equilibrate(work.links, constraints+1, p.variables+1, store)

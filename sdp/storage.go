@@ -11,14 +11,22 @@ import (
 // Limits on a problem. One that passes them is refused before the memory for it
 // is allocated.
 const (
-	MaxVariables   = 20_000  // scalar variables
-	MaxOrder       = 5_000   // order of one block
-	MaxMemory      = 4 << 30 // bytes of the solver's workspace
-	MaxCoefficient = 1e100   // size of a coefficient, so that products of a few stay finite
+	MaxVariables   = 20_000    // scalar variables
+	MaxOrder       = 5_000     // order of one block
+	MaxConstraints = 1_000_000 // blocks and rows together
+	MaxFileSize    = 256 << 20 // bytes of an SDPA file
+	MaxMemory      = 4 << 30   // bytes of the solver's workspace
+	MaxCoefficient = 1e100     // size of a coefficient, so that products of a few stay finite
 )
 
 // ErrTooLarge is wrapped by the error for a problem that passes a limit on size.
 var ErrTooLarge = errors.New("the problem is too large")
+
+var errConstraints = fmt.Errorf("%w: the limit on blocks and rows together is %d", ErrTooLarge, MaxConstraints)
+
+func coefficientError(w float64) error {
+	return fmt.Errorf("a coefficient is %g; it must be a number of size at most %g", w, MaxCoefficient)
+}
 
 // checkMemory refuses a workspace of too many numbers.
 func checkMemory(numbers float64) error {

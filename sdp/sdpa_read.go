@@ -1,0 +1,345 @@
+package sdp
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// ReadSDPA reads a problem in the SDPA sparse format (.dat-s): the number of
+// variables, the number of blocks, their orders, the vector c, and then one line
+// "matrix block i j value" for each entry. It means
+//
+//	minimize cᵀx   subject to   Σ xᵢFᵢ − F₀ ⪰ 0.
+//
+// The file's xᵢ is Variable(i−1). A block of negative order is diagonal and
+// becomes rows; Problem.Blocks and Problem.Rows keep the file's order.
+//
+// Commas, braces and parentheses count as spaces. Words after a line's numbers
+// are ignored, and so is a line that starts with *, " or #. An entry may lie in
+// either triangle, but one given twice is an error, since some solvers add the
+// values and others keep the last. An error in the file names its line.
+func ReadSDPA(r io.Reader) (*Problem, error) {
+	limited := &io.LimitedReader{R: r, N: MaxFileSize + 1}
+	in := sdpaReader{lines: bufio.NewScanner(limited), problem: new(Problem)}
+	in.lines.Buffer(nil, MaxFileSize+2)
+	in.lines.Split(scanLine)
+	err := in.readHeader()
+	if err == nil {
+		err = in.readEntries()
+	}
+	switch {
+	case limited.N == 0:
+		return nil, fmt.Errorf("%w: the limit on a file is %d MiB", ErrTooLarge, MaxFileSize>>20)
+	case in.lines.Err() != nil:
+		return nil, in.lines.Err()
+	case err != nil:
+		return nil, fmt.Errorf("line %d: %w", max(in.line, 1), err)
+	}
+	return in.problem, nil
+}
+
+type sdpaReader struct {
+	lines   *bufio.Scanner
+	line    int
+	rest    []byte // what is left of the line
+	problem *Problem
+	blocks  []fileBlock
+	seen    []position
+}
+
+type fileBlock struct {
+	order int // negative if diagonal
+	first int // the index of the Block, or of the first Row
+}
+
+// position is where an entry lies in the problem, and in the file.
+type position struct {
+	key  [4]int32 // matrix, block, lesser index, greater index
+	line int32
+}
+
+// scanLine splits at LF, CRLF or CR.
+func scanLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	for i, c := range data {
+		switch {
+		case c > '\r':
+		case c == '\n':
+			return i + 1, data[:i], nil
+		case c == '\r' && i+1 < len(data) && data[i+1] == '\n':
+			return i + 2, data[:i], nil
+		case c == '\r' && i+1 < len(data):
+			return i + 1, data[:i], nil
+		}
+	}
+	if atEOF && len(data) > 0 {
+		return len(data), data, nil
+	}
+	return 0, nil, nil
+}
+
+var separator = [256]bool{
+	' ': true, '\t': true, '\r': true, '\f': true, '\v': true,
+	',': true, '{': true, '}': true, '(': true, ')': true, '[': true, ']': true,
+}
+
+func isComment(c byte) bool { return c == '*' || c == '"' || c == '#' }
+
+// peek returns the line's next token, which is empty at its end or at a comment.
+func (in *sdpaReader) peek() []byte {
+	for len(in.rest) > 0 && separator[in.rest[0]] {
+		in.rest = in.rest[1:]
+	}
+	for i, c := range in.rest {
+		if separator[c] || isComment(c) || c == '=' && i > 0 {
+			return in.rest[:i]
+		}
+	}
+	return in.rest
+}
+
+// nextLine moves to the next line that has a token, and reports whether there is one.
+func (in *sdpaReader) nextLine() bool {
+	for in.lines.Scan() {
+		in.rest = in.lines.Bytes()
+		if in.line++; in.line == 1 {
+			in.rest = bytes.TrimPrefix(in.rest, []byte("\uFEFF"))
+		}
+		if len(in.peek()) > 0 {
+			return true
+		}
+	}
+	in.rest = nil
+	return false
+}
+
+// parseNumber reads a decimal, whose exponent may follow a D as in Fortran.
+func parseNumber(token []byte) (float64, bool) {
+	if len(token) <= 9 && len(token) > 0 {
+		n := 0
+		if !slices.ContainsFunc(token, func(c byte) bool { n = 10*n + int(c-'0'); return c < '0' || c > '9' }) {
+			return float64(n), true
+		}
+	}
+	text := string(token)
+	for i, c := range token {
+		switch {
+		case c >= '0' && c <= '9', c == '.', c == '+', c == '-', c == 'e', c == 'E':
+		case c == 'd', c == 'D':
+			text = text[:i] + "e" + text[i+1:]
+		default:
+			return 0, false
+		}
+	}
+	x, err := strconv.ParseFloat(text, 64)
+	return x, err == nil || errors.Is(err, strconv.ErrRange)
+}
+
+// number takes a number from the line.
+func (in *sdpaReader) number(what string) (float64, error) {
+	token := in.peek()
+	if len(token) == 0 {
+		return 0, fmt.Errorf("%s is missing", what)
+	}
+	x, ok := parseNumber(token)
+	if !ok || !inRange(x) {
+		return 0, fmt.Errorf("%s is %.30q; it must be a number of size at most %g", what, token, MaxCoefficient)
+	}
+	in.rest = in.rest[len(token):]
+	return x, nil
+}
+
+// integer takes a whole number within bounds from the line.
+func (in *sdpaReader) integer(what string, least, most int) (int, error) {
+	x, err := in.number(what)
+	if err == nil && (x != math.Trunc(x) || x < float64(least) || x > float64(most)) {
+		err = fmt.Errorf("%s is %s; it must be a whole number from %d to %d", what, formatCount(x), least, most)
+	}
+	return int(x), err
+}
+
+// size is integer for a count, which past its bounds makes the problem too large.
+func (in *sdpaReader) size(what string, least, most int) (int, error) {
+	in.continueList()
+	if x, ok := parseNumber(in.peek()); ok && (x > float64(most) || least < 0 && x < float64(least)) {
+		limit := most
+		if x < 0 {
+			limit = least
+		}
+		return 0, fmt.Errorf("%w: %s is %s, and the limit is %d", ErrTooLarge, what, formatCount(x), limit)
+	}
+	return in.integer(what, least, most)
+}
+
+func formatCount(x float64) string { return strconv.FormatFloat(x, 'g', 15, 64) }
+
+// continueList goes to the next line if this one is used up.
+func (in *sdpaReader) continueList() {
+	if len(in.peek()) == 0 {
+		in.nextLine()
+	}
+}
+
+// endLine drops the words that end a line. A further number is an error: it
+// means that a count is wrong, or that a comma stands for a decimal point.
+func (in *sdpaReader) endLine(what string) error {
+	if token := in.peek(); len(token) > 0 && strings.IndexByte("0123456789", token[0]) >= 0 || isNumber(token) {
+		return fmt.Errorf("%.30q follows %s, where the line should end", token, what)
+	}
+	in.rest = nil
+	return nil
+}
+
+func isNumber(token []byte) bool {
+	_, ok := parseNumber(token)
+	return ok
+}
+
+func (in *sdpaReader) count(what string, most int) (int, error) {
+	n, err := in.size(what, 0, most)
+	if err != nil {
+		return 0, err
+	}
+	return n, in.endLine(what)
+}
+
+func (in *sdpaReader) readHeader() error {
+	variables, err := in.count("the number of variables", MaxVariables)
+	if err != nil {
+		return err
+	}
+	blocks, err := in.count("the number of blocks", MaxConstraints)
+	if err != nil {
+		return err
+	}
+	if err := in.readOrders(variables, blocks); err != nil {
+		return err
+	}
+	p := in.problem
+	for range variables {
+		in.continueList()
+		c, err := in.number("an entry of the cost vector")
+		if err != nil {
+			return err
+		}
+		p.Minimize(p.Scalar(), c)
+	}
+	if err := in.endLine(fmt.Sprintf("the cost vector of length %d", variables)); err != nil {
+		return err
+	}
+	for k, b := range in.blocks {
+		if b.order > 0 {
+			in.blocks[k].first = p.Block(b.order).index
+			continue
+		}
+		in.blocks[k].first = len(p.rows)
+		for range -b.order {
+			p.Row()
+		}
+	}
+	return nil
+}
+
+func (in *sdpaReader) readOrders(variables, blocks int) error {
+	var memory footprint
+	constraints := 0
+	for range blocks {
+		order, err := in.size("the order of a block", -MaxConstraints, MaxOrder)
+		switch {
+		case err != nil:
+			return err
+		case order == 0:
+			return errors.New("the order of a block is 0; it must be positive, or negative for a diagonal block")
+		case order > 0:
+			memory.addBlock(order)
+		default:
+			memory.addRows(-order)
+		}
+		if constraints += max(1, -order); constraints > MaxConstraints {
+			return errConstraints
+		}
+		in.blocks = append(in.blocks, fileBlock{order: order})
+	}
+	if err := checkMemory(memory.total(variables)); err != nil {
+		return err
+	}
+	return in.endLine(fmt.Sprintf("the orders of %d blocks", blocks))
+}
+
+func (in *sdpaReader) readEntries() error {
+	for in.nextLine() {
+		// An empty cost vector may still have its label, as in "{} = c".
+		if in.problem.variables == 0 && len(in.seen) == 0 && in.peek()[0] == '=' {
+			continue
+		}
+		if err := in.readEntry(); err != nil {
+			return err
+		}
+	}
+	return in.findRepeat()
+}
+
+func (in *sdpaReader) readEntry() error {
+	p := in.problem
+	matrix, err := in.integer("the matrix number", 0, p.variables)
+	if err != nil {
+		return err
+	}
+	k, err := in.integer("the block number", 1, len(in.blocks))
+	if err != nil {
+		return err
+	}
+	b := in.blocks[k-1]
+	i, err := in.integer("the row", 1, max(b.order, -b.order))
+	if err != nil {
+		return err
+	}
+	j, err := in.integer("the column", 1, max(b.order, -b.order))
+	if err != nil {
+		return err
+	}
+	value, err := in.number("the value")
+	if err != nil {
+		return err
+	}
+	if matrix == 0 {
+		value = -value
+	}
+	switch v := Variable(matrix - 1); {
+	case b.order > 0:
+		Block{p, b.first}.AddEntry(v, i-1, j-1, value)
+	case i == j:
+		Row{p, b.first + i - 1}.Add(v, value)
+	case value != 0:
+		return fmt.Errorf("entry (%d, %d) is off the diagonal of block %d, whose negative order makes it diagonal", i, j, k)
+	}
+	in.seen = append(in.seen, position{[4]int32{int32(matrix), int32(k), int32(min(i, j)), int32(max(i, j))}, int32(in.line)})
+	return in.endLine("the five numbers of an entry")
+}
+
+// findRepeat reports the first line that repeats an entry, and moves to that line.
+func (in *sdpaReader) findRepeat() error {
+	slices.SortFunc(in.seen, func(a, b position) int {
+		return cmp.Or(slices.Compare(a.key[:], b.key[:]), int(a.line-b.line))
+	})
+	repeat := 0
+	for i := 1; i < len(in.seen); i++ {
+		if in.seen[i].key == in.seen[i-1].key && (repeat == 0 || in.seen[i].line < in.seen[repeat].line) {
+			repeat = i
+		}
+	}
+	if repeat == 0 {
+		return nil
+	}
+	in.line = int(in.seen[repeat].line)
+	key := in.seen[repeat].key
+	return fmt.Errorf("entry (%d, %d) of matrix %d, block %d is repeated from line %d; give each entry once, in one triangle",
+		key[2], key[3], key[0], key[1], in.seen[repeat-1].line)
+}
