@@ -1,8 +1,10 @@
 package problem
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -41,7 +43,7 @@ func New(f optimize.Problem, opts Options) (*Problem, error) {
 	if dim == 0 {
 		return nil, errors.New("the start is missing: it gives the dimension")
 	}
-	if err := firstError(opts.Class.CheckConvex(), checkDim(dim, 1, MaxDim), checkVector("the start", opts.Start, dim)); err != nil {
+	if err := cmp.Or(opts.Class.CheckConvex(), checkDim(dim, 1, MaxDim), checkVector("the start", opts.Start, dim)); err != nil {
 		return nil, err
 	}
 	objective := &custom{f: f, concurrent: opts.Concurrent}
@@ -51,8 +53,11 @@ func New(f optimize.Problem, opts Options) (*Problem, error) {
 	}
 	gradient := make([]float64, dim)
 	objective.gradient(gradient, p.start)
-	if err := checkVector("f and ∇f at the start", append(gradient, objective.value(p.start)), dim+1); err != nil {
-		return nil, fmt.Errorf("the objective or its gradient is not a finite number within ±%g at the start", maxEntry)
+	if value := objective.value(p.start); math.IsNaN(value) || math.IsInf(value, 0) {
+		return nil, fmt.Errorf("f is %g at the start: it must be finite", value)
+	}
+	if err := checkVector("the gradient at the start", gradient, dim); err != nil {
+		return nil, err
 	}
 	if opts.Minimizer == nil {
 		p.note = "the minimum is unknown, as no minimiser was given"
@@ -92,13 +97,4 @@ func (c *custom) gradient(dst, x []float64) {
 		defer c.turn.Unlock()
 	}
 	c.f.Grad(dst, x)
-}
-
-func firstError(errs ...error) error {
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

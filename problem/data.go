@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -54,7 +55,7 @@ func newSamples(x mat.Matrix, y []float64, opts Regression) (*samples, error) {
 	case min(rows, columns) > MaxDenseDim || columns > MaxDim || rows > MaxEntries/columns:
 		return nil, fmt.Errorf("the data is %d×%d: it may have %d entries, %d columns, and %d on its shorter side", rows, columns, MaxEntries, MaxDim, MaxDenseDim)
 	}
-	if err := firstError(checkSize("ridge", opts.Ridge), checkVector("the label vector", y, rows)); err != nil {
+	if err := cmp.Or(checkSize("ridge", opts.Ridge), checkVector("the label vector", y, rows)); err != nil {
 		return nil, err
 	}
 	s := &samples{x: matrixOf(x), y: slices.Clone(y), ridge: opts.Ridge}

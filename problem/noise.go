@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -144,7 +145,7 @@ func (n Relative) direction() Direction { return n.Direction }
 
 func (n Relative) guarantee(p *Problem, g *Guarantee) error {
 	g.ZeroMean, g.Delta = n.Direction == Random, n.Delta
-	return firstError(checkSize("δ", n.Delta), n.Direction.check(p))
+	return cmp.Or(checkSize("δ", n.Delta), n.Direction.check(p))
 }
 
 func (n Relative) query(o *Oracle, dst, x []float64, _ int) {
@@ -177,7 +178,7 @@ func (n Bounded) guarantee(p *Problem, g *Guarantee) error {
 		return errors.New("bounded noise needs a feasible set, since it is measured across that set")
 	}
 	g.ZeroMean, g.Bounded, g.Inexact = n.Direction == Random, n.Delta, 2*n.Delta
-	return firstError(checkSize("δ", n.Delta), n.Direction.check(p))
+	return cmp.Or(checkSize("δ", n.Delta), n.Direction.check(p))
 }
 
 func (n Bounded) query(o *Oracle, dst, x []float64, _ int) {
@@ -212,7 +213,7 @@ func (n Inexact) direction() Direction { return n.Direction }
 func (n Inexact) guarantee(p *Problem, g *Guarantee) error {
 	g.Inexact, g.L = n.Delta, 2*p.class.L
 	g.Variance = n.Delta * p.class.L // ‖η‖ ≤ L·shift
-	return firstError(checkSize("δ", n.Delta), n.Direction.check(p))
+	return cmp.Or(checkSize("δ", n.Delta), n.Direction.check(p))
 }
 
 func (n Inexact) query(o *Oracle, dst, x []float64, _ int) {

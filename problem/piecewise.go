@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,7 +51,7 @@ func (f counterexample) gradient(dst, x []float64) {
 // where φ_j″ jumps between 1 and 0 in every octave of its argument, at places that
 // differ with the sign. The start is a random unit vector.
 func Kinked(class lure.Class, dim int, seed uint64) (*Problem, error) {
-	if err := firstError(class.CheckConvex(), checkDim(dim, 1, MaxDenseDim/2)); err != nil {
+	if err := cmp.Or(class.CheckConvex(), checkDim(dim, 1, MaxDenseDim/2)); err != nil {
 		return nil, err
 	}
 	rng := newGenerator(seed, problemStream)

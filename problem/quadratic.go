@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -72,7 +73,7 @@ func newQuadratic(name string, class lure.Class, start []float64, q *quadratic) 
 // so iterates can approach it to the limit of the floating-point range.
 func Diagonal(eigenvalues []float64) (*Problem, error) {
 	dim := len(eigenvalues)
-	if err := firstError(checkDim(dim, 1, MaxDim), checkVector("the spectrum", eigenvalues, dim)); err != nil {
+	if err := cmp.Or(checkDim(dim, 1, MaxDim), checkVector("the spectrum", eigenvalues, dim)); err != nil {
 		return nil, err
 	}
 	class := lure.Class{M: floats.Min(eigenvalues), L: floats.Max(eigenvalues)}
@@ -91,7 +92,7 @@ func Diagonal(eigenvalues []float64) (*Problem, error) {
 // equal ratios. If m = 0 they are L(i/(dim−1))², which crowd towards 0 as those of
 // hard convex problems do. In one dimension the eigenvalue is L.
 func Spanning(class lure.Class, dim int) (*Problem, error) {
-	if err := firstError(class.CheckConvex(), checkDim(dim, 1, MaxDim)); err != nil {
+	if err := cmp.Or(class.CheckConvex(), checkDim(dim, 1, MaxDim)); err != nil {
 		return nil, err
 	}
 	eigenvalues := make([]float64, dim)
