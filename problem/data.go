@@ -172,7 +172,7 @@ func (s *samples) remarks(covariance *dense, w []float64, meanSquare, scale floa
 	}
 	// Rounding the data moves each prediction by about ε‖X‖‖w‖, and f in proportion.
 	doubt = epsilon * math.Sqrt(floats.Max(covariance.excess)*meanSquare) * norm(w)
-	if doubt > acceptedGap*scale {
+	if doubt > silentGap*scale {
 		notes = append(notes, fmt.Sprintf("columns are so nearly dependent that f* is known only to about %.1g", doubt))
 	}
 	return strings.Join(notes, "; "), doubt

@@ -40,7 +40,7 @@ func Logistic(ctx context.Context, x mat.Matrix, y []float64, opts Regression) (
 	class := lure.Class{M: s.ridge, L: floats.Max(spread.excess)/4 + s.ridge}
 	p := &Problem{name: "logistic regression", class: class, start: make([]float64, s.x.columns), objective: f}
 	switch {
-	case !(fit.excess <= acceptedGap):
+	case !(fit.excess <= silentGap):
 		p.note = unknownMinimum(fit.value, fit.excess)
 	case fit.w != nil:
 		p.setOptimum(fit.w, fit.excess)
@@ -138,4 +138,46 @@ func (f *logisticEvaluator) rise(w []float64) float64 {
 	e := floats.SubTo(f.work, w, f.centre)
 	bend := f.mean(e, func(i int, change float64) float64 { return logLossBend(f.margins[i], f.rare[i], change) })
 	return floats.Dot(f.slopeAtCentre, e) + bend + f.penalty(e)
+}
+
+const (
+	// maxModelDim is the largest dimension at which a Hessian is worth its cost.
+	maxModelDim   = 512
+	maxModelSteps = 40
+)
+
+// approach moves w towards the minimiser over a set by minimising quadratic models
+// of f, which takes a few passes over the data where gradient steps take thousands.
+func (f *logistic) approach(ctx context.Context, set Set, w []float64) error {
+	value := f.evaluator().value
+	g, weights := make([]float64, len(w)), make([]float64, f.x.rows)
+	for range maxModelSteps {
+		f.gradient(g, w)
+		f.x.multiply(weights, w)
+		for i, margin := range weights {
+			weights[i] = missed(margin) * missed(-margin) / float64(f.x.rows)
+		}
+		h, err := decompose(f.x.gram(weights))
+		if err != nil {
+			break // the loss is flat to working precision
+		}
+		h.floor = f.ridge
+		next := slices.Clone(w)
+		settled, err := descend(ctx, &quadratic{hessian: h, centre: w, slope: g}, h.class().L, set, next)
+		if err != nil {
+			return err
+		}
+		before := value(w)
+		for halvings := 0; !(value(next) <= before*(1+4*epsilon)); halvings++ {
+			if halvings == 30 {
+				return nil
+			}
+			floats.Add(next, w)
+			floats.Scale(0.5, next)
+		}
+		if copy(w, next); !settled || before-value(w) <= flatDecrement*before {
+			break
+		}
+	}
+	return nil
 }

@@ -71,7 +71,7 @@ func fitLogistic(ctx context.Context, a matrix, spread *dense, ridge float64) (l
 	case ridge > 0:
 		w, g := n.original(n.c), make([]float64, a.columns)
 		(&samples{x: a, y: n.margins, ridge: ridge, slope: logisticSlope}).gradient(g, w)
-		return logisticFit{value: n.value, excess: min(floats.Dot(g, g)/(2*ridge), n.value), w: w}, nil
+		return logisticFit{value: n.value, excess: min(dualityGap(ridge, nil, w, g), n.value), w: w}, nil
 	}
 	return n.dropRunaways(ctx, a)
 }

@@ -209,6 +209,8 @@ func Cycle(n int) (*Problem, error) {
 	for i := range q.centre {
 		q.centre[i] = float64(n-1-2*i) / float64(2*n)
 	}
+	q.atOrigin = &quadratic{hessian: q.hessian, centre: make([]float64, n), slope: make([]float64, n)}
+	q.atOrigin.slope[0], q.atOrigin.slope[n-1] = -1, 1
 	return newQuadratic("cycle Laplacian", lure.Class{L: 4}, make([]float64, n), q), nil
 }
 

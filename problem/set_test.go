@@ -123,13 +123,13 @@ func TestEntropyStaysFinite(t *testing.T) {
 	}
 }
 
-// By the optimality conditions, x* = (0.6, 0.3, 0.1, 0, …) and f* = −0.4 for every n ≥ 6.
+// By the optimality conditions, x* = (0.6, 0.3, 0.1, 0, …) and f* = −0.35 for every n ≥ 6.
 func TestCycleOnTheSimplex(t *testing.T) {
 	for _, n := range []int{6, 100, 5000} {
 		p := must(must(Cycle(n)).Over(t.Context(), Simplex{}))
 		optimum, want := knownOptimum(t, p), make([]float64, n)
 		copy(want, []float64{0.6, 0.3, 0.1})
-		near(t, "f*", optimum.Value, -0.4, 1e-14)
+		near(t, "f*", optimum.Value, -0.35, 1e-14)
 		nearVector(t, "x*", optimum.Point, want, 1e-13)
 		near(t, "x₀", p.Start()[0], 1/float64(n), 1e-12)
 	}

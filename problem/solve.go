@@ -8,18 +8,18 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/lureopt/lureopt/lure"
 )
 
 const (
-	// A search aims for a duality gap of targetGap, as a share of the scale of f,
-	// and its result counts as the optimum within acceptedGap.
-	targetGap   = 1e-16
-	acceptedGap = 1e-10
+	// As a share of the scale of f, an optimum has a duality gap below acceptedGap,
+	// and one above silentGap is mentioned in the note.
+	acceptedGap = 1e-6
+	silentGap   = 1e-10
 	// maxDescentSteps is enough for full accuracy up to a condition ratio of 10⁷.
 	maxDescentSteps = 200_000
-	// checkInterval is the number of steps between two duality gaps.
+	// maxWork, steps times the cost of one, ends a large search after some seconds.
+	maxWork = 1_000_000_000
+	// checkInterval is the number of steps between two measures of progress.
 	checkInterval = 20
 )
 
@@ -69,18 +69,45 @@ func (p *Problem) Solve(ctx context.Context) (*Problem, error) {
 
 func (p *Problem) solve(ctx context.Context) error {
 	f := p.objective.evaluator()
-	x := p.Start()
-	gap, err := descend(ctx, f, p.class, p.set, x)
-	if err != nil {
+	x, g := p.Start(), make([]float64, p.Dim())
+	if loss, ok := p.objective.(*logistic); ok && p.set != nil && p.Dim() <= maxModelDim {
+		if err := loss.approach(ctx, p.set, x); err != nil {
+			return err
+		}
+	}
+	if _, err := descend(ctx, p.objective, p.class.L, p.set, x); err != nil {
 		return err
 	}
+	f.gradient(g, x)
+	gap := dualityGap(p.class.M, p.set, x, g)
+	scale := max(math.Abs(f.value(x)), math.Abs(f.value(p.start)), norm(g)*norm(x))
 	p.optimum, p.note = nil, ""
-	if scale := max(math.Abs(f.value(x)), math.Abs(f.value(p.start))); gap <= acceptedGap*scale {
-		p.setOptimum(x, gap)
-	} else {
+	if !(gap <= acceptedGap*scale) {
 		p.note = unknownMinimum(f.value(x), gap)
+		return nil
+	}
+	p.setOptimum(x, gap)
+	if gap > silentGap*scale {
+		p.note = fmt.Sprintf("the duality gap confirms f* only to within %.2g", gap)
 	}
 	return nil
+}
+
+// stepLimit returns the number of steps that a search may take. The unit of cost is
+// one coordinate of a step, which takes about as long as 32 entries of a matrix.
+func stepLimit(f objective, dim int) int {
+	entries := 0
+	switch f := f.(type) {
+	case *logistic:
+		entries = len(f.x.data)
+	case *kinked:
+		entries = len(f.frame.data)
+	case *quadratic:
+		if h, ok := f.hessian.(*dense); ok {
+			entries = len(h.excess) * dim
+		}
+	}
+	return min(maxDescentSteps, maxWork/(dim+entries/32))
 }
 
 func unknownMinimum(value, gap float64) string {
@@ -88,32 +115,38 @@ func unknownMinimum(value, gap float64) string {
 }
 
 // descend minimises f over the set from x, by the fast gradient method with
-// O'Donoghue and Candès's restarts. It leaves in x the point with the least duality
-// gap, and returns that gap.
-func descend(ctx context.Context, f evaluator, class lure.Class, set Set, x []float64) (float64, error) {
+// O'Donoghue and Candès's restarts. It leaves in x the point that a projected
+// gradient step moves least, and reports whether that move is lost in rounding.
+func descend(ctx context.Context, objective objective, L float64, set Set, x []float64) (settled bool, err error) {
+	f := objective.evaluator()
 	current, ahead := slices.Clone(x), slices.Clone(x)
 	next, g := make([]float64, len(x)), make([]float64, len(x))
-	best, bestStep, age := math.Inf(1), 0, 0.0
-	for step := 0; step < maxDescentSteps; step++ {
+	stepFrom := func(y []float64) {
+		f.gradient(g, y)
+		floats.AddScaledTo(next, y, -1/L, g)
+		project(set, next)
+	}
+	least, leastStep, age, startSize := math.Inf(1), 0, 0.0, norm(x)
+	for step := range stepLimit(objective, len(x)) {
 		if err := ctx.Err(); err != nil {
-			return 0, err
+			return false, err
 		}
 		if step%checkInterval == 0 {
-			f.gradient(g, current)
-			gap := dualityGap(class.M, set, current, g, next)
-			if gap < best {
-				best, bestStep = gap, step
+			stepFrom(current)
+			if move := floats.Distance(next, current, 2); move < least {
+				least, leastStep = move, step
 				copy(x, current)
 			}
-			// With m > 0 the gap is quadratic in the distance, so x needs more steps than f.
-			stalled := step > bestStep+bestStep/4+2*checkInterval
-			if math.IsNaN(gap) || stalled && best <= 100*targetGap*math.Abs(f.value(x)) || step > 3*bestStep+2000 {
+			rounding := epsilon * (norm(x) + norm(g)/L + epsilon*startSize)
+			idle := step - leastStep
+			if least <= rounding || least <= 1000*rounding && idle > leastStep/4+2*checkInterval {
+				return true, nil
+			}
+			if idle > 2*leastStep+2000 {
 				break
 			}
 		}
-		f.gradient(g, ahead)
-		floats.AddScaledTo(next, ahead, -1/class.L, g)
-		project(set, next)
+		stepFrom(ahead)
 		uphill := 0.0
 		for i, v := range next {
 			uphill += (ahead[i] - v) * (v - current[i])
@@ -127,25 +160,22 @@ func descend(ctx context.Context, f evaluator, class lure.Class, set Set, x []fl
 		}
 		current, next = next, current
 	}
-	return best, nil
+	return false, nil
 }
 
 // dualityGap bounds f(x) − f* from the gradient g at a feasible x: it is the depth
 // to which the lower model ⟨g, y − x⟩ + m‖y − x‖²/2 falls on the set.
-func dualityGap(m float64, set Set, x, g, work []float64) float64 {
-	gap := math.Inf(1)
-	if set != nil {
-		gap = floats.Dot(g, x) + set.Support(floats.ScaleTo(work, -1, g))
+func dualityGap(m float64, set Set, x, g []float64) float64 {
+	if set == nil {
+		return floats.Dot(g, g) / (2 * m)
 	}
+	work := make([]float64, len(x))
+	gap := floats.Dot(g, x) + set.Support(floats.ScaleTo(work, -1, g))
 	if m > 0 {
 		lowest := floats.AddScaledTo(work, x, -1/m, g)
-		project(set, lowest)
+		set.Project(lowest)
 		floats.Sub(lowest, x)
-		depth := -floats.Dot(g, lowest) - m*floats.Dot(lowest, lowest)/2
-		if set == nil {
-			depth = floats.Dot(g, g) / (2 * m)
-		}
-		gap = min(gap, depth)
+		gap = min(gap, -floats.Dot(g, lowest)-m*floats.Dot(lowest, lowest)/2)
 	}
 	return max(gap, 0)
 }
