@@ -94,8 +94,9 @@ func AveragedAcceleratedSGD(gamma, delta float64) (Method, error) {
 		if !ok || delta != 1 || gamma*c.Class.L > 1+roundingSlack {
 			return nil
 		}
+		eigenvalues, _ := c.Spectrum()
 		return []Bound{formula(averagingPaper+"Theorem 1", c.gapMeasure(), func(k float64) float64 {
-			return 36*c.Distance*c.Distance/(gamma*(k+1)*(k+1)) + 8*tau*tau*float64(len(c.Eigenvalues))/(k+1)
+			return 36*c.Distance*c.Distance/(gamma*(k+1)*(k+1)) + 8*tau*tau*float64(len(eigenvalues))/(k+1)
 		})}
 	}
 	return method, err
@@ -114,12 +115,13 @@ func RegularizedAveragedSGD(gamma, delta float64, steps int) (Method, error) {
 	method.name += ",regularized=1"
 	method.bounds = func(c Conditions) []Bound {
 		tau, ok := c.leastSquares()
-		if !ok || len(c.Offset) != len(c.Eigenvalues) || delta < 1-2/(n+2) || gamma*(c.Class.L+lambda) > 1+roundingSlack {
+		if !ok || delta < 1-2/(n+2) || gamma*(c.Class.L+lambda) > 1+roundingSlack {
 			return nil
 		}
 		return []Bound{atHorizon(averagingPaper+"Theorem 2", c.gapMeasure(), steps, func() float64 {
-			bias := leastMoment(c.Eigenvalues, lambda, func(i int) float64 { return c.Offset[i] * c.Offset[i] })
-			variance := leastMoment(c.Eigenvalues, lambda, func(int) float64 { return 1 })
+			eigenvalues, offset := c.Spectrum()
+			bias := leastMoment(eigenvalues, lambda, func(i int) float64 { return offset[i] * offset[i] })
+			variance := leastMoment(eigenvalues, lambda, func(int) float64 { return 1 })
 			return 74*lambda*bias + 8*tau*tau*variance/(n+1)
 		})}
 	}
@@ -158,7 +160,7 @@ func averagedAccelerated(gamma, delta, lambda float64) (Method, error) {
 // leastSquares returns τ, if f is an unconstrained quadratic under additive noise of
 // covariance at most τ²Σ.
 func (c Conditions) leastSquares() (tau float64, ok bool) {
-	ok = len(c.Eigenvalues) > 0 && !c.Constrained
+	ok = c.Spectrum != nil && !c.Constrained
 	if c.Noise == nil {
 		return 0, ok
 	}

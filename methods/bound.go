@@ -24,9 +24,9 @@ type Conditions struct {
 	Divergence float64
 	// Noise is nil for exact gradients.
 	Noise *Noise
-	// Eigenvalues are those of the Hessian Σ if f is quadratic, and Offset is
-	// x₀ − x* along its eigenvectors.
-	Eigenvalues, Offset []float64
+	// Spectrum is nil unless f is quadratic. It returns the eigenvalues of the Hessian
+	// Σ, and x₀ − x* along its eigenvectors.
+	Spectrum func() (eigenvalues, offset []float64)
 }
 
 // Noise lists what is known of the errors η_k in the gradient. A limit of 0 or +Inf

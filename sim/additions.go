@@ -1,0 +1,128 @@
+package sim
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/problem"
+)
+
+// add equips the run with those of a method's additions that have an effect.
+func (r *Runner) add(extras methods.Additions, p *problem.Problem, options Options) {
+	vector := func() []float64 { return make([]float64, p.Dim()) }
+	noise, _ := p.Guarantee(options.Noise) // the options have been checked
+	if len(extras.Restarts) > 0 && !options.exact(p) {
+		r.restarts = &restarts{noise: noise, sum: vector(), taken: make([]int, 0, len(extras.Restarts))}
+		if !noise.Additive || options.Perturb != nil {
+			r.restarts.exact = vector()
+		}
+		for _, schedule := range extras.Restarts {
+			r.restarts.phases = append(r.restarts.phases, newPhase(schedule))
+		}
+	}
+	if extras.Rival != nil {
+		r.rivalry = &rivalry{offer: extras.Rival, gradient: r.ask, previous: vector(), offered: vector(), column: []float64{1, -1}}
+	}
+	if options.keepsModel(extras, p) {
+		r.model = &lowerModel{curvature: extras.Curvature, centre: vector()}
+	}
+}
+
+// exact reports whether the method sees the true gradients.
+func (o Options) exact(p *problem.Problem) bool {
+	noise, err := p.Guarantee(o.Noise)
+	return err == nil && noise.Exact() && o.Perturb == nil
+}
+
+// restarts is the test of Restart+SlowDown: has the noise in the dual sum caught up
+// with the sum itself?
+type restarts struct {
+	phases []*phase
+	taken  []int
+	noise  problem.Guarantee
+	sum    []float64 // Σa_i·u_i
+	energy float64   // Σa_i²·E‖η_i‖²
+	exact  []float64 // holds ∇f, if E‖η‖² is not known and ‖η‖² has to stand in for it
+}
+
+// note adds the gradient u, taken at y in step k.
+func (s *restarts) note(oracle *problem.Oracle, weight float64, y, u []float64, k int) {
+	if len(s.phases) == 0 || weight == 0 {
+		return
+	}
+	variance := s.noise.VarianceAt(k)
+	if s.exact != nil {
+		oracle.Gradient(s.exact, y)
+		variance = squaredDistance(u, s.exact)
+	}
+	floats.AddScaled(s.sum, weight, u)
+	s.energy += weight * weight * variance
+}
+
+func (s *restarts) due() bool {
+	return len(s.phases) > 0 && s.energy > 0 && floats.Dot(s.sum, s.sum) <= s.energy
+}
+
+// restart begins the next phase at the reported point.
+func (r *Runner) restart() {
+	s := r.restarts
+	r.phase, s.phases, s.taken = s.phases[0], s.phases[1:], append(s.taken, r.steps)
+	copy(s.sum, r.Point())
+	r.begin(s.sum)
+	clear(s.sum)
+	s.energy = 0
+}
+
+// rivalry keeps the better of two points, on the state (x, w − x).
+type rivalry struct {
+	offer             methods.Rival
+	gradient          func(dst, x []float64)
+	previous, offered []float64
+	column            []float64 // moves x and leaves w
+}
+
+func (r *Runner) keepBetter() {
+	v, own := r.rivalry, r.state.Row(0)
+	v.offer(v.offered, v.previous, r.steps+1, v.gradient)
+	if r.constraint != nil {
+		r.constraint.nearest.ToPrimal(v.offered, v.offered)
+	}
+	if r.oracle.Gap(v.offered) < r.oracle.Gap(own) {
+		r.state.Shift(v.column, floats.SubTo(v.previous, v.offered, own))
+		copy(own, v.offered)
+	}
+}
+
+// lowerModel is the quadratic least + curvature·‖x − centre‖²/2, which lies below f − f*.
+type lowerModel struct {
+	curvature, least float64
+	centre           []float64
+}
+
+// keepsModel reports whether the method's lower model would be a true one.
+func (o Options) keepsModel(extras methods.Additions, p *problem.Problem) bool {
+	return extras.Curvature > 0 && extras.Curvature <= p.Class().M && p.Set() == nil && o.exact(p)
+}
+
+// add mixes in, with the given share, the quadratic that touches f at y.
+func (m *lowerModel) add(share, value float64, y, gradient []float64) {
+	apart, slope, reach := 0.0, 0.0, 1/m.curvature
+	y, gradient = y[:len(m.centre)], gradient[:len(m.centre)]
+	for i, centre := range m.centre {
+		g := gradient[i]
+		move := y[i] - reach*g - centre
+		m.centre[i] = centre + share*move
+		apart += move * move
+		slope += g * g
+	}
+	m.least = (1-share)*m.least + share*(value-reach*slope/2) + share*(1-share)*m.curvature*apart/2
+}
+
+func squaredDistance(x, y []float64) float64 {
+	y = y[:len(x)]
+	total := 0.0
+	for i, v := range x {
+		total += (v - y[i]) * (v - y[i])
+	}
+	return total
+}

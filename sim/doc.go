@@ -1,0 +1,13 @@
+// Package sim runs methods on problems. One engine steps the same matrices that
+// the analysis reads, on vectors of any dimension.
+//
+// [Run] and [Compare] make repeated, seeded runs in parallel, and return the
+// statistics of the gap f − f* along the way, the published bounds that apply, and
+// the rate that was observed. A [Runner] takes the steps of one run one at a time,
+// for code that watches each of them. [Setup] gives what a method of the catalogue
+// needs to know about a problem.
+//
+// Steps count from 1, and step 0 is the start. A step takes one gradient, or more
+// if the method has several stages. Where f* is not known, f itself stands in for
+// the gap. A result depends on the seed, and never on the number of jobs.
+package sim

@@ -1,0 +1,87 @@
+package sim
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// valuesPerSample allows for what a result holds at each sample, besides the traces.
+const valuesPerSample = 12
+
+// Result is what the runs of one method did.
+type Result struct {
+	// Steps lists the steps that were recorded, from 0 to the last.
+	Steps []int
+	// Median, Low and High are quantiles of the gap over the runs, at each of Steps. A
+	// run that has blown up counts as +Inf.
+	Median, Low, High []float64
+	// Mean and Variance are those of the gap over the runs that have not blown up, and
+	// +Inf once all have. The variance is the unbiased estimate, and 0 for one run.
+	Mean, Variance []float64
+	// Rate is the median of the runs' rates. It is NaN unless most of them have one.
+	Rate float64
+	// Diverged is the number of runs that diverged.
+	Diverged int
+	// Bounds are the published bounds that hold for these runs, the least at the last
+	// step first.
+	Bounds []Bound
+	// Runs has the trace of each run.
+	Runs []Trace
+}
+
+// summarize takes the distinct traces of a method: one for each run, or one for all.
+func summarize(traces []Trace, steps []int, options Options) *Result {
+	steps = slices.Clone(steps[:len(traces[0].Gap)])
+	if options.Tolerance > 0 && !traces[0].Diverged {
+		steps[len(steps)-1] = traces[0].Steps
+	}
+	column := func() []float64 { return make([]float64, len(steps)) }
+	r := &Result{
+		Steps: steps, Median: column(), Low: column(), High: column(), Mean: column(), Variance: column(),
+		Rate: math.NaN(), Runs: slices.Repeat(traces, options.Runs/len(traces)),
+	}
+	gaps := make([]float64, len(traces))
+	for k := range steps {
+		for i, t := range traces {
+			if gaps[i] = t.Gap[k]; math.IsNaN(gaps[i]) {
+				gaps[i] = math.Inf(1)
+			}
+		}
+		slices.Sort(gaps)
+		r.Low[k], r.Median[k], r.High[k] = quantile(gaps, options.Quantile), quantile(gaps, 0.5), quantile(gaps, 1-options.Quantile)
+		switch finite, _ := slices.BinarySearch(gaps, math.Inf(1)); {
+		case finite == 0:
+			r.Mean[k], r.Variance[k] = math.Inf(1), math.Inf(1)
+		case gaps[0] == gaps[finite-1]:
+			r.Mean[k] = gaps[0]
+		default:
+			r.Mean[k], r.Variance[k] = stat.MeanVariance(gaps[:finite], nil)
+		}
+	}
+	var rates []float64
+	for _, t := range r.Runs {
+		if t.Diverged {
+			r.Diverged++
+		}
+		if !math.IsNaN(t.Rate) {
+			rates = append(rates, t.Rate)
+		}
+	}
+	if slices.Sort(rates); 2*len(rates) > len(r.Runs) {
+		r.Rate = quantile(rates, 0.5)
+	}
+	return r
+}
+
+// quantile interpolates between sorted values, so that 0.5 gives the usual median,
+// which neither kind of stat.Quantile does.
+func quantile(sorted []float64, q float64) float64 {
+	index, share := math.Modf(q * float64(len(sorted)-1))
+	below := sorted[int(index)]
+	if share == 0 || math.IsInf(below, 1) {
+		return below
+	}
+	return below + share*(sorted[int(index)+1]-below)
+}

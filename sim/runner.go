@@ -1,0 +1,225 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/problem"
+)
+
+// Runner is one run in progress. It belongs to one goroutine. The slices that it
+// returns are valid until the next step, and must not be changed.
+type Runner struct {
+	oracle  *problem.Oracle
+	perturb func([]float64)
+	state   *lure.State
+	phase   *phase
+	stage   *lure.Stage
+	steps   int
+	err     error
+
+	output   []float64 // the row that gives the reported point
+	gradient []float64
+	buffers  struct{ query, point []float64 }
+
+	// The additions to the linear step, each nil unless it is needed.
+	constraint *constraint
+	restarts   *restarts
+	rivalry    *rivalry
+	model      *lowerModel
+}
+
+// A phase is a pass over one schedule.
+type phase struct {
+	start  []float64
+	cursor *lure.Cursor
+	ahead  *lure.Cursor // is one stage on when an adversary asks, after lag more calls
+	next   *lure.Stage
+	lag    int
+}
+
+func newPhase(schedule *lure.Schedule) *phase {
+	return &phase{start: schedule.Start(), cursor: schedule.Cursor(), ahead: schedule.Cursor(), lag: 1}
+}
+
+// vectorsPerRun bounds the vectors that a run and its oracle hold besides the state.
+const vectorsPerRun = 8
+
+func valuesPerRun(method methods.Method, p *problem.Problem) int {
+	return (method.Schedule().Order() + vectorsPerRun) * p.Dim()
+}
+
+// check returns an error unless the method can run on p with these options.
+func (o Options) check(method methods.Method, p *problem.Problem) error {
+	switch {
+	case method.Schedule() == nil:
+		return errors.New("the method is empty: make it with a function of package methods")
+	case p == nil || p.Dim() == 0:
+		return errors.New("the problem is empty: make it with a function of package problem")
+	case valuesPerRun(method, p) > MaxValues:
+		return fmt.Errorf("dimension %d is out of range: at order %d it must be at most %d", p.Dim(), method.Schedule().Order(), MaxValues/(valuesPerRun(method, p)/p.Dim()))
+	}
+	_, err := p.Guarantee(o.Noise)
+	return cmp.Or(err, o.checkMirror(p), o.checkState(method.Schedule().Order(), p.Dim()))
+}
+
+// NewRunner returns the given run of a simulation, counted from 0, before its first
+// step. Of the options it reads Seed, Noise, Perturb, Mirror and State.
+func NewRunner(method methods.Method, p *problem.Problem, options Options, run int) (*Runner, error) {
+	if err := options.check(method, p); err != nil {
+		return nil, err
+	}
+	oracle, err := p.Oracle(options.Noise, options.Seed, run)
+	if err != nil {
+		return nil, err
+	}
+	schedule, dim, start := method.Schedule(), p.Dim(), p.Start()
+	r := &Runner{
+		oracle: oracle, perturb: options.Perturb, state: lure.NewState(schedule.Order(), dim), phase: newPhase(schedule),
+		output: slices.Clone(schedule.Cursor().Next().Output), gradient: make([]float64, dim),
+	}
+	r.buffers.query, r.buffers.point = make([]float64, dim), make([]float64, dim)
+	oracle.SetLookahead(r.lookahead)
+	if p.Set() != nil || options.Mirror != nil {
+		r.constraint = newConstraint(p, options.Mirror, schedule.Order())
+	}
+	r.begin(start)
+	if options.State != nil {
+		for i := range schedule.Order() {
+			mat.Row(r.state.Row(i), i, options.State)
+		}
+	} else if resting := floats.Dot(r.output, r.phase.start); math.Abs(resting-1) > 1e-9 {
+		copy(r.output, schedule.Cursor().Next().C) // the first output row is for other coordinates
+	}
+	r.add(method.Additions(), p, options)
+	return r, nil
+}
+
+// begin puts the state at rest at x.
+func (r *Runner) begin(x []float64) {
+	r.state.Reset(r.phase.start, x)
+	if r.constraint != nil {
+		r.constraint.begin(x)
+	}
+}
+
+// Step takes one step, without allocating. It returns false if it took none: the
+// method has ended, or [Runner.Err] says why not. It does not look for divergence.
+func (r *Runner) Step() bool {
+	if r.rivalry != nil {
+		copy(r.rivalry.previous, r.Point())
+	}
+	for more := true; more; more = r.stage.Partial {
+		if !r.takeStage() {
+			return false
+		}
+	}
+	copy(r.output, r.stage.Output)
+	if r.rivalry != nil {
+		r.keepBetter()
+	}
+	r.steps++
+	if r.restarts != nil && r.restarts.due() {
+		r.restart()
+	}
+	return true
+}
+
+func (r *Runner) takeStage() bool {
+	if r.err != nil {
+		return false
+	}
+	stage := r.phase.cursor.Next()
+	if stage == nil {
+		return false
+	}
+	r.stage = stage
+	r.phase.lag++
+	y := r.state.Read(r.buffers.query, stage.C)
+	r.ask(r.gradient, y)
+	if r.restarts != nil {
+		r.restarts.note(r.oracle, stage.Weight, y, r.gradient, r.steps+1)
+	}
+	if r.model != nil {
+		r.model.add(stage.Weight, r.oracle.Gap(y), y, r.gradient)
+	}
+	r.state.Step(stage, r.gradient)
+	if r.constraint != nil {
+		r.err = r.constraint.apply(r.state, stage, r.gradient)
+	}
+	return r.err == nil
+}
+
+// ask sets dst to the gradient that the method sees at x.
+func (r *Runner) ask(dst, x []float64) {
+	r.oracle.Query(dst, x, r.steps+1)
+	if r.perturb != nil {
+		r.perturb(dst)
+	}
+}
+
+// lookahead is the [problem.Lookahead] of the current stage: it gives the next query.
+func (r *Runner) lookahead(dst, u []float64) (gain float64) {
+	for p := r.phase; p.lag > 0; p.lag-- {
+		p.next = p.ahead.Next()
+	}
+	row := r.stage.Output
+	if r.phase.next != nil {
+		row = r.phase.next.C
+	}
+	gain = floats.Dot(row, r.stage.B)
+	floats.ScaleTo(dst, gain, u)
+	for j := range row {
+		weight := 0.0
+		for i, entry := range row {
+			weight += entry * r.stage.A[i*len(row)+j]
+		}
+		floats.AddScaled(dst, weight, r.state.Row(j))
+	}
+	return gain
+}
+
+// Err returns the reason why the run cannot go on, if there is one.
+func (r *Runner) Err() error { return r.err }
+
+// Steps returns the number of steps taken.
+func (r *Runner) Steps() int { return r.steps }
+
+// Point returns the point that the method reports.
+func (r *Runner) Point() []float64 { return r.state.Read(r.buffers.point, r.output) }
+
+// State returns state i of the method. For the momentum family, state 0 is x and
+// state 1, if there is one, is x − x⁻.
+func (r *Runner) State(i int) []float64 { return r.state.Row(i) }
+
+// Gradient returns the last gradient that the method's schedule received, with its noise.
+func (r *Runner) Gradient() []float64 { return r.gradient }
+
+// Gap returns f − f* at the reported point.
+func (r *Runner) Gap() float64 { return r.oracle.Gap(r.Point()) }
+
+// DualityGap returns a bound on [Runner.Gap] that the method has proved from its own
+// gradients, without knowing f*. It is +Inf before the first step, and unless the
+// method keeps a lower model, the gradients are exact and there is no constraint.
+func (r *Runner) DualityGap() float64 {
+	if r.model == nil || r.steps == 0 {
+		return math.Inf(1)
+	}
+	return r.Gap() - r.model.least
+}
+
+// Restarts returns the steps after which the method has restarted.
+func (r *Runner) Restarts() []int {
+	if r.restarts == nil {
+		return nil
+	}
+	return r.restarts.taken
+}

@@ -1,0 +1,176 @@
+package sim
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/problem"
+)
+
+// A run is stopped as divergent when its distance is blowUp times the scale of its
+// start, or reaches overflow. One that ends before that has diverged if it grew at a
+// steady rate, by the factor clearGrowth or more.
+const (
+	blowUp      = 1e12
+	clearGrowth = 100
+	overflow    = 1e140
+)
+
+// workPerCheck is how many coordinates are stepped between two looks at the context.
+const workPerCheck = 1 << 12
+
+// Trace is the record of one run.
+type Trace struct {
+	// Gap is f − f* at each of the result's Steps, and +Inf once the run has blown up.
+	Gap []float64
+	// DualityGap is [Runner.DualityGap] at the same steps, or nil if the run has none.
+	DualityGap []float64
+	// Steps is the number of steps taken, which is fewer than asked for if the run blew
+	// up or met the tolerance.
+	Steps int
+	// Diverged says that the distance from x* grew 10¹²-fold, at which the run was
+	// stopped, or a hundredfold at a steady rate.
+	Diverged bool
+	// Rate is the factor by which the distance from x* shrank, or grew, in a step late
+	// in the run and above the rounding error. It is an estimate, and NaN unless the
+	// run shows a steady one. Noise that does not fade with the gradient allows none.
+	Rate float64
+	// Restarts lists the steps after which the method restarted.
+	Restarts []int
+}
+
+// sampledSteps returns 0 and at most the given number of steps up to the last, half
+// of them evenly spaced and half in equal ratios.
+func sampledSteps(last, samples int) []int {
+	steps, even := make([]int, 1, samples+1), samples
+	if samples < last {
+		even = (samples + 1) / 2
+	}
+	for i := 1; i <= even; i++ {
+		steps = append(steps, int(int64(i)*int64(last)/int64(even)))
+	}
+	for i := range samples - even {
+		steps = append(steps, int(math.Round(math.Pow(float64(last), float64(i)/float64(samples-even)))))
+	}
+	slices.Sort(steps)
+	return slices.Compact(steps)
+}
+
+// watch follows the distance of a run from x*, or from x₀ if x* is not known.
+type watch struct {
+	runner   *Runner
+	target   []float64
+	known    bool
+	whole    bool // measure the whole state, not the reported point
+	size     float64
+	scale    float64
+	envelope envelope
+}
+
+func newWatch(r *Runner, p *problem.Problem, options Options) *watch {
+	optimum, _ := p.Optimum()
+	w := &watch{runner: r, target: optimum.Point, known: optimum.Point != nil, whole: options.State != nil}
+	if !w.known {
+		w.target = p.Start()
+	}
+	w.size = floats.Norm(w.target, 2)
+	w.scale = w.size
+	w.blownUp()
+	return w
+}
+
+func (w *watch) distance() float64 {
+	r := w.runner
+	if !w.whole {
+		return math.Sqrt(squaredDistance(r.Point(), w.target))
+	}
+	total := 0.0
+	for i, rest := range r.phase.start {
+		total += squaredDistance(r.State(i), floats.ScaleTo(r.buffers.point, rest, w.target))
+	}
+	return math.Sqrt(total)
+}
+
+// blownUp records the current step, and reports whether the run must stop. The scale
+// includes the first move, since a run may start at x*.
+func (w *watch) blownUp() bool {
+	distance, step := w.distance(), w.runner.steps
+	if !(distance <= overflow) {
+		return true
+	}
+	if step <= 1 || w.scale == 0 {
+		w.scale = max(w.scale, distance)
+	}
+	w.envelope.add(step, distance)
+	return distance > blowUp*w.scale
+}
+
+// conclude fills in the rate and the verdict of a run that was not stopped.
+func (w *watch) conclude(t *Trace, fading bool) {
+	if !w.known || !fading || len(w.envelope.peaks) == 0 {
+		return
+	}
+	t.Rate = w.envelope.rate(w.size)
+	peaks := w.envelope.peaks
+	grown := slices.ContainsFunc(peaks, func(p peak) bool { return p.distance >= clearGrowth*w.scale })
+	t.Diverged = grown && math.Log(t.Rate)*float64(t.Steps) >= math.Log(clearGrowth)
+}
+
+// trace makes one run, records it at the given steps, and reports the steps it takes.
+func trace(ctx context.Context, method methods.Method, p *problem.Problem, options Options, run int, steps []int, advance func(int)) (Trace, error) {
+	r, err := NewRunner(method, p, options, run)
+	if err != nil {
+		return Trace{}, err
+	}
+	t := Trace{Gap: make([]float64, 0, len(steps)), Rate: math.NaN()}
+	record := func() {
+		t.Gap = append(t.Gap, r.Gap())
+		if r.model != nil {
+			t.DualityGap = append(t.DualityGap, r.DualityGap())
+		}
+	}
+	record()
+	w, stride, reported := newWatch(r, p, options), max(1, workPerCheck/p.Dim()), 0
+	for met := false; r.steps < options.Steps && !met && !t.Diverged; {
+		if r.steps-reported == stride {
+			if err := ctx.Err(); err != nil {
+				return Trace{}, err
+			}
+			advance(stride)
+			reported = r.steps
+		}
+		if !r.Step() {
+			return Trace{}, r.Err() // the method was checked to be long enough
+		}
+		t.Diverged = w.blownUp()
+		met = options.Tolerance > 0 && r.DualityGap() <= options.Tolerance
+		if !t.Diverged && (met || r.steps == steps[len(t.Gap)]) {
+			record()
+		}
+	}
+	advance(options.Steps - reported)
+	t.Steps, t.Restarts = r.steps, r.Restarts()
+	if t.Diverged {
+		t.abandon(len(steps), w)
+		return t, nil
+	}
+	noise, _ := p.Guarantee(options.Noise)
+	w.conclude(&t, !math.IsInf(noise.Delta, 1))
+	return t, nil
+}
+
+// abandon completes the trace of a run that blew up.
+func (t *Trace) abandon(samples int, w *watch) {
+	rest := slices.Repeat([]float64{math.Inf(1)}, samples-len(t.Gap))
+	t.Gap = append(t.Gap, rest...)
+	if t.DualityGap != nil {
+		t.DualityGap = append(t.DualityGap, rest...)
+	}
+	if len(w.envelope.peaks) > 0 && w.envelope.growth() > 1 {
+		t.Rate = w.envelope.growth()
+	}
+}
