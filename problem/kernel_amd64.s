@@ -12,6 +12,13 @@
 	MOVQ CX, DX           \
 	ANDQ $-4, DX
 
+// AHEAD points R12 one band of 16 rows past a row. A gradient runs both kernels on
+// each band, and each fetches half of the next, so that memory is never idle.
+#define AHEAD(row) \
+	MOVQ BX, R12  \
+	SHLQ $7, R12  \
+	ADDQ row, R12
+
 // func vectorDot4(dst *[4]float64, rows []float64, stride int, x []float64)
 TEXT ·vectorDot4(SB), NOSPLIT, $0-64
 	MOVQ dst+0(FP), DI
@@ -20,7 +27,7 @@ TEXT ·vectorDot4(SB), NOSPLIT, $0-64
 	MOVQ x_base+40(FP), SI
 	MOVQ x_len+48(FP), CX
 	FOUR_ROWS
-	LEAQ   (R11)(BX*8), R12 // the rows that follow, fetched meanwhile
+	AHEAD(R8)
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -34,8 +41,7 @@ vector:
 	VFMADD231PD (R10)(AX*8), Y4, Y2
 	VFMADD231PD (R11)(AX*8), Y4, Y3
 	PREFETCHT0  (R12)
-	PREFETCHT0  64(R12)
-	ADDQ        $128, R12
+	ADDQ        $64, R12
 	ADDQ        $4, AX
 
 vectorTest:
@@ -75,6 +81,7 @@ TEXT ·vectorAxpy4(SB), NOSPLIT, $0-64
 	MOVQ stride+48(FP), BX
 	MOVQ weights+56(FP), SI
 	FOUR_ROWS
+	AHEAD(R10)
 	VBROADCASTSD (SI), Y0
 	VBROADCASTSD 8(SI), Y1
 	VBROADCASTSD 16(SI), Y2
@@ -88,6 +95,8 @@ vector:
 	VFMADD231PD (R10)(AX*8), Y2, Y4
 	VFMADD231PD (R11)(AX*8), Y3, Y4
 	VMOVUPD     Y4, (DI)(AX*8)
+	PREFETCHT0  (R12)
+	ADDQ        $64, R12
 	ADDQ        $4, AX
 
 vectorTest:

@@ -72,6 +72,7 @@ func (m matrix) addTransposed(dst, x []float64) {
 func (m matrix) four(i int) []float64 { return m.data[i*m.stride : (i+3)*m.stride+m.columns] }
 
 // bandRows is the number of rows that are worked on while they are in the cache.
+// The assembly fetches as many rows ahead.
 const bandRows = 16
 
 // gram returns Mᵀ·diag(weights)·M.
