@@ -1,0 +1,64 @@
+package lure
+
+import (
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Equations (14) and (15) of the Robust Momentum paper.
+func TestMomentumTransferFunction(t *testing.T) {
+	const alpha, beta, gamma, m = 0.1, 0.6, 0.4, 2
+	s, err := Momentum(alpha, beta, gamma)
+	if err != nil {
+		t.Fatal(err)
+	}
+	g, z := s.TransferFunction(), cmplx.Rect(1, 0.7)
+	want := -alpha * ((1+gamma)*z - gamma) / ((z - 1) * (z - beta))
+	shifted := (-alpha*m*(1+gamma)*z + alpha*m*gamma) / (z*z - (1+beta-alpha*m*(1+gamma))*z + beta - alpha*m*gamma)
+	poles, zeros := g.Poles(), g.Zeros()
+	if len(poles) != 2 || len(zeros) != 1 {
+		t.Fatalf("poles %v, zeros %v", poles, zeros)
+	}
+	for i, pair := range [][2]complex128{
+		{g.At(z), want}, {g.Response(0.7), want}, {g.LoopShift(m).At(z), shifted},
+		{poles[0], 1}, {poles[1], beta}, {zeros[0], gamma / (1 + gamma)},
+	} {
+		if cmplx.Abs(pair[0]-pair[1]) > 1e-14 {
+			t.Errorf("value %d is %v, want %v", i, pair[0], pair[1])
+		}
+	}
+}
+
+func TestTransferFunctionAgreesWithALinearSolve(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for n := 1; n <= 8; n++ {
+		a, b, c := mat.NewDense(n, n, nil), make([]float64, n), make([]float64, n)
+		a.Set(0, 0, 1)
+		for i := range n {
+			b[i], c[i] = rng.NormFloat64(), rng.NormFloat64()
+			for j := 1; j < n; j++ {
+				a.Set(i, j, rng.NormFloat64()/3)
+			}
+		}
+		s, err := NewSystem(a, b, c)
+		if err != nil {
+			t.Fatal(err)
+		}
+		const z = 2.5
+		a.Scale(-1, a)
+		for i := range n {
+			a.Set(i, i, a.At(i, i)+z)
+		}
+		var x mat.VecDense
+		if err := x.SolveVec(a, mat.NewVecDense(n, b)); err != nil {
+			t.Fatal(err)
+		}
+		want := complex(mat.Dot(mat.NewVecDense(n, c), &x), 0)
+		if got := s.TransferFunction().At(z); cmplx.Abs(got-want) > 1e-12 {
+			t.Errorf("order %d: G = %v, want %v", n, got, want)
+		}
+	}
+}
