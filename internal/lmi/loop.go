@@ -1,9 +1,9 @@
 package lmi
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
@@ -36,7 +36,7 @@ func NewLoop(system *lure.System, class lure.Class, delta float64) (Loop, error)
 	if system == nil || system.Order() == 0 {
 		return Loop{}, errors.New("there is no constant system (A, B, C) to analyse")
 	}
-	if err := errors.Join(class.Check(), CheckDelta(delta)); err != nil {
+	if err := cmp.Or(class.Check(), CheckDelta(delta)); err != nil {
 		return Loop{}, err
 	}
 	a, b, c := system.Rational()
@@ -94,12 +94,4 @@ func (s Step) Next(state []Form) []Form {
 func (s Step) SubtractNoiseBound(b *Block, x Variable) {
 	b.AddProduct(x, Fixed(-1), s.Gradient, s.Gradient)
 	b.AddProduct(x, Fixed(1), s.E, s.E)
-}
-
-// CheckRate returns an error unless 0 < ρ < 1.
-func CheckRate(rho float64) error {
-	if math.IsNaN(rho) || rho <= 0 || rho >= 1 {
-		return fmt.Errorf("ρ = %g is out of range: a proved rate lies strictly between 0 and 1", rho)
-	}
-	return nil
 }

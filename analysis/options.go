@@ -1,0 +1,92 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/iqc"
+	"github.com/lureopt/lureopt/lyapunov"
+)
+
+// Kind names a way of bounding a rate.
+type Kind string
+
+// The kinds of analysis.
+const (
+	// Auto gives the tightest bracket. It tries the cheapest LMI first, and lifts
+	// only while a gap remains. The empty Kind is Auto.
+	Auto Kind = "auto"
+	// IQC is the papers' LMI, with the lower bound from quadratics.
+	IQC Kind = "iqc"
+	// Sector is IQC without the Zames–Falb constraint.
+	Sector Kind = "sector"
+	// Lyapunov is the Lyapunov function of one lift, with the lower bound from spirals.
+	Lyapunov Kind = "lyapunov"
+)
+
+// NoLift asks for a lift of 0, since 0 in Options.Lift stands for the default.
+const NoLift = -1
+
+// Options say what is asked of a rate. The zero value asks for the tightest
+// bracket with exact gradients.
+type Options struct {
+	Delta    float64 // the relative noise: ‖r‖ ≤ δ‖∇f‖
+	Analysis Kind
+	// Lift is the number of past steps that a proof may remember. The default is 3;
+	// for IQC it is the order of the Zames–Falb constraint, and the default is 1.
+	Lift int
+	// Tolerance is the share of 1 − ρ by which the upper bound may exceed the best
+	// rate of its LMI. The default is 1e-6.
+	Tolerance float64
+}
+
+// Check returns an error if an option is out of range.
+func (o Options) Check() error {
+	switch o.Analysis {
+	case "", Auto, IQC, Sector, Lyapunov:
+	default:
+		return fmt.Errorf("unknown analysis %.40q: it must be %s, %s, %s or %s", o.Analysis, Auto, IQC, Sector, Lyapunov)
+	}
+	if o.Lift < NoLift || o.Lift > lyapunov.MaxLift {
+		return fmt.Errorf("lift %d is out of range: it must lie between 0 and %d", o.Lift, lyapunov.MaxLift)
+	}
+	return cmp.Or(lmi.CheckDelta(o.Delta), lmi.CheckTolerance(o.Tolerance))
+}
+
+func (o Options) tolerance() float64 { return cmp.Or(o.Tolerance, lmi.DefaultTolerance) }
+
+// usesSpirals reports whether the lower bound goes beyond quadratics.
+func (o Options) usesSpirals() bool { return o.Analysis != IQC && o.Analysis != Sector }
+
+// ladder returns the LMIs to try, the cheapest first.
+func (o Options) ladder() []rung {
+	const defaultLift = 3
+	lift := max(cmp.Or(o.Lift, defaultLift), 0)
+	switch o.Analysis {
+	case Sector:
+		return []rung{{kind: IQC}}
+	case IQC:
+		return []rung{{IQC, max(cmp.Or(o.Lift, 1), 0)}}
+	case Lyapunov:
+		return []rung{{Lyapunov, lift}}
+	}
+	ladder := []rung{{IQC, min(lift, 1)}}
+	for l := 1; l <= lift; l++ {
+		ladder = append(ladder, rung{Lyapunov, l})
+	}
+	return ladder
+}
+
+// rung is one LMI: IQC or Lyapunov, with the number of past steps in it.
+type rung struct {
+	kind Kind
+	lift int
+}
+
+func (r rung) constraints(delta float64) []iqc.Constraint {
+	if r.lift == 0 {
+		return []iqc.Constraint{iqc.Sector(), iqc.RelativeNoise(delta)}
+	}
+	return []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(r.lift), iqc.RelativeNoise(delta)}
+}

@@ -1,0 +1,135 @@
+package analysis
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/lureopt/lureopt/iqc"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/sdp"
+	"github.com/lureopt/lureopt/witness"
+)
+
+// Verdict says on which side of 1 a worst-case rate lies.
+type Verdict string
+
+// The verdicts.
+const (
+	Converges Verdict = "converges" // on every function of the class, under all admissible noise
+	Diverges  Verdict = "diverges"  // on the witness the method grows, or cycles for ever
+	Undecided Verdict = "undecided" // neither is proved
+)
+
+// Bracket encloses a worst-case rate: Lower ≤ true rate ≤ Upper.
+type Bracket struct {
+	Lower   float64
+	Upper   float64 // +Inf if no rate below 1 is proved
+	Verdict Verdict
+	Witness *witness.Witness // the function and noise behind Lower
+
+	question question
+	tried    rung // the LMI behind Upper, or else the last that might have given one
+	proof    *proof
+}
+
+// Rate brackets the worst-case rate of a constant method over a class, under the
+// relative noise in options. A method with no guarantee is an answer, not an error.
+//
+// It starts from the worst quadratic and tries the cheapest LMI just above it,
+// which is most often the end. While a gap remains it looks for a spiral, and then
+// for Lyapunov functions of rising lift.
+func Rate(ctx context.Context, system *lure.System, class lure.Class, options Options) (Bracket, error) {
+	q := question{system, class, options.Delta}
+	if err := cmp.Or(q.check(), options.Check(), ctx.Err()); err != nil {
+		return Bracket{}, err
+	}
+	ladder := options.ladder()
+	b := Bracket{Upper: math.Inf(1), question: q, tried: ladder[len(ladder)-1]}
+	var err error
+	if b.Witness, err = witness.Quadratic(system, class, q.delta); err != nil {
+		return Bracket{}, err
+	}
+	spiralsLeft := options.usesSpirals()
+	for _, rung := range ladder {
+		if b.Witness.Rate < 1 && !b.closed(options) {
+			if err := b.lowerUpper(ctx, rung, options); err != nil {
+				return Bracket{}, err
+			}
+		}
+		if spiralsLeft && !b.closed(options) {
+			spiralsLeft = false
+			if err := b.raiseLower(ctx, options); err != nil {
+				return Bracket{}, err
+			}
+		}
+	}
+	b.Lower = b.Witness.Rate
+	b.Verdict = verdict(b.Lower, b.Upper)
+	return b, nil
+}
+
+func (q question) check() error {
+	if q.system == nil || q.system.Order() == 0 {
+		return errors.New("there is no constant system (A, B, C) to analyse: a method that varies in time has a finite horizon, not a rate")
+	}
+	return q.class.Check()
+}
+
+func verdict(lower, upper float64) Verdict {
+	switch {
+	case upper < 1:
+		return Converges
+	case lower >= 1:
+		return Diverges
+	}
+	return Undecided
+}
+
+func (b *Bracket) closed(options Options) bool {
+	return b.Upper < 1 && b.Upper-b.Witness.Rate <= options.tolerance()*(1-b.Witness.Rate)
+}
+
+// lowerUpper tries to better the upper bound with one LMI.
+func (b *Bracket) lowerUpper(ctx context.Context, r rung, options Options) error {
+	search := iqc.Options{Tolerance: options.Tolerance, Lower: b.Witness.Rate}
+	if b.proof != nil {
+		search.Upper = b.Upper
+	}
+	better, err := r.prove(ctx, b.question, search)
+	if better != nil {
+		b.proof, b.tried, b.Upper = better, r, better.rho()
+	}
+	return err
+}
+
+// raiseLower tries to better the lower bound with a spiral.
+func (b *Bracket) raiseLower(ctx context.Context, options Options) (err error) {
+	search := witness.Options{Tolerance: options.tolerance() / 100, Floor: b.Witness}
+	if b.proof != nil {
+		search.Ceiling = b.Upper
+	}
+	b.Witness, err = witness.Spiral(ctx, b.question.system, b.question.class, b.question.delta, search)
+	return err
+}
+
+// ProvedBy names the LMI behind Upper, or returns "" if there is none.
+func (b Bracket) ProvedBy() string {
+	if b.proof == nil {
+		return ""
+	}
+	return b.proof.String()
+}
+
+// Problem returns the LMI behind Upper as a semidefinite program, whose optimal
+// value is minus the LMI's margin, and the rate at which it is posed. If no rate
+// is proved, it is the analysis's last LMI at a rate just below 1.
+func (b Bracket) Problem() (problem *sdp.Problem, rho float64, err error) {
+	rho = b.Upper
+	if b.proof == nil {
+		rho = 1 - 1e-6
+	}
+	problem, err = b.tried.problem(b.question, rho)
+	return problem, rho, err
+}

@@ -1,0 +1,157 @@
+package lmi
+
+import (
+	"math"
+
+	"github.com/lureopt/lureopt/internal/exact"
+)
+
+// scale is a Program in the coordinates that the solver sees, rounded. The
+// margin of an LMI is relative to its coordinates, so good ones decide whether a
+// thin margin survives rounding.
+type scale struct {
+	program *Program
+	signals []dense   // for each block: its signals from the solver's
+	state   dense     // P = stateᵀ·(the solver's P)·state
+	scalars []float64 // each scalar from the solver's; powers of two
+	rows    []float64 // the factor of each row
+	blocks  []scaledBlock
+}
+
+// scaledBlock holds the forms of a Block's terms, in their order.
+type scaledBlock struct {
+	u, v       dense
+	quadratics [][2]dense
+}
+
+func newScale(program *Program, signals []dense, state dense) *scale {
+	s := &scale{program: program, signals: signals, state: state, blocks: make([]scaledBlock, len(program.Blocks))}
+	for i, block := range program.Blocks {
+		convert := func(forms []Form) dense { return rounded(block.Signals, forms...).times(signals[i]) }
+		u, v := make([]Form, len(block.products)), make([]Form, len(block.products))
+		for j, t := range block.products {
+			u[j], v[j] = t.u, t.v
+		}
+		s.blocks[i] = scaledBlock{u: convert(u), v: convert(v)}
+		for _, t := range block.quadratics {
+			s.blocks[i].quadratics = append(s.blocks[i].quadratics, [2]dense{state.times(convert(t.u)), state.times(convert(t.v))})
+		}
+	}
+	return s
+}
+
+// startingScale takes the coordinates that the dynamics suggest, and gives each
+// multiplier a matrix of about unit size.
+func (p *RateProgram) startingScale() *scale {
+	w, t, tInverse := p.dynamics.coordinates()
+	s := newScale(&p.Program, []dense{w, tInverse}, t)
+	s.scalars, s.rows = make([]float64, len(p.Scalars)), make([]float64, len(p.Rows))
+	for i, block := range p.Blocks {
+		for j, t := range block.products {
+			if u, v := s.blocks[i].u[j], s.blocks[i].v[j]; t.weight.Steps == 0 {
+				s.scalars[t.variable] += math.Sqrt(dot(u, u)) * math.Sqrt(dot(v, v))
+			}
+		}
+	}
+	for i, size := range s.scalars {
+		if !p.Scalars[i].Free {
+			s.scalars[i] = powerOfTwo(1 / size)
+		}
+	}
+	// A row counts in units of its finest multiplier, and a free scalar in those of its coarsest.
+	for i, row := range p.Rows {
+		finest, coarsest := math.Inf(1), 0.0
+		for _, t := range row.terms {
+			if !p.Scalars[t.variable].Free {
+				finest, coarsest = min(finest, s.scalars[t.variable]), max(coarsest, s.scalars[t.variable])
+			}
+		}
+		s.rows[i] = powerOfTwo(1 / finest)
+		for _, t := range row.terms {
+			if p.Scalars[t.variable].Free {
+				s.scalars[t.variable] = max(s.scalars[t.variable], coarsest)
+			}
+		}
+	}
+	return s
+}
+
+// recentred returns coordinates in which the slack of the given solve is nearer
+// to the identity, which magnifies the directions where the margin was lost.
+func (s *scale) recentred(at *slack) *scale {
+	const reach = 1e-5 // the most by which a direction is magnified, inverted
+	floor := reach * at.largest()
+	signals, state := make([]dense, len(s.signals)), s.state
+	for i, m := range at.blocks {
+		for j := range m {
+			m[j][j] += floor
+		}
+		root := m.root(reach, reach)
+		signals[i] = s.signals[i].times(root.lowerInverse().transposed())
+		if len(m) == len(state) {
+			state = root.transposed().times(state)
+		}
+		if !signals[i].finite() || !state.finite() {
+			return s
+		}
+	}
+	next := newScale(s.program, signals, state)
+	next.scalars, next.rows = make([]float64, len(s.scalars)), make([]float64, len(s.rows))
+	for i, x := range at.scalars {
+		next.scalars[i] = s.scalars[i] * powerOfTwo(math.Abs(x)+floor)
+	}
+	for i, x := range at.rows {
+		next.rows[i] = s.rows[i] / (math.Abs(x) + floor)
+	}
+	return next
+}
+
+// slack is the value of every block, scalar and row at a point, in the solver's coordinates.
+type slack struct {
+	blocks        []dense
+	scalars, rows []float64
+}
+
+func (s *slack) largest() float64 {
+	largest := dense{s.rows}.largest()
+	for _, block := range s.blocks {
+		largest = max(largest, block.largest())
+	}
+	return largest
+}
+
+// point undoes the scaling without rounding.
+func (s *scale) point(p dense, scalars []float64) Point {
+	n := len(p)
+	state, weighted := make([]Form, n), make([]Form, n)
+	for i := range state {
+		state[i] = exact.Floats(s.state[i])
+	}
+	for i := range weighted {
+		weighted[i] = Combine(exact.Floats(p[i]), state)
+	}
+	point := Point{P: exact.NewMatrix(n), Scalars: exact.Floats(scalars)}
+	for i := range n {
+		for j := range i + 1 {
+			for k := range n {
+				point.P[i][j] = point.P[i][j].Add(state[k][i].Mul(weighted[k][j]))
+			}
+			point.P[j][i] = point.P[i][j]
+		}
+	}
+	for i, x := range point.Scalars {
+		if point.Scalars[i] = x.Mul(exact.Float(s.scalars[i])); x.Sign() < 0 && !s.program.Scalars[i].Free {
+			point.Scalars[i] = exact.Number{}
+		}
+	}
+	return point
+}
+
+// powerOfTwo returns a power of two near x, or 1 if x is 0 or not finite.
+func powerOfTwo(x float64) float64 {
+	if !(x > 0 && x < math.MaxFloat64/2) {
+		return 1
+	}
+	_, exponent := math.Frexp(x)
+	return math.Ldexp(1, exponent)
+}

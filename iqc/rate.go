@@ -1,0 +1,63 @@
+package iqc
+
+import (
+	"context"
+	"math/big"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/sdp"
+)
+
+// Options steer the search for a rate. The zero value searches all of (0, 1).
+type Options struct {
+	// Tolerance is the share of 1 − ρ by which the result may exceed the best rate
+	// of the LMI. The default is 1e-6, and 1 accepts the first rate that is proved.
+	Tolerance float64
+	// Lower is a rate that the method is known not to beat. The search starts just above it.
+	Lower float64
+	// Upper, if not 0, is a rate to beat. The search starts just below it instead.
+	Upper float64
+}
+
+// Proof shows that a method converges at the rate Rho.
+type Proof struct {
+	Rho         float64
+	P           [][]*big.Rat // on ξ, then the past values of b, the latest first
+	Multipliers []*big.Rat   // in the order of the constraints
+}
+
+// Rate returns the proof of the fastest rate that the constraints certify, or nil
+// if they certify none below 1.
+func Rate(ctx context.Context, system *lure.System, class lure.Class, constraints []Constraint, options Options) (*Proof, error) {
+	program, err := inequality(system, class, constraints)
+	if err != nil {
+		return nil, err
+	}
+	found, err := program.Fastest(ctx, lmi.Search(options))
+	if found == nil {
+		return nil, err
+	}
+	return &Proof{Rho: found.Rho, P: found.P.Rats(), Multipliers: exact.Rats(found.Scalars)}, nil
+}
+
+// Check returns nil if the proof holds for the method, the class and the
+// constraints, and otherwise the reason. It uses exact arithmetic and no solver.
+func (p *Proof) Check(system *lure.System, class lure.Class, constraints []Constraint) error {
+	program, err := inequality(system, class, constraints)
+	if err != nil {
+		return err
+	}
+	return program.CheckRate(lmi.Point{P: exact.MatrixFromRats(p.P), Scalars: exact.FromRats(p.Multipliers)}, p.Rho)
+}
+
+// Problem returns the LMI at the rate ρ as a semidefinite program. Its optimal
+// value is minus the margin by which the LMI can hold, so it is negative if ρ can be proved.
+func Problem(system *lure.System, class lure.Class, constraints []Constraint, rho float64) (*sdp.Problem, error) {
+	program, err := inequality(system, class, constraints)
+	if err != nil {
+		return nil, err
+	}
+	return program.Problem(rho)
+}
