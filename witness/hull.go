@@ -62,12 +62,6 @@ func (h *hull) power(k float64) (root float64, direction complex128) {
 	return math.Exp(level/2) * (1 + math.FMA(-k, h.decay, -level)/2), complex(cos, sin) * correction
 }
 
-func (h *hull) corner(k float64) corner {
-	root, direction := h.power(k)
-	radius := root * root
-	return corner{h.first.x * scaled(direction, radius), h.first.height * radius * radius}
-}
-
 // at returns h(y)/|y|² and ∇h(y)/y. Neither changes when y is multiplied by η, so y
 // is first brought near the unit circle.
 func (h *hull) at(y complex128) (value float64, gradient complex128) {
@@ -186,25 +180,34 @@ func (h *hull) furthestBelow(f face) (next corner, found bool) {
 	return s.best, s.highest > level
 }
 
-func (s *cornerSearch) visit(k float64) sample {
-	c := s.corner(k)
+// visited is a corner's index, plane and radius.
+type visited struct {
+	sample
+	radius float64
+}
+
+func (s *cornerSearch) visit(k float64) visited {
+	root, direction := s.power(k)
+	radius := root * root
+	c := corner{s.first.x * scaled(direction, radius), s.first.height * radius * radius}
 	value := c.plane(s.slope)
 	if value > s.highest {
 		s.best, s.highest = c, value
 	}
-	return sample{k, value}
+	return visited{sample{k, value}, radius}
 }
 
 // between visits the corners of one family between two, as far as they can be the highest.
-func (s *cornerSearch) between(a, b sample) {
+func (s *cornerSearch) between(a, b visited) {
 	steps, fall := (b.at-a.at)/s.stride, s.stride*s.decay
 	k := a.at + math.Floor(steps/2)*s.stride
 	if k <= a.at || k >= b.at {
 		return
 	}
-	radius := math.Exp(-a.at * s.decay)
-	bend := radius * (s.pull*(fall*fall+s.turn*s.turn) + 4*s.first.height*radius*fall*fall)
-	if !(min(max(a.value, b.value)+bend*steps*steps/8, s.pull*radius) > s.highest+roundoff*s.pull*radius) {
+	bend := a.radius * (s.pull*(fall*fall+s.turn*s.turn) + 4*s.first.height*a.radius*fall*fall)
+	radius := min(max(s.pull/(2*s.first.height), b.radius), a.radius)
+	bound := min(max(a.value, b.value)+bend*steps*steps/8, radius*(s.pull-s.first.height*radius))
+	if !(bound > s.highest+roundoff*s.pull*b.radius) {
 		return
 	}
 	middle := s.visit(k)

@@ -42,14 +42,14 @@ type example struct {
 
 var spirals = []example{
 	{"hb", 1.001, 0}, {"hb", 2, 0.05}, {"hb", 10, 0}, {"hb", 25, 0}, {"hb", 1e4, 0.05}, {"hb", 1e8, 0},
-	{"fgm", 2, 0}, {"fgm", 10, 0.05}, {"fgm", 100, 0}, {"fgm", 1000, 0.25}, {"fgm", 1e4, 0}, {"fgm", 1e6, 0.05},
+	{"fgm", 2, 0}, {"fgm", 10, 0.05}, {"fgm", 100, 0}, {"fgm", 1000, 0.25}, {"fgm", 1e4, 0}, {"fgm", 1e6, 0.05}, {"fgm", 1e8, 0},
 	{"rmm:nu=0.5", 1000, 0.25}, {"rhb:rho=0.95", 100, 0},
 }
 
 func (e example) build(t testing.TB, m float64) (*lure.System, lure.Class, *Witness, *Instance) {
 	class := lure.Class{M: m, L: m * e.kappa}
 	system := tuned(e.spec, class)
-	w := must(Spiral(t.Context(), system, class, e.delta, Options{}))
+	w := must(Spiral(t.Context(), system, class, e.delta, Options{Stable: true}))
 	return system, class, w, must(w.Instance(system, class, e.delta))
 }
 

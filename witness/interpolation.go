@@ -26,15 +26,15 @@ import (
 
 // Limits on the check of a spiral.
 const (
-	maxStride      = 256
-	maxCheckPoints = 200_000
-	maxBlockBits   = 56 // a block has at most 2⁵⁶ steps, so no exponent reaches 2⁸²
+	maxStride      = 1024
+	maxCheckPoints = 500_000
+	maxBlockBits   = 56 // a block has at most 2⁵⁶ steps, so no exponent reaches 2⁸⁵
 	maxSlackBits   = 64 // a larger T is lowered to 2⁶⁴, which is stricter
 )
 
 // Powers are held as multiples of 2⁻³²⁰ and cut towards 0. They stay in the unit
-// disc, so errors only add up: ηᵏ is off by less than 4k units, or 2⁻²³⁶. T and λ
-// are off by less than one unit. Every quantity compared is then off by far less
+// disc, so errors only add up: ηᵏ is off by less than 4k units, or 2⁻²³³. T and λ
+// are off by less than one unit. Every quantity compared is then off by less
 // than 2⁻¹⁶⁰, the margin that each comparison must clear.
 const (
 	fractionBits = 320

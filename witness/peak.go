@@ -10,6 +10,8 @@ type peak struct {
 	left, top, right sample
 }
 
+func (p peak) isPeak() bool { return p.top.value > p.left.value && p.top.value >= p.right.value }
+
 // headroom returns how far above its top a concave function through p can rise.
 func (p peak) headroom() float64 {
 	before, after := p.top.at-p.left.at, p.right.at-p.top.at

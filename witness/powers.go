@@ -6,18 +6,19 @@ import (
 )
 
 // maxPowerSamples bounds the work for one ζ. Only a spiral with an opening near 0 needs more.
-const maxPowerSamples = 4000
+const maxPowerSamples = 16_000
 
 // power is Z = ηᵏ, kept as its distances from 1 so that a slow spiral loses no digits.
 type power struct {
 	from   complex128 // 1 − Z
 	inside float64    // 1 − |Z|²
+	k      int64
 }
 
-// powerAt returns e^(level + i·angle).
-func powerAt(level, angle float64) power {
+// powerAt returns e^(level + i·angle) as the kth power.
+func powerAt(level, angle float64, k int) power {
 	grown := math.Expm1(level)
-	return power{-offsetAt(grown, angle), -grown * (2 + grown)}
+	return power{-offsetAt(grown, angle), -grown * (2 + grown), int64(k)}
 }
 
 // offsetAt returns (1 + grown)·e^(i·angle) − 1.
@@ -27,21 +28,22 @@ func offsetAt(grown, angle float64) complex128 {
 }
 
 func (p power) times(q power) power {
-	return power{p.from + q.from - p.from*q.from, p.inside + q.inside - p.inside*q.inside}
+	return power{p.from + q.from - p.from*q.from, p.inside + q.inside - p.inside*q.inside, p.k + q.k}
 }
 
 func (p power) inverse() power {
-	return power{-p.from * reciprocal(1-p.from), -p.inside / (1 - p.inside)}
+	return power{-p.from * reciprocal(1-p.from), -p.inside / (1 - p.inside), -p.k}
 }
 
 // band is what one power asks of the tilt: |λ − centre| ≤ T·width.
 type band struct {
 	centre, width float64
+	k             int64 // 0 for Z = 0
 }
 
 func (p power) band() band {
 	scale := 1 / p.inside
-	return band{-2 * imag(p.from) * scale, dot(p.from, p.from) * scale}
+	return band{-2 * imag(p.from) * scale, dot(p.from, p.from) * scale, p.k}
 }
 
 // powerFit finds the least T, and its λ, for which the inequalities hold at all
@@ -57,6 +59,8 @@ type powerFit struct {
 	above       band // holds λ up
 	below       band // holds λ down
 
+	work int // the powers sampled since it was last reset
+
 	rows         []int // the steps from the first row to each
 	powers       []power
 	bands, extra []band // bands[i] belongs to powers[i]
@@ -65,7 +69,7 @@ type powerFit struct {
 
 // solve fits η = e^(−decay + i·angle), and returns false as soon as T exceeds limit.
 func (f *powerFit) solve(decay, angle, limit float64) bool {
-	origin, eta := band{0, 1}, powerAt(-decay, angle)
+	origin, eta := band{width: 1}, powerAt(-decay, angle, 1)
 	f.slack, f.tilt, f.above, f.below = 0, 0, origin, origin
 	if f.admit(eta.band()); f.slack > limit {
 		return false
@@ -77,7 +81,7 @@ func (f *powerFit) solve(decay, angle, limit float64) bool {
 	sigma, fall, turn := eta, decay, angle
 	if f.stride > 1 {
 		fall, turn = float64(f.stride)*decay, strideTurn(f.stride, angle)
-		sigma = powerAt(-fall, turn)
+		sigma = powerAt(-fall, turn, f.stride)
 		for i := range f.stride - 2 {
 			f.add(f.powers[i].times(eta))
 		}
@@ -134,6 +138,7 @@ func strideTurn(n int, angle float64) float64 {
 
 func (f *powerFit) add(p power) {
 	b := p.band()
+	f.work++
 	f.powers, f.bands = append(f.powers, p), append(f.bands, b)
 	f.admit(b)
 }
@@ -192,7 +197,7 @@ func (f *powerFit) lookBetweenRows() (rose bool) {
 			for _, side := range [2]float64{1, -1} {
 				before, here, after := f.violation(f.bands[i-f.stride], side), f.violation(f.bands[i], side), f.violation(f.bands[i+f.stride], side)
 				if here >= before && here >= after && 2*here >= min(before, after) {
-					b := f.climb(f.powers[i], f.rows[row], bits, side)
+					b := f.climb(f.powers[i], bits, side)
 					f.extra, rose = append(f.extra, b), f.admit(b) || rose
 				}
 			}
@@ -206,20 +211,30 @@ func (f *powerFit) violation(b band, side float64) float64 {
 }
 
 // climb returns the most violated band within 2^bits steps of p.
-func (f *powerFit) climb(p power, steps, bits int, side float64) band {
+func (f *powerFit) climb(p power, bits int, side float64) band {
 	best := f.violation(p.band(), side)
 	for bits--; bits >= 0; bits-- {
-		next, move := p.times(f.leaps[bits]), 1<<bits
+		next := p.times(f.leaps[bits])
 		value := f.violation(next.band(), side)
-		if value <= best && steps >= move {
-			next, move = p.times(f.backs[bits]), -move
+		if value <= best && p.k > f.leaps[bits].k {
+			next = p.times(f.backs[bits])
 			value = f.violation(next.band(), side)
 		}
 		if value > best {
-			p, best, steps = next, value, steps+move
+			p, best = next, value
 		}
 	}
 	return p.band()
+}
+
+// ripple bounds, roughly, how much the opening arccot T rises where the band b, one
+// of the two that fix it, hands over to that of a neighbouring power: an eighth of
+// the second difference of its violation. step is |log η|².
+func (f *powerFit) ripple(b band, step float64) float64 {
+	// The bands of the powers as small as b's lie on a circle of this radius.
+	centre := (1 + b.centre*b.centre + b.width*b.width) / (2 * b.width)
+	radius := math.Sqrt(max(centre*centre-1, 0))
+	return radius * step / (8 * (f.above.width + f.below.width) * math.Sqrt(1+f.slack*f.slack))
 }
 
 // centredTilt returns the middle of the λ that a T above the least allows.

@@ -131,7 +131,7 @@ func (q *quadraticSearch) scan(intervals int, path func(float64) mode) {
 			q.maxima = append(q.maxima, next)
 		}
 		p = peak{p.top, p.right, sample{x, next.excess}}
-		if p.top.value > p.left.value && p.top.value >= p.right.value {
+		if p.isPeak() {
 			top := p.narrow(height, func(p peak) bool { return p.headroom() <= 1e-13*math.Abs(p.top.value) }).top
 			q.maxima = append(q.maxima, path(top.at))
 		}

@@ -9,7 +9,10 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-const defaultTolerance = 1e-8
+const (
+	defaultTolerance = 1e-8
+	stableTolerance  = 1e-14 // times κ
+)
 
 // Options tune [Spiral]. The zero value is a full search.
 type Options struct {
@@ -21,6 +24,10 @@ type Options struct {
 	// Ceiling is a proved upper bound on the rate, or 0 if none is known. The search
 	// does not look above it, and stops on reaching it.
 	Ceiling float64
+	// Stable asks for a spiral that a run in floating point stays on. Its orbit
+	// attracts the states within about Tolerance/κ, so this raises the tolerance to
+	// 10⁻¹⁴κ. At the default tolerance that matters only above κ = 10⁶.
+	Stable bool
 }
 
 // Spiral returns the worst spiral. A quadratic is a spiral too, and is returned
@@ -91,6 +98,9 @@ func newSpiralSearch(c *checker, g transfer, quadratic *Witness, options Options
 	if s.tolerance == 0 {
 		s.tolerance = defaultTolerance
 	}
+	if options.Stable {
+		s.tolerance = max(s.tolerance, stableTolerance*s.kappa)
+	}
 	if options.Ceiling > 0 {
 		s.ceiling = math.Log(options.Ceiling)
 	}
@@ -117,7 +127,7 @@ func (s *spiralSearch) resolution(level float64) float64 {
 // run comes down through coarse levels, since witnesses can form islands, climbs
 // from the first that has one, and then looks closely just above the best.
 func (s *spiralSearch) run(ctx context.Context) error {
-	const coarseRounds, closeRounds, maxCloseScans = 1, 4, 12
+	const coarseRounds, closeRounds, maxCloseScans = 1, 14, 12
 	levels := s.levels()
 	for i := len(levels) - 1; i >= 0 && levels[i] > s.reached; i-- {
 		if err := ctx.Err(); err != nil {
@@ -158,7 +168,7 @@ func (s *spiralSearch) climbFrom(level float64, rounds int) bool {
 	const maxClimbs = 6
 	s.moveTo(level)
 	level = s.level
-	peaks := s.scan(rounds, 0)
+	peaks := s.scan(math.Abs(cmplx.Phase(s.best.Zeta())), rounds)
 	improved := false
 	for _, p := range peaks[:min(len(peaks), maxClimbs)] {
 		start := spot{level, p.top}
@@ -175,7 +185,13 @@ func (s *spiralSearch) climbFrom(level float64, rounds int) bool {
 // follow returns the crest at another level that continues the one at from.
 func (s *spiralSearch) follow(from spot, level float64) spot {
 	s.moveTo(level)
-	return spot{s.level, s.crest(from.at, min(math.Abs(s.level-from.level), s.decay, 1)/4)}
+	angle, decay := from.at, math.Abs(from.level)
+	if s.decay < decay/2 { // a ridge narrows towards its own angle as |ζ| nears 1
+		if ridge, ok := ridgeBetween(angle-decay, angle+decay, min(1/math.Sqrt(decay), maxStride)); ok {
+			angle = ridge + (angle-ridge)*s.decay/decay
+		}
+	}
+	return spot{s.level, s.crest(angle, min(math.Abs(s.level-from.level), s.decay, 1)/4)}
 }
 
 // climb returns a spot of positive merit just below the level where its crest falls to 0.
