@@ -3,6 +3,7 @@ package figure
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -45,6 +46,14 @@ func (e *extent) include(values ...float64) {
 			e.low, e.high = min(e.low, v), max(e.high, v)
 		}
 	}
+}
+
+// least returns the least value, or 0 if there is none.
+func (e *extent) least() float64 {
+	if e.low > e.high {
+		return 0
+	}
+	return e.low
 }
 
 // scale is an axis with its range settled. from and to are warped.
@@ -116,11 +125,17 @@ func (s scale) ticks(count int) []tick {
 	mantissa, exponent := roundStep(max(decades/float64(count+1), 1))
 	stride := mantissa * int(math.Pow10(exponent))
 	plain := s.from > -3.5 && s.to < 4.5 && decades < 4
+	labelled := []int{1}
+	if decades < 2 {
+		if labelled = []int{1, 2, 5}; count < 4 {
+			labelled = []int{1, 3}
+		}
+	}
 	var ticks []tick
 	for decade := int(math.Floor(s.from)); decade <= int(math.Ceil(s.to)); decade++ {
 		for digit := 1; digit <= 9; digit++ {
 			t := tick{share: s.shareOfWarped(float64(decade) + math.Log10(float64(digit)))}
-			major := digit == 1 && decade%stride == 0 || decades < 2 && count >= 4 && (digit == 2 || digit == 5)
+			major := slices.Contains(labelled, digit) && decade%stride == 0
 			if major {
 				t.text = decimal(int64(digit), decade, plain)
 			}
@@ -147,6 +162,9 @@ func (s scale) evenTicks(low, high float64, count int) []tick {
 		if share := s.share(float64(i) * step); onAxis(share) {
 			ticks = append(ticks, tick{share, decimal(i*int64(mantissa), exponent, size >= 1e-3 && size < 1e6)})
 		}
+	}
+	if len(ticks) < 2 && count < 6 { // one label gives no scale
+		return s.evenTicks(low, high, count+1)
 	}
 	return ticks
 }

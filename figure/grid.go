@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
@@ -40,7 +41,9 @@ func layOut(figure Figure) (page, error) {
 	case Grid:
 		grid = g
 	case *Grid:
-		grid = *g
+		if g != nil {
+			grid = *g
+		}
 	}
 	panels, err := grid.prepare()
 	if err != nil {
@@ -80,7 +83,7 @@ func (g Grid) prepare() ([]panel, error) {
 		return nil, fmt.Errorf("a grid has %d panels: it must have between 1 and %d", len(g.Panels), MaxPanels)
 	case g.Columns < 0:
 		return nil, fmt.Errorf("a grid has %d columns: the number must not be negative", g.Columns)
-	case slices.Contains(g.Panels, nil):
+	case slices.ContainsFunc(g.Panels, isNil):
 		return nil, errors.New("a figure is nil")
 	}
 	styles := newWardrobe()
@@ -97,6 +100,8 @@ func (g Grid) prepare() ([]panel, error) {
 	}
 	return panels, nil
 }
+
+func isNil(f Figure) bool { return !reflect.Indirect(reflect.ValueOf(f)).IsValid() }
 
 // placeColumns lines up the left edges of the frames in each column.
 func (p *page) placeColumns(columns int) {

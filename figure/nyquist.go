@@ -98,12 +98,32 @@ func (n Nyquist) view() (x, y scale) {
 	if height <= limit {
 		left = min(left, right-2*height)
 	}
-	height = max(height, (right-left)/2)
+	height = max(height, (right-left)/2, n.bendHeight(left))
 	across, up := newExtent(n.X), newExtent(n.Y)
 	across.Label, up.Label = cmp.Or(n.X.Label, "Re F"), cmp.Or(n.Y.Label, "Im F")
 	across.include(left, right)
 	up.include(-height, height)
 	return across.scale(dataMargin), up.scale(dataMargin)
+}
+
+// bendHeight returns the least |Im F| within which some curve has turned back or
+// left the view on the left, or 0 if all are straight. At large κ the curves look
+// alike on any smaller scale.
+func (n Nyquist) bendHeight(left float64) float64 {
+	const straight = 1e3
+	heights := newExtent(Axis{})
+	for _, c := range n.Curves {
+		height := 0.0
+		for _, point := range c.Points {
+			if real(point) >= left {
+				height = max(height, math.Abs(imag(point)))
+			}
+		}
+		if height < straight {
+			heights.include(height)
+		}
+	}
+	return heights.least()
 }
 
 // peakHeight returns the least |Im F| at which the curve looks as if it touches Re F = −ν.
@@ -114,7 +134,7 @@ func (c NyquistCurve) peakHeight() float64 {
 			heights.include(math.Abs(imag(point)))
 		}
 	}
-	return min(heights.low, max(heights.high, 0))
+	return heights.least()
 }
 
 // pens returns a pen for each curve, and whether there are several methods.

@@ -153,7 +153,7 @@ func lowest(p, q polynomial) (value float64, candidates []frequency) {
 	value = math.Inf(1)
 	for i, f := range candidates {
 		if bottom := q.at(f.ratio()); bottom.Sign() != 0 {
-			if v := quotient(p.at(f.ratio()), bottom); v < value {
+			if v := quotient(p.at(f.ratio()), bottom); v <= value {
 				value, candidates[0], candidates[i] = v, f, candidates[0]
 			}
 		}

@@ -18,7 +18,7 @@ import (
 // Significant digits of a rate in the report and in the figure.
 const (
 	reportDigits cli.Digits = 10
-	legendDigits cli.Digits = 4
+	legendDigits cli.Digits = 5
 )
 
 type jsonReport struct {

@@ -28,10 +28,10 @@ func main() {
 	add(&gradient, "α = 1/L", must(methods.Gradient(class)), nyquist.Sector, 0.95, 0.99)
 	add(&gradient, "α = 2/(L+m)", must(methods.GradientFast(class)), nyquist.Sector, 0.95, 0.99)
 
-	fast := panel("(b) Fast Gradient Method", -5, 1.5, 10)
+	fast := panel("(b) Fast Gradient Method", -5, 1.5, 7)
 	add(&fast, "FGM", must(methods.FastGradient(class)), nyquist.ZamesFalb, 0.8, 0.85, 0.9)
 
-	robust := panel("(c) Robust Momentum Method", -4.5, 1.5, 3)
+	robust := panel("(c) Robust Momentum Method", -5, 1.5, 3.25)
 	add(&robust, "ν = 1/2", must(methods.RobustMomentum(class, 0.5)), nyquist.ZamesFalb, 0.85, 0.9)
 	add(&robust, "ν = 0", must(methods.RobustMomentum(class, 0)), nyquist.ZamesFalb, 0.85, 0.9)
 
