@@ -1,0 +1,75 @@
+// Averaged-sgd repeats the experiment of Dieuleveut, Flammarion and Bach on averaged
+// accelerated SGD: the bias and the variance of three methods on a regression in 25
+// dimensions. It adds the exact mean, and the bound of their Theorem 1.
+//
+//	go run ./examples/averaged-sgd [FILE]
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"os"
+
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/problem"
+	"github.com/lureopt/lureopt/sim"
+)
+
+const steps = 100_000
+
+func main() {
+	path := "averaged-sgd.png"
+	if len(os.Args) > 1 {
+		path = os.Args[1]
+	}
+	p := must(problem.Synthetic(25, 1))
+	optimum, _ := p.Optimum()
+
+	bias := panel("Bias: ‖θ₀ − θ*‖ = 1, no noise", p, sim.Options{Steps: steps})
+	bias.Y.Min, bias.Y.Max = 1e-13, 100
+	variance := panel("Variance: θ₀ = θ*, τ = 1, 10 runs", must(p.WithStart(optimum.Point)),
+		sim.Options{Steps: steps, Samples: 200, Runs: 10, Noise: problem.Hessian{Tau: 1}})
+
+	if err := figure.Save(path, figure.Grid{Panels: []figure.Figure{bias, variance}}); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("wrote", path)
+}
+
+func panel(title string, p *problem.Problem, options sim.Options) figure.Chart {
+	ctx := context.Background()
+	spectrum, _ := p.Spectrum()
+	gamma := 1 / spectrum.Trace()
+	names := []string{"AvSGD", "AccSGD", "AvAccSGD"}
+	all := []methods.Method{
+		must(methods.AveragedSGD(gamma)), must(methods.AcceleratedSGD(gamma, 3)), must(methods.AveragedAcceleratedSGD(gamma, 1)),
+	}
+
+	fmt.Println(title)
+	chart := figure.Chart{Title: title, X: figure.Axis{Label: "step n", Log: true}, Y: figure.Axis{Label: "f − f*", Log: true}}
+	for i, result := range must(sim.Compare(ctx, all, p, options)) {
+		exact, last := must(sim.ExactMean(ctx, all[i], p, options)), len(result.Steps)-1
+		fmt.Printf("  %-9s after %d steps %.4g, exact mean %.4g\n", names[i], steps, result.Mean[last], exact.Mean[last])
+		series := figure.Series{Name: names[i], Y: result.Mean}
+		for _, k := range result.Steps {
+			series.X = append(series.X, float64(k))
+		}
+		if options.Noise != nil {
+			series.Companions = append(series.Companions, figure.Companion{Name: "exact mean", Y: exact.Mean})
+		}
+		for _, bound := range result.Bounds {
+			series.Companions = append(series.Companions, figure.Companion{Name: "Theorem 1", Y: bound.Gap})
+		}
+		chart.Series = append(chart.Series, series)
+	}
+	return chart
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
+}
