@@ -150,18 +150,13 @@ const (
 // of f, which takes a few passes over the data where gradient steps take thousands.
 func (f *logistic) approach(ctx context.Context, set Set, w []float64) error {
 	value := f.evaluator().value
-	g, weights := make([]float64, len(w)), make([]float64, f.x.rows)
+	g := make([]float64, len(w))
 	for range maxModelSteps {
+		h := f.hessian(w)
+		if h == nil {
+			break
+		}
 		f.gradient(g, w)
-		f.x.multiply(weights, w)
-		for i, margin := range weights {
-			weights[i] = missed(margin) * missed(-margin) / float64(f.x.rows)
-		}
-		h, err := decompose(f.x.gram(weights))
-		if err != nil {
-			break // the loss is flat to working precision
-		}
-		h.floor = f.ridge
 		next := slices.Clone(w)
 		settled, err := descend(ctx, &quadratic{hessian: h, centre: w, slope: g}, h.class().L, set, next)
 		if err != nil {
@@ -180,4 +175,19 @@ func (f *logistic) approach(ctx context.Context, set Set, w []float64) error {
 		}
 	}
 	return nil
+}
+
+// hessian returns ∇²f(w), or nil where the loss is flat to working precision.
+func (f *logistic) hessian(w []float64) *dense {
+	weights := make([]float64, f.x.rows)
+	f.x.multiply(weights, w)
+	for i, margin := range weights {
+		weights[i] = missed(margin) * missed(-margin) / float64(f.x.rows)
+	}
+	h, err := decompose(f.x.gram(weights))
+	if err != nil {
+		return nil
+	}
+	h.floor = f.ridge
+	return h
 }

@@ -20,7 +20,7 @@ func Counterexample() *Problem {
 
 type counterexample struct{}
 
-func (c counterexample) evaluator() evaluator { return c }
+func (f counterexample) evaluator() evaluator { return f }
 
 // piece returns the coefficients of f(t) = at²/2 + bt + c near t.
 func (counterexample) piece(t float64) (a, b, c float64) {

@@ -56,7 +56,8 @@ type Problem struct {
 type Optimum struct {
 	// Value is f*, the infimum of f over the feasible set.
 	Value float64
-	// Point is a minimiser x*, or nil if the infimum is not attained.
+	// Point is a minimiser x*, or nil if the infimum is not attained. A computed one
+	// is a feasible point at which f equals Value.
 	Point []float64
 	// Error bounds the amount by which Value exceeds the infimum, up to rounding.
 	// It is 0 for a closed form.

@@ -44,7 +44,7 @@ func TestLossesMatchTheirDefinitions(t *testing.T) {
 	squares, logistic := ridge*floats.Dot(w, w)/2, ridge*floats.Dot(w, w)/2
 	zeroOne := make([]float64, 37)
 	for i, prediction := range predictions {
-		squares += math.Pow(prediction-y[i], 2) / 2 / 37
+		squares += (prediction - y[i]) * (prediction - y[i]) / 2 / 37
 		logistic += math.Log(1+math.Exp(-y[i]*prediction)) / 37
 		zeroOne[i] = max(y[i], 0)
 	}

@@ -152,3 +152,20 @@ func TestUnconfirmedOptimumIsUnknown(t *testing.T) {
 		t.Errorf("known = %v, with the note %q", known, p.Note())
 	}
 }
+
+// On the simplex, ½Σλ_i x_i² has the minimum 1/(2Σ1/λ_i), far below its value at the start.
+func TestOptimumIsRightOrUnknownAtAnyConditioning(t *testing.T) {
+	for _, kappa := range []float64{1, 1e3, 1e6, 1e12} {
+		p := must(must(Spanning(lure.Class{M: 1, L: kappa}, 10)).Over(t.Context(), Simplex{}))
+		spectrum, _ := p.Spectrum()
+		reciprocals := 0.0
+		for _, value := range spectrum.Values() {
+			reciprocals += 1 / value
+		}
+		if _, known := p.Optimum(); known || kappa <= 1e6 {
+			near(t, "f*", knownOptimum(t, p).Value, 0.5/reciprocals, 1e-12)
+		} else {
+			wantNote(t, p, "unknown")
+		}
+	}
+}

@@ -11,10 +11,12 @@ import (
 )
 
 const (
-	// As a share of the scale of f, an optimum has a duality gap below acceptedGap,
-	// and one above silentGap is mentioned in the note.
+	// As a share of the scale of f there, an optimum has a duality gap below
+	// acceptedGap, and one above silentGap is mentioned in the note. Where f* is 0,
+	// the scale is startShare times f(x₀).
 	acceptedGap = 1e-6
 	silentGap   = 1e-10
+	startShare  = 1e-6
 	// maxDescentSteps is enough for full accuracy up to a condition ratio of 10⁷.
 	maxDescentSteps = 200_000
 	// maxWork, steps times the cost of one, ends a large search after some seconds.
@@ -80,7 +82,7 @@ func (p *Problem) solve(ctx context.Context) error {
 	}
 	f.gradient(g, x)
 	gap := dualityGap(p.class.M, p.set, x, g)
-	scale := max(math.Abs(f.value(x)), math.Abs(f.value(p.start)), norm(g)*norm(x))
+	scale := max(math.Abs(f.value(x)), startShare*math.Abs(f.value(p.start)), norm(g)*norm(x))
 	p.optimum, p.note = nil, ""
 	if !(gap <= acceptedGap*scale) {
 		p.note = unknownMinimum(f.value(x), gap)
