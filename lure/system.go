@@ -18,6 +18,12 @@ const MaxOrder = 32
 // maxEntry keeps products of entries within the range of a float64.
 const maxEntry = 1e120
 
+// These bound the cost of exact arithmetic on the entries.
+const (
+	maxBits           = 4096
+	maxBitsTimesOrder = 2560 * MaxOrder
+)
+
 // System is a constant method (A, B, C). Its entries are rationals, about which
 // proofs are made; computations use the nearest float64 values.
 type System struct {
@@ -115,6 +121,9 @@ func newSystem(a exact.Matrix, b, c []exact.Number) (*System, error) {
 	}
 	if err := checkVectors(s.b, s.c); err != nil {
 		return nil, err
+	}
+	if bits := min(maxBits, maxBitsTimesOrder/n); !append(a[:n:n], b, c).FitsIn(bits) {
+		return nil, fmt.Errorf("the entries of A, B and C are too long: at order %d they must fit in %d bits over one denominator", n, bits)
 	}
 	if err := s.placePoleAtOne(); err != nil {
 		return nil, err

@@ -148,3 +148,28 @@ func (m Matrix) integers() (rows [][]big.Int, scale Number) {
 	}
 	return rows, scale
 }
+
+// FitsIn reports whether the entries, put over one denominator, are integers of at
+// most about the given length. That length governs the cost of computing with
+// them. It stops at the first excess, so it is quick on any input.
+func (m Matrix) FitsIn(bits int) bool {
+	denominator, finest, largest := unit, 0, 0
+	for _, row := range m {
+		for _, x := range row {
+			if x.IsZero() {
+				continue
+			}
+			if x.oddPart().BitLen() > bits {
+				return false
+			}
+			if x.odd != nil {
+				denominator = leastCommonMultiple(denominator, x.odd)
+			}
+			finest, largest = min(finest, x.exponent), max(largest, x.magnitude())
+			if denominator.BitLen()+largest-finest > bits {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,214 @@
+package analysis
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/iqc"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/lyapunov"
+	"github.com/lureopt/lureopt/witness"
+)
+
+const (
+	certificateFormat  = "lureopt-certificate"
+	certificateVersion = 1
+)
+
+// MaxCertificateSize is the size of the largest certificate, in bytes.
+const MaxCertificateSize = 16 << 20
+
+// Limits on what a certificate holds, well above what Rate writes.
+const (
+	maxCertificateValues = 10_000
+	maxProofBits         = 4096 // over one denominator
+)
+
+type certificateJSON struct {
+	Format  string           `json:"format"`
+	Version int              `json:"version"`
+	Claim   claimJSON        `json:"claim"`
+	Proof   *proofJSON       `json:"proof"`
+	Witness *witness.Witness `json:"witness"`
+}
+
+type claimJSON struct {
+	Method   string         `json:"method"`
+	TunedFor *classJSON     `json:"tuned_for,omitempty"`
+	A        exact.Matrix   `json:"A"`
+	B        []exact.Number `json:"B"`
+	C        []exact.Number `json:"C"`
+	classJSON
+	Delta   float64  `json:"delta"`
+	Lower   float64  `json:"lower"`
+	Upper   *float64 `json:"upper"`
+	Verdict Verdict  `json:"verdict"`
+}
+
+type classJSON struct {
+	M float64 `json:"m"`
+	L float64 `json:"L"`
+}
+
+// proofJSON has no rate of its own: it is checked at the claim's upper bound.
+type proofJSON struct {
+	Kind        Kind           `json:"kind"`
+	Lift        int            `json:"lift"`
+	P           exact.Matrix   `json:"P"`
+	Multipliers []exact.Number `json:"multipliers,omitempty"`
+	Values      []exact.Number `json:"values,omitempty"`
+	Decrease    []exact.Number `json:"decrease,omitempty"`
+	Positivity  []exact.Number `json:"positivity,omitempty"`
+}
+
+// MarshalJSON writes the current version of the format.
+func (c Certificate) MarshalJSON() ([]byte, error) {
+	bracket, q := c.bracket, c.bracket.question
+	if q.system == nil {
+		return nil, errors.New("the certificate is empty: make one from the result of Rate")
+	}
+	a, b, row := q.system.Rational()
+	file := certificateJSON{Format: certificateFormat, Version: certificateVersion, Witness: bracket.Witness, Claim: claimJSON{
+		Method: c.Method, TunedFor: (*classJSON)(c.TunedFor),
+		A: exact.MatrixFromRats(a), B: exact.FromRats(b), C: exact.FromRats(row),
+		classJSON: classJSON(q.class), Delta: q.delta, Lower: bracket.Lower, Verdict: bracket.Verdict,
+	}}
+	if !math.IsInf(bracket.Upper, 1) {
+		file.Claim.Upper = &bracket.Upper
+	}
+	if bracket.proof != nil {
+		file.Proof = bracket.proof.encode()
+	}
+	return json.Marshal(file)
+}
+
+func (p *proof) encode() *proofJSON {
+	if p.kind == IQC {
+		return &proofJSON{Kind: p.kind, Lift: p.lift, P: exact.MatrixFromRats(p.iqc.P), Multipliers: exact.FromRats(p.iqc.Multipliers)}
+	}
+	l := p.lyapunov
+	return &proofJSON{
+		Kind: p.kind, Lift: p.lift, P: exact.MatrixFromRats(l.P),
+		Values: exact.FromRats(l.Values), Decrease: exact.FromRats(l.Decrease), Positivity: exact.FromRats(l.Positivity),
+	}
+}
+
+// UnmarshalJSON reads a certificate, and refuses one that is malformed or
+// oversized. It proves nothing: call [Certificate.Verify].
+func (c *Certificate) UnmarshalJSON(data []byte) error {
+	file, err := decodeCertificate(data)
+	if err != nil {
+		return err
+	}
+	claim := file.Claim
+	system, err := lure.NewRationalSystem(claim.A.Rats(), exact.Rats(claim.B), exact.Rats(claim.C))
+	if err != nil {
+		return err
+	}
+	if system.Adjustment() != 0 {
+		return errors.New("A − I is not exactly singular, so the minimiser is not a fixed point")
+	}
+	b := Bracket{
+		Lower: claim.Lower, Upper: math.Inf(1), Verdict: claim.Verdict, Witness: file.Witness,
+		question: question{system, lure.Class(claim.classJSON), claim.Delta}, tried: rung{IQC, 1},
+	}
+	if claim.Upper != nil {
+		b.Upper = *claim.Upper
+	}
+	if file.Proof != nil {
+		if b.proof, err = file.Proof.decode(b.Upper); err != nil {
+			return err
+		}
+		b.tried = b.proof.rung
+	}
+	*c = Certificate{Method: claim.Method, TunedFor: (*lure.Class)(claim.TunedFor), bracket: b}
+	return nil
+}
+
+func (p *proofJSON) decode(rho float64) (*proof, error) {
+	if !append(slices.Clip(p.P), p.Multipliers, p.Values, p.Decrease, p.Positivity).FitsIn(maxProofBits) {
+		return nil, fmt.Errorf("the proof's numbers are too long: they must fit in %d bits over one denominator", maxProofBits)
+	}
+	decoded := &proof{rung: rung{p.Kind, p.Lift}}
+	switch {
+	case p.Kind == IQC && len(p.Values)+len(p.Decrease)+len(p.Positivity) == 0:
+		decoded.iqc = &iqc.Proof{Rho: rho, P: p.P.Rats(), Multipliers: exact.Rats(p.Multipliers)}
+	case p.Kind == Lyapunov && len(p.Multipliers) == 0:
+		decoded.lyapunov = &lyapunov.Proof{
+			Rho: rho, Lift: p.Lift, P: p.P.Rats(),
+			Values: exact.Rats(p.Values), Decrease: exact.Rats(p.Decrease), Positivity: exact.Rats(p.Positivity),
+		}
+	default:
+		return nil, fmt.Errorf("the proof of kind %.20q is malformed: an %q proof has multipliers, and a %q proof has values, decrease and positivity", p.Kind, IQC, Lyapunov)
+	}
+	return decoded, nil
+}
+
+func decodeCertificate(data []byte) (file certificateJSON, err error) {
+	if len(data) > MaxCertificateSize {
+		return file, fmt.Errorf("the certificate has %d bytes: at most %d are allowed", len(data), MaxCertificateSize)
+	}
+	if err := vetJSON(data); err != nil {
+		return file, err
+	}
+	var header struct {
+		Format  string `json:"format"`
+		Version int    `json:"version"`
+	}
+	if json.Unmarshal(data, &header) != nil || header.Format != certificateFormat {
+		return file, fmt.Errorf("this is not a certificate: it must be a JSON object with \"format\": %q and a whole \"version\"", certificateFormat)
+	}
+	if header.Version != certificateVersion {
+		return file, fmt.Errorf("the certificate has version %d: this release reads version %d", header.Version, certificateVersion)
+	}
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	err = decoder.Decode(&file)
+	if wrong := new(*json.UnmarshalTypeError); errors.As(err, wrong) {
+		return file, fmt.Errorf("%s cannot be a JSON %.40s: entries of matrices and multipliers are strings such as \"1/3\", and other values are numbers within the range of a float64",
+			strings.ReplaceAll((*wrong).Field, ".classJSON", ""), (*wrong).Value)
+	}
+	return file, err
+}
+
+// vetJSON bounds the number of values, and refuses a key that is repeated in any
+// letter case: a reader would see the first, and the decoder would take the last.
+func vetJSON(data []byte) error {
+	type level struct {
+		object, atValue bool
+		keys            []string
+	}
+	decoder, levels := json.NewDecoder(bytes.NewReader(data)), []level{{}}
+	decoder.UseNumber()
+	for range maxCertificateValues {
+		token, err := decoder.Token()
+		if err != nil {
+			return fmt.Errorf("this is not a whole JSON document (%w)", err)
+		}
+		top := &levels[len(levels)-1]
+		if key, ok := token.(string); ok && top.object && !top.atValue {
+			if slices.ContainsFunc(top.keys, func(seen string) bool { return strings.EqualFold(seen, key) }) {
+				return fmt.Errorf("the key %.40q appears twice", key)
+			}
+			top.keys, top.atValue = append(top.keys, key), true
+			continue
+		}
+		top.atValue = false
+		switch token {
+		case json.Delim('{'), json.Delim('['):
+			levels = append(levels, level{object: token == json.Delim('{')})
+		case json.Delim('}'), json.Delim(']'):
+			levels = levels[:len(levels)-1]
+		}
+		if len(levels) == 1 {
+			return nil
+		}
+	}
+	return fmt.Errorf("the certificate is too large: it may hold at most %d values", maxCertificateValues)
+}

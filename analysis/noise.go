@@ -1,0 +1,144 @@
+package analysis
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/lureopt/lureopt/iqc"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/witness"
+)
+
+// NoiseBracket encloses the largest relative noise under which a method converges.
+type NoiseBracket struct {
+	// Lower is a δ up to which the method is proved to converge, if Converges is set.
+	Lower float64
+	// Upper is a δ from which on the method has a witness that does not converge.
+	Upper float64
+	// Converges says that the method is proved to converge at least with exact gradients.
+	Converges bool
+}
+
+// NoiseLimit brackets the largest δ under which a method converges. It ignores
+// options.Delta, and reads the tolerance as a share of δ.
+func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, options Options) (NoiseBracket, error) {
+	options.Delta = 0
+	if err := cmp.Or(question{system, class, 0}.check(), options.Check()); err != nil {
+		return NoiseBracket{}, err
+	}
+	s := limitSearch{ctx: ctx, system: system, class: class, share: options.tolerance() / 4}
+	b := NoiseBracket{} // with δ = 1 the noise can cancel every gradient
+	if s.quadraticsConverge(0) {
+		_, b.Upper = s.edge(0, 1, s.quadraticsConverge)
+	}
+	spiralsLeft := options.usesSpirals()
+	for _, rung := range options.ladder() {
+		proved := func(delta float64) bool { return s.proves(rung, delta) }
+		if b.Upper > 0 && !s.closed(b) && (b.Converges || proved(0)) {
+			b.Converges = true
+			b.Lower, _ = s.edge(b.Lower, b.Upper, proved)
+		}
+		if spiralsLeft && b.Upper > 0 && !s.closed(b) {
+			spiralsLeft = false
+			if b.Converges || s.spiralsConverge(0) {
+				_, b.Upper = s.edge(b.Lower, b.Upper, s.spiralsConverge)
+			} else {
+				b.Upper = 0
+			}
+		}
+	}
+	if err := cmp.Or(s.err, ctx.Err()); err != nil {
+		return NoiseBracket{}, err
+	}
+	return b, nil
+}
+
+// limitSearch asks yes-or-no questions about one δ after another, and keeps the first error.
+type limitSearch struct {
+	ctx    context.Context
+	system *lure.System
+	class  lure.Class
+	share  float64
+	err    error
+}
+
+func (s *limitSearch) closed(b NoiseBracket) bool {
+	return b.Converges && b.Upper-b.Lower <= 4*s.share*b.Upper
+}
+
+// edge narrows the interval in which holds turns false. It looks just inside the
+// two ends first, since the edge is most often there.
+func (s *limitSearch) edge(low, high float64, holds func(delta float64) bool) (lastTrue, firstFalse float64) {
+	const negligible = 1e-15
+	guesses := []float64{high * (1 - 2*s.share), low * (1 + 2*s.share)}
+	for high-low > max(2.5*s.share*high, negligible) && s.err == nil && s.ctx.Err() == nil {
+		delta := (low + high) / 2
+		if len(guesses) > 0 {
+			delta, guesses = guesses[0], guesses[1:]
+		}
+		switch {
+		case delta <= low || delta >= high:
+		case holds(delta):
+			low = delta
+		default:
+			high = delta
+		}
+	}
+	return low, high
+}
+
+// lower returns a witness's rate, or 1 after an error.
+func (s *limitSearch) lower(w *witness.Witness, err error) float64 {
+	if s.err = cmp.Or(s.err, err); err != nil {
+		return 1
+	}
+	return w.Rate
+}
+
+func (s *limitSearch) quadraticsConverge(delta float64) bool {
+	return s.lower(witness.Quadratic(s.system, s.class, delta)) < 1
+}
+
+func (s *limitSearch) spiralsConverge(delta float64) bool {
+	return s.lower(witness.Spiral(s.ctx, s.system, s.class, delta, witness.Options{})) < 1
+}
+
+// proves tries one rate just below 1.
+func (s *limitSearch) proves(r rung, delta float64) bool {
+	lower := s.lower(witness.Quadratic(s.system, s.class, delta))
+	proof, err := r.prove(s.ctx, question{s.system, s.class, delta}, iqc.Options{Tolerance: 1, Lower: lower, Upper: 1})
+	s.err = cmp.Or(s.err, err)
+	return proof != nil
+}
+
+// Curve holds a method's bracket at each of some rising δ.
+type Curve struct {
+	Delta, Lower, Upper []float64
+}
+
+// RateCurve returns the brackets at the given δ and, so that a drawing reaches the
+// rate 1, at the two ends of the method's noise limit where they lie among them.
+// It ignores options.Delta.
+func RateCurve(ctx context.Context, system *lure.System, class lure.Class, deltas []float64, options Options) (Curve, error) {
+	limit, err := NoiseLimit(ctx, system, class, options)
+	if err != nil || len(deltas) == 0 {
+		return Curve{}, err
+	}
+	c := Curve{Delta: slices.Clone(deltas)}
+	for _, delta := range []float64{limit.Lower, limit.Upper} {
+		if delta > slices.Min(deltas) && delta < slices.Max(deltas) {
+			c.Delta = append(c.Delta, delta)
+		}
+	}
+	slices.Sort(c.Delta)
+	c.Delta = slices.Compact(c.Delta)
+	for _, options.Delta = range c.Delta {
+		b, err := Rate(ctx, system, class, options)
+		if err != nil {
+			return Curve{}, err
+		}
+		c.Lower, c.Upper = append(c.Lower, b.Lower), append(c.Upper, b.Upper)
+	}
+	return c, nil
+}

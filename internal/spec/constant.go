@@ -1,0 +1,32 @@
+package spec
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// ConstantMethod is Method for a command that needs one constant system. It points
+// any other method to the command that can take it, and warns if A was adjusted.
+func ConstantMethod(text string, class lure.Class, stderr io.Writer) (methods.Method, error) {
+	// A method that needs these is not constant, and is to be told so.
+	method, err := Method(text, methods.Setup{Class: class, Steps: 1, Distance: 1})
+	switch {
+	case err != nil:
+		return method, err
+	case !method.Linear():
+		return method, cli.Usagef("%s is not a linear method, so it has no constant (A, B, C): run it with lure simulate (lure horizon analyses linear methods that vary in time)", method.Name())
+	case method.System() == nil:
+		return method, cli.Usagef("%s varies in time, so it has no constant (A, B, C): lure horizon gives its worst case after N steps", method.Name())
+	}
+	if change := method.System().Adjustment(); change != 0 {
+		cli.Warn(stderr, fmt.Sprintf("%s: rounding had moved the pole off 1, so one entry of A was changed by %.2g; results are for the changed A", method.Name(), change))
+	}
+	return method, nil
+}
+
+// IsBuiltIn reports whether text names a method of the catalogue, and not a file.
+func IsBuiltIn(text string) bool { return !isFile(text) }
