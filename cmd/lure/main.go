@@ -17,4 +17,6 @@ var run = cli.Dispatch(cli.Help{
 	Notes: "lure SUBCOMMAND -h shows its examples and flags.",
 }, []cli.Subcommand{
 	{Name: "methods", Summary: "list the built-in methods", Run: runMethods},
+	{Name: "rate", Summary: "bracket the worst-case rate, with a proof and a counter-example", Run: runRate},
+	{Name: "verify", Summary: "check a certificate again, with no solver", Run: runVerify},
 })

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/spec"
+	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+type verifiedJSON struct {
+	Valid bool `json:"valid"`
+	claimJSON
+}
+
+type rejectedJSON struct {
+	Valid  bool   `json:"valid"`
+	Reason string `json:"reason"`
+}
+
+func runVerify(_ context.Context, args []string, stdout, _ io.Writer) error {
+	flags := cli.NewFlags(cli.Help{
+		Name:      "lure verify",
+		Summary:   "Checks a certificate again, in exact arithmetic and with no solver, and says what it proves.",
+		Examples:  []string{"lure rate -kappa 10 -method fgm -certificate fgm.json", "lure verify fgm.json"},
+		Arguments: []string{"FILE"},
+		Notes:     "A rejected certificate gives exit code 1.",
+	})
+	asJSON := flags.JSON()
+	if err := flags.Parse(args, stdout); err != nil {
+		return err
+	}
+	path := flags.Args()[0]
+	text, err := table.ReadText(path, analysis.MaxCertificateSize)
+	if err != nil {
+		return cli.Usage(err)
+	}
+	certificate, claim, err := verify(text)
+	if err != nil {
+		if *asJSON {
+			if err := cli.WriteJSON(stdout, rejectedJSON{Reason: err.Error()}); err != nil {
+				return err
+			}
+		}
+		return fmt.Errorf("%s is rejected: %w", path, err)
+	}
+	result := verifiedJSON{true, newClaimJSON(certificate, claim)}
+	if *asJSON {
+		return cli.WriteJSON(stdout, result)
+	}
+	reportClaim(stdout, result.claimJSON, claim, certificate.TunedFor != nil)
+	return nil
+}
+
+func verify(text []byte) (certificate analysis.Certificate, claim analysis.Claim, err error) {
+	if err = certificate.UnmarshalJSON(text); err != nil {
+		return certificate, claim, err
+	}
+	if claim, err = certificate.Verify(); err != nil || certificate.TunedFor == nil {
+		return certificate, claim, err
+	}
+	return certificate, claim, checkName(certificate.Method, *certificate.TunedFor, claim.System)
+}
+
+// checkName rebuilds a built-in method, so that a proof for one method cannot pass
+// under the name of another. The last digits of its formulas vary between machines.
+func checkName(name string, tunedFor lure.Class, system *lure.System) error {
+	if !spec.IsBuiltIn(name) {
+		return fmt.Errorf("the method %.40q is said to be built in, but is not", name)
+	}
+	named, err := spec.Method(name, methods.Setup{Class: tunedFor})
+	if err != nil {
+		return err
+	}
+	entries := func(s *lure.System) []float64 { return slices.Concat(s.A().RawMatrix().Data, s.B(), s.C()) }
+	alike := func(x, y float64) bool { return math.Abs(x-y) <= 1e-12*math.Abs(y) }
+	if named.System() == nil || !floats.EqualFunc(entries(system), entries(named.System()), alike) {
+		return fmt.Errorf("A, B and C are not those of %s tuned for %v", named.Name(), tunedFor)
+	}
+	return nil
+}
+
+func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim, builtIn bool) {
+	fmt.Fprintf(w, "The certificate is valid.\n%s: %s\n\n", c.subject(), c.Verdict)
+	if c.Verdict == analysis.Converges {
+		fmt.Fprintf(w, "For every f that is %g-strongly convex and %g-smooth, in any dimension, from any start, and with\n", c.M, c.L)
+		fmt.Fprintf(w, "each gradient off by at most %g times its norm, the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for\n", c.Delta)
+		fmt.Fprintf(w, "ρ = %s and some c. The proof is by %s.\n", cli.Digits(10).Upper(claim.Upper), claim.ProvedBy())
+	} else {
+		fmt.Fprintln(w, "No rate below 1 is claimed.")
+	}
+	fmt.Fprintf(w, "No such bound holds for any ρ below %s, as the method is that slow on\n%s.\n\n", cli.Digits(10).Lower(claim.Lower), describeWitness(claim.Witness))
+	fmt.Fprintf(w, "This was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())
+	if builtIn {
+		fmt.Fprintln(w, "They agree with the named method's formulas to 12 digits.")
+	} else {
+		fmt.Fprintln(w, "The method's name is only a label.")
+	}
+}

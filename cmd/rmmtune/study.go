@@ -1,0 +1,102 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// study is what was asked, and what is found for the tunings and their rivals.
+type study struct {
+	tunedFor, class lure.Class // the second is the one on which methods are rated
+	options         analysis.Options
+	noiseGiven      bool
+	rateAsked       bool // under noise, or on another class
+	searched        bool // ν is the fastest for the noise
+
+	tunings []methods.RobustTuning
+	rows    []row // the tunings, then the rivals
+}
+
+// row is what is known of one method.
+type row struct {
+	name   string
+	system *lure.System
+	rate   analysis.Bracket
+	limit  analysis.NoiseBracket
+}
+
+// tradeOff returns tunings across the range of ν.
+func tradeOff(class lure.Class) ([]methods.RobustTuning, error) {
+	var tunings []methods.RobustTuning
+	for _, nu := range []float64{0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99, 0.999, 1} {
+		tuning, err := methods.TuneRobust(class, min(nu, methods.MaxNu(class)))
+		if err != nil {
+			return nil, err
+		}
+		if tunings = append(tunings, tuning); nu >= methods.MaxNu(class) {
+			break
+		}
+	}
+	return tunings, nil
+}
+
+func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) error {
+	s.tunings = tunings
+	for _, tuning := range tunings {
+		method, err := methods.Momentum(tuning.Parameters)
+		if err != nil {
+			return err
+		}
+		s.rows = append(s.rows, row{name: fmt.Sprintf("RMM, ν = %.6g", tuning.Nu), system: method.System()})
+	}
+	for _, name := range []string{"GM", "FGM", "TMM"} {
+		method, err := methods.New(name, methods.Setup{Class: s.tunedFor})
+		if err != nil {
+			return err
+		}
+		s.rows = append(s.rows, row{name: name, system: method.System()})
+	}
+	for i := range s.rows {
+		var err error
+		r := &s.rows[i]
+		if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.options); err != nil {
+			return err
+		}
+		if r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *study) draw(ctx context.Context, w io.Writer, format figure.Format) error {
+	const points, mostTunings = 101, 4
+	chart := figure.RateChart{Title: fmt.Sprintf("κ = %.6g", s.class.Kappa())}
+	if s.class != s.tunedFor {
+		chart.Title = fmt.Sprintf("Tuned for %v, rated on %v", s.tunedFor, s.class)
+	}
+	if s.noiseGiven {
+		chart.References = []figure.Reference{{Name: fmt.Sprintf("δ = %g", s.options.Delta), Value: s.options.Delta, Vertical: true}}
+	}
+	deltas, stride := floats.Span(make([]float64, points), 0, 1), 1+len(s.tunings)/(mostTunings+1)
+	for i, r := range s.rows {
+		// The ends of the trade-off are TMM and GM, which are drawn anyway.
+		if last := len(s.tunings) - 1; last > 0 && i <= last && (i == 0 || i == last || i%stride != 0) {
+			continue
+		}
+		curve, err := analysis.RateCurve(ctx, r.system, s.class, deltas, s.options)
+		if err != nil {
+			return err
+		}
+		chart.Curves = append(chart.Curves, figure.RateCurve{Name: r.name, X: curve.Delta, Upper: curve.Upper, Lower: curve.Lower})
+	}
+	return figure.Write(w, format, chart)
+}
