@@ -59,10 +59,7 @@ func (s *State) Read(buffer, weights []float64) []float64 {
 
 // Step sets ξ = Aξ + Bu. It is the one step that every simulated method takes.
 func (s *State) Step(stage *Stage, u []float64) {
-	a, b := stage.A, stage.B
-	if len(b) != len(s.rows) || len(u) != len(s.rows[0]) {
-		panic("lure: the stage or the gradient does not match the state")
-	}
+	a, b := s.checked(stage, u)
 	switch {
 	case len(b) == 1 && a[0] == 1:
 		floats.AddScaled(s.rows[0], b[0], u)
@@ -73,14 +70,38 @@ func (s *State) Step(stage *Stage, u []float64) {
 	}
 }
 
-// stepPointAndDifference is the step of most built-in methods, in a single pass.
-func stepPointAndDifference(x, d, u []float64, xd, dd, xu, du float64) {
-	x, d = x[:len(u)], d[:len(u)]
-	for i, g := range u {
-		old := d[i]
-		x[i] += xd*old + xu*g
-		d[i] = dd*old + du*g
+// StepAndRead is Step followed by Read with u as the buffer. Given the next stage's C
+// as the weights, it yields the next query in the same pass over memory.
+func (s *State) StepAndRead(stage *Stage, u, weights []float64) []float64 {
+	a, b := s.checked(stage, u)
+	pair := len(b) == 2 && a[0] == 1 && a[2] == 0 && weights[0] == 1
+	triple := len(b) == 3 && a[0] == 1 && a[3] == 0 && a[6] == 0 && weights[0] == 1 && weights[2] == 0
+	switch {
+	case pair && weights[1] == 0:
+		s.Step(stage, u)
+		return s.rows[0]
+	case pair && a[1] == a[3] && b[0] == b[1]:
+		stepAndReadMomentum(s.rows[0], s.rows[1], u, a[1], b[0], weights[1])
+	case pair:
+		stepAndReadPair(s.rows[0], s.rows[1], u, a[1], a[3], b[0], b[1], weights[1])
+	case len(b) == 2:
+		stepAndReadOrderTwo(s.rows[0], s.rows[1], u, a, b, weights)
+	case triple && a[1] == a[4] && b[0] == b[1] && a[2] == 0 && a[5] == 0:
+		stepAndReadAveraged(s.rows[0], s.rows[1], s.rows[2], u, a, b, weights[1])
+	case triple && a[7] == -a[1] && a[8] == 1-a[2] && b[2] == -b[0]:
+		stepAndReadAnchored(s.rows[0], s.rows[1], s.rows[2], u, a, b, weights[1])
+	default:
+		s.Step(stage, u)
+		return s.Read(u, weights)
 	}
+	return u
+}
+
+func (s *State) checked(stage *Stage, u []float64) (a, b []float64) {
+	if len(stage.B) != len(s.rows) || len(u) != len(s.rows[0]) {
+		panic("lure: the stage or the gradient does not match the state")
+	}
+	return stage.A, stage.B
 }
 
 func (s *State) stepInBlocks(a, b, u []float64) {

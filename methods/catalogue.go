@@ -109,9 +109,11 @@ func Lookup(name string, keys ...string) (Entry, error) {
 
 func nearest(name string, names []string) string {
 	name = fmt.Sprintf("%.40s", strings.ToLower(name))
-	return slices.MinFunc(names, func(a, b string) int {
-		return levenshtein.ComputeDistance(name, a) - levenshtein.ComputeDistance(name, b)
-	})
+	letters := func(word string) string { return string(slices.Sorted(slices.Values([]rune(word)))) }
+	distance := func(other string) int { // swapped letters count less than wrong ones
+		return levenshtein.ComputeDistance(name, other) + 2*levenshtein.ComputeDistance(letters(name), letters(other))
+	}
+	return slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
 }
 
 // New returns the method of the catalogue with the given name and settings.

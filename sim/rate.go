@@ -30,14 +30,21 @@ type peak struct {
 // envelope records the peaks of a run. The windows grow with the step, so that a run
 // of MaxSteps has about 1100.
 type envelope struct {
-	peaks []peak
-	next  int // the first step of the next window
+	peaks       []peak
+	first, next int // the first steps of this window and of the next
+}
+
+// wants reports whether the step is worth a pass over the coordinates. A burst at the
+// start of each window catches fast oscillations, and a stride the slow ones.
+func (e *envelope) wants(step int) bool {
+	const burst, stride = 8, 17
+	return step >= e.next || step < e.first+burst || step%stride == 0
 }
 
 func (e *envelope) add(step int, distance float64) {
 	switch last := len(e.peaks) - 1; {
 	case step >= e.next:
-		e.peaks, e.next = append(e.peaks, peak{step, distance}), step+max(1, step/windowsPerE)
+		e.peaks, e.first, e.next = append(e.peaks, peak{step, distance}), step, step+max(1, step/windowsPerE)
 	case distance > e.peaks[last].distance:
 		e.peaks[last] = peak{step, distance}
 	}

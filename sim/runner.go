@@ -20,6 +20,7 @@ import (
 type Runner struct {
 	oracle  *problem.Oracle
 	perturb func([]float64)
+	observe func(y, u []float64)
 	state   *lure.State
 	phase   *phase
 	stage   *lure.Stage
@@ -27,6 +28,7 @@ type Runner struct {
 	err     error
 
 	output   []float64 // the row that gives the reported point
+	query    []float64 // the next query, if the last stage has formed it
 	gradient []float64
 	buffers  struct{ query, point []float64 }
 
@@ -41,14 +43,26 @@ type Runner struct {
 type phase struct {
 	start  []float64
 	cursor *lure.Cursor
-	ahead  *lure.Cursor // is one stage on when an adversary asks, after lag more calls
+	ahead  *lure.Cursor // is one stage on, after lag more calls
 	next   *lure.Stage
 	lag    int
+}
+
+// peek returns the stage after the current one, or nil.
+func (p *phase) peek() *lure.Stage {
+	for ; p.lag > 0; p.lag-- {
+		p.next = p.ahead.Next()
+	}
+	return p.next
 }
 
 func newPhase(schedule *lure.Schedule) *phase {
 	return &phase{start: schedule.Start(), cursor: schedule.Cursor(), ahead: schedule.Cursor(), lag: 1}
 }
+
+// fusedDim is the dimension from which it pays to make each stage twice, so as to form
+// the next query in the same pass as the step.
+const fusedDim = 64
 
 // vectorsPerRun bounds the vectors that a run and its oracle hold besides the state.
 const vectorsPerRun = 8
@@ -106,6 +120,7 @@ func NewRunner(method methods.Method, p *problem.Problem, options Options, run i
 // begin puts the state at rest at x.
 func (r *Runner) begin(x []float64) {
 	r.state.Reset(r.phase.start, x)
+	r.query = nil
 	if r.constraint != nil {
 		r.constraint.begin(x)
 	}
@@ -143,13 +158,24 @@ func (r *Runner) takeStage() bool {
 	}
 	r.stage = stage
 	r.phase.lag++
-	y := r.state.Read(r.buffers.query, stage.C)
+	y := r.query
+	if r.query = nil; y == nil {
+		y = r.state.Read(r.buffers.query, stage.C)
+	}
 	r.ask(r.gradient, y)
+	if r.observe != nil {
+		r.observe(y, r.gradient)
+	}
 	if r.restarts != nil {
 		r.restarts.note(r.oracle, stage.Weight, y, r.gradient, r.steps+1)
 	}
 	if r.model != nil {
 		r.model.add(stage.Weight, r.oracle.Gap(y), y, r.gradient)
+	}
+	if r.constraint == nil && r.rivalry == nil && len(y) >= fusedDim && r.phase.peek() != nil {
+		r.query = r.state.StepAndRead(stage, r.gradient, r.phase.peek().C)
+		r.gradient, r.buffers.query = r.buffers.query, r.gradient
+		return true
 	}
 	r.state.Step(stage, r.gradient)
 	if r.constraint != nil {
@@ -168,12 +194,9 @@ func (r *Runner) ask(dst, x []float64) {
 
 // lookahead is the [problem.Lookahead] of the current stage: it gives the next query.
 func (r *Runner) lookahead(dst, u []float64) (gain float64) {
-	for p := r.phase; p.lag > 0; p.lag-- {
-		p.next = p.ahead.Next()
-	}
 	row := r.stage.Output
-	if r.phase.next != nil {
-		row = r.phase.next.C
+	if next := r.phase.peek(); next != nil {
+		row = next.C
 	}
 	gain = floats.Dot(row, r.stage.B)
 	floats.ScaleTo(dst, gain, u)
@@ -200,8 +223,9 @@ func (r *Runner) Point() []float64 { return r.state.Read(r.buffers.point, r.outp
 // state 1, if there is one, is x − x⁻.
 func (r *Runner) State(i int) []float64 { return r.state.Row(i) }
 
-// Gradient returns the last gradient that the method's schedule received, with its noise.
-func (r *Runner) Gradient() []float64 { return r.gradient }
+// Observe has each later stage show its query y and the gradient u that it got, noise
+// included, before the state moves. The function must not change or keep them.
+func (r *Runner) Observe(observe func(y, u []float64)) { r.observe = observe }
 
 // Gap returns f − f* at the reported point.
 func (r *Runner) Gap() float64 { return r.oracle.Gap(r.Point()) }

@@ -146,9 +146,10 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 		if !r.Step() {
 			return Trace{}, r.Err() // the method was checked to be long enough
 		}
-		t.Diverged = w.blownUp()
 		met = options.Tolerance > 0 && r.DualityGap() <= options.Tolerance
-		if !t.Diverged && (met || r.steps == steps[len(t.Gap)]) {
+		sampled := met || r.steps == steps[len(t.Gap)]
+		t.Diverged = (sampled || w.envelope.wants(r.steps)) && w.blownUp()
+		if sampled && !t.Diverged {
 			record()
 		}
 	}
