@@ -60,6 +60,7 @@ func (e *extent) least() float64 {
 type scale struct {
 	Axis
 	from, to float64
+	counts   bool // the values are whole numbers, and so must the ticks be
 }
 
 // scale settles the range, with a share of it added at each end that follows the data.
@@ -154,6 +155,9 @@ func (s scale) evenTicks(low, high float64, count int) []tick {
 	wanted := high/float64(count) - low/float64(count)
 	if !(wanted > 1e-307) {
 		return nil
+	}
+	if s.counts && high-low >= 2 {
+		wanted = max(wanted, 1)
 	}
 	mantissa, exponent := roundStep(wanted)
 	step, size := float64(mantissa)*math.Pow10(exponent), max(math.Abs(low), math.Abs(high))

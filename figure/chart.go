@@ -63,6 +63,9 @@ func (c Chart) panel(styles *wardrobe) (panel, error) {
 	}
 	x, y := c.extents(lines)
 	p := panel{title: c.Title, x: x.scale(dataMargin), y: y.scale(dataMargin), gridLines: true, entries: lineEntries(lines)}
+	p.x.counts = !slices.ContainsFunc(lines, func(l line) bool {
+		return slices.ContainsFunc(l.X, func(x float64) bool { return x != math.Round(x) })
+	})
 	if slices.ContainsFunc(lines, func(l line) bool { return l.Low != nil }) {
 		p.entries = append(p.entries, entry{name: c.BandName, patch: translucent(darkGrey)})
 	}

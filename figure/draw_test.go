@@ -146,6 +146,12 @@ func TestTicks(t *testing.T) {
 	}
 }
 
+func TestStepsHaveWholeTicks(t *testing.T) {
+	if r := record(t, Chart{Series: []Series{{Y: []float64{10, 50, 90}}}}); r.count("1") != 1 || r.count("0.5") != 0 {
+		t.Errorf("the labels are %v", r.labels)
+	}
+}
+
 func TestEveryAxisHasTwoLabels(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for range 2000 {
@@ -166,7 +172,9 @@ func noisyChart() Chart {
 		ys[k] = r.Float64()
 	}
 	ys[123_456] = 7
-	return Chart{Series: []Series{{Y: ys}}}
+	low := slices.Clone(ys)
+	slices.Reverse(low)
+	return Chart{Series: []Series{{Y: ys, Low: low}}}
 }
 
 func TestLongSeriesAreThinned(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/png"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,9 +22,14 @@ var formats = []Format{PNG, SVG, PDF, EPS}
 const awkwardName = `=a<b> & $c$ (d\n)) % ρ ν δ κ ‖∇f‖² ≤ 10⁻³`
 
 func awkwardChart() Chart {
+	wave := Series{}
+	for k := range 200 {
+		x := float64(k) / 100
+		wave.X, wave.Y, wave.High = append(wave.X, x), append(wave.Y, 3.5), append(wave.High, 4+math.Sin(9*x)/3)
+	}
 	return Chart{
 		Title: "κ = 10", X: Axis{Label: "δ"}, Y: Axis{Label: "ρ upwards"},
-		Series: []Series{{Name: awkwardName, Y: []float64{1, 3, 2}, Low: []float64{0, 1, 1}}},
+		Series: []Series{{Name: awkwardName, Y: []float64{1, 3, 2}, Low: []float64{0, 1, 1}}, wave},
 	}
 }
 

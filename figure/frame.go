@@ -9,11 +9,13 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
+// columnWidth is the distance in x within which points are thinned together.
+const columnWidth vg.Length = 0.4
+
 // Limits on what one line puts on the page.
 const (
-	columnWidth vg.Length = 0.4 // points closer in x than this are thinned together
-	maxPoints             = 8000
-	maxMarkers            = 300
+	maxPoints  = 8000
+	maxMarkers = 300
 )
 
 // frame is the area inside a panel's axes. What is drawn through it is clipped.
@@ -58,21 +60,32 @@ func (f frame) line(runs [][]vg.Point, p pen) {
 			visible = append(visible, f.clipper().ClipLinesXY(thin(run))...)
 		}
 	}
-	// Short paths keep the rasteriser fast, and suit old PostScript printers.
-	const batch = 1000
-	var path vg.Path
-	for _, run := range sample(visible) {
-		for ; len(run) > 1; run = run[min(len(run)-1, batch):] {
-			if path = append(path, polyline(run[:min(len(run), batch+1)]...)...); len(path) >= batch {
+	f.strokeInBatches(sample(visible), p)
+	f.scatter(dots, marker{shape: shapes[0], colour: p.colour})
+}
+
+// strokeInBatches ends a path once it has swept the frame a few times, since
+// rasterisers slow down with the square of the crossings of one row of pixels.
+func (f frame) strokeInBatches(runs [][]vg.Point, p pen) {
+	var (
+		path  vg.Path
+		swept vg.Length
+	)
+	for _, run := range runs {
+		for i := 1; i < len(run); i++ {
+			if i == 1 || path == nil {
+				path.Move(run[i-1])
+			}
+			path.Line(run[i])
+			if swept += max(run[i].Y-run[i-1].Y, run[i-1].Y-run[i].Y); swept > 6*f.Size().Y {
 				f.stroke(path, p)
-				path = nil
+				path, swept = nil, 0
 			}
 		}
 	}
-	if len(path) > 0 {
+	if path != nil {
 		f.stroke(path, p)
 	}
-	f.scatter(dots, marker{shape: shapes[0], colour: p.colour})
 }
 
 // thin keeps, of consecutive points in one narrow column, the first, the lowest,

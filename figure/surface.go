@@ -4,13 +4,16 @@ import (
 	"bytes"
 	"fmt"
 	"html"
+	"image"
 	"image/color"
+	"image/draw"
 	"io"
 	"strings"
 	"time"
 
 	"codeberg.org/go-fonts/dejavu/dejavusans"
 	"codeberg.org/go-pdf/fpdf"
+	"golang.org/x/image/vector"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgeps"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -32,7 +35,8 @@ func newSurface(format Format, size vg.Point) (surface, error) {
 	var s surface
 	switch format {
 	case PNG:
-		s = outlined{vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(pngDPI))}}
+		canvas := vgimg.NewWith(vgimg.UseWH(size.X, size.Y), vgimg.UseDPI(pngDPI))
+		s = pngSurface{outlined{vgimg.PngCanvas{Canvas: canvas}}, canvas.Image()}
 	case SVG:
 		s = &svgSurface{outlined: outlined{vgsvg.New(size.X, size.Y)}, height: size.Y}
 	case PDF:
@@ -76,6 +80,37 @@ func (s outlined) encoded() (string, error) {
 	var file strings.Builder
 	err := s.finish(&file)
 	return file.String(), err
+}
+
+type pngSurface struct {
+	outlined
+	pixels draw.Image
+}
+
+// fill gives bands, the translucent polygons, to a rasteriser whose time is linear
+// in the outline's length. The canvas's own takes a minute over a noisy band.
+func (s pngSurface) fill(path vg.Path, colour color.NRGBA) {
+	if colour.A == 0xff || len(path) < 100 {
+		s.outlined.fill(path, colour)
+		return
+	}
+	_, height := s.canvas.Size()
+	place := func(p vg.Point) (x, y float64) { return p.X.Dots(pngDPI), (height - p.Y).Dots(pngDPI) }
+	corners := path[:len(path)-1] // without the closing
+	var box image.Rectangle
+	for _, corner := range corners {
+		x, y := place(corner.Pos)
+		box = box.Union(image.Rect(int(x), int(y), int(x)+1, int(y)+1))
+	}
+	raster := vector.NewRasterizer(box.Dx(), box.Dy())
+	reach := raster.MoveTo
+	for _, corner := range corners {
+		x, y := place(corner.Pos)
+		reach(float32(x)-float32(box.Min.X), float32(y)-float32(box.Min.Y))
+		reach = raster.LineTo
+	}
+	raster.ClosePath()
+	raster.Draw(s.pixels, box, image.NewUniform(colour), image.Point{})
 }
 
 // svgSurface lays invisible text over the outlines, to be searched and copied.
