@@ -91,6 +91,9 @@ func (o *Output) Format() string {
 // IsStdout reports whether the output goes to standard output.
 func (o *Output) IsStdout() bool { return o.kind == standard }
 
+// IsTerminal reports whether the output goes to standard output, and that is a terminal.
+func (o *Output) IsTerminal() bool { return o.IsStdout() && IsTerminal(o.stdout) }
+
 // IsFile reports whether the output is an ordinary file, which can be read back.
 func (o *Output) IsFile() bool { return o.kind == replaced || o.kind == rewritten }
 
@@ -149,15 +152,15 @@ func (o *Output) prepare(stdout io.Writer) error {
 		o.kind = stream
 		return nil
 	case !exists && !errors.Is(err, fs.ErrNotExist):
-		return o.failure(err)
+		return o.Failure(err)
 	}
 	if o.target, err = followLinks(o.path); err != nil {
-		return o.failure(err)
+		return o.Failure(err)
 	}
 	if exists {
 		file, err := os.OpenFile(o.target, os.O_WRONLY, 0)
 		if err != nil {
-			return o.failure(err)
+			return o.Failure(err)
 		}
 		_ = file.Close() // nothing was written
 	}
@@ -165,12 +168,12 @@ func (o *Output) prepare(stdout io.Writer) error {
 	switch {
 	case err == nil:
 		o.kind = replaced
-		return o.failure(errors.Join(probe.Close(), os.Remove(probe.Name())))
+		return o.Failure(errors.Join(probe.Close(), os.Remove(probe.Name())))
 	case exists && errors.Is(err, fs.ErrPermission):
 		o.kind = rewritten
 		return nil
 	}
-	return o.failure(err)
+	return o.Failure(err)
 }
 
 func redirectsTo(stdout io.Writer, info fs.FileInfo) bool {
@@ -211,8 +214,8 @@ func (o *Output) createTemporary() (*os.File, error) {
 	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
-// failure words err in terms of the path that the user typed.
-func (o *Output) failure(err error) error {
+// Failure words an error in writing in terms of the path that the user typed.
+func (o *Output) Failure(err error) error {
 	var pathError *fs.PathError
 	switch {
 	case err == nil:
@@ -221,6 +224,9 @@ func (o *Output) failure(err error) error {
 		return fmt.Errorf("cannot write %s: its folder does not exist or takes no files", o.path)
 	case errors.As(err, &pathError):
 		err = pathError.Err
+	}
+	if o.IsStdout() {
+		return fmt.Errorf("cannot write standard output: %w", err)
 	}
 	return fmt.Errorf("cannot write %s: %w", o.path, err)
 }
@@ -255,21 +261,21 @@ func (o *Output) buffered(w io.Writer, fill func(io.Writer) error) error {
 	if err := fill(buffer); err != nil && watched.err == nil {
 		return err
 	}
-	return o.failure(buffer.Flush())
+	return o.Failure(buffer.Flush())
 }
 
 func (o *Output) writeInPlace(mode int, fill func(io.Writer) error) error {
 	file, err := os.OpenFile(o.path, os.O_WRONLY|mode, 0)
 	if err != nil {
-		return o.failure(err)
+		return o.Failure(err)
 	}
-	return errors.Join(o.buffered(file, fill), o.failure(file.Close()))
+	return errors.Join(o.buffered(file, fill), o.Failure(file.Close()))
 }
 
 func (o *Output) replace(fill func(io.Writer) error) error {
 	file, err := o.createTemporary()
 	if err != nil {
-		return o.failure(err)
+		return o.Failure(err)
 	}
 	defer func() { // both fail harmlessly after a success
 		_ = file.Close()
@@ -282,7 +288,7 @@ func (o *Output) replace(fill func(io.Writer) error) error {
 		return err
 	}
 	if err := errors.Join(file.Sync(), file.Close()); err != nil {
-		return o.failure(err)
+		return o.Failure(err)
 	}
-	return o.failure(os.Rename(file.Name(), o.target))
+	return o.Failure(os.Rename(file.Name(), o.target))
 }

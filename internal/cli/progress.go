@@ -20,6 +20,9 @@ const (
 type Progress struct {
 	done, total atomic.Int64
 	stop        func()
+
+	screen sync.Mutex
+	bar    *progressbar.ProgressBar // nil until it is drawn
 }
 
 // StartProgress starts the clock. Call Stop before printing anything else.
@@ -55,25 +58,24 @@ func startProgress(w io.Writer, label string, delay time.Duration) *Progress {
 
 // draw ignores write errors: a display that fails must not fail the computation.
 func (p *Progress) draw(w io.Writer, label string, quit <-chan struct{}) {
-	var bar *progressbar.ProgressBar
 	for shownTotal := int64(0); ; {
 		done, total := p.done.Load(), p.total.Load()
 		if total <= 0 {
 			total = -1 // a spinner
 		}
+		p.screen.Lock()
 		if total != shownTotal {
-			if bar != nil {
-				_ = bar.Clear()
-			}
-			bar, shownTotal = newBar(w, label, total), total
+			p.erase()
+			p.bar, shownTotal = newBar(w, label, total), total
 		}
 		if total > 0 {
 			done = min(done, total-1) // a full bar would stop drawing
 		}
-		_ = bar.Set64(done)
+		_ = p.bar.Set64(done)
+		p.screen.Unlock()
 		select {
 		case <-quit:
-			_ = bar.Clear()
+			p.Aside(func() { p.bar = nil })
 			return
 		case <-time.After(progressInterval):
 		}
@@ -103,3 +105,17 @@ func (p *Progress) Report(done, total int) {
 
 // Stop erases the display. It may be called more than once.
 func (p *Progress) Stop() { p.stop() }
+
+// Aside erases the display and keeps it away while write puts whole lines on the terminal.
+func (p *Progress) Aside(write func()) {
+	p.screen.Lock()
+	defer p.screen.Unlock()
+	p.erase()
+	write()
+}
+
+func (p *Progress) erase() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}

@@ -12,8 +12,21 @@ import (
 // ConstantMethod is Method for a command that needs one constant system. It points
 // any other method to the command that can take it, and warns if A was adjusted.
 func ConstantMethod(text string, class lure.Class, stderr io.Writer) (methods.Method, error) {
+	family, err := parseSingle(text)
+	if err != nil {
+		return methods.Method{}, err
+	}
+	method, err := family.Constant(class, family.Settings(0))
+	if warning := family.Warning(); warning != "" {
+		cli.Warn(stderr, warning)
+	}
+	return method, err
+}
+
+// Constant returns the family's member with the given settings, if it has a constant system.
+func (f Family) Constant(class lure.Class, settings []methods.Setting) (methods.Method, error) {
 	// A method that needs these is not constant, and is to be told so.
-	method, err := Method(text, methods.Setup{Class: class, Steps: 1, Distance: 1})
+	method, err := f.member(methods.Setup{Class: class, Steps: 1, Distance: 1}, settings)
 	switch {
 	case err != nil:
 		return method, err
@@ -22,10 +35,15 @@ func ConstantMethod(text string, class lure.Class, stderr io.Writer) (methods.Me
 	case method.System() == nil:
 		return method, cli.Usagef("%s varies in time, so it has no constant (A, B, C): lure horizon gives its worst case after N steps", method.Name())
 	}
-	if change := method.System().Adjustment(); change != 0 {
-		cli.Warn(stderr, fmt.Sprintf("%s: rounding had moved the pole off 1, so one entry of A was changed by %.2g; results are for the changed A", method.Name(), change))
-	}
 	return method, nil
+}
+
+// Warning says that a file's A was adjusted, and is otherwise empty.
+func (f Family) Warning() string {
+	if f.File == nil || f.File.System() == nil || f.File.System().Adjustment() == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s: rounding had moved the pole off 1, so one entry of A was changed by %.2g; results are for the changed A", f.Name, f.File.System().Adjustment())
 }
 
 // IsBuiltIn reports whether text names a method of the catalogue, and not a file.

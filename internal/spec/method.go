@@ -16,14 +16,19 @@ const maxMethodFile = 64 << 20
 // Method returns the method that text names: one of the catalogue, tuned for
 // setup, or the one in a file.
 func Method(text string, setup methods.Setup) (methods.Method, error) {
-	family, err := parseFamily(text, func(s Spec, key string) ([]float64, error) {
-		x, err := s.Number(key, 0)
-		return []float64{x}, err
-	})
+	family, err := parseSingle(text)
 	if err != nil {
 		return methods.Method{}, err
 	}
-	return family.At(0, setup)
+	return family.member(setup, family.Settings(0))
+}
+
+// parseSingle reads a spec whose values are not lists.
+func parseSingle(text string) (Family, error) {
+	return parseFamily(text, func(s Spec, key string) ([]float64, error) {
+		x, err := s.Number(key, 0)
+		return []float64{x}, err
+	})
 }
 
 // Methods is Method for each value of a repeated flag.
@@ -89,12 +94,11 @@ func (f Family) Settings(i int) []methods.Setting {
 	return settings
 }
 
-// At returns the method at point i of the grid.
-func (f Family) At(i int, setup methods.Setup) (methods.Method, error) {
+func (f Family) member(setup methods.Setup, settings []methods.Setting) (methods.Method, error) {
 	if f.File != nil {
 		return *f.File, nil
 	}
-	method, err := methods.New(f.Name, setup, f.Settings(i)...)
+	method, err := methods.New(f.Name, setup, settings...)
 	return method, cli.Usage(err)
 }
 

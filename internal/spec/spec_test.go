@@ -63,7 +63,7 @@ func TestFamily(t *testing.T) {
 	}
 	var got []methods.Parameters
 	for _, i := range []int{0, 2, 4} {
-		method, _ := family.At(i, setup)
+		method, _ := family.Constant(setup.Class, family.Settings(i))
 		p, _ := method.Parameters()
 		got = append(got, p)
 	}

@@ -143,7 +143,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 
 var badData = []struct{ text, message string }{
 	{"", "empty"},
-	{"a,b,y\n", "no column holds numbers"},
+	{"a,b,y\n", "no rows of data"},
+{"a,b,y\nc,d,e\n", "no column holds numbers"},
 	{"1\n2\n", "no line has two cells"},
 	{replace(clean, "3,0", "3,"), `line 4, column 2 ("b"): the cell is empty`},
 	{replace(clean, "3,0,-1", "3,0,"), `line 4, column 3 ("y"): the cell is empty`},

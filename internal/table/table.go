@@ -63,6 +63,10 @@ func parse(name, text string) (*Table, error) {
 func (t *Table) findLayout(sample []Row) (preamble int, err error) {
 	numeric := numericColumns(sample)
 	t.Width = len(numeric)
+	if len(sample) == 1 && t.Width == 0 {
+		t.setHeader(sample[0])
+		return 1, nil
+	}
 	if !slices.Contains(numeric, true) {
 		return 0, t.errorf("no column holds numbers")
 	}
