@@ -14,27 +14,20 @@ import (
 	"github.com/lureopt/lureopt/sim"
 )
 
-func mustM[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 func finalMean(t *testing.T, method methods.Method, p *problem.Problem, options sim.Options) float64 {
 	t.Helper()
-	e := mustM(sim.ExactMean(t.Context(), method, p, options))
+	e := must(sim.ExactMean(t.Context(), method, p, options))
 	return e.Mean[len(e.Mean)-1]
 }
 
 // The values were computed with NumPy.
 func TestExactMeanOfAveragedAcceleratedSGD(t *testing.T) {
-	p := mustM(problem.Synthetic(25, 1))
+	p := must(problem.Synthetic(25, 1))
 	optimum, _ := p.Optimum()
 	spectrum, _ := p.Spectrum()
-	method := mustM(methods.AveragedAcceleratedSGD(1/spectrum.Trace(), 1))
+	method := must(methods.AveragedAcceleratedSGD(1/spectrum.Trace(), 1))
 	for steps, want := range map[int]float64{100: 0.0831579, 1000: 0.0162657} {
-		got := finalMean(t, method, mustM(p.WithStart(optimum.Point)), sim.Options{Steps: steps, Noise: problem.Hessian{Tau: 1}})
+		got := finalMean(t, method, must(p.WithStart(optimum.Point)), sim.Options{Steps: steps, Noise: problem.Hessian{Tau: 1}})
 		if !(math.Abs(got-want) <= 5e-8) {
 			t.Errorf("after %d steps the mean is %.9f, want %.7f", steps, got, want)
 		}
@@ -50,8 +43,8 @@ func TestExactMeanTendsToTheH2Norm(t *testing.T) {
 			a, b, g := c.Alpha, c.Beta, c.Gamma
 			want += l / 2 * sigma * sigma * a * (1 + b + (1+2*g)*a*g*l) / (l * (1 - b + a*g*l) * (2 + 2*b - (1+2*g)*a*l))
 		}
-		method := methods.Custom("momentum", mustM(lure.Momentum(c.Alpha, c.Beta, c.Gamma)))
-		got := finalMean(t, method, mustM(problem.Diagonal(curvatures)), sim.Options{Steps: 500, Noise: problem.Gaussian{Sigma: sigma}})
+		method := methods.Custom("momentum", must(lure.Momentum(c.Alpha, c.Beta, c.Gamma)))
+		got := finalMean(t, method, must(problem.Diagonal(curvatures)), sim.Options{Steps: 500, Noise: problem.Gaussian{Sigma: sigma}})
 		if !(math.Abs(got-want) <= 1e-13*want) {
 			t.Errorf("%+v settles at %.15g, want %.15g", c, got, want)
 		}
@@ -64,15 +57,15 @@ func TestExactMeanMatchesRuns(t *testing.T) {
 		p     *problem.Problem
 		noise problem.Noise
 	}{
-		{mustM(problem.Cycle(7)), problem.Gaussian{Sigma: 0.2, Decay: 1}},
-		{mustM(problem.Cycle(6)), problem.Hessian{Tau: 0.1}},
-		{mustM(problem.Synthetic(5, 2)), problem.Hessian{Tau: 0.5}},
+		{must(problem.Cycle(7)), problem.Gaussian{Sigma: 0.2, Decay: 1}},
+		{must(problem.Cycle(6)), problem.Hessian{Tau: 0.1}},
+		{must(problem.Synthetic(5, 2)), problem.Hessian{Tau: 0.5}},
 	} {
 		options := sim.Options{Steps: 20, Samples: 6, Runs: runs, Noise: c.noise}
 		for _, name := range []string{"gm", "agd", "agd+", "axgd", "to-agd+", "ogm", "avsgd", "accsgd", "avaccsgd"} {
-			method := mustM(methods.New(name, mustM(sim.Setup(c.p, options))))
-			exact, sampled := mustM(sim.ExactMean(t.Context(), method, c.p, options)), mustM(sim.Run(t.Context(), method, c.p, options))
-			quiet := mustM(sim.Run(t.Context(), method, c.p, sim.Options{Steps: 20, Samples: 6}))
+			method := must(methods.New(name, must(sim.Setup(c.p, options))))
+			exact, sampled := must(sim.ExactMean(t.Context(), method, c.p, options)), must(sim.Run(t.Context(), method, c.p, options))
+			quiet := must(sim.Run(t.Context(), method, c.p, sim.Options{Steps: 20, Samples: 6}))
 			if !slices.Equal(exact.Steps, sampled.Steps) {
 				t.Fatalf("the steps are %v, and those of the runs %v", exact.Steps, sampled.Steps)
 			}
@@ -102,33 +95,33 @@ func TestExactMeanKeepsItsDigitsUnderLongAveraging(t *testing.T) {
 		want += weight * weight
 	}
 	want /= 2 * (steps + 1) * (steps + 1)
-	p := mustM(mustM(problem.Diagonal([]float64{1})).WithStart([]float64{0}))
-	got := finalMean(t, mustM(methods.AveragedAcceleratedSGD(gamma, 1)), p, sim.Options{Steps: steps, Noise: problem.Gaussian{Sigma: 1}})
+	p := must(must(problem.Diagonal([]float64{1})).WithStart([]float64{0}))
+	got := finalMean(t, must(methods.AveragedAcceleratedSGD(gamma, 1)), p, sim.Options{Steps: steps, Noise: problem.Gaussian{Sigma: 1}})
 	if !(math.Abs(got-want) <= 1e-10*want) {
 		t.Errorf("the mean is %.15g, want %.15g", got, want)
 	}
 }
 
 func TestExactMeanOfADivergentMethodIsInfinite(t *testing.T) {
-	p := mustM(problem.Diagonal([]float64{0, 1, 10}))
-	method := mustM(methods.Momentum(methods.Parameters{Alpha: 1, Beta: 0.5}))
+	p := must(problem.Diagonal([]float64{0, 1, 10}))
+	method := must(methods.Momentum(methods.Parameters{Alpha: 1, Beta: 0.5}))
 	if got := finalMean(t, method, p, sim.Options{Noise: problem.Gaussian{Sigma: 1}}); !math.IsInf(got, 1) {
 		t.Errorf("the mean is %g", got)
 	}
 }
 
 func TestExactMeanSaysWhatItNeeds(t *testing.T) {
-	cycle := mustM(problem.Cycle(5))
-	plain := mustM(methods.Gradient(cycle.Class()))
+	cycle := must(problem.Cycle(5))
+	plain := must(methods.Gradient(cycle.Class()))
 	for _, c := range []struct {
 		method  methods.Method
 		p       *problem.Problem
 		options sim.Options
 		want    string
 	}{
-		{mustM(methods.AGDPlus(cycle.Class(), methods.Weighting{Restarts: 1})), cycle, sim.Options{}, "a linear method"},
+		{must(methods.AGDPlus(cycle.Class(), methods.Weighting{Restarts: 1})), cycle, sim.Options{}, "a linear method"},
 		{plain, problem.Counterexample(), sim.Options{}, "a quadratic"},
-		{plain, mustM(cycle.Over(t.Context(), problem.Simplex{})), sim.Options{}, "no feasible set"},
+		{plain, must(cycle.Over(t.Context(), problem.Simplex{})), sim.Options{}, "no feasible set"},
 		{plain, cycle, sim.Options{Noise: problem.Relative{Delta: 0.1, Direction: problem.Random}}, "not relative noise"},
 		{plain, cycle, sim.Options{Perturb: func([]float64) {}}, "Perturb"},
 		{plain, cycle, sim.Options{Steps: -1}, "steps = -1"},

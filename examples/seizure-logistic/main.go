@@ -1,6 +1,6 @@
 // Seizure-logistic repeats Figure 5 of Cohen, Diakonikolas and Orecchia: logistic
 // regression on the Epileptic Seizure Recognition data (Andrzejak et al. 2001; UCI).
-// Each gradient is a pass over the data, so it makes 3 runs where the paper makes 50.
+// Each gradient is a pass over the data, so it draws the sample runs and not the medians of 50.
 //
 //	go run ./examples/seizure-logistic epileptic_seizure_recognition.csv.zip [FILE]
 package main
@@ -31,8 +31,8 @@ func main() {
 	optimum, _ := p.Optimum()
 	fmt.Printf("%v: L = %.6f, f* = %.12f\n", p, p.Class().L, optimum.Value)
 
-	grid := must(noisegrid.Run(ctx, os.Stdout, p, sim.Options{Steps: 500, Runs: 3, Samples: 80}))
-	grid.Title = "Logistic regression on the seizure data: median gap"
+	grid := must(noisegrid.Run(ctx, os.Stdout, p, sim.Options{Steps: 500, Samples: 100}))
+	grid.Title = "Logistic regression on the seizure data: one run of each method"
 	if err := figure.Save(path, grid); err != nil {
 		log.Fatal(err)
 	}

@@ -47,10 +47,7 @@ func Run(ctx context.Context, report io.Writer, p *problem.Problem, options sim.
 }
 
 func panel(ctx context.Context, title string, p *problem.Problem, options sim.Options, restarts bool) (figure.Chart, error) {
-	chart := figure.Chart{
-		Title: title, X: figure.Axis{Label: "step k"}, Y: figure.Axis{Label: "f − f*", Log: true},
-		BandName: fmt.Sprintf("10%% to 90%% of %d runs", options.Runs),
-	}
+	chart := figure.Chart{Title: title, X: figure.Axis{Label: "step k"}, Y: figure.Axis{Label: "f − f*", Log: true}}
 	setup, err := sim.Setup(p, options)
 	if err != nil {
 		return chart, err
@@ -71,7 +68,11 @@ func panel(ctx context.Context, title string, p *problem.Problem, options sim.Op
 	}
 	results, err := sim.Compare(ctx, all, p, options)
 	for i, result := range results {
-		series := figure.Series{Name: strings.ToUpper(names[i]), Y: result.Median, Low: result.Low, High: result.High}
+		series := figure.Series{Name: strings.ToUpper(names[i]), Y: result.Median}
+		if options.Runs > 1 {
+			series.Low, series.High = result.Low, result.High
+			chart.BandName = fmt.Sprintf("10%% to 90%% of %d runs", options.Runs)
+		}
 		for _, k := range result.Steps {
 			series.X = append(series.X, float64(k))
 		}
