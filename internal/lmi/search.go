@@ -13,6 +13,10 @@ const (
 	MinTolerance     = 1e-12
 )
 
+// slowest is the last rate that is tried. Nearer to 1, the rounding of a parameter
+// decides: the step 2/L would converge wherever its float64 happens to be the smaller.
+const slowest = 1 - 0x1p-45
+
 // Search steers Fastest. See iqc.Options, which converts to it.
 type Search struct {
 	Tolerance, Lower, Upper float64
@@ -89,7 +93,7 @@ func newBracket(options Search) (b bracket, worthTrying bool) {
 	if options.Upper > 0 && options.Upper < 1 {
 		b.ceiling = options.Upper - b.resolution(options.Upper)
 	}
-	b.ceiling = min(b.ceiling, math.Nextafter(1, 0))
+	b.ceiling = min(b.ceiling, slowest)
 	b.floor = min(b.failed+b.resolution(b.failed)/2, b.ceiling)
 	return b, b.failed < b.ceiling
 }
