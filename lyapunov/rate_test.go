@@ -1,0 +1,68 @@
+package lyapunov_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"testing"
+
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/lyapunov"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// A longer memory proves more of the heavy ball.
+func ExampleRate() {
+	class := lure.Class{M: 1, L: 10}
+	heavyBall, err := methods.HeavyBall(class)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, lift := range []int{1, 3} {
+		proof, err := lyapunov.Rate(context.Background(), heavyBall.System(), class, 0, lift, lyapunov.Options{})
+		if err != nil || proof == nil {
+			log.Fatal("no proof: ", err)
+		}
+		fmt.Printf("lift %d: %.5f\n", lift, proof.Rho)
+	}
+	// Output:
+	// lift 1: 0.86041
+	// lift 3: 0.84591
+}
+
+// Van Scoy and Lessard computed this rate with 256 bits.
+func TestRateOfTheFastGradientMethodAtEveryLift(t *testing.T) {
+	const want = 0.927933110963822850550405971295
+	class := lure.Class{M: 1, L: 100}
+	fgm, _ := methods.FastGradient(class)
+	for _, lift := range []int{1, 2, 3, 6} {
+		proof, err := lyapunov.Rate(t.Context(), fgm.System(), class, 0, lift, lyapunov.Options{Tolerance: 1e-9})
+		if err != nil || proof == nil {
+			t.Fatalf("lift %d: %v, %v", lift, proof, err)
+		}
+		if proof.Rho < want-1e-15 || proof.Rho > want+1e-10 {
+			t.Errorf("lift %d: %.15f, want %.15f", lift, proof.Rho, want)
+		}
+		if err := proof.Check(fgm.System(), class, 0); err != nil {
+			t.Errorf("lift %d: %v", lift, err)
+		}
+		if proof.Check(fgm.System(), lure.Class{M: 1, L: 100.001}, 0) == nil || proof.Check(fgm.System(), class, 1e-3) == nil {
+			t.Errorf("lift %d: the proof passes for a larger L or δ", lift)
+		}
+	}
+}
+
+func TestRateRefusesBadArguments(t *testing.T) {
+	class := lure.Class{M: 1, L: 10}
+	gm, _ := methods.Gradient(class)
+	for _, c := range []struct {
+		delta   float64
+		lift    int
+		options lyapunov.Options
+	}{{lift: -1}, {lift: lyapunov.MaxLift + 1}, {delta: math.NaN()}, {options: lyapunov.Options{Tolerance: -1}}, {options: lyapunov.Options{Lower: math.NaN()}}} {
+		if _, err := lyapunov.Rate(t.Context(), gm.System(), class, c.delta, c.lift, c.options); err == nil {
+			t.Errorf("%+v was accepted", c)
+		}
+	}
+}
