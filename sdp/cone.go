@@ -35,6 +35,9 @@ type blockCone struct {
 	g      dense.Matrix
 	lambda []float64
 	root   []float64 // Λ^(−1/2)
+
+	balance  []float64 // the diagonal that equilibrates the block, from both sides
+	lopsided bool      // whether it is other than I
 }
 
 // rowCone is the diagonal case, with g in place of G².
@@ -55,7 +58,10 @@ func (c *cone) allocate(p *Problem, a *arena) {
 	for i := range p.blocks {
 		n := p.blocks[i].order
 		w := dense.Pad(n)
-		c.blocks[i] = blockCone{n, c.size, dense.Matrix{Data: free[:n*w], Stride: w}, free[n*w:][:n], a.vector(n)}
+		c.blocks[i] = blockCone{
+			order: n, start: c.size, g: dense.Matrix{Data: free[:n*w], Stride: w}, lambda: free[n*w:][:n],
+			root: a.vector(n), balance: a.vector(n),
+		}
 		free, c.size, c.degree = free[(n+1)*w:], c.size+triangle(n), c.degree+n
 	}
 	c.rows = rowCone{c.size, free[:len(p.rows)], free[len(p.rows):]}

@@ -128,13 +128,12 @@ func (s *Solver) distance(limit float64, predictor bool) float64 {
 	return -1 / s.cone.leastRatio(min(-1/limit, step.delta, step.ratio), step.ds, step.dz, predictor)
 }
 
-// predict finds the step that aims straight at μ = 0, and returns the share σ of
-// μ that the corrector should aim at: the less, the further that step can go.
-func (s *Solver) predict() (sigma float64) {
+// predict finds the step that aims straight at μ = 0, and returns the share of it
+// that stays inside the cone.
+func (s *Solver) predict() (reach float64) {
 	dense.Scale(s.newton.d, -1, s.lambda)
 	s.findStep(1, -s.tau()*s.kappa, false)
-	short := 1 - s.distance(1, true)
-	return short * short * short
+	return s.distance(1, true)
 }
 
 // correct finds the step that aims at σμ, with the predictor's second-order term.
@@ -146,17 +145,19 @@ func (s *Solver) correct(sigma float64) (accurate bool) {
 
 // advance takes one predictor-corrector step, and reports whether it could.
 func (s *Solver) advance(ctx context.Context) bool {
-	const toBoundary, leastStep = 0.99, 1e-6
-	var sigma float64
+	const leastStep = 1e-6
+	var reach, sigma float64
 	for {
 		s.respond()
-		sigma = s.predict()
+		reach = s.predict()
+		sigma = (1 - reach) * (1 - reach) * (1 - reach)
 		if s.correct(sigma) || !s.newton.projector.sharpen(ctx) {
 			break
 		}
 	}
-	step := &s.newton.step
-	alpha := toBoundary * s.distance(1/toBoundary, false)
+	// The further the predictor reached, the nearer to the boundary it is safe to go.
+	step, share := &s.newton.step, 0.9+0.099*reach
+	alpha := share * s.distance(1/share, false)
 	if !(alpha > leastStep) || !s.cone.move(alpha, step.ds, step.dz) {
 		return false
 	}

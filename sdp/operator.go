@@ -2,7 +2,6 @@ package sdp
 
 import (
 	"context"
-	"math"
 
 	"github.com/lureopt/lureopt/sdp/internal/dense"
 )
@@ -29,8 +28,6 @@ type part interface {
 	addAdjoint(u, v []float64)
 	// addSchur adds the part's share of AᵀA to the upper triangle of m.
 	addSchur(ctx context.Context, m dense.Matrix)
-	// transposeTo writes the part's share of Aᵀ to the zeroed t.
-	transposeTo(ctx context.Context, t dense.Matrix)
 }
 
 // partWorkspace is scratch space that the parts share.
@@ -59,7 +56,9 @@ func (a *operator) plan(p *Problem) float64 {
 		if preferSparse(b, columns) {
 			a.denseBlocks = a.denseBlocks[:len(a.denseBlocks)-1]
 			a.sparseBlocks = resize(a.sparseBlocks, len(a.sparseBlocks)+1)
-			a.sparseBlocks[len(a.sparseBlocks)-1].index = k
+			s := &a.sparseBlocks[len(a.sparseBlocks)-1]
+			s.index = k
+			s.expanded.findColumns(p, b, w.place)
 			numbers += 2 * n * (n + dense.Lanes)
 			continue
 		}
@@ -95,6 +94,36 @@ func (a *operator) rescale(ctx context.Context) {
 	}
 }
 
+// expand turns to explicit rows for the sparse blocks too. That is slower, but
+// a sum of scaled columns keeps what scaling their sum would round away.
+func (a *operator) expand(ctx context.Context, store *arena) {
+	w, shared := &a.workspace, 0
+	for i := range a.sparseBlocks {
+		s := &a.sparseBlocks[i]
+		e := &s.expanded
+		e.source, e.cone, e.work = s, s.cone, w
+		e.scaled = store.matrix(triangle(s.cone.order), len(e.columns))
+		e.batch = store.matrix(2*dense.Lanes, triangle(s.cone.order))
+		e.rescale(ctx)
+		a.parts[len(a.denseBlocks)+i], shared = e, max(shared, e.scratchSize())
+	}
+	if shared > len(w.matrix) {
+		w.matrix = store.vector(shared)
+	}
+}
+
+// transposeTo sets t to the transpose of the expanded A.
+func (a *operator) transposeTo(t dense.Matrix) {
+	clear(t.Data)
+	for i := range a.denseBlocks {
+		a.denseBlocks[i].transposeTo(t)
+	}
+	for i := range a.sparseBlocks {
+		a.sparseBlocks[i].expanded.transposeTo(t)
+	}
+	a.rows.transposeTo(t)
+}
+
 // apply sets v to Au.
 func (a *operator) apply(v, u []float64) {
 	for _, p := range a.parts {
@@ -114,170 +143,5 @@ func addGram(ctx context.Context, n, k int, a, c dense.Matrix) {
 	const piece = 256
 	for first := 0; first < k && (first == 0 || ctx.Err() == nil); first += piece {
 		dense.AddGram(n, min(piece, k-first), a.From(first, 0), c)
-	}
-}
-
-// denseBlock holds its rows of A explicitly, over the columns that it uses. The
-// variable is the innermost index, so that scaling all the coefficients is a few
-// long products however small the block.
-type denseBlock struct {
-	index   int
-	cone    *blockCone
-	work    *partWorkspace
-	columns []int // ascending
-	whole   bool  // columns holds every column of A
-	// data is a sequence of arrays [order][order][chunk], the last maybe narrower.
-	data   []float64
-	scaled dense.Matrix
-}
-
-// chunk is the number of columns scaled together, which then stay in cache.
-const chunk = 24
-
-// findColumns lists the columns that b uses; or all, if that is nearly so and
-// saves gathering them. place is zero before and after.
-func (d *denseBlock) findColumns(p *Problem, b *blockData, place []int) {
-	for _, v := range b.filled {
-		place[p.column(v)] = 1
-	}
-	for _, e := range b.entries {
-		place[p.column(e.variable)] = 1
-	}
-	d.columns = d.columns[:0]
-	for j, used := range place {
-		if used != 0 {
-			d.columns, place[j] = append(d.columns, j), 0
-		}
-	}
-	if d.whole = 5*dense.Pad(len(d.columns)) >= 4*len(place)-2*dense.Lanes; d.whole {
-		d.columns = resize(d.columns, p.variables+1)
-		for j := range d.columns {
-			d.columns[j] = j
-		}
-	}
-}
-
-func (d *denseBlock) scratchSize(order int) int {
-	w := dense.Pad(len(d.columns))
-	if d.whole {
-		return order * order * min(w, chunk)
-	}
-	return max(order*order*min(w, chunk), w*w)
-}
-
-// column returns where the coefficient of local column k starts in data, and the
-// distance between its entries.
-func (d *denseBlock) column(k int) (data []float64, step int) {
-	first, n := k-k%chunk, d.cone.order
-	return d.data[first*n*n+k-first:], min(chunk, d.scaled.Stride-first)
-}
-
-func (d *denseBlock) load(p *Problem, w *partWorkspace, store *arena) {
-	b := &p.blocks[d.index]
-	n := b.order
-	d.cone, d.work = &w.cone.blocks[d.index], w
-	d.scaled = store.matrix(triangle(n), len(d.columns))
-	d.data = store.vector(n * n * d.scaled.Stride)
-	for k, j := range d.columns {
-		w.place[j] = k
-	}
-	for k, v := range b.filled {
-		data, step := d.column(w.place[p.column(v)])
-		values := b.coefficient(k)
-		for i := range n {
-			for j, x := range values[:i+1] {
-				data[(i*n+j)*step], data[(j*n+i)*step] = x, x
-			}
-			values = values[i+1:]
-		}
-	}
-	for _, e := range b.entries {
-		data, step := d.column(w.place[p.column(e.variable)])
-		i, j := int(e.i), int(e.j)
-		addTo(&data[(i*n+j)*step], e.weight)
-		data[(j*n+i)*step] = data[(i*n+j)*step]
-	}
-	for k, column := range d.columns {
-		data, step := d.column(k)
-		size := 0.0
-		for i := range n {
-			for j := range i + 1 {
-				if x := math.Abs(data[(i*n+j)*step]); x > size {
-					size = x
-				}
-			}
-		}
-		w.addLink(d.index, column, size)
-	}
-}
-
-func (d *denseBlock) rescale(ctx context.Context) {
-	n, g := d.cone.order, d.cone.g
-	for first := 0; first < d.scaled.Stride && (n < 32 || ctx.Err() == nil); first += chunk {
-		data, w := d.column(first)
-		half := dense.Matrix{Data: d.work.matrix, Stride: n * w}
-		dense.Mul(dense.Set, n, n*w, n, 1, g, dense.Matrix{Data: data, Stride: n * w}, half)
-		for i := range n {
-			dense.Mul(dense.Set, i+1, w, n, math.Sqrt2, g, dense.Matrix{Data: half.Row(i), Stride: w}, d.scaled.From(triangle(i), first))
-		}
-	}
-	for i := range n {
-		diagonal := d.scaled.Row(packed(i, i))
-		dense.Scale(diagonal, 1/math.Sqrt2, diagonal)
-	}
-}
-
-func (d *denseBlock) apply(v, u []float64) {
-	if !d.whole {
-		local := d.work.vector[:d.scaled.Stride]
-		for k, j := range d.columns {
-			local[k] = u[j]
-		}
-		clear(local[len(d.columns):])
-		u = local
-	}
-	dense.MulVec(d.cone.part(v), d.scaled, u)
-}
-
-func (d *denseBlock) addAdjoint(u, v []float64) {
-	v = d.cone.part(v)
-	if d.whole {
-		dense.Mul(dense.Add, 1, len(u), len(v), 1, dense.Vector(v), d.scaled, dense.Vector(u))
-		return
-	}
-	local := d.work.vector
-	dense.Mul(dense.Set, 1, d.scaled.Stride, len(v), 1, dense.Vector(v), d.scaled, dense.Vector(local))
-	for k, j := range d.columns {
-		u[j] += local[k]
-	}
-}
-
-func (d *denseBlock) addSchur(ctx context.Context, m dense.Matrix) {
-	w, rows := d.scaled.Stride, triangle(d.cone.order)
-	if d.whole {
-		addGram(ctx, w, rows, d.scaled, m)
-		return
-	}
-	local := dense.Matrix{Data: d.work.matrix[:w*w], Stride: w}
-	clear(local.Data)
-	addGram(ctx, w, rows, d.scaled, local)
-	for k, i := range d.columns {
-		from, to := local.Row(k)[k:], m.Row(i)
-		for l, j := range d.columns[k:] {
-			to[j] += from[l]
-		}
-	}
-}
-
-func (d *denseBlock) transposeTo(_ context.Context, t dense.Matrix) {
-	if d.whole {
-		dense.TransposeTo(t.From(0, d.cone.start), triangle(d.cone.order), len(d.columns), d.scaled)
-		return
-	}
-	for k, j := range d.columns {
-		out := d.cone.part(t.Row(j))
-		for i := range out {
-			out[i] = d.scaled.Data[i*d.scaled.Stride+k]
-		}
 	}
 }

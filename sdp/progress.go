@@ -31,8 +31,6 @@ const (
 	looseRayTolerance = 1e-7
 	// looseTolerance separates Inaccurate from Failed.
 	looseTolerance = 1e-3
-	// patience is the number of steps without progress that end a solve.
-	patience = 8
 )
 
 // snapshot is the best iterate so far: the nearest to an optimum or to a ray.
@@ -41,9 +39,9 @@ type snapshot struct {
 	status  Status // what it is near to
 	merit   float64
 	x, cone []float64
-	// The least merit as an optimum and as a ray, and when either last fell.
-	asOptimum, asRay float64
-	progressed       int
+	// When μ last fell by half, and to what.
+	halved int
+	mu     float64
 }
 
 // measure computes the residuals of the embedding.
@@ -51,6 +49,7 @@ func (s *Solver) measure(iterations int) Iterate {
 	tau := s.tau()
 	s.cone.point(s.lambda)
 	s.operator.apply(s.h, s.x)
+	s.primalResidual = s.violation()
 	dense.Scale(s.dualResidual, -tau, s.cost)
 	s.operator.addAdjoint(s.dualResidual, s.lambda)
 	product := dense.Dot(s.lambda, s.lambda)
@@ -63,9 +62,20 @@ func (s *Solver) measure(iterations int) Iterate {
 		Objective:      primal,
 		DualObjective:  dual,
 		Gap:            max(math.Abs(primal-dual), product/(tau*tau)) / size,
-		PrimalResidual: 2 * s.theta / tau, // the first residual is F₀ − I
+		PrimalResidual: s.primalResidual / tau,
 		DualResidual:   s.dualNorm(s.dualResidual) / tau,
 	}
+}
+
+// violation returns how far τF₀ + Σ xᵢFᵢ may be from the cone. In exact arithmetic
+// that is at most the share θ of the first residual, F₀ − I. Once rounding can
+// matter, it is measured.
+func (s *Solver) violation() float64 {
+	const trustedTheta = 1e-13
+	if s.theta > trustedTheta && !s.newton.projector.orthogonal {
+		return 2 * s.theta
+	}
+	return s.evaluate()
 }
 
 // nearestRay returns the kind of infeasibility that the iterate comes nearer to
@@ -78,8 +88,10 @@ func (s *Solver) nearestRay() (Status, float64) {
 		dense.AddScaled(traces, s.tau(), s.cost)
 		status, residual = PrimalInfeasible, s.dualNorm(traces)/gain
 	}
-	if gain := -dense.Dot(s.cost, s.x) / s.unit(); gain > 0 && (2*s.theta+s.tau())/gain < residual {
-		status, residual = DualInfeasible, (2*s.theta+s.tau())/gain
+	if gain := -dense.Dot(s.cost, s.x) / s.unit(); gain > 0 {
+		if r := (s.primalResidual + s.tau()) / gain; r < residual {
+			status, residual = DualInfeasible, r
+		}
 	}
 	return status, residual
 }
@@ -92,11 +104,8 @@ func (s *Solver) judge(now Iterate) Status {
 	if s.kappa > s.tau()*s.unit() {
 		ray, residual = s.nearestRay()
 	}
-	if now.Iterations == 0 || merit < 0.9*best.asOptimum {
-		best.asOptimum, best.progressed = merit, now.Iterations
-	}
-	if now.Iterations == 0 || residual < 0.9*best.asRay {
-		best.asRay, best.progressed = residual, now.Iterations
+	if now.Iterations == 0 || s.mu < best.mu/2 {
+		best.halved, best.mu = now.Iterations, s.mu
 	}
 	stop := s.options.Monitor != nil && s.options.Monitor(now)
 	switch {
@@ -123,4 +132,12 @@ func (s *Solver) keep(now Iterate, status Status, merit float64) {
 	copy(s.best.cone, s.cone.state)
 }
 
-func (s *Solver) stalled(iterations int) bool { return iterations-s.best.progressed >= patience }
+// stalled reports whether to give up. In exact arithmetic μ falls at every step,
+// whereas the merit may rise for long before it settles. But once μ is down at
+// rounding level, its fall means nothing unless the merit follows.
+func (s *Solver) stalled(iterations int) bool {
+	const patience, latePatience, roundingLevel = 10, 3, 1e-16
+	return iterations-s.best.halved >= patience ||
+		iterations-s.best.Iterations >= latePatience && s.mu < roundingLevel*s.unit() && s.best.merit < looseTolerance ||
+		s.mu < roundingLevel*roundingLevel*s.unit()
+}

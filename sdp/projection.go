@@ -90,7 +90,7 @@ func (p *projector) factorSchur(ctx context.Context, c *dense.Cholesky) (lost bo
 	expected := 0
 	for i := range p.floor {
 		p.floor[i] = lostPivot * c.R.Data[i*c.R.Stride+i]
-		if p.dependent[i] {
+		if p.dependent[i] || p.diagonal[i] == 0 {
 			p.floor[i] = math.Inf(1)
 			expected++
 		}
@@ -107,6 +107,7 @@ func (p *projector) sharpen(ctx context.Context) bool {
 		return false
 	}
 	if w := p.a.width; p.q.Data == nil {
+		p.a.expand(ctx, p.store)
 		p.q, p.qT = p.store.matrix(p.size, w), p.store.matrix(w, p.size)
 		p.second = dense.Cholesky{N: p.variables, R: p.store.matrix(w, w), Inverse: p.store.vector(w)}
 	}
@@ -116,10 +117,7 @@ func (p *projector) sharpen(ctx context.Context) bool {
 }
 
 func (p *projector) orthogonalize(ctx context.Context) {
-	clear(p.qT.Data)
-	for _, part := range p.a.parts {
-		part.transposeTo(ctx, p.qT)
-	}
+	p.a.transposeTo(p.qT)
 	for first := 0; first < p.variables && ctx.Err() == nil; first += dense.Panel {
 		p.first.SolveRows(first, p.qT.Stride, p.qT)
 	}

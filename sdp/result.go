@@ -96,7 +96,7 @@ func (s *Solver) result(p *Problem, status Status, iterations int) Result {
 	dense.Scale(s.x, primalWeight, s.x)
 	s.elimination.restore(r.X, p, s.x)
 	s.writeDuals(dualWeight)
-	r.PrimalResidual = s.writeSlacks()
+	r.PrimalResidual = s.evaluate()
 
 	switch r.Status {
 	case DualInfeasible:
@@ -113,28 +113,36 @@ func (s *Solver) result(p *Problem, status Status, iterations int) Result {
 	return r
 }
 
-func setSymmetric(out *mat.SymDense, n int, m dense.Matrix) {
-	out.SetRawSymmetric(blas64.Symmetric{N: n, Stride: m.Stride, Data: m.Data, Uplo: blas.Upper})
+func (o *output) allocate(p *Problem, store *arena) {
+	o.slacks, o.duals = resize(o.slacks, len(p.blocks)), resize(o.duals, len(p.blocks))
+	for k := range p.blocks {
+		n := p.blocks[k].order
+		for _, out := range [...]*mat.SymDense{&o.slacks[k], &o.duals[k]} {
+			m := store.matrix(n, n)
+			out.SetRawSymmetric(blas64.Symmetric{N: n, Stride: m.Stride, Data: m.Data, Uplo: blas.Upper})
+		}
+	}
+	o.rowSlacks, o.rowDuals = store.vector(len(p.rows)), store.vector(len(p.rows))
+}
+
+func view(m *mat.SymDense) dense.Matrix {
+	raw := m.RawSymmetric()
+	return dense.Matrix{Data: raw.Data, Stride: raw.Stride}
 }
 
 func (s *Solver) writeDuals(weight float64) {
-	out, rows := &s.output, &s.cone.rows
-	out.duals, out.rowDuals = resize(out.duals, len(s.cone.blocks)), s.store.vector(len(rows.g))
 	for k := range s.cone.blocks {
-		b := &s.cone.blocks[k]
-		z := s.store.matrix(b.order, b.order)
-		s.cone.dual(z, weight, b)
-		setSymmetric(&out.duals[k], b.order, z)
+		s.cone.dual(view(&s.output.duals[k]), weight, &s.cone.blocks[k])
 	}
 	for i, at := range s.operator.rows.place {
-		out.rowDuals[i] = weight * rows.g[at] * rows.lambda[at]
+		s.output.rowDuals[i] = weight * s.cone.rows.g[at] * s.cone.rows.lambda[at]
 	}
 }
 
-// writeSlacks evaluates the constraints at s.x, and returns the primal residual.
-func (s *Solver) writeSlacks() float64 {
+// evaluate sets the slacks from the problem's own data at s.x, and returns how
+// far the least of their equilibrated eigenvalues is below 0.
+func (s *Solver) evaluate() float64 {
 	p, out := s.problem, &s.output
-	out.slacks, out.rowSlacks = resize(out.slacks, len(p.blocks)), s.store.vector(len(p.rows))
 	least := 0.0
 	for i, row := range p.rows {
 		out.rowSlacks[i] = p.evaluate(row, s.x)
@@ -142,15 +150,17 @@ func (s *Solver) writeSlacks() float64 {
 	}
 	for k := range p.blocks {
 		b := &s.cone.blocks[k]
-		values, slack, scaled := b.part(s.h), s.store.matrix(b.order, b.order), s.cone.scratch(0, b)
+		values, slack, scaled := s.cone.work[1][:triangle(b.order)], view(&out.slacks[k]), s.cone.scratch(0, b)
 		p.evaluateBlock(values, &p.blocks[k], s.x)
-		for i := range b.order {
+		clear(scaled.Data[:len(slack.Data)])
+		for i, d := range b.balance {
 			for j, x := range values[triangle(i):][:i+1] {
-				slack.Data[i*slack.Stride+j], slack.Data[j*slack.Stride+i] = x, x
+				at, mirror := i*slack.Stride+j, j*slack.Stride+i
+				slack.Data[at], slack.Data[mirror] = x, x
+				x *= s.scaling.constraint[k] * d * b.balance[j]
+				scaled.Data[at], scaled.Data[mirror] = x, x
 			}
 		}
-		setSymmetric(&out.slacks[k], b.order, slack)
-		dense.Scale(scaled.Data, s.scaling.constraint[k], slack.Data)
 		s.cone.eigen.Reduce(b.order, scaled)
 		least = s.cone.eigen.Least(1, least, stepTolerance)
 	}

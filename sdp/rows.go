@@ -112,7 +112,7 @@ func (r *rowPart) addSchur(ctx context.Context, m dense.Matrix) {
 	}
 }
 
-func (r *rowPart) transposeTo(_ context.Context, t dense.Matrix) {
+func (r *rowPart) transposeTo(t dense.Matrix) {
 	t = t.From(0, r.cone.start)
 	dense.TransposeTo(t, r.full, r.scaled.Stride, r.scaled)
 	for i := r.full; i < len(r.place); i++ {

@@ -11,6 +11,7 @@ type scaling struct {
 	constraint []float64 // blocks, then rows as a scaled vector has them, then the objective
 	column     []float64 // variables, then the constant
 	sum, count []float64
+	balance    balance
 }
 
 // link is the size of the largest entry that a column has in a constraint.
@@ -43,7 +44,7 @@ func (s *scaling) equilibrate(links []link, constraints, columns int, store *are
 	}
 	objective := int32(constraints - 1)
 	if s.spread(links) > wideSpread {
-		s.balanceLogarithms(links)
+		s.balanceLogarithms(links, store)
 	}
 	// Bring the largest coefficient of each constraint, and then of each column, to 1.
 	s.normalize(s.constraint, links, func(l link) (int32, bool) { return l.constraint, int(l.column) < columns-1 })
@@ -85,51 +86,32 @@ func (s *scaling) spread(links []link) float64 {
 			constraints[l.constraint] = l.size
 		}
 	}
-	ratio := func(sizes []float64) float64 {
-		least, largest := math.Inf(1), 0.0
-		for _, size := range sizes {
-			if size > 0 {
-				least, largest = min(least, size), max(largest, size)
-			}
-		}
-		return largest / least
-	}
-	return max(ratio(columns), ratio(constraints))
+	return max(spreadOf(columns), spreadOf(constraints))
 }
 
-// balanceLogarithms minimizes the sum of the squared logarithms of the scaled
-// links (Curtis and Reid, 1972), by turns over constraints and over columns. The
-// minimum is the same however the problem was scaled before.
-func (s *scaling) balanceLogarithms(links []link) {
-	const maxPasses, settled = 100, 0.25
-	clear(s.constraint)
-	clear(s.column)
-	center := func(logs []float64, byColumn bool) (change float64) {
-		clear(s.sum)
-		clear(s.count)
-		for _, l := range links {
-			i := l.constraint
-			if byColumn {
-				i = l.column
-			}
-			exponent := int(math.Float64bits(l.size)>>52) - 1023
-			s.sum[i] += float64(exponent) + s.constraint[l.constraint] + s.column[l.column]
-			s.count[i]++
-		}
-		for i := range logs {
-			mean := s.sum[i] / max(s.count[i], 1)
-			logs[i], change = logs[i]-mean, max(change, math.Abs(mean))
-		}
-		return change
-	}
-	for range maxPasses {
-		if max(center(s.constraint, false), center(s.column, true)) < settled {
-			break
+// spreadOf returns the ratio of the largest to the least of the sizes above 0.
+func spreadOf(sizes []float64) float64 {
+	least, largest := math.Inf(1), 0.0
+	for _, size := range sizes {
+		if size > 0 {
+			least, largest = min(least, size), max(largest, size)
 		}
 	}
-	for _, logs := range [...][]float64{s.constraint, s.column} {
-		for i, x := range logs {
-			logs[i] = math.Ldexp(1, int(math.Round(x)))
-		}
+	return largest / least
+}
+
+// balanceLogarithms starts the factors from a logarithmic balance.
+func (s *scaling) balanceLogarithms(links []link, store *arena) {
+	b := &s.balance
+	b.edges = b.edges[:0]
+	for _, l := range links {
+		b.add(int(l.constraint), int(l.constraint), int(l.column), l.size)
+	}
+	b.solve(len(s.constraint), len(s.column), store)
+	for i, x := range b.node {
+		s.constraint[i] = powerOfTwo(2 * x)
+	}
+	for j, x := range b.column {
+		s.column[j] = powerOfTwo(x)
 	}
 }

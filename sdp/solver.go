@@ -57,9 +57,10 @@ type Solver struct {
 	theta float64 // the share of the first primal residual that is left
 
 	// What measure derives from it.
-	lambda, h    []float64
-	dualResidual []float64 // tr(FᵢZ) − τcᵢ, then tr(F₀Z)
-	mu           float64
+	lambda, h      []float64
+	primalResidual float64
+	dualResidual   []float64 // tr(FᵢZ) − τcᵢ, then tr(F₀Z)
+	mu             float64
 
 	best   snapshot
 	output output
@@ -124,10 +125,12 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 	store.reset()
 	s.problem = p
 	s.cone.allocate(p, store)
+	s.scaling.balance.balanceBlocks(p, &s.cone, store)
 	s.operator.load(p, &s.cone, store)
 	s.newton.allocate(&s.operator, p.variables, s.cone.size, store)
 	s.x, s.cost, s.dualResidual = store.vector(width), store.vector(width), store.vector(width)
 	s.lambda, s.h = store.vector(s.cone.size), store.vector(s.cone.size)
+	s.output.allocate(p, store)
 	s.best = snapshot{x: store.vector(width), cone: store.vector(len(s.cone.state)), merit: math.Inf(1)}
 
 	for _, t := range p.objective {
@@ -150,16 +153,16 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 // start goes to x = 0, τ = κ = 1 and S = Z = I in the equilibrated problem.
 func (s *Solver) start() {
 	s.x[s.problem.variables], s.kappa, s.theta = 1, s.unit(), 1
-	lambda, balance := math.Sqrt(s.unit()), math.Sqrt(s.scaling.constant()/s.scaling.objective())
+	lambda, ratio := math.Sqrt(s.unit()), math.Sqrt(s.scaling.constant()/s.scaling.objective())
 	for k := range s.cone.blocks {
 		b := &s.cone.blocks[k]
-		g := math.Sqrt(balance * s.scaling.constraint[k])
+		g := math.Sqrt(ratio * s.scaling.constraint[k])
 		for i := range b.lambda {
-			b.lambda[i], b.g.Row(i)[i] = lambda, g
+			b.lambda[i], b.g.Row(i)[i] = lambda, g*b.balance[i]
 		}
 	}
 	for i := range s.cone.rows.lambda {
-		s.cone.rows.lambda[i], s.cone.rows.g[i] = lambda, balance*s.scaling.constraint[len(s.cone.blocks)+i]
+		s.cone.rows.lambda[i], s.cone.rows.g[i] = lambda, ratio*s.scaling.constraint[len(s.cone.blocks)+i]
 	}
 }
 

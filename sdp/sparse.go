@@ -22,6 +22,7 @@ type sparseBlock struct {
 	transposed   dense.Matrix // Gᵀ
 	w            dense.Matrix
 	rowPlace     []int // scratch for congruence, zero between calls
+	expanded     expandedBlock
 	rowsUsed     []int32
 }
 
@@ -84,7 +85,7 @@ func (s *sparseBlock) load(p *Problem, w *partWorkspace, store *arena) {
 		count, size := 0, 0.0
 		for ; count < len(rest) && rest[count].variable == rest[0].variable; count++ {
 			e := &rest[count]
-			if size = max(size, math.Abs(e.weight)); e.i == e.j {
+			if size = max(size, math.Abs(e.weight)*s.cone.balance[e.i]*s.cone.balance[e.j]); e.i == e.j {
 				e.weight /= 2
 			}
 		}
@@ -217,11 +218,29 @@ func (s *sparseBlock) addSchur(ctx context.Context, m dense.Matrix) {
 	}
 }
 
-func (s *sparseBlock) transposeTo(ctx context.Context, t dense.Matrix) {
-	for _, c := range s.coefficients {
-		if ctx.Err() != nil {
-			return
+// expandedBlock is a sparseBlock with its rows of A made explicit.
+type expandedBlock struct {
+	panel
+	source *sparseBlock
+	batch  dense.Matrix // a few columns, as rows
+}
+
+func (e *expandedBlock) rescale(ctx context.Context) {
+	s, size := e.source, triangle(e.cone.order)
+	s.rescale(ctx)
+	for k, c := range s.coefficients {
+		e.work.place[c.column] = k
+	}
+	rows, local := len(e.batch.Data)/e.batch.Stride, blockCone{order: e.cone.order}
+	for first := 0; first < len(e.columns) && ctx.Err() == nil; first += rows {
+		columns := e.columns[first:min(first+rows, len(e.columns))]
+		for i, column := range columns {
+			if k := e.work.place[column]; k < len(s.coefficients) && s.coefficients[k].column == column {
+				local.pack(e.batch.Row(i), s.congruence(s.coefficients[k], s.transposed))
+			} else {
+				clear(e.batch.Row(i))
+			}
 		}
-		s.cone.pack(t.Row(c.column), s.congruence(c, s.transposed))
+		dense.TransposeTo(e.scaled.From(0, first), len(columns), size, e.batch)
 	}
 }

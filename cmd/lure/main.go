@@ -20,4 +20,5 @@ var run = cli.Dispatch(cli.Help{
 	{Name: "rate", Summary: "bracket the worst-case rate, with a proof and a counter-example", Run: runRate},
 	{Name: "verify", Summary: "check a certificate again, with no solver", Run: runVerify},
 	{Name: "sweep", Summary: "rate a grid or a table of tunings, and draw curves or a map", Run: runSweep},
+	{Name: "sdp", Summary: "solve a semidefinite program in SDPA format", Run: runSDP},
 })

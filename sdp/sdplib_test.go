@@ -1,0 +1,50 @@
+package sdp
+
+import (
+	"encoding/csv"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/lureopt/lureopt/internal/testenv"
+)
+
+// The optima are those listed with SDPLIB 1.2 (Borchers, 1999).
+func TestSDPLIB(t *testing.T) {
+	read := func(t *testing.T, name string) *strings.Reader {
+		data, err := os.ReadFile(testenv.DataFile(t, "sdplib/"+name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return strings.NewReader(string(data))
+	}
+	records, err := csv.NewReader(read(t, "optima.csv")).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, record := range records[1:] {
+		t.Run(record[0], func(t *testing.T) {
+			file := read(t, record[0]+".dat-s")
+			if testing.Short() && file.Size() > 7000 && !strings.HasPrefix(record[0], "inf") {
+				t.Skip("a large problem, and the run is short")
+			}
+			p, err := ReadSDPA(file)
+			if err != nil {
+				t.Fatal(err)
+			}
+			r := solve(t, p, Options{})
+			if r.Status != Inaccurate {
+				verify(t, p, r, 1e-6)
+			}
+			optimum, err := strconv.ParseFloat(record[1], 64)
+			if err != nil && r.Status.String() != record[1] {
+				t.Errorf("got %v, want %s", r.Status, record[1])
+			}
+			if tolerance, err := strconv.ParseFloat(record[2], 64); err == nil && !(math.Abs(r.Objective-optimum) <= tolerance) {
+				t.Errorf("got %v %+v, want %g ± %g", r.Status, r.Iterate, optimum, tolerance)
+			}
+		})
+	}
+}
