@@ -1,0 +1,81 @@
+//go:build csdp
+
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"runtime"
+	"time"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/spec"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+var class = lure.Class{M: 1, L: 10}
+
+// rateCall returns a call of analysis.Rate that leaves its answer in out.
+func rateCall(ctx context.Context, out *analysis.Bracket, system *lure.System, options analysis.Options) func() error {
+	return func() (err error) {
+		*out, err = analysis.Rate(ctx, system, class, options)
+		return err
+	}
+}
+
+// compareRates times analysis.Rate, exact checks included, beside the bisection.
+func compareRates(ctx context.Context, stdout io.Writer) error {
+	runtime.GOMAXPROCS(1)
+	tuned, err := spec.Methods([]string{"fgm", "tmm", "rmm:nu=0.5"}, methods.Setup{Class: class})
+	if err != nil {
+		return err
+	}
+	table := cli.Columns(stdout)
+	fmt.Fprintln(table, "method\tδ\tCSDP's rate\tiqc's rate\tCSDP solves\tCSDP ms\tiqc ms\tauto ms")
+	var total [3]time.Duration
+	cases := 0
+	for _, method := range tuned {
+		parameters, _ := method.Parameters()
+		for step := range 9 {
+			delta := float64(step) / 20
+			var theirs float64
+			var solves int
+			var ours, auto analysis.Bracket
+			times, err := timeEach(
+				func() error { theirs, solves = bisect(parameters, class, delta); return nil },
+				rateCall(ctx, &ours, method.System(), analysis.Options{Delta: delta, Analysis: analysis.IQC}),
+				rateCall(ctx, &auto, method.System(), analysis.Options{Delta: delta}),
+			)
+			if err != nil {
+				return err
+			}
+			if !agree(theirs, ours.Upper) || auto.Lower > theirs+1e-6 {
+				return fmt.Errorf("%s at δ = %g: CSDP finds %g, iqc %g and auto %s", method.Name(), delta, theirs, ours.Upper, cli.Bracket(auto.Lower, auto.Upper))
+			}
+			fmt.Fprintf(table, "%s\t%g\t%.6f\t%.6f\t%d", method.Name(), delta, theirs, ours.Upper, solves)
+			for i, each := range times {
+				total[i] += each
+				fmt.Fprintf(table, "\t%s", milliseconds(each))
+			}
+			fmt.Fprintln(table)
+			cases++
+		}
+	}
+	mean := func(i int) string { return milliseconds(total[i] / time.Duration(cases)) }
+	fmt.Fprintf(table, "mean\t\t\t\t\t%s\t%s\t%s\n", mean(0), mean(1), mean(2))
+	fmt.Fprintf(table, "speed\t\t\t\t\t1\t%.1f×\t%.1f×\n", total[0].Seconds()/total[1].Seconds(), total[0].Seconds()/total[2].Seconds())
+	return table.Flush()
+}
+
+// agree allows the bisection to stop high. It does so for the triple momentum
+// method, whose margin is the square of the distance to its rate.
+func agree(bisected, proved float64) bool {
+	if math.IsInf(bisected, 1) {
+		return math.IsInf(proved, 1)
+	}
+	return proved < bisected+2e-6 && bisected < proved+2e-4
+}
