@@ -2,6 +2,7 @@ package methods
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -47,9 +48,7 @@ func Decode(name string, data []byte) (Method, error) {
 		if json.Unmarshal(raw, &own) != nil || !validName(own) {
 			return Method{}, fmt.Errorf("the name %.40s is not allowed: %s", raw, nameRule)
 		}
-		if strings.TrimSpace(own) != "" {
-			name = own
-		}
+		name = cmp.Or(strings.TrimSpace(own), name)
 	}
 	a, b, c, err := decodeMatrices(fields)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -169,6 +170,17 @@ func TestSweepShardsMerge(t *testing.T) {
 	clitest.Run(t, run, "sweep", saved, clitest.File(t, "b.csv", strings.Replace(whole, ",10,0.1,", ",10,0.3,", 1))).Refused("index 1 differ")
 	clitest.Run(t, run, "sweep", clitest.File(t, "b.csv", whole[:len(whole)-5])).Refused("-resume")
 
+	var reordered strings.Builder
+	edited := csv.NewWriter(&reordered)
+	for _, row := range sweepRows(t, line) {
+		slices.Reverse(row)
+		_ = edited.Write(append(row, "remark"))
+	}
+	edited.Flush()
+	if got := clitest.Run(t, run, "sweep -csv -", clitest.File(t, "b.csv", strings.Replace(reordered.String(), "alpha", "ALPHA", 1))).OK(); got != whole {
+		t.Errorf("a table with moved columns merges to\n%s", got)
+	}
+
 	live, redrawn := filepath.Join(t.TempDir(), "a.svg"), filepath.Join(t.TempDir(), "b.svg")
 	clitest.Run(t, run, line+" -o", live).OK()
 	clitest.Run(t, run, "sweep -o", redrawn, saved).OK()
@@ -194,6 +206,9 @@ func TestSweepFromTable(t *testing.T) {
 	if rows := sweepRows(t, "sweep -analysis iqc -kappa 5,10 -delta 0,0.1 -from", clitest.File(t, "a.csv", "alpha,beta,gamma\n0.1,0,0\n")); len(rows) != 5 || rows[4][3]+" "+rows[4][4] != "10 0.1" {
 		t.Errorf("a table crossed with lists gives %q", rows)
 	}
+	bad := clitest.File(t, "a.csv", "m,L,alpha,beta,gamma,delta\n1,10,nan,0,0,0\n1,inf,0.1,0,0,0\n1,10,0.1,0,0,NaN\n1,10,0.1,0,0,0\n")
+	saved := clitest.File(t, "saved.csv", clitest.Run(t, run, line, bad).OK())
+	clitest.Run(t, run, "sweep", saved, "-o", saved+".svg").OK("converges 1, undecided 0, diverges 0, invalid 3")
 	for text, message := range map[string]string{
 		"m,L,alpha,beta\n1,10,0.1,0\n":               "no column gamma",
 		"L,alpha,beta,gamma\n10,0.1,0,0\n":           "both m and L",

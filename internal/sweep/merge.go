@@ -51,18 +51,22 @@ func (s *Saved) read(path string) error {
 	if err != nil {
 		return err
 	}
-	layout, ok := layoutOf(source.Header)
-	if !ok {
-		return fmt.Errorf("%s is not a table from lure sweep, whose columns run from index to sweep; for a table of tunings, write -from %[1]s", path)
+	layout, places, err := layoutOf(source)
+	if err != nil {
+		return err
 	}
+	cells, last := make([]string, len(places)), len(places)-1
 	for row, err := range source.Rows() {
 		if err != nil {
 			return fmt.Errorf("%w: %s", err, unfinished)
 		}
-		tag := row.Cells[source.Width-1]
+		for i, place := range places {
+			cells[i] = row.Cells[place]
+		}
+		tag := cells[last]
 		if len(s.Records) == 0 {
 			if err := layout.setTag(tag); err != nil {
-				return source.CellError(row, source.Width-1, err)
+				return source.CellError(row, places[last], err)
 			}
 			s.Layout = layout
 		}
@@ -72,8 +76,8 @@ func (s *Saved) read(path string) error {
 			return fmt.Errorf("%s: line %d is from a different sweep (%.40q, not %q): merge only the shards of one", path, row.Line, tag, own)
 		}
 		var cellError error
-		record, err := s.Layout.read(row.Cells, func(column int) (x float64, _ error) {
-			x, cellError = source.Number(row, column)
+		record, err := s.Layout.read(cells, func(column int) (x float64, _ error) {
+			x, cellError = source.Number(row, places[column])
 			return x, cellError
 		})
 		if cellError != nil {

@@ -289,7 +289,7 @@ func (p plot) chart(x axis, rows []int) figure.Figure {
 // hasGap reports whether a band is wide enough to need an entry in the legend.
 func hasGap(s figure.Series) bool {
 	for i, upper := range s.Y {
-		if !math.IsInf(upper, 0) && s.Low[i] < 0.99*upper {
+		if !math.IsInf(upper, 0) && s.Low[i] < 0.97*upper {
 			return true
 		}
 	}

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/cli"
 	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/methods"
 )
 
 // Record is one row of a table. A number that is not finite is an empty cell.
@@ -49,16 +51,27 @@ func (l Layout) header() []string {
 // tag is the cell "sweep". It starts with a letter, so spreadsheets leave it alone.
 func (l Layout) tag() string { return "n" + strconv.Itoa(l.Points) + "-" + l.hash }
 
-// layoutOf reads a header. The tag is still to be set.
-func layoutOf(header []string) (l Layout, ok bool) {
-	if len(header) < len(firstColumns)+len(lastColumns) {
-		return l, false
+// layoutOf finds the columns of a saved table by name, and returns their places in
+// the order of the header. Others are ignored. The tag is still to be set.
+func layoutOf(source *table.Table) (l Layout, places []int, err error) {
+	for _, name := range source.Header {
+		name = strings.ToLower(name)
+		l.Sensitivity = l.Sensitivity || name == sensitivityColumns[0]
+		isKey := func(entry methods.Entry) bool { return slices.Contains(entry.Keys, name) }
+		if name == "kappa" || !slices.Contains(firstColumns, name) && slices.ContainsFunc(methods.Catalogue(), isKey) {
+			l.Swept = append(l.Swept, name)
+		}
 	}
-	l.Swept = slices.Clone(header[len(firstColumns) : len(header)-len(lastColumns)])
-	if l.Sensitivity = len(l.Swept) >= 2 && l.Swept[0] == sensitivityColumns[0]; l.Sensitivity {
-		l.Swept = l.Swept[2:]
+	for _, name := range l.header() {
+		place, err := source.Column(name)
+		if err != nil {
+			return l, nil, err
+		} else if place < 0 {
+			return l, nil, source.Errorf("this is not a table from lure sweep, as it has no column %s; a table of tunings goes after -from", name)
+		}
+		places = append(places, place)
 	}
-	return l, slices.EqualFunc(header, l.header(), strings.EqualFold)
+	return l, places, nil
 }
 
 func (l *Layout) setTag(tag string) error {
@@ -102,7 +115,7 @@ func (l Layout) read(cells []string, number func(column int) (float64, error)) (
 	none, unbounded := math.NaN(), math.Inf(1)
 	r.Method, r.Note = table.Unguard(cells[1]), table.Unguard(cells[len(cells)-2])
 	r.M, r.L, r.Delta, r.Upper, r.Lower = next(none), next(none), next(none), next(unbounded), next(none)
-	r.Verdict = analysis.Verdict(cells[column])
+	r.Verdict = analysis.Verdict(strings.ToLower(cells[column]))
 	column++
 	if r.SensitivityUpper = unbounded; l.Sensitivity {
 		r.SensitivityUpper, r.SensitivityLower = next(unbounded), next(none)
@@ -116,8 +129,13 @@ func (l Layout) read(cells []string, number func(column int) (float64, error)) (
 	if !slices.Contains(verdicts, r.Verdict) || (r.Verdict == analysis.Converges) != (r.Upper < 1) {
 		return r, fmt.Errorf("the verdict %.40q is unknown, or does not fit the upper bound", r.Verdict)
 	}
-	if r.Index, err = strconv.Atoi(cells[0]); err != nil || r.Index < 0 || r.Index >= l.Points {
+	if r.Method == "" || r.Verdict != analysis.Invalid && math.IsNaN(r.M+r.L+r.Delta) {
+		return r, errors.New("the method, m, L or delta is empty")
+	}
+	index, err := number(0)
+	if err != nil || index != math.Trunc(index) || index < 0 || index >= float64(l.Points) {
 		return r, fmt.Errorf("the index %.40q is not a whole number below %d", cells[0], l.Points)
 	}
+	r.Index = int(index)
 	return r, nil
 }

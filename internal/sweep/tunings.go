@@ -2,7 +2,9 @@ package sweep
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/cli"
@@ -56,7 +58,7 @@ func readTunings(request Request) (*tunings, []string, error) {
 		}
 		for _, column := range columns {
 			if column.place >= 0 {
-				x, err := source.Number(row, column.place)
+				x, err := tuningValue(source, row, column.place)
 				if err != nil {
 					return nil, nil, err
 				}
@@ -71,6 +73,18 @@ func readTunings(request Request) (*tunings, []string, error) {
 		return t, append(source.Warnings, request.From+": "+warning), nil
 	}
 	return t, source.Warnings, nil
+}
+
+// tuningValue lets NaN and Inf through: a script that writes them has made a bad
+// point, which gets a row of its own, and not a file that is open to doubt.
+func tuningValue(source *table.Table, row table.Row, column int) (float64, error) {
+	x, err := source.Number(row, column)
+	if err != nil {
+		if y, notFloat := strconv.ParseFloat(row.Cells[column], 64); notFloat == nil && (math.IsNaN(y) || math.IsInf(y, 0)) {
+			return y, nil
+		}
+	}
+	return x, err
 }
 
 func placeByName(_ string, source *table.Table, columns []tuningColumn) (warning string, err error) {

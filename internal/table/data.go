@@ -65,7 +65,7 @@ func parseData(name, text string, options DataOptions) (*Data, error) {
 		return nil, err
 	}
 	if err := checkEntries(samples, len(features)); err != nil {
-		return nil, t.errorf("%w", err)
+		return nil, t.Errorf("%w", err)
 	}
 	entries, labels := make([]float64, 0, samples*len(features)), make([]label, 0, samples)
 	for row, err := range t.Rows() {
@@ -73,7 +73,7 @@ func parseData(name, text string, options DataOptions) (*Data, error) {
 			return nil, err
 		}
 		if len(labels) == samples-1 && summary.MatchString(row.Cells[0]) && labelColumn != 0 {
-			return nil, t.errorf("line %d (%q) sums up the rows above it: remove it", row.Line, row.Cells[0])
+			return nil, t.Errorf("line %d (%q) sums up the rows above it: remove it", row.Line, row.Cells[0])
 		}
 		for _, j := range features {
 			x, err := t.Number(row, j)
@@ -90,7 +90,7 @@ func parseData(name, text string, options DataOptions) (*Data, error) {
 	}
 	values, note, err := encodeLabels(labels, options)
 	if err != nil {
-		return nil, t.errorf("%s: %w", t.describe(labelColumn), err)
+		return nil, t.Errorf("%s: %w", t.describe(labelColumn), err)
 	}
 	if note != "" {
 		t.warnf("%s: %s", t.describe(labelColumn), note)
@@ -151,7 +151,7 @@ func (t *Table) profile() (profiles []profile, samples int, err error) {
 		samples++
 	}
 	if samples == 0 {
-		return nil, 0, t.errorf("the table has no rows of data")
+		return nil, 0, t.Errorf("the table has no rows of data")
 	}
 	return profiles, samples, nil
 }
@@ -223,9 +223,9 @@ func (t *Table) namedColumn(wanted string) (int, error) {
 	case fold(wanted) == "last":
 		return t.Width - 1, nil
 	case t.Header == nil:
-		return 0, t.errorf("-label %.40q is not a column: the file has no header, so give a number between 1 and %d", wanted, t.Width)
+		return 0, t.Errorf("-label %.40q is not a column: the file has no header, so give a number between 1 and %d", wanted, t.Width)
 	}
-	return 0, t.errorf("-label %.40q is not a column: did you mean %.40q? Give a name, or a number between 1 and %d", wanted, cli.Nearest(wanted, t.Header), t.Width)
+	return 0, t.Errorf("-label %.40q is not a column: did you mean %.40q? Give a name, or a number between 1 and %d", wanted, cli.Nearest(wanted, t.Header), t.Width)
 }
 
 func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error) {
@@ -236,7 +236,7 @@ func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error)
 		switch {
 		case j == labelColumn:
 		case j-len(features) > maxLeftOut:
-			return nil, t.errorf("over %d columns are blank or hold ids: remove them", maxLeftOut)
+			return nil, t.Errorf("over %d columns are blank or hold ids: remove them", maxLeftOut)
 		case t.isBlank(j, p):
 		case t.isID(j, p):
 			t.warnf("%s is an id and is left out of the features", t.describe(j))
@@ -250,7 +250,7 @@ func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error)
 		}
 	}
 	if len(features) == 0 {
-		return nil, t.errorf("no column is left as a feature beside the label, %s", t.describe(labelColumn))
+		return nil, t.Errorf("no column is left as a feature beside the label, %s", t.describe(labelColumn))
 	}
 	return features, nil
 }

@@ -77,6 +77,7 @@ var sameData = []struct{ name, text, warning string }{
 	{"UTF-16BE unmarked", encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean), ""},
 	{"UTF-32", encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean), ""},
 	{"Windows-1252", encoded(charmap.Windows1252, replace(clean, "-", "–")), ""},
+	{"UTF-8 with a stray byte", replace(clean, "0.5,-1.25", "0.5\xa0,−1.25"), ""},
 	{"CRLF", replace(clean, "\n", "\r\n"), ""},
 	{"CR", replace(clean, "\n", "\r"), ""},
 	{"Ctrl-Z", clean + "\x1a", ""},
@@ -144,7 +145,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 var badData = []struct{ text, message string }{
 	{"", "empty"},
 	{"a,b,y\n", "no rows of data"},
-{"a,b,y\nc,d,e\n", "no column holds numbers"},
+	{"a,b,y\nc,d,e\n", "no column holds numbers"},
 	{"1\n2\n", "no line has two cells"},
 	{replace(clean, "3,0", "3,"), `line 4, column 2 ("b"): the cell is empty`},
 	{replace(clean, "3,0,-1", "3,0,"), `line 4, column 3 ("y"): the cell is empty`},

@@ -51,7 +51,7 @@ func parse(name, text string) (*Table, error) {
 		return nil, err
 	}
 	if t.Width > MaxColumns {
-		return nil, t.errorf("a row has over %d cells, which is the limit", MaxColumns)
+		return nil, t.Errorf("a row has over %d cells, which is the limit", MaxColumns)
 	}
 	for range preamble {
 		t.body.next()
@@ -68,7 +68,7 @@ func (t *Table) findLayout(sample []Row) (preamble int, err error) {
 		return 1, nil
 	}
 	if !slices.Contains(numeric, true) {
-		return 0, t.errorf("no column holds numbers")
+		return 0, t.Errorf("no column holds numbers")
 	}
 	header := -1
 	for i, row := range sample {
@@ -200,7 +200,7 @@ func (t *Table) setShortHeader(names, first Row) error {
 		t.Width = len(t.Header)
 		return nil
 	default:
-		return t.errorf("line %d has %d names, but the rows below it have %d cells: name every column, and put any value that holds the separator in quotes", names.Line, n, t.Width)
+		return t.Errorf("line %d has %d names, but the rows below it have %d cells: name every column, and put any value that holds the separator in quotes", names.Line, n, t.Width)
 	}
 }
 
@@ -216,7 +216,7 @@ func (t *Table) Rows() iter.Seq2[Row, error] {
 			switch first := row.Cells[0]; {
 			case isComment(first), ragged && strings.HasPrefix(first, "#"), slices.Equal(filled, t.repeated):
 			case ragged:
-				yield(Row{}, t.errorf("line %d has %d cells where the table has %d columns (it starts with %.40q)", row.Line, len(row.Cells), t.Width, first))
+				yield(Row{}, t.Errorf("line %d has %d cells where the table has %d columns (it starts with %.40q)", row.Line, len(row.Cells), t.Width, first))
 				return
 			case !yield(Row{row.Line, row.Cells[:t.Width]}, nil):
 				return
@@ -236,7 +236,7 @@ func (t *Table) Number(row Row, column int) (float64, error) {
 
 // CellError adds to err the place of a cell.
 func (t *Table) CellError(row Row, column int, err error) error {
-	return t.errorf("line %d, %s: %w", row.Line, t.describe(column), err)
+	return t.Errorf("line %d, %s: %w", row.Line, t.describe(column), err)
 }
 
 // Column returns the column that has one of the given names, or −1. Letter case,
@@ -248,7 +248,7 @@ func (t *Table) Column(names ...string) (int, error) {
 			continue
 		}
 		if found >= 0 {
-			return -1, t.errorf("%s and %s have the same meaning: rename or remove one", t.describe(found), t.describe(j))
+			return -1, t.Errorf("%s and %s have the same meaning: rename or remove one", t.describe(found), t.describe(j))
 		}
 		found = j
 	}
@@ -271,10 +271,11 @@ func (t *Table) describe(column int) string {
 	return fmt.Sprintf("column %d (%.40q)", column+1, t.Header[column])
 }
 
-func (t *Table) errorf(format string, args ...any) error {
+// Errorf returns an error that starts with the name of the file.
+func (t *Table) Errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %w", t.name, fmt.Errorf(format, args...))
 }
 
 func (t *Table) warnf(format string, args ...any) {
-	t.Warnings = append(t.Warnings, t.errorf(format, args...).Error())
+	t.Warnings = append(t.Warnings, t.Errorf(format, args...).Error())
 }

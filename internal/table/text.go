@@ -192,17 +192,16 @@ func wideEncoding(data []byte) encoding.Encoding {
 	return nil
 }
 
-// fromWindows1252 decodes each line that is not UTF-8, so a file joined from both kinds is read too.
+// fromWindows1252 decodes each byte that is not part of a UTF-8 character, so a
+// file joined from both kinds is read too.
 func fromWindows1252(data []byte) []byte {
 	text := make([]byte, 0, len(data)+len(data)/8)
-	for line := range bytes.Lines(bytes.TrimPrefix(data, []byte("\ufeff"))) {
-		if utf8.Valid(line) {
-			text = append(text, line...)
-			continue
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
 		}
-		for _, b := range line {
-			text = utf8.AppendRune(text, charmap.Windows1252.DecodeByte(b))
-		}
+		text, data = utf8.AppendRune(text, r), data[size:]
 	}
 	return text
 }
