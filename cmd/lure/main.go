@@ -21,4 +21,5 @@ var run = cli.Dispatch(cli.Help{
 	{Name: "verify", Summary: "check a certificate again, with no solver", Run: runVerify},
 	{Name: "sweep", Summary: "rate a grid or a table of tunings, and draw curves or a map", Run: runSweep},
 	{Name: "sdp", Summary: "solve a semidefinite program in SDPA format", Run: runSDP},
+	{Name: "simulate", Summary: "run methods on a problem, beside their rates and bounds", Run: runSimulate},
 })

@@ -1,0 +1,178 @@
+package main
+
+import (
+	"context"
+	"io"
+	"math"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/spec"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/problem"
+	"github.com/lureopt/lureopt/sim"
+)
+
+const (
+	defaultRandomRuns = 10
+	// maxExactWork is the most coordinates times steps for which the exact mean is added.
+	maxExactWork = 1e8
+)
+
+var simulateHelp = cli.Help{
+	Name:    "lure simulate",
+	Summary: "Runs methods on a problem, and sets what they do beside their certified rates and published bounds.",
+	Examples: []string{
+		"lure simulate -kappa 10 -method fgm -method rmm:nu=0.55 -noise relative:delta=0.5,direction=along",
+		"lure simulate -problem cycle -method agd+ -method agd+:restart=2 -noise gaussian:sigma=0.1 -runs 50 -o runs.png",
+		"lure simulate -problem witness -kappa 25 -method hb",
+		"lure simulate -problem logistic -data table.csv -label y -positive 1 -ridge 0.01 -method fgm -csv gaps.csv",
+	},
+	Notes: `Problems: quadratic (eigenvalues from m to L), kinked (in the class, but far from quadratic) and witness (each
+method's worst function) take the class, by default κ = 10. The others have their own, and there the class flags
+only say what the methods are tuned for: cycle (a Laplacian), synthetic (eigenvalues 1/i³), counterexample (on
+which hb cycles), and least-squares and logistic on -data.
+Noise:    gaussian:sigma=[,decay=]  hessian:tau=  minibatch:size=  and, each with delta=[,direction=], relative,
+          bounded (needs -set) and inexact. A direction is worst (the default), along, against or random.
+Sets:     simplex  l1:radius=  ball:radius=  box:lo=,hi=`,
+}
+
+// simulation is what the command found.
+type simulation struct {
+	description string
+	class       lure.Class
+	optimum     float64 // NaN if it is not known
+	dim         int
+	noise       string
+	options     sim.Options
+	outcomes    []outcome
+}
+
+// outcome is what one method did.
+type outcome struct {
+	name string
+	*sim.Result
+	bracket *analysis.Bracket // nil where no certificate applies
+	exact   *sim.Expectation  // nil where there is no exact mean
+}
+
+func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	flags := cli.NewFlags(simulateHelp)
+	methodSpecs := flags.Inputs("method", "a method, as a `SPEC` or a file; may be repeated")
+	problemFlags := addProblemFlags(flags)
+	steps := flags.Int("steps", 1000, 1, sim.MaxSteps, "the number `N` of steps in a run")
+	runs := flags.Int("runs", 0, 1, sim.MaxRuns, "the number `N` of runs (default 10 under random noise, and otherwise 1)")
+	tolerance := flags.Number("tol", 0, "stop primal-dual or monotone once the duality gap is at most `EPS`")
+	samples := flags.Int("samples", 1000, 1, sim.MaxSteps, "record at most `N` steps of a run")
+	skipRate := flags.Bool("skip-rate", "do not certify the rates")
+	seed, jobs := flags.Seed(), flags.Jobs()
+	csv := flags.CSV("write the statistics of the gap at each recorded step")
+	eachRun := flags.Bool("each-run", "make -csv list the gap of every run instead")
+	picture := flags.Figure("draw the gaps, with their spread and their bounds")
+	logSteps := flags.Bool("log-steps", "give the figure a logarithmic axis of steps")
+	asJSON := flags.JSON()
+	flags.Require("method")
+	if err := flags.Parse(args, stdout); err != nil {
+		return err
+	}
+	s := &simulation{options: sim.Options{Steps: *steps, Runs: *runs, Seed: *seed, Jobs: *jobs, Tolerance: *tolerance, Samples: *samples}}
+	if err := problemFlags.read(&s.options); err != nil {
+		return err
+	}
+	var err error
+	if *problemFlags.name == "witness" {
+		err = s.runWitnesses(ctx, problemFlags, *methodSpecs, stderr)
+	} else {
+		err = s.runProblem(ctx, problemFlags, *methodSpecs, !*skipRate, stderr)
+	}
+	if err != nil {
+		return err
+	}
+
+	if err := csv.Write(func(w io.Writer) error { return s.writeCSV(w, *eachRun) }); err != nil {
+		return err
+	}
+	if err := picture.Write(func(w io.Writer) error { return figure.Write(w, figure.Format(picture.Format()), s.chart(*logSteps)) }); err != nil {
+		return err
+	}
+	if *asJSON {
+		return cli.WriteJSON(stdout, s.asJSON())
+	}
+	return s.report(flags.Report())
+}
+
+// refusal marks the error of a call that fails only on bad input, or when it is interrupted.
+func refusal(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return err
+	}
+	return cli.Usage(err)
+}
+
+func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, methodSpecs []string, certify bool, stderr io.Writer) error {
+	p, err := flags.build(ctx, s.options.Seed, stderr)
+	if err != nil {
+		return err
+	}
+	setup, err := sim.Setup(p, s.options)
+	if err != nil {
+		return cli.Usage(err)
+	}
+	if setup.Class, err = flags.tunedFor(setup.Class, stderr); err != nil {
+		return err
+	}
+	all, err := spec.Methods(methodSpecs, setup)
+	if err != nil {
+		return err
+	}
+	noise, _ := p.Guarantee(s.options.Noise) // Setup has checked it
+	s.describe(p, noise)
+	results, err := compareMethods(ctx, all, p, s.options, stderr)
+	if err != nil {
+		return err
+	}
+
+	progress := cli.StartProgress(stderr, "analysing")
+	defer progress.Stop()
+	certify = certify && p.Set() == nil && p.Class().Check() == nil
+	for i, method := range all {
+		o := outcome{name: method.Name(), Result: results[i]}
+		// Neither is an error where it does not apply: the report just goes without it.
+		if certify && method.System() != nil && !math.IsInf(noise.Delta, 1) {
+			if bracket, err := analysis.Rate(ctx, method.System(), p.Class(), analysis.Options{Delta: noise.Delta}); err == nil {
+				o.bracket = &bracket
+			}
+		}
+		if !noise.Exact() && float64(p.Dim())*float64(s.options.Steps) <= maxExactWork {
+			o.exact, _ = sim.ExactMean(ctx, method, p, s.options)
+		}
+		s.outcomes = append(s.outcomes, o)
+		progress.Report(i+1, len(all))
+	}
+	return ctx.Err()
+}
+
+func (s *simulation) describe(p *problem.Problem, noise problem.Guarantee) {
+	s.description, s.class, s.dim, s.optimum, s.noise = p.String(), p.Class(), p.Dim(), math.NaN(), "exact gradients"
+	if optimum, known := p.Optimum(); known {
+		s.optimum = optimum.Value
+	}
+	if !noise.Exact() {
+		s.noise = s.options.Noise.String()
+	}
+	if s.options.Runs == 0 {
+		if s.options.Runs = 1; !noise.Exact() && noise.ZeroMean {
+			s.options.Runs = defaultRandomRuns
+		}
+	}
+}
+
+func compareMethods(ctx context.Context, all []methods.Method, p *problem.Problem, options sim.Options, stderr io.Writer) ([]*sim.Result, error) {
+	progress := cli.StartProgress(stderr, "simulating")
+	defer progress.Stop()
+	options.Progress = progress.Report
+	results, err := sim.Compare(ctx, all, p, options)
+	return results, refusal(ctx, err)
+}

@@ -1,0 +1,264 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/sim"
+)
+
+type simulationJSON struct {
+	Problem problemJSON   `json:"problem"`
+	Noise   string        `json:"noise"`
+	Steps   int           `json:"steps"`
+	Runs    int           `json:"runs"`
+	Seed    uint64        `json:"seed"`
+	Results []outcomeJSON `json:"results"`
+}
+
+type problemJSON struct {
+	Description string    `json:"description"`
+	Dim         int       `json:"dim"`
+	M           float64   `json:"m"`
+	L           float64   `json:"L"`
+	FStar       cli.Float `json:"f_star"`
+}
+
+// outcomeJSON holds the values at the last step.
+type outcomeJSON struct {
+	Method        string    `json:"method"`
+	Steps         int       `json:"steps"`
+	Gap           cli.Float `json:"gap"`
+	Low           cli.Float `json:"gap_q10"`
+	High          cli.Float `json:"gap_q90"`
+	Mean          cli.Float `json:"mean"`
+	Variance      cli.Float `json:"variance"`
+	ObservedRate  cli.Float `json:"observed_rate"`
+	CertifiedRate cli.Float `json:"certified_rate"`
+	WitnessRate   cli.Float `json:"witness_rate"`
+	Bound         cli.Float `json:"bound"`
+	BoundSource   *string   `json:"bound_source"`
+	BoundOnMean   bool      `json:"bound_on_mean"`
+	ExactMean     cli.Float `json:"exact_mean"`
+	ExactBias     cli.Float `json:"exact_bias"`
+	ExactVariance cli.Float `json:"exact_variance"`
+	DualityGap    cli.Float `json:"duality_gap"`
+	Diverged      bool      `json:"diverged"`
+	DivergedRuns  int       `json:"diverged_runs"`
+}
+
+// valueAt returns entry k, or NaN if there is no such series.
+func valueAt(series []float64, k int) float64 {
+	if series == nil {
+		return math.NaN()
+	}
+	return series[k]
+}
+
+// bound returns the least bound at the last step, or an empty one.
+func (o outcome) bound() sim.Bound {
+	if len(o.Bounds) == 0 || math.IsInf(o.Bounds[0].Gap[len(o.Steps)-1], 1) {
+		return sim.Bound{}
+	}
+	return o.Bounds[0]
+}
+
+func (o outcome) expectation() sim.Expectation {
+	if o.exact == nil {
+		return sim.Expectation{}
+	}
+	return *o.exact
+}
+
+func (o outcome) asJSON() outcomeJSON {
+	final := func(series []float64) cli.Float { return cli.Float(valueAt(series, len(o.Steps)-1)) }
+	bound, exact := o.bound(), o.expectation()
+	result := outcomeJSON{
+		Method: o.name, Steps: o.Steps[len(o.Steps)-1],
+		Gap: final(o.Median), Low: final(o.Low), High: final(o.High), Mean: final(o.Mean), Variance: final(o.Variance),
+		ObservedRate: cli.Float(o.Rate), CertifiedRate: cli.Null(), WitnessRate: cli.Null(),
+		Bound: final(bound.Gap), BoundOnMean: bound.OnMean,
+		ExactMean: final(exact.Mean), ExactBias: final(exact.Bias), ExactVariance: final(exact.Variance),
+		DualityGap: final(o.Runs[0].DualityGap), Diverged: o.Diverged > 0, DivergedRuns: o.Diverged,
+	}
+	if bound.Gap != nil {
+		result.BoundSource = &bound.Source
+	}
+	if o.bracket != nil {
+		result.CertifiedRate, result.WitnessRate = cli.Float(o.bracket.Upper), cli.Float(o.bracket.Lower)
+	}
+	return result
+}
+
+func (s *simulation) asJSON() simulationJSON {
+	result := simulationJSON{
+		Problem: problemJSON{s.description, s.dim, s.class.M, s.class.L, cli.Float(s.optimum)},
+		Noise:   s.noise, Steps: s.options.Steps, Runs: s.options.Runs, Seed: s.options.Seed,
+	}
+	for _, o := range s.outcomes {
+		result.Results = append(result.Results, o.asJSON())
+		if math.IsNaN(s.optimum) { // the runs hold f itself, which is no gap
+			result.Results[len(result.Results)-1].Gap = cli.Null()
+		}
+	}
+	return result
+}
+
+// measure names what the runs record.
+func (s *simulation) measure() string {
+	if math.IsNaN(s.optimum) {
+		return "f"
+	}
+	return "f − f*"
+}
+
+// cell prints a number of the report, or a dash where there is none.
+func cell(x cli.Float, format func(float64) string) string {
+	if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
+		return "–"
+	}
+	return format(float64(x))
+}
+
+func (s *simulation) report(w io.Writer) error {
+	optimum, many := "f* is not known", s.options.Runs > 1
+	if !math.IsNaN(s.optimum) {
+		optimum = fmt.Sprintf("f* = %.12g", s.optimum)
+	}
+	fmt.Fprintf(w, "%s: m = %.7g, L = %.7g, %s\n%s; %d steps", s.description, s.class.M, s.class.L, optimum, s.noise, s.options.Steps)
+	header, short := s.measure(), cli.Digits(3).Value
+	if many {
+		fmt.Fprintf(w, ", %d runs from seed %d", s.options.Runs, s.options.Seed)
+		header = "median " + header + "\t10%\t90%\tmean\tvariance"
+	}
+	fmt.Fprint(w, "\n\n")
+	columns := cli.Columns(w)
+	fmt.Fprintf(columns, "method\t%s\tbound\tobserved rate\tcertified rate\n", header)
+	var notes []string
+	for _, o := range s.outcomes {
+		r := o.asJSON()
+		cells := []string{cli.OneLine(o.name), cell(r.Gap, cli.Value)}
+		if o.Diverged == len(o.Runs) {
+			cells[1] = "diverged"
+		}
+		if many {
+			cells = append(cells, cell(r.Low, short), cell(r.High, short), cell(r.Mean, short), cell(r.Variance, short))
+		}
+		cells = append(cells, cell(r.Bound, cli.Upper), cell(r.ObservedRate, cli.Value), cell(r.CertifiedRate, cli.Upper))
+		fmt.Fprintln(columns, strings.Join(cells, "\t"))
+		for _, note := range o.notes(r) {
+			notes = append(notes, cells[0]+": "+note+"\n")
+		}
+	}
+	if err := columns.Flush(); err != nil {
+		return err
+	}
+	if len(notes) > 0 {
+		fmt.Fprint(w, "\n", strings.Join(notes, ""))
+	}
+	return nil
+}
+
+// notes says what the table has no room for.
+func (o outcome) notes(r outcomeJSON) []string {
+	var notes []string
+	note := func(applies bool, format string, args ...any) {
+		if applies {
+			notes = append(notes, fmt.Sprintf(format, args...))
+		}
+	}
+	first, bound := o.Runs[0], o.bound()
+	note(first.Diverged && len(o.Runs) == 1, "the run diverged by step %d", first.Steps)
+	note(o.Diverged > 0 && len(o.Runs) > 1, "%d of %d runs diverged; the mean and variance leave out any that blew up", o.Diverged, len(o.Runs))
+	note(o.bracket != nil && math.IsInf(float64(r.CertifiedRate), 1), "no rate below 1 is proved; the worst case is at least %s", cli.Lower(float64(r.WitnessRate)))
+	note(r.ObservedRate > r.CertifiedRate+1e-6*(1-r.CertifiedRate), "the observed rate is an estimate from a finite run; the certified one is for the long run")
+	note(bound.Gap != nil && !bound.OnMean, "bound from %s", bound.Source)
+	note(bound.OnMean, "bound on the expected gap, from %s", bound.Source)
+	note(!bound.OnMean && r.Gap > r.Bound, "the bound is for exact arithmetic, and has fallen below the rounding error")
+	note(o.exact != nil, "exact mean %s = bias %s + variance %s", cell(r.ExactMean, cli.Value), cell(r.ExactBias, cli.Value), cell(r.ExactVariance, cli.Value))
+	note(first.DualityGap != nil, "duality gap %s after %d steps", cell(r.DualityGap, cli.Upper), first.Steps)
+	note(len(first.Restarts) > 0, "the first run restarted after steps %s", strings.ReplaceAll(strings.Trim(fmt.Sprint(first.Restarts), "[]"), " ", " and "))
+	return notes
+}
+
+func (s *simulation) writeCSV(w io.Writer, eachRun bool) error {
+	header := []string{"method", "step", "median", "q10", "q90", "mean", "variance", "bound", "exact_mean", "exact_bias", "exact_variance", "duality_gap"}
+	if eachRun {
+		header = []string{"method", "run", "step", "gap"}
+	}
+	out := table.NewWriter(w, header...)
+	// rows writes a row for each step; a run of 0 has no column.
+	rows := func(o outcome, run int, series ...[]float64) {
+		for k, step := range o.Steps {
+			if out.Text(o.name); run > 0 {
+				out.Int(run)
+			}
+			out.Int(step)
+			for _, values := range series {
+				out.Number(valueAt(values, k))
+			}
+			if out.EndRow() != nil {
+				return // Flush reports it
+			}
+		}
+	}
+	for _, o := range s.outcomes {
+		if exact := o.expectation(); !eachRun {
+			rows(o, 0, o.Median, o.Low, o.High, o.Mean, o.Variance, o.bound().Gap, exact.Mean, exact.Bias, exact.Variance, o.Runs[0].DualityGap)
+			continue
+		}
+		for i, run := range o.Runs {
+			rows(o, i+1, run.Gap)
+		}
+	}
+	return out.Flush()
+}
+
+func (s *simulation) chart(logSteps bool) figure.Chart {
+	// The view ends where doubles do, so that a run that goes on to 10⁻³⁰⁰ does not flatten the rest.
+	const depth = 1e-32
+	chart := figure.Chart{
+		Title: s.description + "; " + s.noise,
+		X:     figure.Axis{Label: "step", Log: logSteps}, Y: figure.Axis{Label: s.measure(), Log: !math.IsNaN(s.optimum)},
+	}
+	if s.options.Runs > 1 {
+		chart.Y.Label, chart.BandName = "median "+chart.Y.Label, fmt.Sprintf("10%% to 90%% of %d runs", s.options.Runs)
+	}
+	for _, o := range s.outcomes {
+		series := figure.Series{Name: o.name, Y: o.Median}
+		for _, step := range o.Steps {
+			series.X = append(series.X, float64(step))
+		}
+		if s.options.Runs > 1 {
+			series.Low, series.High = o.Low, o.High
+		}
+		accompany := func(name string, y []float64) {
+			if y != nil {
+				series.Companions = append(series.Companions, figure.Companion{Name: name, Y: y})
+			}
+		}
+		if bound := o.bound(); bound.OnMean {
+			accompany("bound on the mean", bound.Gap)
+		} else {
+			accompany("bound", bound.Gap)
+		}
+		if o.exact != nil {
+			accompany("sampled mean", o.Mean)
+			accompany("exact mean", o.exact.Mean)
+		}
+		accompany("duality gap", o.Runs[0].DualityGap)
+		chart.Series = append(chart.Series, series)
+
+		floor := depth * o.Median[0]
+		if chart.Y.Log && slices.ContainsFunc(slices.Concat(o.Median, o.bound().Gap), func(y float64) bool { return y > 0 && y < floor }) {
+			chart.Y.Min, chart.Y.Max = floor, math.Inf(1)
+		}
+	}
+	return chart
+}
