@@ -1,0 +1,76 @@
+// Duality-gap repeats the figures of Pokutta's "Acceleration from First Principles", on a
+// quadratic with κ = 10⁴ and n = 100: the bounds that the accelerated method proves as it
+// runs, and its progress beside the gradient method and the monotone variant.
+//
+//	go run ./examples/duality-gap [FILE]
+package main
+
+import (
+	"fmt"
+	"log"
+	"math"
+	"os"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/problem"
+	"github.com/lureopt/lureopt/sim"
+)
+
+const steps = 2000
+
+// history holds a value for each step. Here x* = 0 and f* = 0.
+type history struct {
+	upper, depth, dualityGap, distance, gradient []float64
+}
+
+func follow(method methods.Method, p *problem.Problem) (h history) {
+	runner, oracle, g := must(sim.NewRunner(method, p, sim.Options{}, 0)), must(p.Oracle(nil, 0, 0)), make([]float64, p.Dim())
+	for ok := true; ok; ok = runner.Steps() < steps && runner.Step() {
+		oracle.Gradient(g, runner.Point())
+		h.upper, h.dualityGap = append(h.upper, runner.Gap()), append(h.dualityGap, runner.DualityGap())
+		h.depth = append(h.depth, runner.DualityGap()-runner.Gap())
+		h.distance, h.gradient = append(h.distance, floats.Norm(runner.Point(), 2)), append(h.gradient, floats.Norm(g, 2))
+	}
+	return h
+}
+
+func main() {
+	path := "duality-gap.png"
+	if len(os.Args) > 1 {
+		path = os.Args[1]
+	}
+	class := lure.Class{M: 1, L: 1e4}
+	p := must(problem.Spanning(class, 100))
+	gd, agd, monotone := follow(must(methods.Gradient(class)), p), follow(must(methods.PrimalDual(class)), p), follow(must(methods.Monotone(class)), p)
+	fmt.Printf("f − f* after %d steps: GD %.3g, AGD %.3g, monotone AGD %.3g\n", steps, gd.upper[steps], agd.upper[steps], monotone.upper[steps])
+	fmt.Printf("the duality gap of AGD shrinks by %.6f a step; 1 − τ = 0.99\n", math.Pow(agd.dualityGap[steps]/agd.dualityGap[1], 1.0/(steps-1)))
+
+	line := func(name string, y []float64, companions ...figure.Companion) figure.Series {
+		return figure.Series{Name: name, Y: y, Companions: companions}
+	}
+	panel := func(title, label string, logSteps bool, series ...figure.Series) figure.Figure {
+		return figure.Chart{Title: title, X: figure.Axis{Label: "step", Log: logSteps}, Y: figure.Axis{Label: label, Log: true}, Series: series}
+	}
+	grid := figure.Grid{Title: "Acceleration from a duality gap: κ = 10⁴, n = 100", Columns: 2, Panels: []figure.Figure{
+		panel("(a) The upper and the lower bound", "f − f*", true, line("AGD", agd.upper, figure.Companion{Name: "f* − lower bound", Y: agd.depth})),
+		panel("(b) The gap and its estimate", "f − f*", false, line("GD", gd.upper), line("AGD", agd.upper, figure.Companion{Name: "duality gap", Y: agd.dualityGap})),
+		panel("(c) Distance and gradient", "‖x − x*‖", false,
+			line("GD", gd.distance, figure.Companion{Name: "‖∇f‖", Y: gd.gradient}), line("AGD", agd.distance, figure.Companion{Name: "‖∇f‖", Y: agd.gradient})),
+		panel("(d) The monotone variant", "f − f*", false, line("GD", gd.upper), line("AGD", agd.upper), line("monotone AGD", monotone.upper)),
+	}}
+	if err := figure.Save(path, grid); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("wrote", path)
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
+}
