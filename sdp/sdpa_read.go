@@ -98,12 +98,14 @@ func (in *sdpaReader) peek() []byte {
 		in.rest = in.rest[1:]
 	}
 	for i, c := range in.rest {
-		if separator[c] || isComment(c) || c == '=' && i > 0 {
+		if separator[c] || i == 0 && isComment(c) || i > 0 && c == '=' {
 			return in.rest[:i]
 		}
 	}
 	return in.rest
 }
+
+const integerSection = "*INTEGER"
 
 // nextLine moves to the next line that has a token, and reports whether there is one.
 func (in *sdpaReader) nextLine() bool {
@@ -112,7 +114,8 @@ func (in *sdpaReader) nextLine() bool {
 		if in.line++; in.line == 1 {
 			in.rest = bytes.TrimPrefix(in.rest, []byte("\uFEFF"))
 		}
-		if len(in.peek()) > 0 {
+		// For mixed-integer solvers this comment opens a list of variables that must be whole.
+		if len(in.peek()) > 0 || string(bytes.TrimSpace(in.rest)) == integerSection {
 			return true
 		}
 	}
@@ -187,10 +190,10 @@ func (in *sdpaReader) continueList() {
 	}
 }
 
-// endLine drops the words that end a line. A further number is an error: it
-// means that a count is wrong, or that a comma stands for a decimal point.
+// endLine drops the words that end a line. Anything like a further number is an
+// error: a count is wrong, or a comma stands for a decimal point.
 func (in *sdpaReader) endLine(what string) error {
-	if token := in.peek(); len(token) > 0 && strings.IndexByte("0123456789", token[0]) >= 0 || isNumber(token) {
+	if token := in.peek(); len(token) > 0 && (strings.IndexByte("0123456789+./", token[0]) >= 0 || isNumber(token)) {
 		return fmt.Errorf("%.30q follows %s, where the line should end", token, what)
 	}
 	in.rest = nil
@@ -275,6 +278,9 @@ func (in *sdpaReader) readOrders(variables, blocks int) error {
 
 func (in *sdpaReader) readEntries() error {
 	for in.nextLine() {
+		if len(in.peek()) == 0 {
+			return errors.New("integer variables (" + integerSection + ") are not supported")
+		}
 		// An empty cost vector may still have its label, as in "{} = c".
 		if in.problem.variables == 0 && len(in.seen) == 0 && in.peek()[0] == '=' {
 			continue

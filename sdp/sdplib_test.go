@@ -13,20 +13,20 @@ import (
 
 // The optima are those listed with SDPLIB 1.2 (Borchers, 1999).
 func TestSDPLIB(t *testing.T) {
-	read := func(t *testing.T, name string) *strings.Reader {
+	open := func(t *testing.T, name string) *strings.Reader {
 		data, err := os.ReadFile(testenv.DataFile(t, "sdplib/"+name))
 		if err != nil {
 			t.Fatal(err)
 		}
 		return strings.NewReader(string(data))
 	}
-	records, err := csv.NewReader(read(t, "optima.csv")).ReadAll()
+	records, err := csv.NewReader(open(t, "optima.csv")).ReadAll()
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, record := range records[1:] {
 		t.Run(record[0], func(t *testing.T) {
-			file := read(t, record[0]+".dat-s")
+			file := open(t, record[0]+".dat-s")
 			if testing.Short() && file.Size() > 7000 && !strings.HasPrefix(record[0], "inf") {
 				t.Skip("a large problem, and the run is short")
 			}

@@ -1,0 +1,61 @@
+package main
+
+import (
+	"encoding/json"
+	"math"
+	"path/filepath"
+	"testing"
+
+	"github.com/lureopt/lureopt/internal/cli/clitest"
+)
+
+func runOnSDPA(t *testing.T, line, content string) clitest.Result {
+	t.Helper()
+	return clitest.Run(t, run, line, clitest.File(t, "problem.dat-s", content))
+}
+
+type sdpAnswer struct {
+	Status     string
+	Objective  *float64
+	Iterations int
+	X          []float64
+}
+
+// leastCorner minimizes x subject to [x 2; 2 1] ⪰ 0, which gives 4.
+const leastCorner = "1\n1\n2\n1\n0 1 1 2 -2\n0 1 2 2 -1\n1 1 1 1 1\n"
+
+func TestSDPSolvesAFile(t *testing.T) {
+	runOnSDPA(t, "sdp -tol 1e-12", leastCorner).OK("optimal", " 4\n", "iterations")
+	got := clitest.JSON[sdpAnswer](runOnSDPA(t, "sdp -json", leastCorner))
+	if got.Status != "optimal" || math.Abs(*got.Objective-4) > 1e-7 || got.X[0] != *got.Objective || got.Iterations == 0 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestSDPNamesInfeasibility(t *testing.T) {
+	for status, content := range map[string]string{
+		"primal infeasible": "1\n1\n-2\n1\n0 1 1 1 1\n1 1 1 1 1\n1 1 2 2 -1\n", // x ≥ 1 and x ≤ 0
+		"dual infeasible":   "1\n1\n1\n-1\n1 1 1 1 1\n",                        // maximize x ≥ 0
+	} {
+		runOnSDPA(t, "sdp", content).OK(status, "certificate")
+		if got := clitest.JSON[sdpAnswer](runOnSDPA(t, "sdp -json", content)); got.Status != status || got.Objective != nil {
+			t.Errorf("got %+v, want %s", got, status)
+		}
+	}
+}
+
+func TestSDPFailureExitsWithOne(t *testing.T) {
+	result := runOnSDPA(t, "sdp -json -max-iterations 1", leastCorner)
+	var got sdpAnswer
+	if err := json.Unmarshal([]byte(result.Stdout), &got); err != nil || result.Code != 1 || got.Status != "failed" || got.Objective != nil {
+		t.Errorf("exit code %d with %s", result.Code, result.Stdout)
+	}
+}
+
+func TestSDPRefusesBadInput(t *testing.T) {
+	runOnSDPA(t, "sdp", leastCorner+"0 1 2 1 5\n").Refused("problem.dat-s", "line 8", "line 5")
+	runOnSDPA(t, "sdp", "1\n1\n200000\n1\n").Refused("200000", "limit is 5000")
+	runOnSDPA(t, "sdp -tol 0", leastCorner).Refused("-tol")
+	clitest.Run(t, run, "sdp", filepath.Join(t.TempDir(), "absent")).Refused("absent")
+	clitest.Run(t, run, "sdp").Refused("FILE")
+}
