@@ -11,5 +11,9 @@
 // Throughout the module a rate ρ is that of the distance, ‖ξ_k − ξ*‖ ≤ cρᵏ, and
 // not of its square, and δ bounds relative noise, ‖r‖ ≤ δ‖∇f(y)‖.
 //
-// A System never changes once made, and is safe to share between goroutines.
+// A [Schedule] is the time-varying form, a [Stage] for each gradient, and [State]
+// takes the steps of either form on vectors of any dimension.
+//
+// A System or a Schedule never changes once made, and is safe to share between
+// goroutines.
 package lure

@@ -126,6 +126,8 @@ func BenchmarkStep(b *testing.B) {
 					engine = min(engine, fastestStep(func() { runner.Step() }, n))
 					hand = min(hand, fastestStep(c.hand(must(p.Oracle(nil, 0, 0)), class, p.Start()), n))
 				}
+				runner := must(sim.NewRunner(method, p, sim.Options{}, 0))
+				b.ReportMetric(testing.AllocsPerRun(10, func() { runner.Step() }), "allocs/step")
 				b.ReportMetric(engine, "ns/op")
 				b.ReportMetric(hand, "hand-ns/op")
 				b.ReportMetric(engine/hand, "ratio")

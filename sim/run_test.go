@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -201,6 +202,19 @@ func TestStepsDoNotAllocate(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestMemoryDoesNotGrowWithTheSteps(t *testing.T) {
+	allocated := func(steps int) uint64 {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		simulate(t, "agd+", must(problem.Cycle(3)), sim.Options{Steps: steps})
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	if short, long := allocated(5000), allocated(500_000); long > 2*short {
+		t.Errorf("a hundred times the steps take %d bytes in place of %d", long, short)
 	}
 }
 

@@ -13,10 +13,10 @@ import (
 
 // A run is stopped as divergent when its distance is blowUp times the scale of its
 // start, or reaches overflow. One that ends before that has diverged if it grew at a
-// steady rate, by the factor clearGrowth or more.
+// steady rate, by the factor clearGrowth or more, to beyond that scale.
 const (
 	blowUp      = 1e12
-	clearGrowth = 100
+	clearGrowth = 10
 	overflow    = 1e140
 )
 
@@ -33,7 +33,7 @@ type Trace struct {
 	// up or met the tolerance.
 	Steps int
 	// Diverged says that the distance from x* grew 10¹²-fold, at which the run was
-	// stopped, or a hundredfold at a steady rate.
+	// stopped, or tenfold at a steady rate and to beyond where it began.
 	Diverged bool
 	// Rate is the factor by which the distance from x* shrank, or grew, in a step late
 	// in the run and above the rounding error. It is an estimate, and NaN unless the
@@ -115,8 +115,7 @@ func (w *watch) conclude(t *Trace, fading bool) {
 		return
 	}
 	t.Rate = w.envelope.rate(w.size)
-	peaks := w.envelope.peaks
-	grown := slices.ContainsFunc(peaks, func(p peak) bool { return p.distance >= clearGrowth*w.scale })
+	grown := slices.ContainsFunc(w.envelope.since(t.Steps*3/4), func(p peak) bool { return p.distance > w.scale })
 	t.Diverged = grown && math.Log(t.Rate)*float64(t.Steps) >= math.Log(clearGrowth)
 }
 

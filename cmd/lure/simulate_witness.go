@@ -65,6 +65,9 @@ func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, meth
 		if err != nil {
 			return err
 		}
+		if result := results[0]; bracket.Lower > 1 && result.Rate > 1 { // however slow the growth, it is proved to go on
+			result.Diverged, result.Runs[0].Diverged = len(result.Runs), true
+		}
 		s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: results[0], bracket: &bracket})
 	}
 	return nil

@@ -19,7 +19,7 @@ import (
 )
 
 func main() {
-	path, options := "cycle-noise.png", sim.Options{Steps: 1000, Runs: 50, Samples: 300}
+	path, options := "cycle-noise.png", sim.Options{Steps: 1000, Runs: 50, Seed: 1, Samples: 300}
 	if len(os.Args) > 1 {
 		path = os.Args[1]
 	}

@@ -47,7 +47,7 @@ func main() {
 	p := must(problem.Spanning(class, 100))
 	gd, agd, monotone := follow(must(methods.Gradient(class)), p), follow(must(methods.PrimalDual(class)), p), follow(must(methods.Monotone(class)), p)
 	fmt.Printf("f − f* after %d steps: GD %.3g, AGD %.3g, monotone AGD %.3g\n", steps, gd.upper[steps], agd.upper[steps], monotone.upper[steps])
-	fmt.Printf("the duality gap of AGD shrinks by %.6f a step; 1 − τ = 0.99\n", math.Pow(agd.dualityGap[steps]/agd.dualityGap[1], 1.0/(steps-1)))
+	fmt.Printf("the duality gap of AGD shrinks by %.6f a step on average, within 1 − τ = 0.99\n", math.Pow(agd.dualityGap[steps]/agd.dualityGap[1], 1.0/(steps-1)))
 
 	line := func(name string, y []float64, companions ...figure.Companion) figure.Series {
 		return figure.Series{Name: name, Y: y, Companions: companions}

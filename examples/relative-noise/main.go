@@ -37,6 +37,9 @@ func main() {
 				Title: fmt.Sprintf("u = (1 %s %g)∇f", []string{"+", "−"}[row], delta),
 				X:     figure.Axis{Label: "step k"}, Y: figure.Axis{Label: "f − f*", Log: true, Min: 1e-16, Max: 1e8},
 			}
+			if delta == 0 {
+				chart.Title = "u = ∇f"
+			}
 			fmt.Printf("%-18s", chart.Title)
 			for i, result := range must(sim.Compare(ctx, all, p, sim.Options{Noise: problem.Relative{Delta: delta, Direction: direction}})) {
 				fmt.Printf("  %s: rate %.5f", names[i], result.Rate)
