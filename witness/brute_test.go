@@ -23,6 +23,13 @@ type trial struct {
 
 func (c trial) String() string { return fmt.Sprintf("%s on %v at δ = %v", c.name, c.class, c.delta) }
 
+func trials(full int) int {
+	if testing.Short() {
+		return full / 10
+	}
+	return full
+}
+
 func randomTrial(random *rand.Rand, maxKappa float64) trial {
 	between := func(low, high float64) float64 { return low + (high-low)*random.Float64() }
 	c := trial{class: lure.Class{M: 1, L: math.Exp(between(0.1, math.Log(maxKappa)))}}
@@ -106,11 +113,8 @@ func bruteForce(c trial, radius float64, angles int) complex128 {
 }
 
 func TestNoGridOfSpiralsBeatsTheSearch(t *testing.T) {
-	random, trials := rand.New(rand.NewPCG(3, 4)), 150
-	if testing.Short() {
-		trials = 15
-	}
-	for range trials {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range trials(150) {
 		c := randomTrial(random, 300)
 		w := must(Spiral(t.Context(), c.system, c.class, c.delta, Options{}))
 		for gain := 1e-6; gain < 0.5; gain *= 4 {

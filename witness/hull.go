@@ -39,7 +39,7 @@ func newHull(w *Witness, class lure.Class, above, below gaussian) *hull {
 	p, rest, unit := above.sub(below.scale(m)), below.scale(L).sub(above), below.scale(L.Sub(m))
 	v := p.mul(rest.conj()) // its imaginary part is that of p
 	height := gaussian{re: v.re.Sub(v.im.Mul(exact.Float(w.Tilt)))}.over(gaussian{re: unit.norm().Shift(1)})
-	level, angle := logarithm(w.Offset.value())
+	level, angle := powerLogarithm(w.Offset.value(), 1)
 	if level > 0 {
 		level, angle = -level, -angle
 	}
@@ -156,15 +156,15 @@ func cross(z, w complex128) float64 { return real(z)*imag(w) - imag(z)*real(w) }
 // radius R = |ηᵏ| that is at most pull·R − height·R².
 type cornerSearch struct {
 	*hull
-	slope   complex128
-	pull    float64
-	best    corner
-	highest float64
+	slope          complex128
+	pull           float64
+	best           corner
+	level, highest float64 // to beat, and of the best corner
 }
 
 func (h *hull) furthestBelow(f face) (next corner, found bool) {
 	level := f.level()
-	s := cornerSearch{hull: h, slope: f.slope, pull: cmplx.Abs(h.first.x) * cmplx.Abs(f.slope), highest: max(level, 0)}
+	s := cornerSearch{hull: h, slope: f.slope, pull: cmplx.Abs(h.first.x) * cmplx.Abs(f.slope), level: level, highest: max(level, 0)}
 	if discriminant := s.pull*s.pull - 4*h.first.height*s.highest; discriminant > 0 {
 		sum := s.pull + math.Sqrt(discriminant)
 		outer := sum / (2 * h.first.height)
@@ -207,7 +207,8 @@ func (s *cornerSearch) between(a, b visited) {
 	bend := a.radius * (s.pull*(fall*fall+s.turn*s.turn) + 4*s.first.height*a.radius*fall*fall)
 	radius := min(max(s.pull/(2*s.first.height), b.radius), a.radius)
 	bound := min(max(a.value, b.value)+bend*steps*steps/8, radius*(s.pull-s.first.height*radius))
-	if !(bound > s.highest+roundoff*s.pull*b.radius) {
+	// A corner half as far below as the furthest does nearly as well, and is found much sooner.
+	if !(bound > 2*s.highest-s.level+roundoff*s.pull*b.radius) {
 		return
 	}
 	middle := s.visit(k)

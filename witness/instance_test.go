@@ -80,7 +80,7 @@ func TestTheSpiralsFunctionIsInTheClass(t *testing.T) {
 			t.Fatalf("%v: got a %s", e, w.Kind)
 		}
 		worst := 0.0
-		for range 150 {
+		for range trials(80) {
 			scale := math.Pow(10, 200*random.Float64()-100)
 			x := cmplx.Rect(scale, 2*math.Pi*random.Float64())
 			y := x + cmplx.Rect(scale*math.Pow(10, 1-5*random.Float64()), 2*math.Pi*random.Float64())

@@ -2,6 +2,7 @@ package witness
 
 import (
 	"math"
+	"math/bits"
 	"math/cmplx"
 )
 
@@ -69,18 +70,22 @@ type powerFit struct {
 
 // solve fits η = e^(−decay + i·angle), and returns false as soon as T exceeds limit.
 func (f *powerFit) solve(decay, angle, limit float64) bool {
-	origin, eta := band{width: 1}, powerAt(-decay, angle, 1)
-	f.slack, f.tilt, f.above, f.below = 0, 0, origin, origin
-	if f.admit(eta.band()); f.slack > limit {
+	if first := powerAt(-decay, angle, 1).from; math.Abs(imag(first)) > limit*real(first) {
 		return false
 	}
-	f.stride = chooseStride(decay, angle)
+	stride := chooseStride(decay, angle)
+	return f.solveBy(stride, strideTurn(stride, angle), decay, angle, limit)
+}
+
+// solveBy is solve for a given stride, and the angle of η^stride.
+func (f *powerFit) solveBy(stride int, turn, decay, angle, limit float64) bool {
+	origin, eta := band{width: 1}, powerAt(-decay, angle, 1)
+	f.slack, f.tilt, f.stride, f.above, f.below = 0, 0, stride, origin, origin
 	f.rows, f.extra = append(f.rows[:0], 0), append(f.extra[:0], origin)
 	f.powers, f.bands = f.powers[:0], f.bands[:0]
 	f.add(eta)
-	sigma, fall, turn := eta, decay, angle
+	sigma, fall := eta, float64(stride)*decay
 	if f.stride > 1 {
-		fall, turn = float64(f.stride)*decay, strideTurn(f.stride, angle)
 		sigma = powerAt(-fall, turn, f.stride)
 		for i := range f.stride - 2 {
 			f.add(f.powers[i].times(eta))
@@ -189,15 +194,15 @@ func (f *powerFit) lookBetweenRows() (rose bool) {
 	for len(f.backs) < len(f.leaps)-1 {
 		f.backs = append(f.backs, f.leaps[len(f.backs)].inverse())
 	}
-	for row, bits := 1, 0; row+1 < len(f.rows); row++ {
-		if f.rows[row+1]-f.rows[row] > 1<<bits {
-			bits++
+	for row, scale := 1, 0; row+1 < len(f.rows); row++ {
+		if f.rows[row+1]-f.rows[row] > 1<<scale {
+			scale++
 		}
-		for i := row * f.stride; bits > 0 && i < (row+1)*f.stride; i++ {
+		for i := row * f.stride; scale > 0 && i < (row+1)*f.stride; i++ {
 			for _, side := range [2]float64{1, -1} {
 				before, here, after := f.violation(f.bands[i-f.stride], side), f.violation(f.bands[i], side), f.violation(f.bands[i+f.stride], side)
 				if here >= before && here >= after && 2*here >= min(before, after) {
-					b := f.climb(f.powers[i], bits, side)
+					b := f.climb(f.powers[i], scale, side)
 					f.extra, rose = append(f.extra, b), f.admit(b) || rose
 				}
 			}
@@ -210,14 +215,14 @@ func (f *powerFit) violation(b band, side float64) float64 {
 	return side*(b.centre-f.tilt) - f.slack*b.width
 }
 
-// climb returns the most violated band within 2^bits steps of p.
-func (f *powerFit) climb(p power, bits int, side float64) band {
+// climb returns the most violated band within 2^scale steps of p.
+func (f *powerFit) climb(p power, scale int, side float64) band {
 	best := f.violation(p.band(), side)
-	for bits--; bits >= 0; bits-- {
-		next := p.times(f.leaps[bits])
+	for scale--; scale >= 0; scale-- {
+		next := p.times(f.leaps[scale])
 		value := f.violation(next.band(), side)
-		if value <= best && p.k > f.leaps[bits].k {
-			next = p.times(f.backs[bits])
+		if value <= best && p.k > f.leaps[scale].k {
+			next = p.times(f.backs[scale])
 			value = f.violation(next.band(), side)
 		}
 		if value > best {
@@ -248,7 +253,18 @@ func (f *powerFit) centredTilt(slack float64) float64 {
 	return (low + high) / 2
 }
 
-// logarithm returns log(1 + offset), accurately for a small offset.
-func logarithm(offset complex128) (level, angle float64) {
-	return math.Log1p(excess(offset)), cmplx.Phase(1 + offset)
+// powerLogarithm returns log (1 + offset)ⁿ, accurately even if that is near 0.
+func powerLogarithm(offset complex128, n int) (level, angle float64) {
+	zeta, one := gaussianOf(offset).plusOne(), gaussianOf(1)
+	power := zeta
+	for bit := bits.Len(uint(n)) - 2; bit >= 0; bit-- {
+		if power = power.mul(power); n>>bit&1 == 1 {
+			power = power.mul(zeta)
+		}
+	}
+	value := power.over(one)
+	if level = math.Log(cmplx.Abs(value)); math.Abs(level) < 0.5 {
+		level = math.Log1p(power.norm().Sub(one.re).Float()) / 2
+	}
+	return level, cmplx.Phase(value)
 }

@@ -167,8 +167,8 @@ func (c *checker) prove(m mode) *Witness {
 		pole = p.polish(pole)
 	}
 	offset, radius := pole, cmplx.Abs(1+pole)
-	for hair := 2 * roundoff * taxicab(pole); !p.hasRootBeyond(offset); hair *= 4 {
-		if offset = pole - scaled(1+pole, hair/radius); !(hair > 0 && hair < radius) {
+	for hair := max(2*roundoff*taxicab(pole), 1e-300); !p.hasRootBeyond(offset); hair *= 4 {
+		if offset = pole - scaled(1+pole, hair/radius); !(hair < radius) {
 			offset = -1
 		}
 	}

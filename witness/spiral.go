@@ -24,9 +24,10 @@ type Options struct {
 	// Ceiling is a proved upper bound on the rate, or 0 if none is known. The search
 	// does not look above it, and stops on reaching it.
 	Ceiling float64
-	// Stable asks for a spiral that a run in floating point stays on. Its orbit
-	// attracts the states within about Tolerance/κ, so this raises the tolerance to
-	// 10⁻¹⁴κ. At the default tolerance that matters only above κ = 10⁶.
+	// Stable asks for a spiral that a run in floating point stays on. An orbit
+	// attracts the states within about Tolerance/κ of it, so this raises the tolerance
+	// to 10⁻¹⁴κ, which is above the default from κ = 10⁶. A spiral whose rate is within
+	// 10⁻⁶ of 1 may still be left.
 	Stable bool
 }
 
@@ -104,7 +105,7 @@ func newSpiralSearch(c *checker, g transfer, quadratic *Witness, options Options
 	if options.Ceiling > 0 {
 		s.ceiling = math.Log(options.Ceiling)
 	}
-	s.base, _ = logarithm(quadratic.Offset.value())
+	s.base, _ = powerLogarithm(quadratic.Offset.value(), 1)
 	s.base = max(s.base, lowestLevel)
 	s.reached = s.base
 
@@ -254,14 +255,20 @@ func (s *spiralSearch) record(top spot) bool {
 // witnessAt returns the record for a spot, unchecked, or nil if it has no merit.
 func (s *spiralSearch) witnessAt(at spot) *Witness {
 	s.moveTo(at.level)
-	offset := offsetAt(s.grown, at.at)
+	angle, stride := at.at, chooseStride(s.decay, at.at)
+	if turn := strideTurn(stride, angle); stride > 2 { // keep rounding from pushing ζ down a ridge's flank
+		angle -= math.Copysign(min(math.Abs(turn)/float64(stride), 16*roundoff), turn)
+	}
+	offset := offsetAt(s.grown, angle)
 	gain := s.g.at(offset)
 	v := s.contact(gain)
 	slack := real(v) / math.Abs(imag(v))
-	if !(slack > 0) || !s.fit.solve(s.decay, at.at, slack) {
+	// Near a root of unity, λ depends on the last digits of the ζ that is recorded.
+	level, turn := powerLogarithm(offset, stride)
+	if !(slack > 0) || !s.fit.solveBy(stride, turn, math.Abs(level)/float64(stride), angle, slack) {
 		return nil
 	}
-	w := &Witness{Kind: KindSpiral, Rate: modulusBelow(offset), Offset: complexOf(offset), Stride: s.fit.stride}
+	w := &Witness{Kind: KindSpiral, Rate: modulusBelow(offset), Offset: complexOf(offset), Stride: stride}
 	w.Tilt = s.fit.centredTilt(min((slack+s.fit.slack)/2, s.fit.slack*(1+1e-4)))
 	if s.level > 0 { // 1/ζ turns the other way
 		w.Tilt = -w.Tilt

@@ -86,11 +86,7 @@ func newChecker(system *lure.System, class lure.Class, delta float64) (*checker,
 	if !(delta >= 0 && finite(delta)) {
 		return nil, fmt.Errorf("δ = %g is out of range: it must be finite and at least 0", delta)
 	}
-	g, err := newExactTransfer(system)
-	if err != nil {
-		return nil, err
-	}
-	return &checker{g, class, delta}, nil
+	return &checker{newExactTransfer(system), class, delta}, nil
 }
 
 func (c *checker) check(w *Witness) error {
