@@ -78,6 +78,14 @@ func (c *cone) scratch(i int, b *blockCone) dense.Matrix {
 	return dense.Matrix{Data: c.work[i], Stride: b.g.Stride}
 }
 
+// mul multiplies matrices of order n, in strips so that it can be interrupted.
+func (c *cone) mul(mode dense.Mode, n int, alpha float64, a, b, product dense.Matrix) {
+	const strip = 24 * dense.Lanes
+	for j := 0; j < b.Stride && !c.eigen.Interrupted(n); j += strip {
+		dense.Mul(mode, n, min(strip, b.Stride-j), n, alpha, a, b.From(0, j), product.From(0, j))
+	}
+}
+
 // part returns the block's part of a scaled vector.
 func (b *blockCone) part(v []float64) []float64 { return v[b.start:][:triangle(b.order)] }
 
@@ -125,7 +133,7 @@ func (c *cone) target(d []float64, mu float64, ds, dz []float64) {
 		s, z, product := c.scratch(0, b), c.scratch(1, b), c.scratch(2, b)
 		b.unpack(s, 1, ds)
 		b.unpack(z, 1, dz)
-		dense.Mul(dense.Set, b.order, s.Stride, b.order, 1, s, z, product)
+		c.mul(dense.Set, b.order, 1, s, z, product)
 		out := b.part(d)
 		for i, l := range b.lambda {
 			row := product.Row(i)
@@ -214,17 +222,17 @@ func (c *cone) moveBlock(b *blockCone, alpha float64, ds, dz []float64) bool {
 	}
 	factor := dense.Cholesky{N: n, R: r, Inverse: c.pivots}
 	for first := 0; first < n; first += dense.Panel {
-		if factor.Factor(first, c.floor) > 0 {
+		if factor.Factor(first, c.floor) > 0 || c.eigen.Interrupted(n) {
 			return false
 		}
 	}
 	for i := dense.Lanes; i < n; i++ {
 		clear(r.Row(i)[:i&^(dense.Lanes-1)])
 	}
-	dense.Mul(dense.Set, n, w, n, 1, r, s, t)
+	c.mul(dense.Set, n, 1, r, s, t)
 	dense.TransposeTo(s, n, n, t)
-	dense.Mul(dense.Set, n, w, n, 1, r, s, t)
-	dense.Mul(dense.Set, n, w, n, 1, r, b.g, s)
+	c.mul(dense.Set, n, 1, r, s, t)
+	c.mul(dense.Set, n, 1, r, b.g, s)
 	squares := c.eigen.Diagonalize(n, t, s)
 	for i, square := range squares {
 		if !(square > 0) {
@@ -242,5 +250,5 @@ func (c *cone) dual(z dense.Matrix, w float64, b *blockCone) {
 	for i, l := range b.lambda {
 		dense.Scale(t.Row(i), l, b.g.Row(i))
 	}
-	dense.Mul(dense.Transpose, b.order, t.Stride, b.order, w, b.g, t, z)
+	c.mul(dense.Transpose, b.order, w, b.g, t, z)
 }

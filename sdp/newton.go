@@ -149,7 +149,9 @@ func (s *Solver) advance(ctx context.Context) bool {
 	var reach, sigma float64
 	for {
 		s.respond()
-		reach = s.predict()
+		if reach = s.predict(); ctx.Err() != nil {
+			return false
+		}
 		sigma = (1 - reach) * (1 - reach) * (1 - reach)
 		if s.correct(sigma) || !s.newton.projector.sharpen(ctx) {
 			break

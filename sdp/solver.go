@@ -73,12 +73,17 @@ func (s *Solver) Solve(ctx context.Context, p *Problem, options Options) (Result
 	if err := s.load(p, options); err != nil {
 		return Result{}, err
 	}
+	s.cone.eigen.Interrupt = ctx
+	defer func() { s.cone.eigen.Interrupt = nil }()
 	s.start()
-	status, iterations := s.iterate(ctx)
+	var result Result
+	if status, iterations := s.iterate(ctx); ctx.Err() == nil {
+		result = s.result(p, status, iterations)
+	}
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
 	}
-	return s.result(p, status, iterations), nil
+	return result, nil
 }
 
 // iterate runs the method. Unless it ends with an answer, it returns Failed.

@@ -102,15 +102,20 @@ func (s *sparseBlock) rescale(context.Context) {
 
 func (s *sparseBlock) scratch(i int) dense.Matrix { return s.work.cone.scratch(i, s.cone) }
 
+func (s *sparseBlock) interrupted() bool { return s.work.cone.eigen.Interrupted(s.cone.order) }
+
 // mulLower sets at least the lower triangle of c to aᵀb, where a and b have k rows.
 func (s *sparseBlock) mulLower(k int, a, b, c dense.Matrix) {
 	const strip = 6 * dense.Lanes
-	for j := 0; j < c.Stride; j += strip {
+	for j := 0; j < c.Stride && !s.interrupted(); j += strip {
 		dense.Mul(dense.Transpose, s.cone.order-j, min(strip, c.Stride-j), k, 1, a.From(0, j), b.From(0, j), c.From(j, j))
 	}
 }
 
 func (s *sparseBlock) apply(v, u []float64) {
+	if s.interrupted() {
+		return
+	}
 	n, sum, half := s.cone.order, s.scratch(0), s.scratch(1)
 	clear(sum.Data[:n*sum.Stride])
 	for _, c := range s.coefficients {
@@ -121,7 +126,7 @@ func (s *sparseBlock) apply(v, u []float64) {
 		}
 	}
 	clear(half.Data[:n*half.Stride])
-	for i := range n {
+	for i := 0; i < n && !s.interrupted(); i++ {
 		s.addRowProduct(half.Row(i), sum.Row(i)[:n])
 	}
 	s.mulLower(n, s.transposed, half, sum)
@@ -142,9 +147,12 @@ func (s *sparseBlock) addRowProduct(out, row []float64) {
 }
 
 func (s *sparseBlock) addAdjoint(u, v []float64) {
+	if s.interrupted() {
+		return
+	}
 	n, z, half := s.cone.order, s.scratch(0), s.scratch(1)
 	s.cone.unpack(z, 1, v)
-	dense.Mul(dense.Set, n, z.Stride, n, 1, z, s.cone.g, half)
+	s.work.cone.mul(dense.Set, n, 1, z, s.cone.g, half)
 	s.mulLower(n, s.cone.g, half, z)
 	for _, c := range s.coefficients {
 		u[c.column] += c.dot(z)
@@ -187,7 +195,7 @@ func (s *sparseBlock) congruence(c coefficient, t dense.Matrix) dense.Matrix {
 
 func (s *sparseBlock) addSchur(ctx context.Context, m dense.Matrix) {
 	n := s.cone.order
-	dense.Mul(dense.Transpose, n, s.w.Stride, n, 1, s.cone.g, s.cone.g, s.w)
+	s.work.cone.mul(dense.Transpose, n, 1, s.cone.g, s.cone.g, s.w)
 	add := func(a, b coefficient, x float64) {
 		m.Data[min(a.column, b.column)*m.Stride+max(a.column, b.column)] += x
 	}

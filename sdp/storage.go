@@ -97,6 +97,7 @@ func appendEmpty[T any](lists [][]T) [][]T {
 // only on the sizes of the problem.
 type footprint struct {
 	numbers float64
+	size    int     // of a scaled vector
 	largest float64 // the largest block, padded
 }
 
@@ -106,16 +107,22 @@ const scaledVectors = 8
 func (f *footprint) addRows(count int) {
 	const bookkeeping = 24
 	f.numbers += (scaledVectors + bookkeeping) * float64(count)
+	f.size += count
 }
 
 func (f *footprint) addBlock(order int) {
 	const matrices, bookkeeping = 4, 100 // G, its best value, the slack and the dual
 	n := float64(order + dense.Lanes)
 	f.numbers += (matrices+scaledVectors/2)*n*n + bookkeeping
+	f.size += triangle(order)
 	f.largest = max(f.largest, n*n)
 }
 
 func (f *footprint) total(variables int) float64 {
 	m := float64(variables + dense.Lanes)
-	return f.numbers + 3*f.largest + m*m
+	total := f.numbers + 3*f.largest + m*m
+	if canOrthogonalize(dense.Pad(variables+1), f.size) {
+		total += m * (3*float64(f.size) + m) // A, Q, its transpose, and a second factor
+	}
+	return total
 }

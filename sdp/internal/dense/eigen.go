@@ -1,9 +1,16 @@
 package dense
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // Eigen finds eigenvalues of symmetric matrices, through a tridiagonal form.
 type Eigen struct {
+	// Interrupt, if set, can cut the work on a large matrix short. The result is
+	// then meaningless.
+	Interrupt context.Context
+
 	diagonal []float64
 	off      []float64 // off[i] joins i and i+1
 	work     []float64
@@ -15,7 +22,13 @@ func EigenSpace(n int) int { return 5 * Pad(n) }
 // NewEigen returns an Eigen that works in space, of length EigenSpace(n).
 func NewEigen(space []float64) Eigen {
 	n := len(space) / 5
-	return Eigen{space[:n:n], space[n : 2*n : 2*n], space[2*n:]}
+	return Eigen{diagonal: space[:n:n], off: space[n : 2*n : 2*n], work: space[2*n:]}
+}
+
+// Interrupted reports whether to drop the work on a matrix of order n. That on a
+// small one is over too soon to be worth asking.
+func (e *Eigen) Interrupted(n int) bool {
+	return n >= 128 && e.Interrupt != nil && e.Interrupt.Err() != nil
 }
 
 // Reduce takes the matrix a of order n, stored in full, and destroys it.
@@ -26,7 +39,7 @@ func (e *Eigen) Reduce(n int, a Matrix) { e.reduce(n, a, Matrix{}) }
 func (e *Eigen) reduce(n int, a, g Matrix) {
 	e.diagonal, e.off = e.diagonal[:n], e.off[:n]
 	e.off[n-1] = 0
-	for i := n - 1; i > 0; i-- {
+	for i := n - 1; i > 0 && !e.Interrupted(n); i-- {
 		row := a.Data[i*a.Stride:][:i+1]
 		e.diagonal[i], e.off[i-1] = row[i], row[i-1]
 		rest := Dot(row[:i-1], row)
@@ -124,7 +137,7 @@ func (e *Eigen) Diagonalize(n int, a, g Matrix) (values []float64) {
 			l++
 			continue
 		}
-		if sweeps++; sweeps > 30*n {
+		if sweeps++; sweeps > 30*n || e.Interrupted(n) {
 			return nil
 		}
 		half, square := (d[l+1]-d[l])/2, off[l]*off[l]
