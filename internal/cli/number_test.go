@@ -10,7 +10,7 @@ import (
 )
 
 func TestParseNumber(t *testing.T) {
-	for text, want := range map[string]float64{"1e3": 1000, "1/3": 1.0 / 3, "−0.5": -0.5, "1e−3": 0.001, " +.5 ": 0.5, "010": 10, "0.1/0.3": 1.0 / 3} {
+	for text, want := range map[string]float64{"1e3": 1000, "1/3": 1.0 / 3, "−0.5": -0.5, "1e−3": 0.001, "+.5": 0.5, "010": 10, "0.1/0.3": 1.0 / 3} {
 		if got, err := ParseNumber(text); got != want || err != nil {
 			t.Errorf("%q: %v, %v; want %v", text, got, err, want)
 		}

@@ -38,10 +38,10 @@ func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 // that all but two of them are digits of 1 − x.
 type Digits int
 
-const (
-	defaultDigits Digits = 6
-	maxDigits            = 20
-)
+const defaultDigits Digits = 6
+
+// maxDigits tells the float64 just below 1 from its neighbours.
+const maxDigits = 20
 
 // Upper prints an upper bound, rounded up to 6 [Digits].
 func Upper(x float64) string { return defaultDigits.Upper(x) }

@@ -33,7 +33,7 @@ func readTunings(request Request) (*tunings, []string, error) {
 	}
 	t := new(tunings)
 	columns := []tuningColumn{ // in the order of a table with no header
-		{names: []string{"m", "mu", "μ", "µ"}, values: &t.m, flag: request.M},
+		{names: []string{"m", "mu", "μ"}, values: &t.m, flag: request.M},
 		{names: []string{"L"}, values: &t.l, flag: request.L},
 		{names: []string{"alpha", "α"}, values: &t.alpha},
 		{names: []string{"beta", "β"}, values: &t.beta},

@@ -106,9 +106,10 @@ func checkEntries(samples, features int) error {
 }
 
 var (
-	summary   = regexp.MustCompile(`(?i)^(grand )?(totals?|sum|summe|mean|average):?$`)
-	idName    = regexp.MustCompile(`^(?i:|#|n[or]\.?|id|idx|index|key|uuid|row ?(names?|number)?|unnamed(: ?\d+)?|(.*[ _.-])id|id[ _.-].*|(row|sample|record|case|patient|subject|user)id)$|[a-z]I[dD]$`)
-	labelName = regexp.MustCompile(`(?i)^(labels?|class|target|outcome|response)$`)
+	summary    = regexp.MustCompile(`(?i)^(grand )?(totals?|sum|summe|mean|average):?$`)
+	idName     = regexp.MustCompile(`^(?i:|#|n[or]\.?|id|idx|index|key|uuid|row ?(names?|number)?|unnamed(: ?\d+)?|(.*[ _.-])id|id[ _.-].*|(row|sample|record|case|patient|subject|user)id)$|[a-z]I[dD]$`)
+	remarkName = regexp.MustCompile(`(?i)^(remarks?|notes?|comments?|description|source|(file ?)?name|date|time(stamp)?)$`)
+	labelName  = regexp.MustCompile(`(?i)^(labels?|class|target|outcome|response)$`)
 	// identifier tells "X21.V1" and a date from "$5" and "5 kg".
 	identifier = regexp.MustCompile(`^[\pL#]|^\d+[-/.:]\d+[-/.:]\d|^[[:xdigit:]-]{6,}$`)
 )
@@ -117,7 +118,7 @@ var (
 type profile struct {
 	numbers, words int
 	fractional     bool // a number is not whole
-	uneven         bool // the column does not count up in ones from 0 or 1
+	uneven         bool // the column does not count up in ones
 	start          float64
 	firstWord      string
 	firstWordLine  int
@@ -136,7 +137,7 @@ func (t *Table) profile() (profiles []profile, samples int, err error) {
 			p := &profiles[j]
 			x, _, ok := readNumber(cell)
 			if samples == 0 {
-				p.start = min(max(x, 0), 1)
+				p.start = x
 			}
 			p.uneven = p.uneven || !ok || x != p.start+float64(samples)
 			if ok {
@@ -169,6 +170,11 @@ func (t *Table) isBlank(column int, p profile) bool {
 	return true
 }
 
+// isRemark reports whether a column holds text that is no part of the data.
+func (t *Table) isRemark(column int, p profile) bool {
+	return t.Header != nil && remarkName.MatchString(t.Header[column]) && (p.numbers == 0 || !p.isNumeric())
+}
+
 // isID reports whether a column names the rows.
 func (t *Table) isID(column int, p profile) bool {
 	switch {
@@ -194,7 +200,7 @@ func (t *Table) findLabel(wanted string, profiles []profile) (int, error) {
 		return t.namedColumn(wanted)
 	}
 	last := t.Width - 1
-	for last > 0 && (t.isBlank(last, profiles[last]) || t.isID(last, profiles[last])) {
+	for last > 0 && (t.isBlank(last, profiles[last]) || t.isID(last, profiles[last]) || t.isRemark(last, profiles[last])) {
 		last--
 	}
 	if t.Header == nil || labelName.MatchString(t.Header[last]) || fold(t.Header[last]) == "y" {
@@ -240,6 +246,8 @@ func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error)
 		case t.isBlank(j, p):
 		case t.isID(j, p):
 			t.warnf("%s is an id and is left out of the features", t.describe(j))
+		case t.isRemark(j, p):
+			t.warnf("%s holds remarks and is left out of the features", t.describe(j))
 		case !p.isNumeric():
 			return nil, t.CellError(Row{Line: p.firstWordLine}, j, fmt.Errorf("%.40q is text, but features are numbers: remove the column, code it as numbers or name it with -label", p.firstWord))
 		default:

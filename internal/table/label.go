@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,7 +12,7 @@ import (
 )
 
 // label is a class or a target. Equal numbers are one class however they are
-// spelled, and so are words that differ in letter case.
+// spelled, and so are words that differ in letter case or blanks.
 type label struct {
 	class class
 	typed string
@@ -25,16 +26,17 @@ type class struct {
 
 func newLabel(cell string, line int, numeric bool, number func(string) (float64, error)) (label, error) {
 	l := label{typed: cell, line: line}
-	if cell == "" || isMissing(cell) && cell != "-" {
+	if fold(cell) == "" || isMissing(cell) && cell != "-" {
 		return l, notNumber(cell)
 	}
 	var err error
-	if numeric && cell != "-" || isNumber(cell) {
+	switch {
+	case isNumber(cell):
 		l.class.number, err = number(cell)
-	} else if numeric {
+	case numeric && cell != "-":
 		err = notNumber(cell)
-	} else {
-		l.class.word = strings.ToLower(cell)
+	default:
+		l.class.word = fold(cell)
 	}
 	return l, err
 }
@@ -64,10 +66,13 @@ func encodeLabels(labels []label, options DataOptions) (values []float64, note s
 	switch {
 	case options.Positive != "":
 		if positive.class.number, err = cli.ParseNumber(options.Positive); err != nil {
-			positive.class.word = strings.ToLower(strings.TrimSpace(options.Positive))
+			positive.class.word = cmp.Or(fold(options.Positive), options.Positive)
 		}
 		if !slices.ContainsFunc(labels, positive.sameClass) {
 			return nil, "", fmt.Errorf("-positive %.40q is none of the classes, which are %s", options.Positive, list)
+		}
+		if isWord(positive) && len(classes) > 2 { // one of them may be a slip of the pen
+			note = fmt.Sprintf("of the classes %s, all but %.20q are read as −1", list, options.Positive)
 		}
 	case options.RealTargets && (len(classes) != 2 || !whole) && !slices.ContainsFunc(labels, isWord):
 		for i, l := range labels {

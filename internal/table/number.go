@@ -144,7 +144,7 @@ func (t *Table) number(cell string) (float64, error) {
 	}
 	whole := strings.ReplaceAll(cell, string(s.doubtful), "")
 	switch {
-	case !other && (same || s.doubtful == '.' || t.body.separator == ';'):
+	case !other && (same || (s.doubtful == ',') == (t.body.separator == ';')): // semicolons go with decimal commas
 		return x, nil
 	case other && !same && n.grouped:
 		x, _, _ = readNumber(whole)

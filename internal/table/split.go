@@ -3,11 +3,15 @@ package table
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
 // spaces is the separator that stands for any run of blanks.
 const spaces = ' '
+
+// separators are in order of preference.
+var separators = []byte{'\t', ';', ',', '|', spaces}
 
 // Row is one record of a table.
 type Row struct {
@@ -125,12 +129,12 @@ func (s splitter) sample() []Row {
 // under which the largest share of cells are numbers.
 func newSplitter(text string) (splitter, error) {
 	first, rest, _ := strings.Cut(text, "\n")
-	if stated, ok := strings.CutPrefix(strings.ToLower(strings.Trim(first, `"`)), "sep="); ok && stated != "" && strings.Contains(",;\t| ", stated[:1]) {
+	if stated, ok := strings.CutPrefix(strings.ToLower(strings.Trim(first, `"`)), "sep="); ok && stated != "" && slices.Contains(separators, stated[0]) {
 		return splitter{rest: rest, separator: stated[0], line: 2}, nil
 	}
 	var best splitter
 	bestScore := 0.0
-	for _, separator := range []byte{'\t', ';', ',', '|', spaces} {
+	for _, separator := range separators {
 		candidate, score := splitter{rest: text, separator: separator, line: 1}, 0.0
 		for _, row := range candidate.sample() {
 			if cells := trimEmpty(row.Cells); len(cells) > 1 {
