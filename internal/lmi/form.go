@@ -73,3 +73,8 @@ func (f Form) accumulate(weight exact.Number, g Form) {
 		f[i] = f[i].Add(weight.Mul(x))
 	}
 }
+
+// Dot returns the value of f where the signals have the given values, and those past their end are 0.
+func (f Form) Dot(values []exact.Number) exact.Number {
+	return exact.Dot(f[:min(len(f), len(values))], values)
+}

@@ -43,12 +43,18 @@ func (w *workspace) assemble(s *scale, rho float64, withImplied bool) {
 			addToMean(row)
 		}
 	}
+	w.addConstraints(s, rho, withImplied, margin, 1)
+}
+
+// addConstraints adds the program's rows and blocks, each less depth·margin.
+func (w *workspace) addConstraints(s *scale, rho float64, withImplied bool, margin sdp.Variable, depth float64) {
+	program, problem := s.program, &w.problem
 	for i, source := range program.Rows {
 		row := problem.Row()
 		for _, t := range source.terms {
 			row.Add(w.scalars[t.variable], s.rows[i]*s.scalars[t.variable]*t.weight.rounded(rho))
 		}
-		row.Add(margin, -1)
+		row.Add(margin, -depth)
 		w.rows = append(w.rows, row)
 	}
 	for i, source := range program.Blocks {
@@ -61,7 +67,7 @@ func (w *workspace) assemble(s *scale, rho float64, withImplied bool) {
 			for j, t := range source.quadratics {
 				block.AddQuadratic(w.p, t.weight.rounded(rho), forms.quadratics[j][0], forms.quadratics[j][1])
 			}
-			block.AddIdentity(margin, -1)
+			block.AddIdentity(margin, -depth)
 		}
 		w.blocks = append(w.blocks, block)
 	}
@@ -89,7 +95,9 @@ func (w *workspace) values(result sdp.Result) (p dense, scalars []float64) {
 		}
 	}
 	for i, x := range w.scalars {
-		scalars[i] = result.X[x]
+		if scalars[i] = 1; x != sdp.Constant {
+			scalars[i] = result.X[x]
+		}
 	}
 	return p, scalars
 }

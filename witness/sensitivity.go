@@ -1,0 +1,149 @@
+package witness
+
+// On the quadratic of curvature λ, y is the response of N/(D − λN) to the noise,
+// for G = N/D, and its variance is the square of that function's H₂ norm. Putting
+// z = (1 + s)/(1 − s) turns the unit disc into the left half-plane, where Routh's
+// table gives both the norm and the test of stability (Åström's algorithm), and
+// where poles that crowd near z = 1 keep their digits.
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Sensitivity returns the largest root mean square of y − y* that it finds on a
+// quadratic of the class, in the steady state under white gradient noise of
+// variance 1, and the curvature of that quadratic. The value is computed exactly
+// and rounded down. It is +Inf if the method does not converge on that quadratic.
+func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float64, err error) {
+	c, err := newChecker(system, class, 0)
+	if err != nil {
+		return 0, 0, err
+	}
+	g, err := c.rounded()
+	if err != nil {
+		return 0, 0, err
+	}
+	n := system.Order()
+	loop := halfPlaneLoop[exact.Number]{toHalfPlane(c.numerator, n-1), toHalfPlane(c.denominator, n)}
+	// A narrow peak of the variance lies where a pole comes nearest to the circle.
+	poles := quadraticSearch{g: g, class: class}
+	poles.run(0)
+	var slowest []float64
+	for _, m := range poles.maxima {
+		slowest = append(slowest, m.curvature)
+	}
+	for _, candidate := range loudest(loop, class, slowest) {
+		variance, stable := loop.variance(exact.Float(candidate))
+		if !stable {
+			return math.Inf(1), candidate, nil
+		}
+		if root := variance.RootBelow(); root >= lower {
+			lower, curvature = root, candidate
+		}
+	}
+	return lower, curvature, nil
+}
+
+// loudest returns the ends of the class, and the curvature between them, if any,
+// at which floating point finds a variance above theirs.
+func loudest(loop halfPlaneLoop[exact.Number], class lure.Class, hints []float64) []float64 {
+	unit := slices.MaxFunc(loop.denominator, func(x, y exact.Number) int { return x.Abs().Cmp(y.Abs()) }).Abs()
+	scaled := func(p []exact.Number, factor float64) (q []approximate) {
+		for _, x := range p {
+			q = append(q, approximate(x.Mul(exact.Float(factor)).Quo(unit).Float()))
+		}
+		return q
+	}
+	rough := halfPlaneLoop[approximate]{scaled(loop.numerator, class.L), scaled(loop.denominator, 1)}
+	height := func(curvature float64) float64 {
+		if variance, stable := rough.variance(approximate(curvature / class.L)); stable {
+			return float64(variance)
+		}
+		return math.Inf(1)
+	}
+	// Even steps resolve the steep end, and geometric ones the flat end.
+	grid, intervals := append(hints, class.M, class.L), 16+8*len(loop.numerator)
+	for i := range intervals + 1 {
+		const endProbe = 1e-4
+		x := min(max(float64(i), endProbe), float64(intervals)-endProbe) / float64(intervals)
+		grid = append(grid, min(class.M*math.Pow(class.Kappa(), x), class.L), min(class.M+x*(class.L-class.M), class.L))
+	}
+	slices.Sort(grid)
+	var p peak
+	top := sample{class.M, height(class.M)}
+	for i, at := range slices.Compact(grid) {
+		p = peak{p.top, p.right, sample{at, height(at)}}
+		best := p.right
+		if i >= 2 && p.isPeak() {
+			best = p.narrow(height, func(p peak) bool { return !(p.headroom() > 1e-14*p.top.value) }).top
+		}
+		if best.value > top.value {
+			top = best
+		}
+	}
+	return slices.Compact([]float64{class.M, top.at, class.L})
+}
+
+// toHalfPlane returns (1 − s)^degree·p(2s/(1 − s)), with the constant coefficient first.
+func toHalfPlane(p polynomial, degree int) []exact.Number {
+	q := make([]exact.Number, degree+1)
+	for k, coefficient := range p {
+		for i := k; i > 0; i-- {
+			q[i] = q[i].Sub(q[i-1])
+		}
+		q[k] = q[k].Add(coefficient.re.Shift(k))
+	}
+	return q
+}
+
+// number is what Routh's table needs, in exact arithmetic or in floating point.
+type number[T any] interface {
+	Add(T) T
+	Sub(T) T
+	Mul(T) T
+	Quo(T) T
+	Sign() int
+}
+
+type approximate float64
+
+func (x approximate) Add(y approximate) approximate { return x + y }
+func (x approximate) Sub(y approximate) approximate { return x - y }
+func (x approximate) Mul(y approximate) approximate { return x * y }
+func (x approximate) Quo(y approximate) approximate { return x / y }
+
+func (x approximate) Sign() int {
+	if x > 0 {
+		return 1
+	}
+	return -1 // Routh's test fails alike at 0 and below
+}
+
+// halfPlaneLoop is G = (1 − s)·numerator/denominator.
+type halfPlaneLoop[T number[T]] struct {
+	numerator, denominator []T
+}
+
+// variance returns the square of the H₂ norm of G/(1 − λG), if that loop is stable.
+func (g halfPlaneLoop[T]) variance(curvature T) (sum T, stable bool) {
+	a, b := slices.Clone(g.denominator), slices.Clone(g.numerator)
+	for i, x := range b {
+		x = x.Mul(curvature)
+		a[i], a[i+1] = a[i].Sub(x), a[i+1].Add(x)
+	}
+	for k := len(b); k > 0; k-- {
+		if a[k].Sign() <= 0 || a[k-1].Sign() <= 0 {
+			return sum, false
+		}
+		alpha, beta := a[k].Quo(a[k-1]), b[k-1].Quo(a[k-1])
+		sum = sum.Add(beta.Mul(beta).Quo(alpha))
+		for i := k - 3; i >= 0; i -= 2 {
+			a[i+1], b[i] = a[i+1].Sub(alpha.Mul(a[i])), b[i].Sub(beta.Mul(a[i]))
+		}
+	}
+	return sum, true
+}
