@@ -1,9 +1,9 @@
 """Time NumPy's logistic gradient on the seizure data, on one thread.
 
     python3 bench/logistic_numpy.py $LUREOPT_DATA/regression/epileptic_seizure_recognition.csv.zip
-    go test ./problem -run '^$' -bench Seizure/logistic-gradient -count 20 -benchtime 20x
+    go test ./problem -run '^$' -bench Seizure/logistic-gradient -count 200 -benchtime 2x
 
-Both take the gradient at w = 0.01. Compare the best batch of 20 calls from each.
+Both take the gradient at w = 0.01. Compare the best batch of 2 calls from each.
 """
 
 import os
@@ -14,7 +14,7 @@ import zipfile
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 import numpy as np  # reads the thread counts as it loads
 
-CALLS, BATCHES = 20, 20
+CALLS, BATCHES = 2, 200
 
 
 def signed_rows(path):

@@ -196,9 +196,9 @@ func (n Bounded) query(o *Oracle, dst, x []float64, _ int) {
 }
 
 // Inexact is the (δ, 2L)-oracle of Devolder, Glineur and Nesterov that returns the
-// exact gradient at a point shifted by √(Delta/L) in its direction. A method must
-// be tuned for 2L to keep its guarantee: on an unbounded set no other answer than
-// ∇f fits the constant L of a function that reaches it.
+// exact gradient at a point shifted by √(Delta/L). The direction is that of the
+// shift. A method must be tuned for 2L to keep its guarantee. On a feasible set,
+// [Bounded] noise is such an oracle with L itself.
 type Inexact struct {
 	Delta     float64
 	Direction Direction
