@@ -3,6 +3,7 @@ package analysis_test
 import (
 	"encoding/json"
 	"math/big"
+	"slices"
 	"testing"
 )
 
@@ -121,7 +122,7 @@ func (r *referee) subtractNoise(weight *big.Rat, s refereeStep) {
 
 // subtractClass reports whether every value keeps a coefficient of at least 0.
 func (r *referee) subtractClass(multipliers []*big.Rat, steps []refereeStep, values ratVector) bool {
-	points := append(steps[:len(steps):len(steps)], refereeStep{y: zeros(r.size), p: zeros(r.size)})
+	points := slices.Concat(steps, []refereeStep{{y: zeros(r.size), p: zeros(r.size)}})
 	values = append(values, new(big.Rat))
 	for i, a := range points {
 		for j, b := range points {

@@ -18,7 +18,8 @@ var class = lure.Class{M: 1, L: 10}
 
 func heavyBall() *lure.System {
 	root := math.Sqrt(10)
-	system, err := lure.Momentum(4/((root+1)*(root+1)), math.Pow((root-1)/(root+1), 2), 0)
+	q := (root - 1) / (root + 1)
+	system, err := lure.Momentum(4/((root+1)*(root+1)), q*q, 0)
 	if err != nil {
 		log.Fatal(err)
 	}

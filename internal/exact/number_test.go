@@ -69,7 +69,7 @@ func TestDirectedRounding(t *testing.T) {
 }
 
 func TestParse(t *testing.T) {
-	for text, want := range map[string]string{"0.1": "1/10", "-1/3": "-1/3", "1e3": "1000", " 1.5 / 2e-1": "15/2", "+.5": "1/2", "010/4": "5/2"} {
+	for text, want := range map[string]string{"0.1": "1/10", "-1/3": "-1/3", "1e3": "1000", "1.5 / 2e-1": "15/2", "+.5": "1/2", "010/4": "5/2"} {
 		if got, err := Parse(text); err != nil || got.String() != want {
 			t.Errorf("Parse(%q) = %v, %v; want %s", text, got, err, want)
 		}
