@@ -30,10 +30,13 @@ func (s *System) placePoleAtOne() error {
 		bordered[i] = append(bordered[i], s.exactB[i])
 	}
 	bordered = append(bordered, append(slices.Clone(s.exactC), exact.Number{}))
-	if bordered.Determinant().IsZero() {
+	// If that is not 0, then [A−I B; C 0](v, u) = (0, 1) has one solution, with u = 0.
+	n := s.Order()
+	solution := bordered.Solve(append(make([]exact.Number, n), exact.One()))
+	if solution == nil {
 		return errors.New("G(z) = C(zI − A)⁻¹B has its pole at 1 cancelled by a zero: the gradient must drive, and y must see, every state that A leaves at rest")
 	}
-	s.fixed = restingState(bordered)
+	s.fixed = mapped(solution[:n], exact.Number.Float)
 	if err := checkEntries("the fixed point", s.fixed); err != nil {
 		return fmt.Errorf("the state is scaled too unevenly: %w", err)
 	}
@@ -107,12 +110,4 @@ func (s *System) noPoleError() error {
 		return fmt.Errorf("the eigenvalue of A nearest to 1 is %.12g: %s", nearest, rule)
 	}
 	return fmt.Errorf("the eigenvalue of A nearest to 1 is %.12g: %s", real(nearest), rule)
-}
-
-// restingState solves [A−I B; C 0](v, u) = (0, 1). The matrix is invertible, and u = 0.
-func restingState(bordered exact.Matrix) []float64 {
-	n := len(bordered) - 1
-	rhs := make([]exact.Number, n+1)
-	rhs[n] = exact.One()
-	return mapped(bordered.Solve(rhs)[:n], exact.Number.Float)
 }

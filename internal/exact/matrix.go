@@ -55,15 +55,12 @@ func (m Matrix) Apply(x []Number) []Number {
 
 // Determinant returns the determinant of the square m.
 func (m Matrix) Determinant() Number {
-	rows, scale := m.integers()
+	rows, scale := m.integersByRow()
 	sign := triangulate(rows)
 	if sign == 0 {
 		return Number{}
 	}
-	determinant := Int(sign)
-	for range m {
-		determinant = determinant.Mul(scale)
-	}
+	determinant := scale.Mul(Int(sign))
 	if last := len(m) - 1; last >= 0 {
 		return determinant.Mul(Number{mantissa: &rows[last][last]})
 	}
@@ -77,7 +74,7 @@ func (m Matrix) Solve(b []Number) []Number {
 	for i := range augmented {
 		augmented[i] = append(augmented[i], b[i])
 	}
-	rows, _ := augmented.integers()
+	rows, _ := augmented.integersByRow()
 	if triangulate(rows) == 0 {
 		return nil
 	}
@@ -122,6 +119,17 @@ func bareiss(entry, pivot, inColumn, inRow, previousPivot *big.Int) {
 	var cross big.Int
 	entry.Sub(entry.Mul(entry, pivot), cross.Mul(inColumn, inRow))
 	entry.Quo(entry, previousPivot)
+}
+
+// integersByRow scales each row on its own, so that one long entry does not lengthen
+// them all. It returns the product of the scales.
+func (m Matrix) integersByRow() (rows [][]big.Int, product Number) {
+	product = One()
+	for i := range m {
+		row, scale := m[i : i+1].integers()
+		rows, product = append(rows, row[0]), product.Mul(scale)
+	}
+	return rows, product
 }
 
 // integers writes m as a positive scale times a matrix of integers.
