@@ -78,9 +78,8 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	}
 
 	progress := cli.StartProgress(stderr, "rating")
-	claim.Bracket, err = analysis.Rate(ctx, claim.System, claim.Class, options)
-	progress.Stop()
-	if err != nil {
+	defer progress.Stop()
+	if claim.Bracket, err = analysis.Rate(ctx, claim.System, claim.Class, options); err != nil {
 		return err
 	}
 
@@ -99,10 +98,11 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 		return err
 	}
 	if err := picture.Write(func(w io.Writer) error {
-		return drawWitness(w, figure.Format(picture.Format()), method.Name(), claim)
+		return drawWitness(ctx, w, figure.Format(picture.Format()), method.Name(), claim)
 	}); err != nil {
 		return err
 	}
+	progress.Stop()
 	if *asJSON {
 		return cli.WriteJSON(stdout, result)
 	}

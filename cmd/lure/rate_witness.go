@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -31,13 +32,16 @@ func describeWitness(w *witness.Witness) string {
 }
 
 // drawWitness runs the method on the witness and draws its path over the function's contours.
-func drawWitness(w io.Writer, format figure.Format, name string, claim analysis.Claim) error {
+func drawWitness(ctx context.Context, w io.Writer, format figure.Format, name string, claim analysis.Claim) error {
 	instance, err := claim.Witness.Instance(claim.System, claim.Class, claim.Delta)
 	if err != nil {
 		return err
 	}
 	path := witnessPath(claim.System, instance, stepsToDraw(claim.Witness.Zeta()))
-	const samples = 201
+	samples := 151
+	if claim.Witness.Kind == witness.KindSpiral && math.Abs(1-claim.Lower) < 1e-4 {
+		samples = 51 // so near a cycle, each value is a search over thousands of corners
+	}
 	reach := 1.15 * max(floats.Norm(path.X, math.Inf(1)), floats.Norm(path.Y, math.Inf(1)))
 	if reach == 0 { // y does not see the slowest mode
 		reach = 1
@@ -45,6 +49,9 @@ func drawWitness(w io.Writer, format figure.Format, name string, claim analysis.
 	grid := floats.Span(make([]float64, samples), -reach, reach)
 	values := make([]float64, 0, samples*samples)
 	for _, y := range grid {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		for _, x := range grid {
 			values = append(values, instance.Value([]float64{x, y}))
 		}
