@@ -241,13 +241,12 @@ func TestBadInput(t *testing.T) {
 	ctx, system := t.Context(), named("gm", kappa(10))
 	loop := loopOf(t, system, kappa(10))
 	long := new(big.Rat).SetFrac(big.NewInt(-1), new(big.Int).Exp(big.NewInt(3), big.NewInt(maxBits), nil))
-	long.Add(long, big.NewRat(-1, 10))
-	oversized := must(lure.NewRationalSystem([][]*big.Rat{{big.NewRat(1, 1)}}, []*big.Rat{long}, []*big.Rat{big.NewRat(1, 1)}))
+	_, _, tooLong := overOneDenominator([][]*big.Rat{{long, long}, {long, long}})
 	for fragment, err := range map[string]error{
 		"nil":          errorOf(NewLoop(ctx, nil, kappa(10))),
 		"at least 1":   errorOf(NewLoop(ctx, system, kappa(0.5))),
 		"m = 0":        errorOf(NewLoop(ctx, system, lure.Class{L: 1})),
-		"round them":   errorOf(NewLoop(ctx, oversized, kappa(10))),
+		"round them":   tooLong,
 		"ρ = NaN":      errorOf(loop.Curve(ctx, Sector, math.NaN())),
 		"ρ = 0 ":       errorOf(loop.Curve(ctx, Sector, 0)),
 		"ρ = 1.5":      errorOf(loop.Curve(ctx, Sector, 1.5)),

@@ -1,14 +1,19 @@
 package nyquist
 
 import (
+	"bytes"
+	"encoding/csv"
 	"fmt"
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"os"
+	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -28,6 +33,35 @@ func TestClosedFormsAtAnyKappa(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// The table's columns are method, κ, δ, the LMI's rate by CVXOPT, a better upper bound, and a lower bound.
+func TestTableOfBrackets(t *testing.T) {
+	rows := must(csv.NewReader(bytes.NewReader(must(os.ReadFile(testenv.DataFile(t, "rates/brackets.csv"))))).ReadAll())
+	number := func(cell string) float64 {
+		if cell == "" {
+			return math.Inf(1)
+		}
+		return must(strconv.ParseFloat(cell, 64))
+	}
+	compared := 0
+	for _, row := range rows[1:] {
+		if number(row[2]) != 0 {
+			continue
+		}
+		class := kappa(number(row[1]))
+		system := must(methods.RobustMomentum(class, 0.5)).System()
+		if row[0] != "rmm:nu=0.5" {
+			system = named(row[0], class)
+		}
+		if got := must(loopOf(t, system, class).Fastest(t.Context(), ZamesFalb)).Upper; got > number(row[3])+1e-7 || got < number(row[5])-1e-8 {
+			t.Errorf("%v: the rate is %v", row, got)
+		}
+		compared++
+	}
+	if compared == 0 {
+		t.Error("the table has no row without noise")
 	}
 }
 

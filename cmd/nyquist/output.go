@@ -147,7 +147,7 @@ func (r result) headline() string {
 	case r.radius > 1:
 		return "no rate is certified: the method does not converge on the quadratic of curvature m"
 	}
-	return "no rate below 1 is certified; lure rate can tell whether the method diverges"
+	return "no rate below 1 is certified; lure rate has stronger tests, and looks for a counter-example"
 }
 
 func marginText(nu float64) string {
