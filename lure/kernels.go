@@ -54,7 +54,17 @@ func stepAndReadAnchored(x, d, e, u, a, b []float64, c float64) {
 	}
 }
 
-// stepAndReadOrderTwo takes any coordinates, such as a user's (x, x⁻).
+// stepAndReadTwoPoints takes the coordinates (x, x⁻), in which most papers write.
+func stepAndReadTwoPoints(x, before, u []float64, xx, xb, xu, cx, cb float64) {
+	x, before = x[:len(u)], before[:len(u)]
+	for i, g := range u {
+		old := x[i]
+		point := xx*old + xb*before[i] + xu*g
+		x[i], before[i], u[i] = point, old, cx*point+cb*old
+	}
+}
+
+// stepAndReadOrderTwo takes any coordinates.
 func stepAndReadOrderTwo(x, w, u, a, b, c []float64) {
 	x, w = x[:len(u)], w[:len(u)]
 	xx, xw, wx, ww, xu, wu, cx, cw := a[0], a[1], a[2], a[3], b[0], b[1], c[0], c[1]

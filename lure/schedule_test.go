@@ -30,7 +30,7 @@ func TestListedSchedule(t *testing.T) {
 		if first := cursor.Next(); first.B[0] != -0.1 || !slices.Equal(first.Output, stages[1].C) {
 			t.Errorf("the first stage is %+v", first)
 		}
-		if cursor.Next() == nil || cursor.Next() == nil || cursor.Next() != nil {
+		if second, third := cursor.Next(), cursor.Next(); second == nil || third == nil || cursor.Next() != nil {
 			t.Error("the cursor does not end after three stages")
 		}
 	}

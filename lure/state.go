@@ -80,10 +80,15 @@ func (s *State) StepAndRead(stage *Stage, u, weights []float64) []float64 {
 	case pair && weights[1] == 0:
 		s.Step(stage, u)
 		return s.rows[0]
+	case pair && a[1] == 0 && b[0] == 0 && a[3] == 1: // the point stays where it is
+		floats.AddScaled(s.rows[1], b[1], u)
+		return s.Read(u, weights)
 	case pair && a[1] == a[3] && b[0] == b[1]:
 		stepAndReadMomentum(s.rows[0], s.rows[1], u, a[1], b[0], weights[1])
 	case pair:
 		stepAndReadPair(s.rows[0], s.rows[1], u, a[1], a[3], b[0], b[1], weights[1])
+	case len(b) == 2 && a[2] == 1 && a[3] == 0 && b[1] == 0:
+		stepAndReadTwoPoints(s.rows[0], s.rows[1], u, a[0], a[1], b[0], weights[0], weights[1])
 	case len(b) == 2:
 		stepAndReadOrderTwo(s.rows[0], s.rows[1], u, a, b, weights)
 	case triple && a[1] == a[4] && b[0] == b[1] && a[2] == 0 && a[5] == 0:

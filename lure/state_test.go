@@ -32,6 +32,8 @@ func TestEveryKernelIsTheMatrixProduct(t *testing.T) {
 		func() (a, b, c []float64) {
 			return []float64{1, 2, 3, 0, 4, 5, 0, -2, -2}, []float64{6, 7, -6}, []float64{1, 8, 0}
 		},
+		func() (a, b, c []float64) { return []float64{1, 0, 0, 1}, []float64{0, 3}, []float64{1, 4} },
+		func() (a, b, c []float64) { return []float64{3, -2, 1, 0}, []float64{5, 0}, []float64{7, -6} },
 		func() (a, b, c []float64) { return draw(25), draw(5), draw(5) },
 	}
 	for trial := range 1200 {

@@ -32,6 +32,9 @@ func TestCycleWithoutNoise(t *testing.T) {
 // The medians were computed with NumPy, to two digits. The tolerance is three standard
 // errors of a median of 100 runs, and that rounding.
 func TestCycleWithNoise(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many steps")
+	}
 	for name, want := range map[string]float64{"gm": 0.087, "agd+": 0.86, "agd:restart=2": 0.090, "agd+:restart=2": 0.029, "axgd:restart=2": 0.027} {
 		result := simulate(t, name, must(problem.Cycle(100)), sim.Options{Runs: 100, Samples: 1, Seed: 1, Noise: problem.Gaussian{Sigma: 0.1}})
 		if got := last(result.Median); math.Abs(got-want) > 3*1.25*math.Sqrt(last(result.Variance)/100)+0.02*want {
@@ -42,6 +45,9 @@ func TestCycleWithNoise(t *testing.T) {
 
 // The means were computed with NumPy, by propagating the covariance.
 func TestAveragedAcceleratedVariance(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many steps")
+	}
 	p := must(problem.Synthetic(25, 1))
 	optimum, _ := p.Optimum()
 	const runs = 150
@@ -91,6 +97,9 @@ func TestHeavyBallCycle(t *testing.T) {
 }
 
 func TestMillionSteps(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes many steps")
+	}
 	p := must(problem.Spanning(lure.Class{M: 1, L: 10}, 2))
 	for _, name := range []string{"mu-agd+", "mu-agd+:p=3,cap=1"} {
 		result := simulate(t, name, p, sim.Options{Steps: 1_000_000, Noise: problem.Gaussian{Sigma: 0.01}})

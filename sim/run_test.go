@@ -119,10 +119,11 @@ func TestObservedRateIgnoresTheRoundingFloor(t *testing.T) {
 func TestNoRateWhereThereIsNone(t *testing.T) {
 	p := must(problem.Spanning(lure.Class{M: 1, L: 10}, 5))
 	for name, result := range map[string]*sim.Result{
-		"a power law":    simulate(t, "avsgd", p, sim.Options{}),
-		"additive noise": simulate(t, "gm", p, sim.Options{Noise: problem.Gaussian{Sigma: 0.1}}),
-		"three steps":    simulate(t, "gm", p, sim.Options{Steps: 3}),
-		"a start at x*":  simulate(t, "gm", must(p.WithStart(make([]float64, 5))), sim.Options{}),
+		"a power law":       simulate(t, "avsgd", p, sim.Options{}),
+		"additive noise":    simulate(t, "gm", p, sim.Options{Noise: problem.Gaussian{Sigma: 0.1}}),
+		"another minimiser": simulate(t, "ogm", must(problem.Diagonal([]float64{0, 1})), sim.Options{}),
+		"three steps":       simulate(t, "gm", p, sim.Options{Steps: 3}),
+		"a start at x*":     simulate(t, "gm", must(p.WithStart(make([]float64, 5))), sim.Options{}),
 	} {
 		if !math.IsNaN(result.Rate) || result.Diverged > 0 {
 			t.Errorf("%s gives the rate %g and %d divergent runs", name, result.Rate, result.Diverged)

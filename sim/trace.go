@@ -20,6 +20,9 @@ const (
 	overflow    = 1e140
 )
 
+// stillChange is the change in the logarithm of the distance below which a run stands still.
+const stillChange = 0.05
+
 // workPerCheck is how many coordinates are stepped between two looks at the context.
 const workPerCheck = 1 << 12
 
@@ -65,6 +68,7 @@ type watch struct {
 	runner   *Runner
 	target   []float64
 	known    bool
+	unique   bool // f is strongly convex
 	whole    bool // measure the whole state, not the reported point
 	size     float64
 	scale    float64
@@ -73,7 +77,7 @@ type watch struct {
 
 func newWatch(r *Runner, p *problem.Problem, options Options) *watch {
 	optimum, _ := p.Optimum()
-	w := &watch{runner: r, target: optimum.Point, known: optimum.Point != nil, whole: options.State != nil}
+	w := &watch{runner: r, target: optimum.Point, known: optimum.Point != nil, unique: p.Class().M > 0, whole: options.State != nil}
 	if !w.known {
 		w.target = p.Start()
 	}
@@ -115,6 +119,9 @@ func (w *watch) conclude(t *Trace, fading bool) {
 		return
 	}
 	t.Rate = w.envelope.rate(w.size)
+	if !w.unique && math.Abs(math.Log(t.Rate))*float64(t.Steps) <= stillChange {
+		t.Rate = math.NaN() // the run may be converging to another minimiser
+	}
 	grown := slices.ContainsFunc(w.envelope.since(t.Steps*3/4), func(p peak) bool { return p.distance > w.scale })
 	t.Diverged = grown && math.Log(t.Rate)*float64(t.Steps) >= math.Log(clearGrowth)
 }

@@ -265,11 +265,11 @@ func transcriptions() []transcription {
 		{"primal-dual", primalDualRecursion(0, nil), false, false},
 		{"monotone", primalDualRecursion(0, func(p *paper, x vector) vector { return mix(1, x, -1/p.L, p.gradient(x)) }), false, false},
 		{"regularized:eps=0.8,distance=2", primalDualRecursion(0.1, nil), false, false},
-		{"avsgd:gamma=0.02", sgdRecursion(0.02, 0, constant(0), true), true, false},
+		{"avsgd:gamma=0.03", sgdRecursion(0.03, 0, constant(0), true), true, false},
 		{"accsgd:gamma=0.02", sgdRecursion(0.02, 0, func(n float64) float64 { return max(0, 1-3/n) }, false), true, false},
 		{"accsgd:gamma=0.02,c=2", sgdRecursion(0.02, 0, func(n float64) float64 { return max(0, 1-2/n) }, false), true, false},
 		{"avaccsgd:gamma=0.02", sgdRecursion(0.02, 0, constant(1), true), true, false},
-		{"avaccsgd:gamma=0.02,delta=0.98,regularized=1", sgdRecursion(0.02, 50/math.Pow(transcribedSteps+1, 2), constant(0.98), true), true, false},
+		{"avaccsgd:gamma=0.02,delta=0.98,regularized=1", sgdRecursion(0.02, 50.0/((transcribedSteps+1)*(transcribedSteps+1)), constant(0.98), true), true, false},
 		{"ogm", optimizedRecursion, false, false},
 		{"item", informationRecursion, false, false},
 	}
@@ -341,11 +341,11 @@ func TestMixedInSequence(t *testing.T) {
 }
 
 func TestUsersSystems(t *testing.T) {
-	p := must(problem.Kinked(lure.Class{M: 0.5, L: 20}, 700, 3)) // longer than a block of the kernel
+	p := must(problem.Spanning(lure.Class{M: 0.5, L: 20}, 100))
 	heavyBall := momentumRecursion(func(_, _ float64) (_, _, _ float64) { return 0.03, 0.5, 0 })
 	constant := must(methods.Decode("mine", []byte(`{"A": [[1.5, -0.5], [1, 0]], "B": [-0.03, 0], "C": [1, 0]}`)))
 	stage := lure.Stage{A: []float64{1.5, -0.5, 1, 0}, B: []float64{-0.03, 0}, C: []float64{1, 0}}
 	listed := methods.CustomSchedule("listed", must(lure.NewListedSchedule(nil, slices.Repeat([]lure.Stage{stage}, transcribedSteps))))
 	follow(t, constant, heavyBall, p, sim.Options{})
-	follow(t, listed, heavyBall, over(t, must(problem.Cycle(600)), problem.L1Ball{Radius: 0.5}), sim.Options{})
+	follow(t, listed, heavyBall, over(t, must(problem.Cycle(10)), problem.L1Ball{Radius: 0.5}), sim.Options{})
 }

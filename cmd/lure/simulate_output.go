@@ -181,7 +181,7 @@ func (o outcome) notes(r outcomeJSON) []string {
 	note(bound.Gap != nil && !bound.OnMean, "bound from %s", bound.Source)
 	note(bound.OnMean, "bound on the expected gap, from %s", bound.Source)
 	note(!bound.OnMean && r.Gap > r.Bound, "the bound is for exact arithmetic, and has fallen below the rounding error")
-	note(o.exact != nil, "exact mean %s = bias %s + variance %s", cell(r.ExactMean, cli.Value), cell(r.ExactBias, cli.Value), cell(r.ExactVariance, cli.Value))
+	note(o.exact != nil && !math.IsInf(float64(r.ExactMean), 1), "exact mean %s = bias %s + variance %s", cell(r.ExactMean, cli.Value), cell(r.ExactBias, cli.Value), cell(r.ExactVariance, cli.Value))
 	note(first.DualityGap != nil, "duality gap %s after %d steps", cell(r.DualityGap, cli.Upper), first.Steps)
 	note(len(first.Restarts) > 0, "the first run restarted after steps %s", strings.ReplaceAll(strings.Trim(fmt.Sprint(first.Restarts), "[]"), " ", " and "))
 	return notes
