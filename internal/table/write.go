@@ -66,7 +66,7 @@ func (w *Writer) Text(text string) {
 // isFormula also holds for text that looks guarded already, so that guarding can be undone.
 func isFormula(text string) bool {
 	text = strings.TrimLeft(text, "' ")
-	return text != "" && strings.IndexByte("=+-@\t\r", text[0]) >= 0
+	return text != "" && strings.IndexByte("=+-@\t\r\n", text[0]) >= 0
 }
 
 // Unguard returns the text that [Writer.Text] wrote as the given cell.
