@@ -38,7 +38,7 @@ type Row struct {
 // SweepOptions say how to rate the points of a sweep, and which.
 type SweepOptions struct {
 	Rate        Options // its Delta must be 0, since each point has its own
-	Sensitivity bool    // also bracket the sensitivity to additive noise
+	Sensitivity bool    // also call Sensitivity, with its defaults; it does not depend on δ
 	Shard       Shard
 	Skip        int // the number of the shard's first rows that are done already
 	Jobs        int // the default is GOMAXPROCS; it never changes a row
@@ -133,6 +133,13 @@ func (o SweepOptions) row(ctx context.Context, index int, point func(int) (Point
 	rate, err := Rate(ctx, row.Point.System, row.Point.Class, o.Rate)
 	if row.Err = err; err != nil {
 		return row
+	}
+	if o.Sensitivity {
+		floor, err := Sensitivity(ctx, row.Point.System, row.Point.Class, SensitivityOptions{})
+		if row.Err = err; err != nil {
+			return row
+		}
+		row.SensitivityLower, row.SensitivityUpper = floor.Lower, floor.Upper
 	}
 	row.Lower, row.Upper, row.Verdict = rate.Lower, rate.Upper, rate.Verdict
 	return row

@@ -57,7 +57,7 @@ func runSweep(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	c.from = flags.Input("from", "a `TABLE` of tunings, with the columns m, L, alpha, beta, gamma and optionally delta")
 	c.delta = flags.List("delta", "relative noise (default 0)")
 	c.analysis = flags.Analysis(analysis.Auto)
-	c.sensitivity = flags.Bool("sensitivity", "also bracket the sensitivity to additive noise")
+	c.sensitivity = flags.Bool("sensitivity", "also bracket the sensitivity to additive noise, at the default lift and without -delta")
 	flags.Func("shard", "compute only part `i/n` of the rows, with i from 1", c.parseShard)
 	c.resume = flags.Bool("resume", "finish the -csv file, or start it if it is not there")
 	c.jobs = flags.Jobs()

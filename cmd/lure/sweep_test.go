@@ -63,6 +63,28 @@ func TestSweepTable(t *testing.T) {
 	}
 }
 
+func TestSweepSensitivity(t *testing.T) {
+	const line = "sweep -kappa 10 -method gm:alpha=0,0.05,0.1,0.25 -sensitivity"
+	rows := sweepRows(t, line)
+	if got := strings.Join(rows[0][7:10], " "); got != "verdict sensitivity_upper sensitivity_lower" || rows[1][8]+rows[1][9]+rows[4][8]+rows[4][9] != "" {
+		t.Fatalf("table %q", rows)
+	}
+	for i, alpha := range []float64{0.05, 0.1} {
+		want := math.Sqrt(alpha / (2 - alpha)) // closed form, on the quadratic of curvature m = 1
+		upper, _ := strconv.ParseFloat(rows[i+2][8], 64)
+		lower, _ := strconv.ParseFloat(rows[i+2][9], 64)
+		if math.Abs(lower-want) > 1e-9 || upper < lower || upper > want*(1+1e-5) {
+			t.Errorf("α = %g: sensitivity in [%v, %v], want %v", alpha, lower, upper, want)
+		}
+	}
+	whole := clitest.Run(t, run, line+" -csv -").OK()
+	path := clitest.File(t, "rows.csv", whole)
+	clitest.Run(t, run, line+" -resume -json -csv", path, "-o", path+".svg").OK(`"sensitivity_upper":0.16`)
+	if clitest.Run(t, run, "sweep -csv -", path).OK() != whole || !strings.Contains(sweepText(t, path+".svg"), "sensitivity") {
+		t.Error("the sensitivities are not read back, or not drawn")
+	}
+}
+
 func TestSweepReports(t *testing.T) {
 	clitest.Run(t, run, smallSweep).OK("gm:alpha=0.25", "converges 6, undecided 0, diverges 3, invalid 3", "by gm:alpha=0.1 on F(1, 10) with δ = 0")
 	type result struct {

@@ -109,13 +109,15 @@ func (a axis) values(records []Record) []float64 {
 
 func (a axis) isClass() bool { return a.name == "kappa" || a.name == "m" || a.name == "L" }
 
+func (a axis) isSetting() bool { return !a.isClass() && a.name != "delta" }
+
 func (a axis) at(r Record) bool { return !math.IsNaN(a.of(r)) }
 
 // scale labels the axis, and makes it logarithmic if that spreads its values more evenly.
 func (a axis) scale(records []Record) figure.Axis {
 	scale := figure.Axis{Label: strings.TrimSpace(meanings[a.name] + " " + symbol(a.name))}
 	values := slices.Compact(slices.DeleteFunc(a.values(records), func(x float64) bool { return math.IsInf(x, 0) }))
-	if n := len(values); n > 2 && values[0] > 0 && values[n-1] >= 10*values[0] {
+	if n := len(values); a.name != Rate && n > 2 && values[0] > 0 && values[n-1] >= 10*values[0] {
 		middle := (values[(n-1)/2] + values[n/2]) / 2
 		linear := (middle - values[0]) / (values[n-1] - values[0])
 		logarithmic := math.Log(middle/values[0]) / math.Log(values[n-1]/values[0])

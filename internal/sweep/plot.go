@@ -76,7 +76,7 @@ func Figure(l Layout, records []Record, view View) figure.Figure {
 		if l.Sensitivity {
 			p.show = cmp.Or(p.show, Sensitivity)
 		}
-		return p.chart(axis{name: view.X, of: func(r Record) float64 { _, upper := bracket(view.X, r); return upper }}, p.all())
+		return p.chart(upperBound(view.X), p.all())
 	}
 	if view.X != "" {
 		return p.chart(p.quantity(view.X), p.all())
@@ -122,6 +122,13 @@ func bracket(result string, r Record) (lower, upper float64) {
 	return r.Lower, r.Upper
 }
 
+func upperBound(result string) axis {
+	return axis{name: result, of: func(r Record) float64 {
+		_, upper := bracket(result, r)
+		return upper
+	}}
+}
+
 // shown returns the result to show. Over decades of κ rates crowd below 1, and
 // iterations do not.
 func (p plot) shown(axes ...axis) (string, figure.Axis) {
@@ -132,9 +139,7 @@ func (p plot) shown(axes ...axis) (string, figure.Axis) {
 		result = Iterations
 	}
 	result = cmp.Or(result, Rate)
-	scale := axis{name: result, of: func(r Record) float64 { _, upper := bracket(result, r); return upper }}.scale(p.records)
-	scale.Log = scale.Log && result != Rate
-	return result, scale
+	return result, upperBound(result).scale(p.records)
 }
 
 // constants names the class and the noise, as far as all points share them.
@@ -236,33 +241,49 @@ func (p plot) charts() []figure.Figure {
 	return panels
 }
 
-// chart draws rows against x. If x is itself a result, a curve runs along the first axis.
+// path returns the axis along which a row's curve runs. That is x, unless x is
+// itself a result: then it is a setting of the method if one is swept.
+func (p plot) path(x axis, row int) axis {
+	if x.name != Rate && x.name != Iterations || len(p.axes) == 0 {
+		return x
+	}
+	setting := slices.IndexFunc(p.axes, func(a axis) bool { return a.isSetting() && a.at(p.records[row]) })
+	return p.axes[max(setting, 0)]
+}
+
+// curves splits rows into series. Points are not joined if there would be too many
+// curves, or if settings vary off the axes, as in a table of unrelated tunings.
+func (p plot) curves(x axis, rows []int) (names []string, members [][]int, joined bool) {
+	var settings []string
+	loose := false
+	for _, a := range p.layout.quantities() {
+		if a.isSetting() {
+			settings = append(settings, a.name)
+			isAxis := slices.ContainsFunc(p.axes, func(b axis) bool { return a.name == b.name })
+			loose = loose || !isAxis && len(slices.Compact(a.values(p.records))) > 1
+		}
+	}
+	names, members = group(rows, func(row int) string { return p.label(row, p.path(x, row).name) })
+	if !loose && len(names) <= maxCurves {
+		return names, members, true
+	}
+	settings = append(settings, x.name)
+	if names, members = group(rows, func(row int) string { return p.label(row, settings...) }); len(names) > maxCurves {
+		names, members = group(rows, func(row int) string { return p.families[row] })
+	}
+	return names, members, false
+}
+
+// chart draws rows against x.
 func (p plot) chart(x axis, rows []int) figure.Figure {
 	result, yScale := p.shown(x)
 	chart := figure.Chart{Title: p.constants(), X: x.scale(p.records), Y: yScale}
-	along := func(int) axis { return x }
-	if x.name == Rate || x.name == Iterations {
-		chart.X.Log = chart.X.Log && x.name != Rate
-		along = func(row int) axis {
-			if i := slices.IndexFunc(p.axes, func(a axis) bool { return a.name != "delta" && a.at(p.records[row]) && !a.isClass() }); i >= 0 {
-				return p.axes[i]
-			}
-			if len(p.axes) > 0 {
-				return p.axes[0]
-			}
-			return x
-		}
-	}
-	names, members := group(rows, func(row int) string { return p.label(row, along(row).name) })
-	scattered := len(names) > maxCurves
-	if scattered {
-		names, members = group(rows, func(row int) string { return p.families[row] })
-	}
+	names, members, joined := p.curves(x, rows)
 	rates := figure.RateChart{Title: chart.Title, X: chart.X}
 	for i, curve := range members {
-		path := along(curve[0])
+		path := p.path(x, curve[0])
 		slices.SortStableFunc(curve, func(a, b int) int { return cmp.Compare(path.of(p.records[a]), path.of(p.records[b])) })
-		series := figure.Series{Name: names[i], NoLine: scattered || len(curve) == 1}
+		series := figure.Series{Name: names[i], NoLine: !joined || len(curve) == 1}
 		for _, row := range curve {
 			lower, upper := bracket(result, p.records[row])
 			series.X, series.Y, series.Low = append(series.X, x.of(p.records[row])), append(series.Y, upper), append(series.Low, lower)

@@ -72,7 +72,7 @@ func TestFigureFitsTheSweep(t *testing.T) {
 		{Request{Methods: specs("fgm"), Kappa: []float64{5, 10}, Delta: deltas}, View{X: "delta"}, "rate on δ: fgm, κ = 5; fgm, κ = 10"},
 		{Request{Methods: specs("ram:rho=0.8:0.9:3 fgm"), Kappa: ten, Sensitivity: true}, View{}, "sensitivity on ρ: ram; fgm"},
 		{Request{Methods: specs("gm fgm"), Kappa: ten}, View{}, "ρ on index: gm; fgm"},
-		{Request{From: clitest.File(t, "t.csv", tunings)}, View{}, "rate on α: momentum"},
+		{Request{From: clitest.File(t, "t.csv", tunings)}, View{}, "ρ on α: momentum"},
 	} {
 		plan, err := NewPlan(t.Context(), test.request)
 		if err != nil {
