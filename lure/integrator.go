@@ -101,7 +101,7 @@ func (s *System) mostSensitiveEntry() (row, column int, ok bool) {
 
 func (s *System) noPoleError() error {
 	const rule = "the method needs a pole at 1, or the minimiser is not a fixed point"
-	poles := s.Poles()
+	poles := s.TransferFunction().Poles()
 	if len(poles) == 0 {
 		return errors.New(rule)
 	}

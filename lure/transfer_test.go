@@ -62,3 +62,28 @@ func TestTransferFunctionAgreesWithALinearSolve(t *testing.T) {
 		}
 	}
 }
+
+// G = −1/((z − 1)(z³¹ − 2⁻³¹)), whose powers of z − 1 cancel to nothing near z = −1.
+func TestTransferFunctionOfTheLargestOrder(t *testing.T) {
+	const n = MaxOrder
+	a, b, c := mat.NewDense(n, n, nil), make([]float64, n), make([]float64, n)
+	for i := 1; i < n; i++ {
+		a.Set(i, i-1, 1)
+	}
+	a.Set(0, 0, 1)
+	a.Set(1, n-1, 0x1p-31)
+	b[0], c[n-1] = -1, 1
+	s, err := NewSystem(a, b, c)
+	if err != nil {
+		t.Fatal(err)
+	}
+	g, z := s.TransferFunction(), cmplx.Rect(1, 3)
+	if want := -1 / ((z - 1) * (cmplx.Pow(z, 31) - 0x1p-31)); cmplx.Abs(g.Response(3)-want) > 1e-13 {
+		t.Errorf("G = %v, want %v", g.Response(3), want)
+	}
+	for _, pole := range g.Poles()[1:] {
+		if size := cmplx.Abs(pole); size < 0.5-1e-7 || size > 0.5+1e-7 {
+			t.Errorf("the pole %v is off the circle of radius 1/2", pole)
+		}
+	}
+}

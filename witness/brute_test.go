@@ -53,7 +53,7 @@ func randomTrial(random *rand.Rand, maxKappa float64) trial {
 		method = must(methods.Momentum(methods.Parameters{Alpha: p.Alpha * between(0.3, 1.5), Beta: 1 - (1-p.Beta)*between(0.4, 1.5), Gamma: p.Gamma * between(0, 1.2)}))
 	default:
 		c.system = randomSystem(random, 1+random.IntN(4), between(0.05, 1.5)/kappa)
-		c.name = fmt.Sprint(c.system.TransferFunction())
+		c.name = fmt.Sprint(c.system.TransferFunction().Coefficients())
 		return c
 	}
 	c.name, c.system = method.Name(), method.System()

@@ -165,7 +165,8 @@ func TestExactTransferAgreesWithTheSystems(t *testing.T) {
 			}
 		}
 		system := must(lure.NewRationalSystem(a, b, c))
-		got, want := newExactTransfer(system), system.TransferFunction()
+		got := newExactTransfer(system)
+		numerator, denominator := system.TransferFunction().Coefficients()
 		compare := func(p polynomial, coefficients []float64) {
 			for i, x := range coefficients {
 				if own := p[i].re.Quo(got.denominator[order].re).Float(); own != x {
@@ -173,7 +174,7 @@ func TestExactTransferAgreesWithTheSystems(t *testing.T) {
 				}
 			}
 		}
-		compare(got.numerator, want.Numerator)
-		compare(got.denominator, want.Denominator)
+		compare(got.numerator, numerator)
+		compare(got.denominator, denominator)
 	}
 }
