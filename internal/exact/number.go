@@ -21,6 +21,26 @@ type Number struct {
 
 var unit = big.NewInt(1)
 
+// newInt returns 0, with room for a result of the given length. A short one takes
+// a single allocation, where math/big would make two and add spare words.
+func newInt(words int) *big.Int {
+	switch {
+	case words <= 4:
+		cell := new(struct {
+			big.Int
+			room [4]big.Word
+		})
+		return cell.SetBits(cell.room[:0])
+	case words <= 8:
+		cell := new(struct {
+			big.Int
+			room [8]big.Word
+		})
+		return cell.SetBits(cell.room[:0])
+	}
+	return new(big.Int)
+}
+
 // One returns 1.
 func One() Number { return Number{mantissa: unit} }
 
@@ -63,7 +83,7 @@ func dyadic(mantissa int64, exponent int) Number {
 	if mantissa>>zeros == 1 {
 		return Number{mantissa: unit, exponent: exponent + zeros}
 	}
-	return Number{mantissa: big.NewInt(mantissa >> zeros), exponent: exponent + zeros}
+	return Number{mantissa: newInt(2).SetInt64(mantissa >> zeros), exponent: exponent + zeros}
 }
 
 // Rat returns the value of r.
@@ -181,7 +201,7 @@ func (x Number) Cmp(y Number) int { return x.Sub(y).Sign() }
 // Neg returns −x.
 func (x Number) Neg() Number {
 	if !x.IsZero() {
-		x.mantissa = new(big.Int).Neg(x.mantissa)
+		x.mantissa = newInt(len(x.mantissa.Bits())).Neg(x.mantissa)
 	}
 	return x
 }
@@ -226,7 +246,8 @@ func (x Number) combine(y Number, operation func(z, a, b *big.Int) *big.Int) Num
 		odd = leastCommonMultiple(x.oddPart(), y.oddPart())
 		a, b = x.over(odd), y.over(odd)
 	}
-	result := new(big.Int)
+	least := min(x.exponent, y.exponent)
+	result := newInt(max(a.BitLen()+x.exponent-least, b.BitLen()+y.exponent-least)/bits.UintSize + 2)
 	if x.exponent > y.exponent {
 		a = result.Lsh(a, uint(x.exponent-y.exponent))
 	} else if y.exponent > x.exponent {
@@ -235,7 +256,7 @@ func (x Number) combine(y Number, operation func(z, a, b *big.Int) *big.Int) Num
 	if operation(result, a, b).Sign() == 0 {
 		return Number{}
 	}
-	return Number{mantissa: result, exponent: min(x.exponent, y.exponent), odd: odd}
+	return Number{mantissa: result, exponent: least, odd: odd}
 }
 
 // over returns the mantissa that x has over a multiple of its odd part.
@@ -265,7 +286,7 @@ func product(a, b *big.Int) *big.Int {
 	case b == nil || b == unit:
 		return a
 	}
-	return new(big.Int).Mul(a, b)
+	return newInt(len(a.Bits())+len(b.Bits())).Mul(a, b)
 }
 
 // Quo returns x/y. y must not be 0.

@@ -39,6 +39,14 @@ func rounded(signals int, forms ...Form) dense {
 
 func (m dense) times(right dense) dense { return newDense(len(m), len(right[0])).addProduct(m, right) }
 
+// setProduct sets m to left·right, and returns m.
+func (m dense) setProduct(left, right dense) dense {
+	for _, row := range m {
+		clear(row)
+	}
+	return m.addProduct(left, right)
+}
+
 // addProduct adds left·right to m, and returns m.
 func (m dense) addProduct(left, right dense) dense {
 	for i, row := range left {

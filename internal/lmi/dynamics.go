@@ -85,20 +85,23 @@ func (d dynamics) coordinates() (w, t, tInverse dense) {
 // gramian returns Σ Aᵏ·Q·(Aᵀ)ᵏ roughly, by doubling the number of terms. It overwrites Q.
 func gramian(a, q dense) dense {
 	const maxDoublings, settled = 48, 1e-3
-	for range maxDoublings {
-		before := make([]float64, len(q))
-		for i := range q {
-			before[i] = q[i][i]
-		}
-		q.addProduct(a.times(q), a.transposed())
+	n := len(q)
+	work := newDense(3*n, n)
+	product, powers := work[:n], [2]dense{work[n : 2*n], work[2*n:]}
+	for k := range maxDoublings {
+		product.setProduct(a, q)
 		growing := false
-		for i := range q {
-			growing = growing || q[i][i] > (1+settled)*before[i]
+		for i, row := range q {
+			before := row[i]
+			for j := range row {
+				row[j] += dot(product[i], a[j])
+			}
+			growing = growing || row[i] > (1+settled)*before
 		}
 		if !growing {
 			break
 		}
-		a = a.times(a)
+		a = powers[k%2].setProduct(a, a)
 	}
 	return q
 }
