@@ -83,7 +83,8 @@ func (p *Problem) Symmetric(order int) Symmetric {
 // Minimize adds w·v to the objective.
 func (p *Problem) Minimize(v Variable, w float64) { p.addTerm(&p.objective, v, w) }
 
-// Row is an affine scalar that must be at least 0.
+// Row is an affine scalar that must be at least 0. Like a Block and an Equality,
+// it is a handle that only its Problem can make.
 type Row struct {
 	problem *Problem
 	index   int
