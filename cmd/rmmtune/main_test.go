@@ -51,6 +51,12 @@ func TestAnotherClass(t *testing.T) {
 	requireFields(t, "-kappa 10 -nu 0.95 -check-L 16", 1e-6, map[string]float64{"rate": 0.9, "delta_max": 0.25})
 }
 
+// The gradient method's sensitivity is √(α/(m(2 − αm))).
+func TestSensitivity(t *testing.T) {
+	want := math.Sqrt(0.1 / 1.9)
+	requireFields(t, "-kappa 10 -nu 0.95", 1e-6, map[string]float64{"sensitivity_upper": want, "sensitivity_lower": want})
+}
+
 func TestReports(t *testing.T) {
 	clitest.Run(t, run, "-kappa 10 -nu 0.5").OK("0.7617529709", "0.4911339551", "0.50447", "grad(y)", "GM", "FGM", "TMM", "iterations per digit")
 	clitest.Run(t, run, "-kappa 10").OK("ν = 0.1 ", "ν = 0.95 ")

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/cli"
@@ -18,14 +19,16 @@ type classJSON struct {
 }
 
 type tuningJSON struct {
-	Nu            float64   `json:"nu"`
-	Rho           float64   `json:"rho"`
-	Alpha         float64   `json:"alpha"`
-	Beta          float64   `json:"beta"`
-	Gamma         float64   `json:"gamma"`
-	Lambda        float64   `json:"lambda"`
-	DeltaMax      cli.Float `json:"delta_max"`       // proved to be borne
-	DeltaMaxUpper float64   `json:"delta_max_upper"` // known not to be
+	Nu               float64   `json:"nu"`
+	Rho              float64   `json:"rho"`
+	Alpha            float64   `json:"alpha"`
+	Beta             float64   `json:"beta"`
+	Gamma            float64   `json:"gamma"`
+	Lambda           float64   `json:"lambda"`
+	DeltaMax         cli.Float `json:"delta_max"`       // proved to be borne
+	DeltaMaxUpper    float64   `json:"delta_max_upper"` // known not to be
+	SensitivityUpper cli.Float `json:"sensitivity_upper"`
+	SensitivityLower cli.Float `json:"sensitivity_lower"`
 	*rateJSON
 }
 
@@ -41,6 +44,7 @@ func (s *study) tuningJSON(i int) tuningJSON {
 	t := tuningJSON{
 		Nu: tuning.Nu, Rho: tuning.Rho, Alpha: tuning.Alpha, Beta: tuning.Beta, Gamma: tuning.Gamma, Lambda: tuning.Lambda,
 		DeltaMax: cli.Null(), DeltaMaxUpper: r.limit.Upper,
+		SensitivityUpper: cli.Float(r.floor.Upper), SensitivityLower: cli.Float(r.floor.Lower),
 	}
 	if r.limit.Converges {
 		t.DeltaMax = cli.Float(r.limit.Lower)
@@ -74,12 +78,13 @@ func (s *study) writeJSON(w io.Writer) error {
 
 // writeCSV has the columns that lure sweep -from reads. Its m and L are those of the rates.
 func (s *study) writeCSV(w io.Writer) error {
-	out := table.NewWriter(w, "m", "L", "nu", "rho", "alpha", "beta", "gamma", "lambda", "delta_max", "delta_max_upper", "delta", "rate", "rate_lower")
+	out := table.NewWriter(w, "m", "L", "nu", "rho", "alpha", "beta", "gamma", "lambda",
+		"delta_max", "delta_max_upper", "sensitivity_upper", "sensitivity_lower", "delta", "rate", "rate_lower")
 	for i := range s.tunings {
 		t, rate := s.tuningJSON(i), s.rows[i].rate
 		for _, x := range []float64{
 			s.class.M, s.class.L, t.Nu, t.Rho, t.Alpha, t.Beta, t.Gamma, t.Lambda,
-			float64(t.DeltaMax), t.DeltaMaxUpper, s.options.Delta, rate.Upper, rate.Lower,
+			float64(t.DeltaMax), t.DeltaMaxUpper, float64(t.SensitivityUpper), float64(t.SensitivityLower), s.options.Delta, rate.Upper, rate.Lower,
 		} {
 			out.Number(x)
 		}
@@ -100,9 +105,9 @@ func (s *study) report(w io.Writer) error {
 		fmt.Fprintf(w, "With the tunings kept, on %v:\n", s.class)
 	}
 	columns := cli.Columns(w)
-	fmt.Fprintf(columns, "method\trate at δ = %g\titerations per digit\ttolerates δ up to\n", s.options.Delta)
+	fmt.Fprintf(columns, "method\trate at δ = %g\titerations per digit\ttolerates δ up to\tsensitivity\n", s.options.Delta)
 	for _, r := range s.rows {
-		fmt.Fprintf(columns, "%s\t%s\t%s\t%s\n", r.name, cli.Rate(r.rate), cli.Pace(r.rate.Upper), cli.NoiseLimit(r.limit))
+		fmt.Fprintf(columns, "%s\t%s\t%s\t%s\t%s\n", r.name, cli.Rate(r.rate), cli.Pace(r.rate.Upper), cli.NoiseLimit(r.limit), floorText(r.floor))
 	}
 	if err := columns.Flush(); err != nil {
 		return err
@@ -112,6 +117,13 @@ func (s *study) report(w io.Writer) error {
 		fmt.Fprintln(w, "Choose a tuning with -nu or -rho, or give your noise with -delta.")
 	}
 	return nil
+}
+
+func floorText(b analysis.SensitivityBracket) string {
+	if math.IsInf(b.Lower, 1) {
+		return "unbounded"
+	}
+	return cli.Digits(4).Bracket(b.Lower, b.Upper)
 }
 
 func (s *study) reportTuning(w io.Writer) {

@@ -31,6 +31,7 @@ type row struct {
 	system *lure.System
 	rate   analysis.Bracket
 	limit  analysis.NoiseBracket
+	floor  analysis.SensitivityBracket
 }
 
 // tradeOff returns tunings across the range of ν.
@@ -71,6 +72,13 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 			return err
 		}
 		if r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options); err != nil {
+			return err
+		}
+		var effort analysis.SensitivityOptions
+		if i >= len(tunings) {
+			effort.Lift = 3 // a tenth of the default's cost, and enough for a comparison
+		}
+		if r.floor, err = analysis.Sensitivity(ctx, r.system, s.class, effort); err != nil {
 			return err
 		}
 	}
