@@ -1,0 +1,91 @@
+package analysis
+
+import (
+	"math"
+
+	"github.com/lureopt/lureopt/iqc"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/witness"
+)
+
+// The search does not move α, β and γ, whose useful ranges shrink and grow with κ.
+// On a quadratic of curvature λ the method is an oscillator with the stiffness αλ
+// and the damping b(λ) = 1 − β + αγλ, which is 1 less the product of its poles.
+// The coordinates are the logarithms of
+//
+//	αm/b(m), about the speed of the slowest mode;  1 − β;  b(L),
+//
+// and they cover every method with α > 0 and β < 1 that is stable at L.
+//
+// The rate is the largest of several smooth functions, so it has kinks. The
+// sharpest is the crease b(L) = 1, on which lie GM, FGM, every RMM and, unless
+// both κ and δ are large, the best method known. A simplex stalls at a crease that
+// it straddles, so the search first runs along it, and only then in all three
+// coordinates.
+
+// momentumUnit is the unit of log(1 − β), on which the rate depends only weakly.
+const momentumUnit = 3
+
+// dampingUnit is the unit of log b(L). The noise leaves it about this much room.
+func (d *designer) dampingUnit() float64 { return 1 - d.options.Delta }
+
+func (d *designer) coordinates(p methods.Parameters) []float64 {
+	damping := func(curvature float64) float64 { return 1 - p.Beta + p.Alpha*curvature*p.Gamma }
+	return []float64{
+		math.Log(p.Alpha * d.class.M / damping(d.class.M)),
+		math.Log1p(-p.Beta) / momentumUnit,
+		math.Log(damping(d.class.L)) / d.dampingUnit(),
+	}
+}
+
+// parameters inverts coordinates. Without the third one, the method is on the crease.
+func (d *designer) parameters(x []float64) methods.Parameters {
+	beta, dampingAtL := -math.Expm1(x[1]*momentumUnit), 1.0
+	if len(x) > 2 {
+		dampingAtL = math.Exp(x[2] * d.dampingUnit())
+	}
+	added := dampingAtL - (1 - beta) // αγL
+	stiffness := math.Exp(x[0]) * (1 - beta + added/d.class.Kappa())
+	return methods.Parameters{Alpha: stiffness / d.class.M, Beta: beta, Gamma: added / (stiffness * d.class.Kappa())}
+}
+
+// unproved is above the slowness of every rate below 1.
+const unproved = 1000
+
+// cost returns the slowness of the rate that one LMI proves. Where there is none,
+// it still falls towards the methods that are stable on quadratics.
+func (d *designer) cost(p methods.Parameters, r rung, accuracy float64) float64 {
+	system, err := lure.Momentum(p.Alpha, p.Beta, p.Gamma)
+	if err != nil || d.failed(d.ctx.Err()) {
+		return math.MaxFloat64
+	}
+	// An error here is a method beyond the range of a float64, to which the search has strayed.
+	worst, err := witness.Quadratic(system, d.class, d.options.Delta)
+	if err != nil {
+		return math.MaxFloat64
+	}
+	if worst.Rate < 1 {
+		proof, err := r.prove(d.ctx, question{system, d.class, d.options.Delta}, iqc.Options{Tolerance: accuracy / 10, Lower: worst.Rate})
+		if !d.failed(err) && proof != nil {
+			return slowness(proof.rho())
+		}
+	}
+	return unproved + worst.Rate
+}
+
+// search returns the best method that it finds from one with a proved rate.
+func (d *designer) search(start *Candidate) methods.Parameters {
+	// The first lift moves the best method when κ and δ are large. Later ones only cost time.
+	ladder := d.options.ladder()
+	cheap, tight := ladder[0], ladder[min(1, len(ladder)-1)]
+	// The solver does not resolve much finer differences in ρ than this.
+	const resolved = 1e-10
+	accuracy := min(max(resolved/(1-start.Rate.Upper), 1e-6), 1e-2)
+	descend := func(r rung, x []float64) []float64 {
+		return minimize(func(x []float64) float64 { return d.cost(d.parameters(x), r, accuracy) }, x, accuracy)
+	}
+	p, _ := start.Method.Parameters()
+	onCrease := descend(cheap, d.coordinates(p)[:2])
+	return d.parameters(descend(tight, append(onCrease, 0)))
+}
