@@ -3,52 +3,80 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
 
+// minCap is the tightest cap on m times the sensitivity. It leaves a 1 − ρ of a
+// few times its square.
+const minCap = 1e-5
+
 // DesignOptions say what a method is designed for. The zero value asks for the
 // fastest rate with exact gradients.
 type DesignOptions struct {
-	Options // the noise δ, and the analysis that proves the rate
+	Rate Options // the relative noise δ, and the analysis that proves the rate
+	// MaxSensitivity, if not 0, caps the upper bound that [Sensitivity] gives by
+	// default, which is for additive noise alone. It must be at least 10⁻⁵/m.
+	MaxSensitivity float64
+}
+
+// Check returns an error if the class is out of range, or an option is for that class.
+func (o DesignOptions) Check(class lure.Class) error {
+	if err := cmp.Or(class.Check(), o.Rate.Check()); err != nil {
+		return err
+	}
+	if limit := o.MaxSensitivity; limit != 0 && !(limit*class.M >= minCap*(1-1e-9) && limit <= math.MaxFloat64) {
+		return fmt.Errorf("the cap %g on the sensitivity is out of range: it must be finite and at least %g/m = %.6g, where a digit already takes billions of iterations",
+			limit, minCap, minCap/class.M)
+	}
+	return nil
 }
 
 // Candidate is a method of the momentum family with what is proved of it.
 type Candidate struct {
-	Method methods.Method
-	Rate   Bracket
+	Method      methods.Method
+	Rate        Bracket
+	Sensitivity *SensitivityBracket // nil if there is no cap
 }
 
 // Designed is the method that [Design] found, and the published ones that it set
-// out to beat.
+// out to beat. Each of those is nil if it does not meet the cap.
 type Designed struct {
 	Candidate
-	RMM *Candidate // the fastest tuning of the Robust Momentum Method
+	RMM *Candidate // the Robust Momentum Method, at the ν that the papers' LMI finds fastest
 	FGM *Candidate // the Fast Gradient Method
+	RAM *Candidate // the fastest Robust Accelerated Method; nil if there is no cap
 }
 
 // Design searches all α, β and γ of the momentum family for the fastest proved
-// rate under the relative noise options.Delta.
+// rate under relative noise, under a cap on the sensitivity, or under both.
 //
-// The bracket is what [Rate] gives for the method. The published methods in the
-// result are candidates too, so none of them has a better upper bound. But the
-// search is local, and a faster method may exist. If no rate is proved, as from
-// δ = 1 on, the verdict says so and the method is a gradient method.
+// The brackets are those that [Rate] and [Sensitivity] give for the method. The
+// published methods in the result are candidates too, so none of them has a better
+// upper bound. But the search is local, and a faster method may exist. If no rate
+// is proved, as from δ = 1 on, the verdict says so.
 func Design(ctx context.Context, class lure.Class, options DesignOptions) (Designed, error) {
-	if err := cmp.Or(class.Check(), options.Check()); err != nil {
+	if err := options.Check(class); err != nil {
 		return Designed{}, err
 	}
-	d := designer{ctx: ctx, class: class, options: options}
-	result := Designed{RMM: d.bestRobust(), FGM: d.assess(methods.FastGradient(class))}
-	best := fastestOf(d.gradient(), result.RMM, result.FGM)
-	// With exact gradients the RMM has the rate 1 − 1/√κ, which no method beats.
-	if d.err == nil && best.Rate.Verdict == Converges && options.Delta > 0 {
-		best = fastestOf(best, d.assess(methods.Momentum(d.search(best))))
+	d := designer{ctx: ctx, class: class, options: options.Rate}
+	gm, result := d.gradient(), Designed{RMM: d.bestRobust(), FGM: d.assess(methods.FastGradient(class))}
+	best := fastestOf(gm, result.RMM, result.FGM)
+	if d.options.Delta > 0 { // otherwise the RMM has the rate 1 − 1/√κ, which no method beats
+		best = d.improve(best)
+	}
+	if d.limit = options.MaxSensitivity; d.limit > 0 && d.err == nil {
+		result = Designed{RMM: d.cappedRobust(result.RMM), FGM: d.ifWithinCap(result.FGM), RAM: d.cappedAccelerated()}
+		best = d.cappedBest(best, fastestOf(d.cappedGradient(gm), result.RMM, result.FGM, result.RAM))
 	}
 	if d.err != nil {
 		return Designed{}, d.err
+	}
+	if best == nil {
+		return Designed{}, fmt.Errorf("no method could be proved to have a sensitivity of at most %g on %v: try a looser cap", d.limit, class)
 	}
 	result.Candidate = *best
 	parameters, _ := best.Method.Parameters()
@@ -61,7 +89,8 @@ func Design(ctx context.Context, class lure.Class, options DesignOptions) (Desig
 type designer struct {
 	ctx     context.Context
 	class   lure.Class
-	options DesignOptions
+	options Options
+	limit   float64 // the cap on the sensitivity, or 0
 	err     error
 }
 
@@ -76,7 +105,7 @@ func (d *designer) assess(method methods.Method, err error) *Candidate {
 	if d.failed(err) {
 		return nil
 	}
-	rate, err := Rate(d.ctx, method.System(), d.class, d.options.Options)
+	rate, err := Rate(d.ctx, method.System(), d.class, d.options)
 	if d.failed(err) {
 		return nil
 	}
@@ -90,8 +119,8 @@ func (d *designer) gradient() *Candidate {
 }
 
 func (d *designer) bestRobust() *Candidate {
-	options := d.options.Options
-	if len(options.ladder()) > 1 { // lifts would take twenty times as long, and move ν little
+	options := d.options
+	if options.ladder()[0].lift > 0 { // lifts would take twenty times as long, and move ν little
 		options.Analysis, options.Lift = IQC, 0
 	}
 	tuning, _, err := BestRobust(d.ctx, d.class, options)

@@ -30,7 +30,8 @@ const momentumUnit = 3
 // dampingUnit is the unit of log b(L). The noise leaves it about this much room.
 func (d *designer) dampingUnit() float64 { return 1 - d.options.Delta }
 
-func (d *designer) coordinates(p methods.Parameters) []float64 {
+func (d *designer) coordinates(c *Candidate) []float64 {
+	p, _ := c.Method.Parameters()
 	damping := func(curvature float64) float64 { return 1 - p.Beta + p.Alpha*curvature*p.Gamma }
 	return []float64{
 		math.Log(p.Alpha * d.class.M / damping(d.class.M)),
@@ -74,18 +75,32 @@ func (d *designer) cost(p methods.Parameters, r rung, accuracy float64) float64 
 	return unproved + worst.Rate
 }
 
-// search returns the best method that it finds from one with a proved rate.
-func (d *designer) search(start *Candidate) methods.Parameters {
-	// The first lift moves the best method when κ and δ are large. Later ones only cost time.
-	ladder := d.options.ladder()
-	cheap, tight := ladder[0], ladder[min(1, len(ladder)-1)]
-	// The solver does not resolve much finer differences in ρ than this.
-	const resolved = 1e-10
-	accuracy := min(max(resolved/(1-start.Rate.Upper), 1e-6), 1e-2)
+// improve returns the faster of a candidate and what a search from it finds.
+func (d *designer) improve(start *Candidate) *Candidate {
+	if d.err != nil || !start.converges() {
+		return start
+	}
+	accuracy := start.searchAccuracy()
 	descend := func(r rung, x []float64) []float64 {
 		return minimize(func(x []float64) float64 { return d.cost(d.parameters(x), r, accuracy) }, x, accuracy)
 	}
-	p, _ := start.Method.Parameters()
-	onCrease := descend(cheap, d.coordinates(p)[:2])
-	return d.parameters(descend(tight, append(onCrease, 0)))
+	onCrease := descend(d.options.ladder()[0], d.coordinates(start)[:2])
+	return fastestOf(start, d.assess(methods.Momentum(d.parameters(descend(d.searchRung(), append(onCrease, 0))))))
+}
+
+// searchRung returns the LMI for a search in all three coordinates. Under noise
+// the first lift moves the best method, and later ones only cost time.
+func (d *designer) searchRung() rung {
+	if ladder := d.options.ladder(); len(ladder) > 1 && d.options.Delta > 0 {
+		return ladder[1]
+	}
+	return d.options.ladder()[0]
+}
+
+func (c *Candidate) converges() bool { return c != nil && c.Rate.Verdict == Converges }
+
+// searchAccuracy returns the share of 1 − ρ that is worth gaining near the candidate.
+func (c *Candidate) searchAccuracy() float64 {
+	const resolved = 1e-10 // the solver does not tell much nearer rates apart
+	return min(max(resolved/(1-c.Rate.Upper), 1e-6), 1e-2)
 }

@@ -1,0 +1,182 @@
+package analysis
+
+import (
+	"math"
+
+	"github.com/lureopt/lureopt/methods"
+)
+
+// family gives methods that grow slower and less sensitive with s. For a published
+// family, s is the slowness of the rate with exact gradients.
+type family func(s float64) (methods.Method, error)
+
+// greatestSlowness is well past what the tightest cap needs.
+const greatestSlowness = 30
+
+// rateAt inverts slowness.
+func rateAt(slowness float64) float64 { return -math.Expm1(-slowness) }
+
+// sensitivity proves nothing after an error.
+func (d *designer) sensitivity(method methods.Method, options SensitivityOptions) SensitivityBracket {
+	if d.err == nil {
+		if b, err := Sensitivity(d.ctx, method.System(), d.class, options); !d.failed(err) {
+			return b
+		}
+	}
+	return SensitivityBracket{Upper: math.Inf(1)}
+}
+
+// ifWithinCap returns the candidate with its sensitivity, or nil if that is not proved to meet the cap.
+func (d *designer) ifWithinCap(c *Candidate) *Candidate {
+	if c == nil {
+		return nil
+	}
+	if b := d.sensitivity(c.Method, SensitivityOptions{}); b.Upper <= d.limit {
+		return &Candidate{Method: c.Method, Rate: c.Rate, Sensitivity: &b}
+	}
+	return nil
+}
+
+func (d *designer) cappedGradient(fastest *Candidate) *Candidate {
+	return d.slowDown(fastest, greatestSlowness, func(s float64) (methods.Method, error) {
+		return methods.GradientWithStep(d.class, math.Exp(-s)/d.class.M)
+	})
+}
+
+func (d *designer) cappedRobust(fastest *Candidate) *Candidate {
+	return d.slowDown(fastest, math.Log(d.class.Kappa()), func(s float64) (methods.Method, error) {
+		return methods.RobustMomentumForRate(d.class, rateAt(s))
+	})
+}
+
+func (d *designer) cappedAccelerated() *Candidate {
+	members := func(s float64) (methods.Method, error) { return methods.RobustAccelerated(d.class, rateAt(s)) }
+	fastest := math.Log(d.class.Kappa()) / 2
+	if d.options.Delta > 0 {
+		const reach = 10 // past the slowness of the gradient method
+		least := float64(unproved)
+		goldenSection(func(s float64) float64 {
+			method, err := members(s)
+			d.failed(err)
+			p, _ := method.Parameters()
+			cost := d.cost(p, d.searchRung(), 1e-6)
+			if cost < least {
+				fastest, least = s, cost
+			}
+			return min(cost, unproved)
+		}, fastest, min(2*fastest+reach, greatestSlowness), 1e-6)
+	}
+	return d.slowDown(d.assess(members(fastest)), greatestSlowness, members)
+}
+
+// slowDown is firstMember for a published family, from the given member on.
+func (d *designer) slowDown(first *Candidate, end float64, members family) *Candidate {
+	if within := d.ifWithinCap(first); within != nil || d.err != nil {
+		return within
+	}
+	rho, _ := first.Method.PublishedRate()
+	return d.firstMember(members, min(slowness(rho), end), end)
+}
+
+// firstMember returns the first member between two values of s that meets the cap, or nil.
+func (d *designer) firstMember(members family, low, end float64) *Candidate {
+	edge, ok := firstWithin(func(s float64) float64 {
+		method, err := members(s)
+		d.failed(err)
+		return math.Log(d.sensitivity(method, SensitivityOptions{}).Upper / d.limit)
+	}, low, end)
+	if !ok {
+		return nil
+	}
+	return d.ifWithinCap(d.assess(members(edge)))
+}
+
+// firstWithin returns a point just past the root of a falling function, or low if
+// that is past it already; ok is false if there is none up to end. It steps out, and then closes in by
+// false position, in the Illinois variant. +Inf counts as positive.
+func firstWithin(excess func(float64) float64, low, end float64) (x float64, ok bool) {
+	const maxSteps, closed = 40, 1e-8
+	atLow := excess(low)
+	high, atHigh := low, atLow
+	for atHigh > 0 {
+		if high >= end {
+			return 0, false
+		}
+		// A sensitivity falls about as √(1 − ρ).
+		low, atLow, high = high, atHigh, min(high+min(2*atHigh, 5)+0.5, end)
+		atHigh = excess(high)
+	}
+	lastPositive := true
+	for step := 0; step < maxSteps && high-low > closed && atHigh < -closed; step++ {
+		x := high - (high-low)*atHigh/(atHigh-atLow)
+		if !(x > low && x < high) {
+			x = (low + high) / 2
+		}
+		at := excess(x)
+		switch repeated := lastPositive == (at > 0); {
+		case at > 0 && repeated:
+			low, atLow, atHigh = x, at, atHigh/2
+		case at > 0:
+			low, atLow = x, at
+		case repeated:
+			high, atHigh, atLow = x, at, atLow/2
+		default:
+			high, atHigh = x, at
+		}
+		lastPositive = at > 0
+	}
+	return high, true
+}
+
+// slowMotion returns the methods that move as the candidate does, but e^s times
+// as slowly. They have about its shape, and so bear about as much relative noise.
+func (d *designer) slowMotion(c *Candidate) family {
+	x := d.coordinates(c)
+	return func(s float64) (methods.Method, error) {
+		return methods.Momentum(d.parameters([]float64{x[0] - s, x[1] - s/momentumUnit, x[2] - s/d.dampingUnit()}))
+	}
+}
+
+// cappedBest returns the fastest method found that meets the cap, given the
+// fastest without it and the fastest published one that meets it.
+func (d *designer) cappedBest(fastest, published *Candidate) *Candidate {
+	if within := d.ifWithinCap(fastest); within != nil || d.err != nil || !fastest.converges() {
+		return fastestOf(within, published)
+	}
+	// A short gradient step is a poor start: around it, momentum makes no difference.
+	found := d.improveWithinCap(d.firstMember(d.slowMotion(fastest), 0, greatestSlowness))
+	if fastestOf(found, published) == found {
+		return found
+	}
+	return d.improveWithinCap(published)
+}
+
+// improveWithinCap is improve under the cap. The search may cross the cap, at twice
+// the price that crossing gains, so that it can slide along it.
+func (d *designer) improveWithinCap(start *Candidate) *Candidate {
+	if d.err != nil || !start.converges() {
+		return start
+	}
+	const price, lift = 4, 2 // the default lift proves little more, at many times the cost
+	accuracy := start.searchAccuracy()
+	best, least := start.Method, math.Inf(1)
+	minimize(func(x []float64) float64 {
+		p := d.parameters(x)
+		cost := d.cost(p, d.searchRung(), accuracy)
+		method, err := methods.Momentum(p)
+		if err != nil || cost >= unproved {
+			return cost
+		}
+		upper := d.sensitivity(method, SensitivityOptions{Lift: lift}).Upper
+		if upper <= d.limit && cost < least {
+			best, least = method, cost
+		}
+		return min(cost+price*max(math.Log(upper/d.limit), 0), unproved)
+	}, d.coordinates(start), accuracy)
+	found := d.assess(best, nil)
+	if found == nil {
+		return nil
+	}
+	const room = 0.1 // in which to take up what is left below the cap
+	return fastestOf(start, d.ifWithinCap(found), d.firstMember(d.slowMotion(found), -room, room))
+}

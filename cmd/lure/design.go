@@ -1,0 +1,180 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// maxDesigns is the longest list that lure design takes.
+const maxDesigns = 1000
+
+var designHelp = cli.Help{
+	Name: "lure design",
+	Summary: "Searches all α, β and γ of x⁺ = x + β(x − x⁻) − α∇f(x + γ(x − x⁻)) for the fastest proved rate\n" +
+		"under relative noise, a cap on the sensitivity or both, and compares the result with the published methods.",
+	Examples: []string{
+		"lure design -kappa 10 -delta 0.3",
+		"lure design -m 2 -L 50 -delta 0.1 -save mine.json -certificate proof.json",
+		"lure design -kappa 10 -delta 0:0.9:19 -o frontier.png -csv frontier.csv",
+		"lure design -kappa 100 -max-sensitivity 0.1",
+	},
+	Notes: fmt.Sprintf("The search is local: the bracket is proved, but a faster method may exist.\n"+
+		"The cap is on the upper bound of lure sensitivity, which is for additive noise alone.\n"+
+		"One of -delta and -max-sensitivity may be a list, of at most %d values; each takes a second or two.", maxDesigns),
+}
+
+// frontier is the designs that one command line asks for.
+type frontier struct {
+	class    lure.Class
+	alongCap bool // the cap, and not δ, tells the designs apart
+	goals    []analysis.DesignOptions
+	designs  []analysis.Designed // one for each goal
+}
+
+func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	flags := cli.NewFlags(designHelp)
+	classFlags := flags.Class()
+	deltas := flags.List("delta", "relative noise: a number or a `LIST` (default 0)")
+	caps := flags.List("max-sensitivity", "cap on the sensitivity to additive noise, from 1e-5/m on: a number or a `LIST`")
+	analysisFlags := flags.Analysis(analysis.Auto)
+	methodFile := flags.Output("save", "save the method as a file for -method")
+	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness of the rate, for lure verify")
+	picture := flags.Figure("draw the designs over the curves of the published methods")
+	rows := flags.CSV("write the designs as a table, which lure sweep -from can read")
+	asJSON := flags.JSON()
+	jobs := flags.Jobs()
+	if err := flags.Parse(args, stdout); err != nil {
+		return err
+	}
+	class, err := classFlags.Get()
+	if err != nil {
+		return err
+	}
+	f := frontier{class: class, alongCap: *caps != nil && len(*deltas) <= 1}
+	if f.goals, err = designGoals(class, analysisFlags, *deltas, *caps); err != nil {
+		return err
+	}
+	if len(f.goals) > 1 && (methodFile.Given() || certificateFile.Given()) {
+		return cli.Usagef("-save and -certificate hold one method, but the list has %d values: give one value, or write all with -csv", len(f.goals))
+	}
+
+	progress := cli.StartProgress(stderr, "designing")
+	defer progress.Stop()
+	if err := f.design(ctx, *jobs, progress); err != nil {
+		return err
+	}
+	var chart figure.RateChart
+	if picture.Given() {
+		if chart, err = f.chart(ctx, *jobs); err != nil {
+			return err
+		}
+	}
+	progress.Stop()
+
+	if err := f.save(methodFile, certificateFile); err != nil {
+		return err
+	}
+	if err := picture.Write(func(w io.Writer) error { return figure.Write(w, figure.Format(picture.Format()), chart) }); err != nil {
+		return err
+	}
+	if err := rows.Write(f.writeCSV); err != nil {
+		return err
+	}
+	if *asJSON {
+		return f.writeJSON(stdout)
+	}
+	return f.report(flags.Report())
+}
+
+func designGoals(class lure.Class, analysisFlags *cli.AnalysisFlags, deltas, caps []float64) ([]analysis.DesignOptions, error) {
+	switch longest := max(len(deltas), len(caps)); {
+	case len(deltas) > 1 && len(caps) > 1:
+		return nil, cli.Usagef("-delta has %d values and -max-sensitivity has %d: only one of them may be a list", len(deltas), len(caps))
+	case longest > maxDesigns:
+		return nil, cli.Usagef("the list has %d values: at most %d are allowed", longest, maxDesigns)
+	case slices.Contains(caps, 0):
+		return nil, cli.Usagef("-max-sensitivity 0 is out of range: a cap must be positive; leave the flag out for none")
+	}
+	if deltas == nil {
+		deltas = []float64{0}
+	}
+	if caps == nil {
+		caps = []float64{0}
+	}
+	var goals []analysis.DesignOptions
+	for _, delta := range deltas {
+		options, err := analysisFlags.Get(delta)
+		if err != nil {
+			return nil, err
+		}
+		for _, limit := range caps {
+			goal := analysis.DesignOptions{Rate: options, MaxSensitivity: limit}
+			if err := goal.Check(class); err != nil {
+				return nil, cli.Usage(err)
+			}
+			goals = append(goals, goal)
+		}
+	}
+	return goals, nil
+}
+
+func (f *frontier) capped() bool { return f.goals[0].MaxSensitivity > 0 }
+
+// place returns the δ or the cap of a design, whichever tells them apart.
+func (f *frontier) place(i int) float64 {
+	if f.alongCap {
+		return f.goals[i].MaxSensitivity
+	}
+	return f.goals[i].Rate.Delta
+}
+
+// design searches for each goal on its own, so a row of a list equals the run for that one value.
+func (f *frontier) design(ctx context.Context, jobs int, progress *cli.Progress) error {
+	f.designs = make([]analysis.Designed, len(f.goals))
+	var done atomic.Int64
+	return forEach(ctx, len(f.goals), jobs, func(ctx context.Context, i int) (err error) {
+		f.designs[i], err = analysis.Design(ctx, f.class, f.goals[i])
+		if len(f.goals) > 1 {
+			progress.Report(int(done.Add(1)), len(f.goals))
+		}
+		return err
+	})
+}
+
+// forEach calls do for 0, …, count−1, on up to jobs goroutines.
+func forEach(ctx context.Context, count, jobs int, do func(ctx context.Context, i int) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(jobs)
+	for i := range count {
+		group.Go(func() error { return do(ctx, i) })
+	}
+	return group.Wait()
+}
+
+// save writes the first design.
+func (f *frontier) save(methodFile, certificateFile *cli.Output) error {
+	design := f.designs[0]
+	if err := methodFile.Write(func(w io.Writer) error {
+		text, err := methods.Encode(design.Method)
+		if err == nil {
+			_, err = w.Write(text)
+		}
+		return err
+	}); err != nil {
+		return err
+	}
+	certificate := design.Rate.Certificate(design.Method.Name())
+	certificate.TunedFor = &f.class
+	return writeCertificate(certificateFile, certificate)
+}
