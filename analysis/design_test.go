@@ -69,11 +69,10 @@ func TestDesignMatchesAPlainSearch(t *testing.T) {
 
 func TestDesignGainsFromALift(t *testing.T) {
 	skipSearchIfShort(t)
-	class := classOf(1000)
-	lifted := designOf(t, class, analysis.DesignOptions{Rate: analysis.Options{Delta: 0.4}})
-	plain := designOf(t, class, analysis.DesignOptions{Rate: papersLMI(0.4)})
-	if gain := (1 - lifted.Rate.Upper) / (1 - plain.Rate.Upper); !(gain > 1.04) {
-		t.Errorf("1 − ρ is %v times that on the papers' LMI, want over 1.04", gain)
+	lifted := designOf(t, classOf(1000), analysis.DesignOptions{Rate: analysis.Options{Delta: 0.4}})
+	// On the papers' LMI the best method gains under 1% over the RMM.
+	if gain := (1 - lifted.Rate.Upper) / (1 - lifted.RMM.Rate.Upper); !(gain > 1.05) {
+		t.Errorf("1 − ρ is %v times that of the best RMM, want over 1.05", gain)
 	}
 }
 
@@ -126,7 +125,7 @@ func TestDesignFindsMomentumUnderATightCap(t *testing.T) {
 	skipSearchIfShort(t)
 	const m, limit = 4, 0.0025
 	d := designOf(t, lure.Class{M: m, L: m}, analysis.DesignOptions{MaxSensitivity: limit})
-	if want := math.Pow(2*m*limit, 2); !(math.Abs((1-d.Rate.Upper)/want-1) < 0.01) {
+	if want := 4 * (m * limit) * (m * limit); !(math.Abs((1-d.Rate.Upper)/want-1) < 0.01) {
 		t.Errorf("1 − ρ = %v, want about %v", 1-d.Rate.Upper, want)
 	}
 }
@@ -182,8 +181,8 @@ func (f fuse) Err() error {
 }
 
 func TestDesignStopsAtAnyStage(t *testing.T) {
-	options := analysis.DesignOptions{Rate: papersLMI(0.2), MaxSensitivity: 0.1}
-	for asks := 0; asks < 2000; asks = 4*asks + 1 {
+	options := analysis.DesignOptions{MaxSensitivity: 0.1}
+	for asks := 0; asks < 5000; asks = 3*asks + 1 {
 		left := asks
 		if _, err := analysis.Design(fuse{context.Background(), &left}, classOf(10), options); !errors.Is(err, context.Canceled) {
 			t.Errorf("cancelled after %d checks: the error is %v", asks, err)

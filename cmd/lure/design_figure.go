@@ -13,9 +13,10 @@ import (
 	"github.com/lureopt/lureopt/methods"
 )
 
-// chart draws the designs over the published methods. Each design is marked, as
-// the line between two of them is not proved.
+// chart draws the designs over the published methods. Where they are few each is
+// marked, as the line between two of them is not proved.
 func (f *frontier) chart(ctx context.Context, jobs int) (figure.RateChart, error) {
+	const mostMarks = 30
 	order := make([]int, len(f.designs))
 	for i := range order {
 		order[i] = i
@@ -32,7 +33,9 @@ func (f *frontier) chart(ctx context.Context, jobs int) (figure.RateChart, error
 	designs := curve("frontier", func(i int) float64 { return f.designs[i].Rate.Upper })
 	for _, i := range order {
 		designs.Lower = append(designs.Lower, f.designs[i].Rate.Lower)
-		chart.Marks = append(chart.Marks, figure.Mark{Name: "designed method", X: f.place(i), Y: f.designs[i].Rate.Upper})
+		if len(order) <= mostMarks {
+			chart.Marks = append(chart.Marks, figure.Mark{Name: "designed method", X: f.place(i), Y: f.designs[i].Rate.Upper})
+		}
 	}
 	if len(order) > 1 {
 		chart.Curves = append(chart.Curves, designs)

@@ -23,19 +23,23 @@ func main() {
 	if len(os.Args) > 1 {
 		path = os.Args[1]
 	}
+	ctx, class := context.Background(), lure.Class{M: 1, L: 10}
 	deltas := floats.Span(make([]float64, 19), 0, 0.9)
-	curves := []figure.RateCurve{{Name: "designed"}, {Name: "RMM, best ν"}, {Name: "FGM"}}
+	frontier, robust := figure.RateCurve{Name: "designed", X: deltas}, figure.RateCurve{Name: "RMM, best ν", X: deltas}
+	var design analysis.Designed
+	var err error
 	for _, delta := range deltas {
-		options := analysis.DesignOptions{Rate: analysis.Options{Delta: delta}}
-		design, err := analysis.Design(context.Background(), lure.Class{M: 1, L: 10}, options)
-		if err != nil {
+		if design, err = analysis.Design(ctx, class, analysis.DesignOptions{Rate: analysis.Options{Delta: delta}}); err != nil {
 			log.Fatal(err)
 		}
 		fmt.Printf("δ = %.2f: %s\n", delta, design.Method.Name())
-		for i, rate := range []analysis.Bracket{design.Rate, design.RMM.Rate, design.FGM.Rate} {
-			curves[i].X, curves[i].Upper = deltas, append(curves[i].Upper, rate.Upper)
-		}
+		frontier.Upper, robust.Upper = append(frontier.Upper, design.Rate.Upper), append(robust.Upper, design.RMM.Rate.Upper)
 	}
+	fgm, err := analysis.RateCurve(ctx, design.FGM.Method.System(), class, deltas, analysis.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	curves := []figure.RateCurve{frontier, robust, {Name: "FGM", X: fgm.Delta, Upper: fgm.Upper}}
 	if err := figure.Save(path, figure.RateChart{Title: "κ = 10", Curves: curves}); err != nil {
 		log.Fatal(err)
 	}
