@@ -100,8 +100,8 @@ func toHalfPlane(p polynomial, degree int) []exact.Number {
 	return q
 }
 
-// number is what Routh's table needs, in exact arithmetic or in floating point.
-type number[T any] interface {
+// field is what Routh's table needs, in exact arithmetic or in floating point.
+type field[T any] interface {
 	Add(T) T
 	Sub(T) T
 	Mul(T) T
@@ -124,7 +124,7 @@ func (x approximate) Sign() int {
 }
 
 // halfPlaneLoop is G = (1 − s)·numerator/denominator.
-type halfPlaneLoop[T number[T]] struct {
+type halfPlaneLoop[T field[T]] struct {
 	numerator, denominator []T
 }
 
