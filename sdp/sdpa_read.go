@@ -27,12 +27,19 @@ import (
 // either triangle, but one given twice is an error, since some solvers add the
 // values and others keep the last. An error in the file names its line.
 func ReadSDPA(r io.Reader) (*Problem, error) {
+	size := 0
+	if known, ok := r.(interface{ Len() int }); ok {
+		size = min(known.Len(), MaxFileSize)
+	}
 	limited := &io.LimitedReader{R: r, N: MaxFileSize + 1}
 	in := sdpaReader{lines: bufio.NewScanner(limited), problem: new(Problem)}
 	in.lines.Buffer(nil, MaxFileSize+2)
 	in.lines.Split(scanLine)
 	err := in.readHeader()
 	if err == nil {
+		// On a small problem, growing this list would cost more than the solve.
+		const shortestEntry = len("1 1 1 1 1\n")
+		in.entries = make([]fileEntry, 0, size/shortestEntry+1)
 		err = in.readEntries()
 	}
 	switch {
@@ -52,18 +59,19 @@ type sdpaReader struct {
 	rest    []byte // what is left of the line
 	problem *Problem
 	blocks  []fileBlock
-	seen    []position
+	entries []fileEntry
 }
 
 type fileBlock struct {
 	order int // negative if diagonal
+	count int // of entries
 	first int // the index of the Block, or of the first Row
 }
 
-// position is where an entry lies in the problem, and in the file.
-type position struct {
-	key  [4]int32 // matrix, block, lesser index, greater index
-	line int32
+type fileEntry struct {
+	key   [4]int32 // matrix, block, lesser index, greater index, all as the file counts
+	line  int32
+	value float64
 }
 
 // scanLine splits at LF, CRLF or CR.
@@ -131,17 +139,17 @@ func parseNumber(token []byte) (float64, bool) {
 			return float64(n), true
 		}
 	}
-	text := string(token)
+	text := append(make([]byte, 0, 32), token...)
 	for i, c := range token {
 		switch {
 		case c >= '0' && c <= '9', c == '.', c == '+', c == '-', c == 'e', c == 'E':
 		case c == 'd', c == 'D':
-			text = text[:i] + "e" + text[i+1:]
+			text[i] = 'e'
 		default:
 			return 0, false
 		}
 	}
-	x, err := strconv.ParseFloat(text, 64)
+	x, err := strconv.ParseFloat(string(text), 64)
 	return x, err == nil || errors.Is(err, strconv.ErrRange)
 }
 
@@ -282,19 +290,19 @@ func (in *sdpaReader) readEntries() error {
 			return errors.New("integer variables (" + integerSection + ") are not supported")
 		}
 		// An empty cost vector may still have its label, as in "{} = c".
-		if in.problem.variables == 0 && len(in.seen) == 0 && in.peek()[0] == '=' {
+		if in.problem.variables == 0 && len(in.entries) == 0 && in.peek()[0] == '=' {
 			continue
 		}
 		if err := in.readEntry(); err != nil {
 			return err
 		}
 	}
+	in.addEntries()
 	return in.findRepeat()
 }
 
 func (in *sdpaReader) readEntry() error {
-	p := in.problem
-	matrix, err := in.integer("the matrix number", 0, p.variables)
+	matrix, err := in.integer("the matrix number", 0, in.problem.variables)
 	if err != nil {
 		return err
 	}
@@ -302,7 +310,7 @@ func (in *sdpaReader) readEntry() error {
 	if err != nil {
 		return err
 	}
-	b := in.blocks[k-1]
+	b := &in.blocks[k-1]
 	i, err := in.integer("the row", 1, max(b.order, -b.order))
 	if err != nil {
 		return err
@@ -315,37 +323,50 @@ func (in *sdpaReader) readEntry() error {
 	if err != nil {
 		return err
 	}
-	if matrix == 0 {
-		value = -value
-	}
-	switch v := Variable(matrix - 1); {
-	case b.order > 0:
-		Block{p, b.first}.AddEntry(v, i-1, j-1, value)
-	case i == j:
-		Row{p, b.first + i - 1}.Add(v, value)
-	case value != 0:
+	if b.order < 0 && i != j && value != 0 {
 		return fmt.Errorf("entry (%d, %d) is off the diagonal of block %d, whose negative order makes it diagonal", i, j, k)
 	}
-	in.seen = append(in.seen, position{[4]int32{int32(matrix), int32(k), int32(min(i, j)), int32(max(i, j))}, int32(in.line)})
+	b.count++
+	in.entries = append(in.entries, fileEntry{[4]int32{int32(matrix), int32(k), int32(min(i, j)), int32(max(i, j))}, int32(in.line), value})
 	return in.endLine("the five numbers of an entry")
+}
+
+func (in *sdpaReader) addEntries() {
+	p := in.problem
+	for _, b := range in.blocks {
+		if b.order > 0 {
+			p.blocks[b.first].entries = make([]entry, 0, b.count)
+		}
+	}
+	for _, e := range in.entries {
+		v, b, i, j := Variable(e.key[0]-1), in.blocks[e.key[1]-1], int(e.key[2]-1), int(e.key[3]-1)
+		if v == Constant {
+			e.value = -e.value
+		}
+		if b.order > 0 {
+			Block{p, b.first}.AddEntry(v, i, j, e.value)
+		} else {
+			Row{p, b.first + i}.Add(v, e.value)
+		}
+	}
 }
 
 // findRepeat reports the first line that repeats an entry, and moves to that line.
 func (in *sdpaReader) findRepeat() error {
-	slices.SortFunc(in.seen, func(a, b position) int {
+	slices.SortFunc(in.entries, func(a, b fileEntry) int {
 		return cmp.Or(slices.Compare(a.key[:], b.key[:]), int(a.line-b.line))
 	})
 	repeat := 0
-	for i := 1; i < len(in.seen); i++ {
-		if in.seen[i].key == in.seen[i-1].key && (repeat == 0 || in.seen[i].line < in.seen[repeat].line) {
+	for i := 1; i < len(in.entries); i++ {
+		if in.entries[i].key == in.entries[i-1].key && (repeat == 0 || in.entries[i].line < in.entries[repeat].line) {
 			repeat = i
 		}
 	}
 	if repeat == 0 {
 		return nil
 	}
-	in.line = int(in.seen[repeat].line)
-	key := in.seen[repeat].key
+	in.line = int(in.entries[repeat].line)
+	key := in.entries[repeat].key
 	return fmt.Errorf("entry (%d, %d) of matrix %d, block %d is repeated from line %d; give each entry once, in one triangle",
-		key[2], key[3], key[0], key[1], in.seen[repeat-1].line)
+		key[2], key[3], key[0], key[1], in.entries[repeat-1].line)
 }

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // Limits on a number's text. They keep the cost of a check bounded.
@@ -14,7 +15,9 @@ const (
 	maxExponent = 400
 )
 
-var decimal = regexp.MustCompile(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?$`)
+var decimal = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?$`)
+})
 
 // Parse reads a decimal such as 0.1 or 1e-3, or a quotient of two such as 1/3,
 // without rounding.
@@ -39,7 +42,7 @@ func Parse(text string) (Number, error) {
 }
 
 func parseDecimal(text string) (*big.Rat, bool) {
-	parts := decimal.FindStringSubmatch(strings.TrimSpace(text))
+	parts := decimal().FindStringSubmatch(strings.TrimSpace(text))
 	if parts == nil {
 		return nil, false
 	}
