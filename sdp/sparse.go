@@ -19,6 +19,7 @@ type sparseBlock struct {
 	work         *partWorkspace
 	entries      []entry // a diagonal entry is halved: Fᵢ = E + Eᵀ
 	coefficients []coefficient
+	crowded      bool
 	transposed   dense.Matrix // Gᵀ
 	w            dense.Matrix
 	rowPlace     []int // scratch for congruence, zero between calls
@@ -81,6 +82,7 @@ func (s *sparseBlock) load(p *Problem, w *partWorkspace, store *arena) {
 	s.transposed, s.w = store.matrix(b.order, b.order), store.matrix(b.order, b.order)
 	s.rowPlace, s.rowsUsed = zeroed(s.rowPlace, b.order), resize(s.rowsUsed, b.order)
 	s.entries, s.coefficients = mergeEntries(b.appendEntries(s.entries[:0])), s.coefficients[:0]
+	s.crowded = s.isCrowded()
 	for rest := s.entries; len(rest) > 0; {
 		count, size := 0, 0.0
 		for ; count < len(rest) && rest[count].variable == rest[0].variable; count++ {
@@ -125,25 +127,35 @@ func (s *sparseBlock) apply(v, u []float64) {
 			sum.Data[int(e.j)*sum.Stride+int(e.i)] += x
 		}
 	}
-	clear(half.Data[:n*half.Stride])
-	for i := 0; i < n && !s.interrupted(); i++ {
-		s.addRowProduct(half.Row(i), sum.Row(i)[:n])
+	if s.crowded {
+		s.work.cone.mul(dense.Set, n, 1, sum, s.transposed, half)
+	} else {
+		clear(half.Data[:n*half.Stride])
+		for i := 0; i < n && !s.interrupted(); i++ {
+			for j, x := range sum.Row(i)[:n] {
+				if x != 0 {
+					dense.AddScaled(half.Row(i), x, s.transposed.Row(j))
+				}
+			}
+		}
 	}
 	s.mulLower(n, s.transposed, half, sum)
 	s.cone.pack(v, sum)
 }
 
-// addRowProduct adds row·Gᵀ to out, skipping zeros if there are many.
-func (s *sparseBlock) addRowProduct(out, row []float64) {
-	if n := len(row); 8*len(s.entries) > n*n {
-		dense.Mul(dense.Add, 1, len(out), n, 1, dense.Vector(row), s.transposed, dense.Vector(out))
-		return
-	}
-	for j, x := range row {
-		if x != 0 {
-			dense.AddScaled(out, x, s.transposed.Row(j))
+// isCrowded reports whether the coefficients together fill so much of the block
+// that a dense product beats skipping the zeros.
+func (s *sparseBlock) isCrowded() bool {
+	n, filled := s.cone.order, 0
+	marks := s.scratch(0).Data[:triangle(n)]
+	clear(marks)
+	for _, e := range s.entries {
+		if at := packed(int(e.i), int(e.j)); marks[at] == 0 {
+			marks[at] = 1
+			filled++
 		}
 	}
+	return scalarCost*filled > 2*triangle(n)
 }
 
 func (s *sparseBlock) addAdjoint(u, v []float64) {

@@ -90,7 +90,10 @@ func MulVec(y []float64, a Matrix, x []float64) {
 // AddGram adds aᵀa to the upper triangle of c, where a is k×n and n is a
 // multiple of Lanes. It also changes entries below the diagonal.
 func AddGram(n, k int, a, c Matrix) {
-	const strip = 3 * Lanes
+	strip := 3 * Lanes // a narrow strip wastes less below the diagonal
+	if n > 4*strip {
+		strip *= 2
+	}
 	for l := 0; l < k; l += depth {
 		for j := 0; j < n; j += strip {
 			end := min(j+strip, n)
@@ -101,15 +104,22 @@ func AddGram(n, k int, a, c Matrix) {
 
 // TransposeTo copies the transpose of the m×n matrix a to t.
 func TransposeTo(t Matrix, m, n int, a Matrix) {
-	const tile = 16
-	for i0 := 0; i0 < m; i0 += tile {
-		rows := min(tile, m-i0)
-		for j := range n {
-			at := i0*a.Stride + j
-			out := t.Data[j*t.Stride+i0:][:rows]
-			for i := range out {
-				out[i] = a.Data[at]
-				at += a.Stride
+	const tile = 16 // rows of a that stay in cache together
+	for first := 0; first < m; first += tile {
+		last := min(first+tile, m)
+		j := 0
+		for ; j+Lanes <= n; j += Lanes {
+			out := t.Data[j*t.Stride+first:]
+			t0 := out[:last-first]
+			t1, t2, t3 := out[t.Stride:][:len(t0)], out[2*t.Stride:][:len(t0)], out[3*t.Stride:][:len(t0)]
+			for i := range t0 {
+				row := (*[Lanes]float64)(a.Data[(first+i)*a.Stride+j:])
+				t0[i], t1[i], t2[i], t3[i] = row[0], row[1], row[2], row[3]
+			}
+		}
+		for ; j < n; j++ {
+			for i := first; i < last; i++ {
+				t.Data[j*t.Stride+i] = a.Data[i*a.Stride+j]
 			}
 		}
 	}

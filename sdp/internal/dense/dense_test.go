@@ -43,10 +43,10 @@ func vector(x []float64) *mat.VecDense { return mat.NewVecDense(len(x), x) }
 var orders = []int{1, 2, 3, 4, 5, 7, 8, 13, Panel, Panel + 1, 2*Panel + 6}
 
 func TestMul(t *testing.T) {
-	onBothPaths(t, func(t *testing.T) {
+	onEveryPath(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 1))
 		for m := 1; m < 10; m++ {
-			for n := Lanes; n <= 8*Lanes; n += Lanes {
+			for n := Lanes; n <= 13*Lanes; n += Lanes {
 				for mode := range (Add | Transpose) + 1 {
 					k := []int{1, 2, 5, depth + 3}[rng.IntN(4)]
 					a, left := random(rng, m, k)
@@ -71,7 +71,7 @@ func TestMul(t *testing.T) {
 }
 
 func TestVectorOperations(t *testing.T) {
-	onBothPaths(t, func(t *testing.T) {
+	onEveryPath(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(2, 1))
 		for _, n := range orders {
 			a, view := random(rng, n+2, n)
@@ -105,7 +105,7 @@ func factor(n int, a Matrix, floor []float64) (c Cholesky, omitted int) {
 }
 
 func TestCholesky(t *testing.T) {
-	onBothPaths(t, func(t *testing.T) {
+	onEveryPath(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(3, 1))
 		for _, n := range orders {
 			a, tall := random(rng, 2*depth, n)
@@ -154,7 +154,7 @@ func TestCholeskyLeavesOutAnUnknown(t *testing.T) {
 }
 
 func TestEigen(t *testing.T) {
-	onBothPaths(t, func(t *testing.T) {
+	onEveryPath(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(5, 1))
 		for _, n := range orders {
 			// The less weight the random part has, the closer the eigenvalues cluster.

@@ -7,6 +7,9 @@ import "golang.org/x/sys/cpu"
 // vectorized reports whether the kernels in assembly can run.
 var vectorized = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
+// wide reports whether mulVector may use AVX-512.
+var wide = cpu.X86.HasAVX512F //nolint:unused // read by the assembly
+
 // The kernels check no bounds, and need every size to be positive.
 
 //go:noescape

@@ -4,6 +4,8 @@
 
 // mulVector cuts c into strips of 12, 8 or 4 columns, and each strip into
 // tiles of 4 rows, whose sums stay in Y0 to Y11. Rows left over go one by one.
+// With AVX-512 it takes strips of 24 first, in Z0 to Z11. Each sum is formed in
+// the same order either way, so the results are the same to the bit.
 //
 //	R8, R9    bytes from one row of a to the next, and from one column
 //	R10, R11  bytes from one row of b to the next, and of c
@@ -32,6 +34,13 @@
 #define ROW2(op, p, q) op(32, q); ROW1(op, p)
 #define ROW3(op, p, q, r) op(64, r); ROW2(op, p, q)
 
+#define WIDE_LOAD VMOVUPD (BX), Z12; VMOVUPD 64(BX), Z13; VMOVUPD 128(BX), Z14
+#define WIDE_TERM(at, p, q, r) VBROADCASTSD at, Z15; VFMADD231PD Z12, Z15, p; VFMADD231PD Z13, Z15, q; VFMADD231PD Z14, Z15, r
+#define WIDE_SET(at, p) VMULPD Z15, p, p; VMOVUPD p, at(DX)
+#define WIDE_ADD(at, p) VFMADD213PD at(DX), Z15, p; VMOVUPD p, at(DX)
+#define WIDE_ROW(op, p, q, r) op(128, r); op(64, q); ROW1(op, p)
+#define WIDE_END(adding) VBROADCASTSD alpha+24(FP), Z15; MOVQ DI, DX; CMPB add+88(FP), $0; JNE adding
+
 #define BEGIN MOVQ SI, AX; MOVQ b+56(FP), BX; ADDQ R13, BX; MOVQ k+16(FP), CX
 #define NEXT(loop) ADDQ R9, AX; ADDQ R10, BX; DECQ CX; JNZ loop
 #define END(adding) VBROADCASTSD alpha+24(FP), Y15; MOVQ DI, DX; CMPB add+88(FP), $0; JNE adding
@@ -59,6 +68,12 @@ strip:
 	MOVQ n+8(FP), CX
 	SHLQ $3, CX
 	SUBQ R13, CX
+	CMPQ CX, $192
+	JLT  narrow
+	CMPB ·wide(SB), $0
+	JNE  tile24
+
+narrow:
 	CMPQ CX, $128
 	JEQ  tile8 // 16 columns go faster as 8 + 8 than as 12 + 4
 	CMPQ CX, $64
@@ -68,6 +83,56 @@ strip:
 	JEQ  tile4
 	VZEROUPPER
 	RET
+
+tile24:
+	CMPQ R14, $4
+	JLT  line24
+	BEGIN
+	ZERO4(Y0, Y1, Y2, Y3)
+	ZERO4(Y4, Y5, Y6, Y7)
+	ZERO4(Y8, Y9, Y10, Y11)
+
+sum24:
+	WIDE_LOAD
+	WIDE_TERM((AX), Z0, Z1, Z2)
+	WIDE_TERM((AX)(R8*1), Z3, Z4, Z5)
+	WIDE_TERM((AX)(R8*2), Z6, Z7, Z8)
+	WIDE_TERM((AX)(R12*1), Z9, Z10, Z11)
+	NEXT(sum24)
+	WIDE_END(add24)
+	WIDE_ROW(WIDE_SET, Z0, Z1, Z2)
+	WIDE_ROW(WIDE_SET, Z3, Z4, Z5)
+	WIDE_ROW(WIDE_SET, Z6, Z7, Z8)
+	WIDE_ROW(WIDE_SET, Z9, Z10, Z11)
+	DOWN4(tile24)
+
+add24:
+	WIDE_ROW(WIDE_ADD, Z0, Z1, Z2)
+	WIDE_ROW(WIDE_ADD, Z3, Z4, Z5)
+	WIDE_ROW(WIDE_ADD, Z6, Z7, Z8)
+	WIDE_ROW(WIDE_ADD, Z9, Z10, Z11)
+	DOWN4(tile24)
+
+line24:
+	TESTQ R14, R14
+	JZ    done24
+	BEGIN
+	ZERO4(Y0, Y1, Y2, Y3)
+
+lineSum24:
+	WIDE_LOAD
+	WIDE_TERM((AX), Z0, Z1, Z2)
+	NEXT(lineSum24)
+	WIDE_END(lineAdd24)
+	WIDE_ROW(WIDE_SET, Z0, Z1, Z2)
+	DOWN1(line24)
+
+lineAdd24:
+	WIDE_ROW(WIDE_ADD, Z0, Z1, Z2)
+	DOWN1(line24)
+
+done24:
+	RIGHT(192)
 
 tile12:
 	CMPQ R14, $4

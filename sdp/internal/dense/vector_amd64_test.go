@@ -4,10 +4,15 @@ package dense
 
 import "testing"
 
-// onBothPaths runs a test with the assembly, and then with the portable code.
-func onBothPaths(t *testing.T, test func(*testing.T)) {
+// onEveryPath runs a test with the assembly, and then with the portable code.
+func onEveryPath(t *testing.T, test func(*testing.T)) {
+	if wide {
+		t.Run("AVX-512", test)
+		defer func() { wide = true }()
+		wide = false
+	}
 	if vectorized {
-		t.Run("assembly", test)
+		t.Run("AVX2", test)
 		defer func() { vectorized = true }()
 		vectorized = false
 	}

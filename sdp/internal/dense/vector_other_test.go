@@ -4,4 +4,4 @@ package dense
 
 import "testing"
 
-func onBothPaths(t *testing.T, test func(*testing.T)) { t.Run("portable", test) }
+func onEveryPath(t *testing.T, test func(*testing.T)) { t.Run("portable", test) }
