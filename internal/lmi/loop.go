@@ -69,16 +69,31 @@ type Step struct {
 
 // Step steps from the state ξ. The step's inputs are the signals from the given index on.
 func (l Loop) Step(state []Form, firstInput int) Step {
-	s := Step{Y: Combine(l.c, state), P: Signal(firstInput), Change: make([]Form, len(state))}
+	s := l.at(l.Query(state), Signal(firstInput))
 	if l.Noisy() {
 		s.E = Signal(firstInput + 1)
 	}
-	s.Gradient = s.Y.Times(l.m).PlusTimes(l.spread, s.P)
-	u := s.Gradient.PlusTimes(l.delta, s.E)
-	for i := range state {
-		s.Change[i] = Combine(l.change[i], state).PlusTimes(l.b[i], u)
-	}
+	s.Change = l.move(state, s)
 	return s
+}
+
+// Query returns Cξ.
+func (l Loop) Query(state []Form) Form { return Combine(l.c, state) }
+
+// Input returns B, by which a gradient or its noise moves the state.
+func (l Loop) Input() Form { return l.b }
+
+func (l Loop) at(y, p Form) Step {
+	return Step{Y: y, P: p, Gradient: y.Times(l.m).PlusTimes(l.spread, p)}
+}
+
+// move returns ξ⁺ − ξ, given the step's gradient and noise.
+func (l Loop) move(state []Form, s Step) []Form {
+	u, change := s.Gradient.PlusTimes(l.delta, s.E), make([]Form, len(state))
+	for i := range state {
+		change[i] = Combine(l.change[i], state).PlusTimes(l.b[i], u)
+	}
+	return change
 }
 
 // Next returns ξ⁺, given the state from which the step was taken.

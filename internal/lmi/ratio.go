@@ -3,6 +3,7 @@ package lmi
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/sdp"
@@ -25,9 +26,12 @@ func newRatioProgram(order int) RatioProgram {
 // scaleFor returns the coordinates in which a guess at the worst case has unit
 // size. The guess gives a root of the Gram matrix of each block's signals, and the
 // size of the value whose coefficient each row collects.
-func (p *RatioProgram) scaleFor(signals []dense, state dense, values []float64) *scale {
+//
+// Where a method is slow, the terms of P far exceed the unit, and a multiplier may
+// have to cancel them. lean runs from 0, if it need not, to 1.
+func (p *RatioProgram) scaleFor(signals []dense, state dense, values []float64, lean float64) *scale {
 	s := newScale(&p.Program, signals, state)
-	s.scalars, s.rows = make([]float64, len(p.Scalars)), values
+	s.scalars, s.rows = make([]float64, len(p.Scalars)), slices.Clone(values)
 	for i, block := range p.Blocks {
 		for j, t := range block.products {
 			u, v := s.blocks[i].u[j], s.blocks[i].v[j]
@@ -39,13 +43,24 @@ func (p *RatioProgram) scaleFor(signals []dense, state dense, values []float64) 
 			s.scalars[t.variable] += math.Abs(t.weight.Value.Float()) * values[i]
 		}
 	}
+	stiffness := 1.0
+	for _, forms := range s.blocks[0].quadratics {
+		stiffness = max(stiffness, forms[0].transposed().times(forms[1]).largest())
+	}
+	stiffness = math.Pow(stiffness, lean)
 	for i, size := range s.scalars {
-		s.scalars[i] = powerOfTwo(1 / size)
+		if s.scalars[i] = powerOfTwo(stiffness / size); Variable(i) == p.Bound || Variable(i) == p.Unit {
+			s.scalars[i] = powerOfTwo(1 / size)
+		}
+	}
+	for i := range s.rows {
+		s.rows[i] /= stiffness
 	}
 	return s
 }
 
-// assembleRatio poses: minimise Bound, with Unit at 1 and every block and row at least the margin.
+// assembleRatio poses: maximise Unit, with Bound at 1 and every block and row at least margin·Unit.
+// That is always feasible, and its value is 0 if the program proves nothing.
 func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	w.problem.Reset()
 	w.scalars, w.blocks, w.rows, w.p = w.scalars[:0], w.blocks[:0], w.rows[:0], sdp.Symmetric{}
@@ -54,21 +69,51 @@ func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	}
 	for i, scalar := range p.Scalars {
 		x := sdp.Constant
-		if Variable(i) != p.Unit {
+		if Variable(i) != p.Bound {
 			if x = w.problem.Scalar(); !scalar.Free {
 				w.problem.Row().Add(x, 1)
 			}
 		}
 		w.scalars = append(w.scalars, x)
 	}
-	w.problem.Minimize(w.scalars[p.Bound], 1)
-	w.addConstraints(s, 0, false, sdp.Constant, margin)
+	w.problem.Minimize(w.scalars[p.Unit], -1)
+	w.addConstraints(s, 0, false, w.scalars[p.Unit], margin)
 }
 
-// solveRatio solves what has been assembled. It reports whether the result holds a point.
-func (w *workspace) solveRatio(ctx context.Context, options sdp.Options) (result sdp.Result, usable bool) {
-	result, err := w.solver.Solve(ctx, &w.problem, options)
+// solveRatio solves what has been assembled, until the residuals are lost in the
+// margin. It reports whether the result holds a point.
+func (w *workspace) solveRatio(ctx context.Context, margin float64, watch func(sdp.Iterate)) (result sdp.Result, usable bool) {
+	result, err := w.solver.Solve(ctx, &w.problem, sdp.Options{Tolerance: 1e-15, Monitor: func(at sdp.Iterate) bool {
+		if watch != nil {
+			watch(at)
+		}
+		return doubt(at) <= margin/4 || hopeless(at)
+	}})
 	return result, err == nil && result.Status != sdp.PrimalInfeasible && result.Status != sdp.DualInfeasible && dense{result.X}.finite()
+}
+
+// doubt returns the share of itself by which the iterate's Unit may be off.
+func doubt(at sdp.Iterate) float64 {
+	return max(math.Abs(at.Objective-at.DualObjective), at.PrimalResidual, at.DualResidual) / math.Abs(at.Objective)
+}
+
+// dualSize returns the share of Unit that each unit of margin costs.
+func (w *workspace) dualSize(result sdp.Result) (size float64) {
+	for _, block := range w.blocks {
+		if block != (sdp.Block{}) {
+			size += result.Dual(block).Trace()
+		}
+	}
+	for _, row := range w.rows {
+		size += result.RowDual(row)
+	}
+	return size
+}
+
+// hopeless reports whether Unit has been driven to 0.
+func hopeless(at sdp.Iterate) bool {
+	const nothing = 1e-12
+	return at.Iterations > 0 && max(math.Abs(at.Objective), math.Abs(at.DualObjective), at.DualResidual) <= nothing
 }
 
 // proves returns the bound that the point proves, if it passes the exact check.

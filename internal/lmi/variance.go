@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/sdp"
 )
 
 // VarianceProgram is the LMI of a function V = sᵀPs + … that falls by at least
@@ -50,61 +49,77 @@ func (l Loop) NewVarianceProgram(y Form, change []Form, kick Form, live int) *Va
 	return p
 }
 
-// Input returns B, by which a gradient or its noise moves the state.
-func (l Loop) Input() Form { return l.b }
-
-// Query returns Cξ.
-func (l Loop) Query(state []Form) Form { return Combine(l.c, state) }
-
 // Least returns the least standard deviation of y, per unit of noise, that it can
 // prove, rounded up. That is +Inf if it proves none.
 func (p *VarianceProgram) Least(ctx context.Context) (float64, error) {
+	const accuracy = 2e-6
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
-	s := p.startingScale()
-	for margin := 1e-9; margin < 1e-2; margin *= 30 {
-		w.assembleRatio(&p.RatioProgram, s, margin)
-		result, usable := w.solveRatio(ctx, sdp.Options{Tolerance: margin / 4})
-		if !usable {
+	signals, states, value := p.guess()
+	blocks, values := []dense{signals, identity(1), identity(p.Blocks[2].Signals)}, slices.Repeat([]float64{value}, len(p.Rows))
+	best := math.Inf(1)
+	for _, try := range varianceAttempts {
+		refuted := 0
+		for _, state := range states {
+			s := p.scaleFor(blocks, state, values, try.lean)
+			w.assembleRatio(&p.RatioProgram, s, try.margin)
+			result, usable := w.solveRatio(ctx, try.margin, nil)
+			if !usable {
+				continue
+			}
+			if variance, proved := p.proves(s.point(w.values(result))); proved {
+				best = min(best, variance.Quo(p.unit.Mul(p.unit)).RootAbove())
+				if doubt(result.Iterate)+try.margin*w.dualSize(result) <= accuracy {
+					return best, nil
+				}
+			} else if hopeless(result.Iterate) {
+				refuted++
+			}
+		}
+		if refuted == len(states) || ctx.Err() != nil {
 			break
 		}
-		if variance, ok := p.proves(s.point(w.values(result))); ok {
-			return variance.Quo(p.unit.Mul(p.unit)).RootAbove(), nil
-		}
 	}
-	return math.Inf(1), ctx.Err()
+	return best, ctx.Err()
 }
 
-// startingScale whitens the signals of two runs under the noise, on the flattest
-// quadratic and on the steepest, each with a white disturbance of p.
-func (p *VarianceProgram) startingScale() *scale {
-	const lost, restored = 1e-13, 1e-6 // for a state that nothing drives
-	n := p.Order
-	kick, covariance := dense{p.kick}, newDense(n+1, n+1)
-	var transitions []dense
+// varianceAttempts are tried in turn, until one is both proved and accurate. The
+// first nearly always is, unless the method's rate is within 10⁻⁶ of 1.
+var varianceAttempts = []struct{ margin, lean float64 }{
+	{4e-9, 0.5}, {1e-11, 0.5}, {1e-7, 0.5}, {1e-9, 0.25}, {1e-9, 0.75}, {1e-6, 0.75}, {1e-4, 0.5}, {1e-4, 1}, {1e-2, 0.5},
+}
+
+// guess whitens the signals of two runs under the noise, on the flattest quadratic
+// and on the steepest, each with a white disturbance of p. It offers two states for
+// P, in each of which P = I drops by the squared signals in a step: on those
+// quadratics, and with the p that the state predicts. It also gives the size of h.
+func (p *VarianceProgram) guess() (signals dense, states []dense, value float64) {
+	const floor = 1e-5 // for a state that nothing drives
+	n, y, kick := p.Order, dense{p.y}, dense{p.kick}.transposed()
+	size := func(row dense) float64 { return math.Sqrt(dot(row[0], row[0])) }
+	var changes, runs []dense
 	for _, slope := range []float64{0, 1} {
-		signals := append(identity(n), dense{{slope}}.times(dense{p.y})[0]) // s and p from s
-		transition := identity(n).addProduct(p.change, signals)
-		transitions = append(transitions, transition)
-		// The disturbance is as loud as the noise, unless p would then exceed y.
-		size := min(1/p.share, math.Sqrt(gramian(transition, kick.transposed().times(kick)).bilinear(p.y, p.y)))
-		drive := dense{p.kick, dense{{size}}.times(p.change.transposed()[n:])[0]}
-		covariance.addProduct(signals.times(gramian(transition, drive.transposed().times(drive))), signals.transposed())
-		covariance[n][n] += size * size
+		closed := append(identity(n), dense{{slope}}.times(y)[0]) // s and p from s
+		change := p.change.times(closed)
+		transition := identity(n).addProduct(p.change, closed)
+		shaken := gramianFactor(transition, kick)
+		// The disturbance is as loud as the noise, unless p would then move faster than y.
+		disturbance := newDense(n+1, 1)
+		disturbance[n][0] = min(1/p.share, size(y.times(beside(change.times(shaken), kick))))
+		disturbed := gramianFactor(transition, p.change.times(disturbance))
+		changes, runs = append(changes, change), append(runs, closed.times(beside(shaken, disturbed)), disturbance)
 	}
-	w, spread := covariance.root(lost, restored), newDense(n, n)
-	for i := range spread {
-		copy(spread[i], w[i])
+	signals = beside(runs...).lowerFactor(floor)
+	predicted := signals.transposed()[:n].transposed()
+	spread := predicted[:n]
+	whiten := spread.lowerInverse()
+	energy := func(change dense) dense {
+		return gramianFactor(identity(n).addProduct(whiten, change).transposed(), identity(n))
 	}
-	whiten, energy := spread.lowerInverse(), newDense(n, n)
-	for _, transition := range transitions {
-		energy.addProduct(identity(n), gramian(whiten.times(transition).times(spread).transposed(), identity(n)))
+	for _, factor := range []dense{beside(energy(changes[0].times(spread)), energy(changes[1].times(spread))), energy(p.change.times(predicted))} {
+		if state := factor.lowerFactor(floor).transposed().times(whiten); state.finite() && signals.finite() {
+			states = append(states, state)
+		}
 	}
-	state := energy.root(lost, restored).transposed().times(whiten)
-	if !w.finite() || !state.finite() {
-		w, state = identity(n+1), identity(n)
-	}
-	y := dense{p.y}.times(spread)[0]
-	value := math.Sqrt(dot(y, y) * dot(w[n], w[n]))
-	return p.scaleFor([]dense{w, identity(1), identity(p.Blocks[2].Signals)}, state, slices.Repeat([]float64{value}, len(p.Rows)))
+	return signals, states, size(y.times(spread)) * size(signals[n:])
 }
