@@ -33,8 +33,16 @@ const (
 // value. Keys may be in any letter case. "name", "description", "version" and a
 // zero "D" are optional, and no other key is allowed. A file without a name gets
 // the given one.
+//
+// A method that varies in time has "steps" in place of A, B and C:
+//
+//	{"steps": [{"A": 1, "B": -1.5, "C": 1}, {"A": 1, "B": "-4/3", "C": 1}]}
+//
+// Each is a [lure.Stage], with an optional "output" row and "partial" flag, and
+// there may be a "start"; see [lure.NewListedSchedule]. Here every entry denotes its
+// nearest float64.
 func Decode(name string, data []byte) (Method, error) {
-	fields, err := decodeObject(data, "A", "B", "C", "D", "name", "description", "version")
+	fields, err := decodeObject(data, "A", "B", "C", "D", "steps", "start", "name", "description", "version")
 	if err != nil {
 		return Method{}, err
 	}
@@ -49,6 +57,13 @@ func Decode(name string, data []byte) (Method, error) {
 			return Method{}, fmt.Errorf("the name %.40s is not allowed: %s", raw, nameRule)
 		}
 		name = cmp.Or(strings.TrimSpace(own), name)
+	}
+	if fields["steps"] != nil || fields["start"] != nil {
+		schedule, err := decodeSchedule(fields)
+		if err != nil {
+			return Method{}, err
+		}
+		return CustomSchedule(name, schedule), nil
 	}
 	a, b, c, err := decodeMatrices(fields)
 	if err != nil {

@@ -21,6 +21,8 @@ var run = cli.Dispatch(cli.Help{
 	{Name: "verify", Summary: "check a certificate again, with no solver", Run: runVerify},
 	{Name: "sweep", Summary: "rate a grid or a table of tunings, and draw curves or a map", Run: runSweep},
 	{Name: "design", Summary: "search for the fastest method under noise or a cap on sensitivity", Run: runDesign},
+	{Name: "sensitivity", Summary: "bracket the noise floor under additive noise", Run: runSensitivity},
+	{Name: "horizon", Summary: "bracket the worst case after N steps, of a constant or time-varying method", Run: runHorizon},
 	{Name: "sdp", Summary: "solve a semidefinite program in SDPA format", Run: runSDP},
 	{Name: "simulate", Summary: "run methods on a problem, beside their rates and bounds", Run: runSimulate},
 })

@@ -1,6 +1,10 @@
 package lmi
 
-import "github.com/lureopt/lureopt/internal/exact"
+import (
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/exact"
+)
 
 // Form is a linear combination of signals, by its coefficients. Those past its
 // end are 0, so a form serves in every block that starts with the same signals.
@@ -77,4 +81,9 @@ func (f Form) accumulate(weight exact.Number, g Form) {
 // Dot returns the value of f where the signals have the given values, and those past their end are 0.
 func (f Form) Dot(values []exact.Number) exact.Number {
 	return exact.Dot(f[:min(len(f), len(values))], values)
+}
+
+// IsZero reports whether every coefficient is 0.
+func (f Form) IsZero() bool {
+	return !slices.ContainsFunc(f, func(x exact.Number) bool { return !x.IsZero() })
 }

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/table"
+)
+
+// horizonJSON has the first method's result at the top, and every method's in Results.
+type horizonJSON struct {
+	horizonResultJSON
+	M        float64             `json:"m"`
+	L        float64             `json:"L"`
+	Delta    float64             `json:"delta"`
+	Steps    int                 `json:"steps"`
+	Measure  analysis.Measure    `json:"measure"`
+	Quantity string              `json:"quantity"`
+	Squared  bool                `json:"squared"` // no measure is
+	Results  []horizonResultJSON `json:"results"`
+}
+
+type horizonResultJSON struct {
+	Method string    `json:"method"`
+	Upper  cli.Float `json:"upper"`
+	Lower  cli.Float `json:"lower"`
+	Bound  cli.Float `json:"bound"`
+	Source *string   `json:"bound_source"`
+}
+
+func (s *horizonStudy) quantity() string {
+	switch s.options.Measure {
+	case analysis.Distance:
+		return "‖x − x*‖"
+	case analysis.Gradient:
+		return "‖∇f(x)‖"
+	}
+	return "f(x) − f*"
+}
+
+func (s *horizonStudy) setting() string {
+	return fmt.Sprintf("on %v with δ = %g and ‖x₀ − x*‖ ≤ 1", s.class, s.options.Delta)
+}
+
+func (s *horizonStudy) json() horizonJSON {
+	out := horizonJSON{M: s.class.M, L: s.class.L, Delta: s.options.Delta, Steps: s.steps, Measure: s.options.Measure, Quantity: s.quantity()}
+	for _, cases := range s.cases {
+		c := cases[len(cases)-1]
+		result := horizonResultJSON{Method: c.method.Name(), Upper: cli.Float(c.upper), Lower: cli.Float(c.lower), Bound: cli.Float(c.bound)}
+		if c.source != "" {
+			result.Source = &c.source
+		}
+		out.Results = append(out.Results, result)
+	}
+	out.horizonResultJSON = out.Results[0]
+	return out
+}
+
+func (s *horizonStudy) report(w io.Writer) {
+	const digits = cli.Digits(7)
+	remark := " (not squared)"
+	if s.options.Measure == analysis.Gap {
+		remark = ""
+	}
+	fmt.Fprintf(w, "Worst %s%s at step %d, %s\n", s.quantity(), remark, s.steps, s.setting())
+	columns := cli.Columns(w)
+	fmt.Fprintln(columns, "method\tattained\tproved\tpublished")
+	for _, cases := range s.cases {
+		c, upper, bound := cases[len(cases)-1], "none", "none applies"
+		if !math.IsInf(c.upper, 1) {
+			upper = "≤ " + digits.Upper(c.upper)
+		}
+		if c.source != "" {
+			bound = fmt.Sprintf("≤ %s (%s)", digits.Upper(c.bound), c.source)
+		}
+		fmt.Fprintf(columns, "%s\t≥ %s\t%s\t%s\n", cli.OneLine(c.method.Name()), digits.Lower(c.lower), upper, bound)
+	}
+	_ = columns.Flush() // cli.Run notices a failed write
+}
+
+func (s *horizonStudy) writeCSV(w io.Writer) error {
+	out := table.NewWriter(w, "method", "m", "L", "delta", "measure", "steps", "upper", "lower", "bound")
+	for _, cases := range s.cases {
+		for _, c := range cases {
+			out.Text(c.method.Name())
+			out.Number(s.class.M)
+			out.Number(s.class.L)
+			out.Number(s.options.Delta)
+			out.Text(string(s.options.Measure))
+			out.Int(c.steps)
+			out.Number(c.upper)
+			out.Number(c.lower)
+			out.Number(c.bound)
+			if err := out.EndRow(); err != nil {
+				return err
+			}
+		}
+	}
+	return out.Flush()
+}
+
+func (s *horizonStudy) draw(w io.Writer, format string) error {
+	chart := figure.Chart{Title: "Worst case " + s.setting(), X: figure.Axis{Label: "steps N"}, Y: figure.Axis{Label: s.quantity()}}
+	for _, cases := range s.cases {
+		series := figure.Series{Name: cases[0].method.Name()}
+		var lower, bound []float64
+		published := false
+		for _, c := range cases {
+			series.X, series.Y = append(series.X, float64(c.steps)), append(series.Y, c.upper)
+			lower, bound = append(lower, c.lower), append(bound, c.bound)
+			published, chart.Y.Log = published || c.source != "", chart.Y.Log || c.upper > 0
+		}
+		if published {
+			series.Companions = []figure.Companion{{Name: "published bound", Y: bound}}
+		}
+		chart.Series = append(chart.Series, series, figure.Series{Name: series.Name, X: series.X, Y: lower, NoLine: true})
+	}
+	chart.Y.Label += ": proved (line), attained (marks)"
+	return figure.Write(w, figure.Format(format), chart)
+}

@@ -1,0 +1,29 @@
+package spec
+
+import (
+	"io"
+
+	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// LinearMethod reads a spec for a command that analyses a finite horizon, from a start
+// within 1 of the minimiser. The result tunes the method for a number of steps, and
+// points one that is not linear to the command that can take it.
+func LinearMethod(text string, class lure.Class, stderr io.Writer) (func(steps int) (methods.Method, error), error) {
+	family, err := parseSingle(text)
+	if err != nil {
+		return nil, err
+	}
+	if warning := family.Warning(); warning != "" {
+		cli.Warn(stderr, warning)
+	}
+	return func(steps int) (methods.Method, error) {
+		method, err := family.member(methods.Setup{Class: class, Steps: steps, Distance: 1}, family.Settings(0))
+		if err == nil && !method.Linear() {
+			err = cli.Usagef("%s is not a linear method, as it restarts or compares values of f, so its worst case cannot be computed: run it with lure simulate", method.Name())
+		}
+		return method, err
+	}, nil
+}

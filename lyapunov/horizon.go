@@ -1,0 +1,189 @@
+package lyapunov
+
+// After N steps every point is a combination of x₀, of the p at earlier points and of
+// the noises. If a sum of interpolation inequalities and noise bounds leaves
+//
+//	Bound·‖x₀‖² − Unit·measure
+//
+// a positive form in these, with no negative coefficient on a value of h, then the
+// measure is at most Bound/Unit. The inequalities say all that can be said of the
+// points, so the least such bound is the worst case (performance estimation: Drori
+// and Teboulle; Taylor, Hendrickx and Glineur), and the dual solution attains it.
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// MaxGradients is the largest number of gradients that the steps of a horizon may take.
+const MaxGradients = 64
+
+// Measure is what a horizon bounds, at the point x that the method reports. None is squared.
+type Measure string
+
+// The measures.
+const (
+	Gap      Measure = "gap"      // f(x) − f*; the empty Measure is Gap
+	Distance Measure = "distance" // ‖x − x*‖
+	Gradient Measure = "gradient" // ‖∇f(x)‖
+)
+
+// HorizonOptions say what is asked of a horizon. The zero value asks for the gap with exact gradients.
+type HorizonOptions struct {
+	Delta   float64 // the relative noise: ‖r‖ ≤ δ‖∇f‖
+	Measure Measure
+	// Progress, if not nil, is told how far the solve has come.
+	Progress func(done, total int)
+}
+
+// WorstCase encloses the largest measure from a start with ‖x₀ − x*‖ ≤ 1, and holds
+// the run behind Lower, with x* = 0 and f* = 0. The bounds are exact, and the run is rounded.
+type WorstCase struct {
+	Lower, Upper float64   // Upper is +Inf if nothing is proved
+	Start        []float64 // x₀
+	// Points, Gradients and Values are samples of h.
+	Points, Gradients [][]float64
+	Values            []float64
+	// Noises has the error r in each gradient that the method takes, or is nil if δ = 0.
+	Noises [][]float64
+}
+
+// CheckHorizon returns the error that Horizon would, and solves nothing.
+func CheckHorizon(schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) error {
+	_, err := horizonStages(schedule, class, steps, options)
+	return err
+}
+
+func horizonStages(schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) ([]lure.Stage, error) {
+	switch m := options.Measure; {
+	case schedule == nil || schedule.Order() == 0:
+		return nil, errors.New("there is no method to analyse")
+	case m != "" && m != Gap && m != Distance && m != Gradient:
+		return nil, fmt.Errorf("unknown measure %.40q: it must be %s, %s or %s", m, Gap, Distance, Gradient)
+	case steps > MaxGradients:
+		return nil, fmt.Errorf("%d steps is out of range: a horizon takes at most %d gradients", steps, MaxGradients)
+	}
+	if err := cmp.Or(class.CheckConvex(), lmi.CheckDelta(options.Delta)); err != nil {
+		return nil, err
+	}
+	stages, err := schedule.Stages(steps)
+	if len(stages) > MaxGradients {
+		return nil, fmt.Errorf("%d steps is out of range: they take %d gradients, and a horizon takes at most %d", steps, len(stages), MaxGradients)
+	}
+	return stages, err
+}
+
+// Horizon brackets the worst case after the given number of steps, over the class,
+// which may have m = 0, over all admissible noise and in any dimension.
+//
+// Both bounds are checked exactly, for the method y = x₀ + Cξ that starts from ξ = 0
+// and has the schedule's float64 entries. That is the schedule's own run, less any
+// dependence on the origin that rounding has left in it.
+func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (WorstCase, error) {
+	stages, err := horizonStages(schedule, class, steps, options)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return WorstCase{}, err
+	}
+	course, err := lmi.NewCourse(stages, class, options.Delta, options.Measure != Distance)
+	if err != nil {
+		return WorstCase{}, err
+	}
+	h := newHorizon(course, options)
+	guess := h.guess()
+	worst, upper := h.worstQuadratic(guess), math.Inf(1)
+	if course.Output.Y.IsZero() {
+		upper = 0
+	}
+	const closed, ticks = 2e-6, 100
+	try, done := guess.attempt(h), 0
+	try.Progress = func(share float64) {
+		if now := int(share * ticks); now > done && options.Progress != nil {
+			done = now
+			options.Progress(done, ticks)
+		}
+	}
+	for _, try.Margin = range []float64{1e-9, 1e-8, 1e-7, 1e-5} {
+		if upper <= h.below(worst.measure)*(1+max(closed, 10*try.Margin)) || !guess.inRange {
+			break
+		}
+		answer, err := h.program.Solve(ctx, try)
+		if err != nil {
+			return WorstCase{}, err
+		}
+		if answer.Proved {
+			upper = min(upper, h.above(answer.Upper))
+		}
+		if answer.Signals != nil {
+			if repaired := h.repair(answer.Signals, guess); repaired != nil && repaired.measure.Cmp(worst.measure) > 0 {
+				worst = repaired
+			}
+			guess.stretch(h, &try, answer.Signals)
+		}
+	}
+	result := h.rounded(worst)
+	result.Lower, result.Upper = h.below(worst.measure), upper
+	return result, ctx.Err()
+}
+
+// horizon is the LMI of a course. Its measure is the gap, or the square of a norm.
+type horizon struct {
+	*lmi.Course
+	options   HorizonOptions
+	program   *lmi.HorizonProgram
+	firstPair int // the first multiplier of subtractInterpolation; those of the noise come last
+	output    int // the reported point among the Points, if its value is measured; or −1
+}
+
+func newHorizon(course *lmi.Course, options HorizonOptions) *horizon {
+	p := lmi.NewHorizonProgram(course.Signals)
+	h := &horizon{Course: course, options: options, program: p, firstPair: len(p.Scalars), output: -1}
+	points := make([]lmi.Step, len(course.Points))
+	for i, point := range course.Points {
+		points[i] = lmi.Step{Y: point.Y, P: point.P}
+	}
+	values := subtractClass(&p.Program, p.Main, "horizon", points)
+	for i, stage := range course.Stages {
+		if stage.E != nil {
+			stage.SubtractNoiseBound(p.Main, p.Multiplier(fmt.Sprint("the multiplier of noise ", i)))
+		}
+	}
+	switch end := course.Output; options.Measure {
+	case Distance:
+		p.Main.AddProduct(p.Unit, lmi.Fixed(-1), end.Y, end.Y)
+	case Gradient:
+		p.Main.AddProduct(p.Unit, lmi.Fixed(-1), end.Gradient, end.Gradient)
+	default:
+		p.Main.AddProduct(p.Unit, lmi.Weight{Value: course.M.Shift(-1).Neg()}, end.Y, end.Y)
+		if h.output = course.Index(end.Y); h.output >= 0 {
+			values[h.output].Add(p.Unit, lmi.Weight{Value: course.Spread.Neg()})
+		}
+	}
+	return h
+}
+
+// above returns the user's measure for the LMI's, rounded up.
+func (h *horizon) above(x exact.Number) float64 {
+	return h.convert(x, exact.Number.FloatAbove, exact.Number.RootAbove)
+}
+
+// below returns the user's measure for the LMI's, rounded down.
+func (h *horizon) below(x exact.Number) float64 {
+	return min(h.convert(x, exact.Number.FloatBelow, exact.Number.RootBelow), math.MaxFloat64)
+}
+
+func (h *horizon) convert(x exact.Number, round, root func(exact.Number) float64) float64 {
+	switch h.options.Measure {
+	case Distance:
+		return root(x)
+	case Gradient:
+		return root(x.Shift(2 * h.Exponent))
+	}
+	return round(x.Shift(h.Exponent))
+}
