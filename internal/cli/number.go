@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -103,22 +102,19 @@ func ParseList(text string) ([]float64, error) {
 	return values, checkCommas(items, values)
 }
 
-var (
-	zero         = regexp.MustCompile(`^\s*[+-]?0$`)
-	digits       = regexp.MustCompile(`^\d+\s*$`)
-	paddedDigits = regexp.MustCompile(`^0\d+\s*$`)
-)
-
 // checkCommas refuses 0,5 and 1,05 and 1,000. A longer list that ascends, such
 // as 0,1,2, is what it seems.
 func checkCommas(items []string, values []float64) error {
 	ascends := len(values) > 2 && slices.IsSorted(values) && values[0] < values[1]
 	for i := 1; i < len(items); i++ {
-		before, after := items[i-1], items[i]
-		if paddedDigits.MatchString(after) {
+		before, after := strings.TrimSpace(items[i-1]), strings.TrimRight(items[i], " ")
+		if strings.Trim(after, "0123456789") != "" {
+			continue
+		}
+		if len(after) > 1 && after[0] == '0' {
 			return fmt.Errorf("%.40q is ambiguous: write decimals with a point, as in 1.05, and no thousands separator", before+","+after)
 		}
-		if !ascends && zero.MatchString(before) && digits.MatchString(after) {
+		if !ascends && strings.TrimLeft(before, "+-") == "0" {
 			return fmt.Errorf("\"%[1]s,%[2]s\" is ambiguous: write %[1]s.%[2]s for one value, or %[1]s.0,%[2]s for two", before, after)
 		}
 	}

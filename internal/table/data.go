@@ -3,7 +3,6 @@ package table
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -72,7 +71,7 @@ func parseData(name, text string, options DataOptions) (*Data, error) {
 		if err != nil {
 			return nil, err
 		}
-		if len(labels) == samples-1 && summary.MatchString(row.Cells[0]) && labelColumn != 0 {
+		if len(labels) == samples-1 && summary().MatchString(row.Cells[0]) && labelColumn != 0 {
 			return nil, t.Errorf("line %d (%q) sums up the rows above it: remove it", row.Line, row.Cells[0])
 		}
 		for _, j := range features {
@@ -106,12 +105,12 @@ func checkEntries(samples, features int) error {
 }
 
 var (
-	summary    = regexp.MustCompile(`(?i)^(grand )?(totals?|sum|summe|mean|average):?$`)
-	idName     = regexp.MustCompile(`^(?i:|#|n[or]\.?|id|idx|index|key|uuid|row ?(names?|number)?|unnamed(: ?\d+)?|(.*[ _.-])id|id[ _.-].*|(row|sample|record|case|patient|subject|user)id)$|[a-z]I[dD]$`)
-	remarkName = regexp.MustCompile(`(?i)^(remarks?|notes?|comments?|description|source|(file ?)?name|date|time(stamp)?)$`)
-	labelName  = regexp.MustCompile(`(?i)^(labels?|class|target|outcome|response)$`)
+	summary    = pattern(`(?i)^(grand )?(totals?|sum|summe|mean|average):?$`)
+	idName     = pattern(`^(?i:|#|n[or]\.?|id|idx|index|key|uuid|row ?(names?|number)?|unnamed(: ?\d+)?|(.*[ _.-])id|id[ _.-].*|(row|sample|record|case|patient|subject|user)id)$|[a-z]I[dD]$`)
+	remarkName = pattern(`(?i)^(remarks?|notes?|comments?|description|source|(file ?)?name|date|time(stamp)?)$`)
+	labelName  = pattern(`(?i)^(labels?|class|target|outcome|response)$`)
 	// identifier tells "X21.V1" and a date from "$5" and "5 kg".
-	identifier = regexp.MustCompile(`^[\pL#]|^\d+[-/.:]\d+[-/.:]\d|^[[:xdigit:]-]{6,}$`)
+	identifier = pattern(`^[\pL#]|^\d+[-/.:]\d+[-/.:]\d|^[[:xdigit:]-]{6,}$`)
 )
 
 // profile sums up one column.
@@ -172,17 +171,17 @@ func (t *Table) isBlank(column int, p profile) bool {
 
 // isRemark reports whether a column holds text that is no part of the data.
 func (t *Table) isRemark(column int, p profile) bool {
-	return t.Header != nil && remarkName.MatchString(t.Header[column]) && (p.numbers == 0 || !p.isNumeric())
+	return t.Header != nil && remarkName().MatchString(t.Header[column]) && (p.numbers == 0 || !p.isNumeric())
 }
 
 // isID reports whether a column names the rows.
 func (t *Table) isID(column int, p profile) bool {
 	switch {
-	case t.Header != nil && idName.MatchString(t.Header[column]) && (column == 0 || t.Header[column] != ""):
+	case t.Header != nil && idName().MatchString(t.Header[column]) && (column == 0 || t.Header[column] != ""):
 		return !p.isNumeric() || !p.fractional
 	case p.isNumeric():
 		return t.Header == nil && column == 0 && t.Width > 2 && p.isCounter() && !p.fractional
-	case !identifier.MatchString(p.firstWord):
+	case !identifier().MatchString(p.firstWord):
 		return false
 	}
 	seen := make(map[string]bool)
@@ -203,10 +202,10 @@ func (t *Table) findLabel(wanted string, profiles []profile) (int, error) {
 	for last > 0 && (t.isBlank(last, profiles[last]) || t.isID(last, profiles[last]) || t.isRemark(last, profiles[last])) {
 		last--
 	}
-	if t.Header == nil || labelName.MatchString(t.Header[last]) || fold(t.Header[last]) == "y" {
+	if t.Header == nil || labelName().MatchString(t.Header[last]) || fold(t.Header[last]) == "y" {
 		return last, nil
 	}
-	column := slices.IndexFunc(t.Header, labelName.MatchString)
+	column := slices.IndexFunc(t.Header, labelName().MatchString)
 	if column < 0 && !slices.ContainsFunc(t.Header, func(name string) bool { return fold(name) == "z" }) && profiles[last].isNumeric() {
 		column = slices.IndexFunc(t.Header, func(name string) bool { return fold(name) == "y" })
 	}

@@ -4,14 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 )
 
-var libsvmLine = regexp.MustCompile(`^[^\s;]+(\s+(qid|\d+):[^\s:;]+)+$`)
+var libsvmLine = pattern(`^[^\s;]+(\s+(qid|\d+):[^\s:;]+)+$`)
 
 // isLIBSVM looks for a line "label index:value …" near the top.
 func isLIBSVM(text string) bool {
@@ -20,7 +19,7 @@ func isLIBSVM(text string) bool {
 		if len(line) > 1000 {
 			line = strings.TrimSpace(line[:strings.LastIndexAny(line[:1000], " \t")+1])
 		}
-		if libsvmLine.MatchString(line) && isNumber(strings.Fields(line)[0]) {
+		if libsvmLine().MatchString(line) && isNumber(strings.Fields(line)[0]) {
 			return true
 		}
 		if seen++; seen == sampleRows {

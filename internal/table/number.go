@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/lureopt/lureopt/internal/cli"
 )
@@ -21,17 +22,22 @@ type spelling struct {
 var (
 	// numerals has a pattern for each way to group thousands, with its decimal mark.
 	numerals = []struct {
-		pattern *regexp.Regexp
+		pattern func() *regexp.Regexp
 		group   string
 		decimal byte
 	}{
-		{regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`), ",", '.'},
-		{regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`), ".", ','},
-		{regexp.MustCompile(`^[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?$`), " ", 0},
+		{pattern(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`), ",", '.'},
+		{pattern(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`), ".", ','},
+		{pattern(`^[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?$`), " ", 0},
 	}
-	fortranExponent = regexp.MustCompile(`^([+-]?\d*[.,]\d+)[dD]([+-]\d+)$`)
+	fortranExponent = pattern(`^([+-]?\d*[.,]\d+)[dD]([+-]\d+)$`)
 	typography      = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ")
 )
+
+// pattern compiles on first use, so that commands which read no table start sooner.
+func pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
 
 // readNumber reads a cell by itself, and takes a doubtful mark as the decimal mark.
 func readNumber(cell string) (x float64, s spelling, ok bool) {
@@ -51,11 +57,11 @@ func readNumber(cell string) (x float64, s spelling, ok bool) {
 		x, err := cli.ParseNumber(text)
 		return x, spelling{}, err == nil
 	}
-	if x, s, ok = readPlain(fortranExponent.ReplaceAllString(text, "${1}e$2")); ok {
+	if x, s, ok = readPlain(fortranExponent().ReplaceAllString(text, "${1}e$2")); ok {
 		return x, s, true
 	}
 	for _, numeral := range numerals {
-		if numeral.pattern.MatchString(text) {
+		if numeral.pattern().MatchString(text) {
 			x, s, ok = readPlain(strings.ReplaceAll(text, numeral.group, ""))
 			return x, spelling{decimal: max(numeral.decimal, s.decimal, s.doubtful), grouped: numeral.decimal != 0}, ok
 		}
