@@ -59,7 +59,7 @@ func whyNoDesign(goal analysis.DesignOptions) string {
 	if goal.Rate.Delta >= 1 {
 		return "No method converges from δ = 1 on, since the noise can cancel every gradient."
 	}
-	return fmt.Sprintf("No rate below 1 could be proved at δ = %g: it lies beyond double precision.", goal.Rate.Delta)
+	return fmt.Sprintf("No rate below 1 could be proved at δ = %g in double precision.", goal.Rate.Delta)
 }
 
 // compare sets the one design beside its rivals.
