@@ -8,7 +8,7 @@ import "golang.org/x/sys/cpu"
 var vectorized = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // wide reports whether mulVector may use AVX-512.
-var wide = cpu.X86.HasAVX512F //nolint:unused // read by the assembly
+var wide = cpu.X86.HasAVX512F
 
 // The kernels check no bounds, and need every size to be positive.
 
