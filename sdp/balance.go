@@ -69,11 +69,10 @@ func (b *balance) balanceBlocks(p *Problem, c *cone, store *arena) {
 	anyLopsided := false
 	for k := range p.blocks {
 		block := &c.blocks[k]
+		clear(block.balance)
 		block.lopsided = p.blocks[k].diagonalSpread(block.balance) > wideSpread
 		anyLopsided = anyLopsided || block.lopsided
-		for i := range block.balance {
-			block.balance[i] = 1
-		}
+		setOnes(block.balance)
 	}
 	if !anyLopsided {
 		return

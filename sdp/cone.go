@@ -62,6 +62,7 @@ func (c *cone) allocate(p *Problem, a *arena) {
 			order: n, start: c.size, g: dense.Matrix{Data: free[:n*w], Stride: w}, lambda: free[n*w:][:n],
 			root: a.vector(n), balance: a.vector(n),
 		}
+		setOnes(c.blocks[i].balance)
 		free, c.size, c.degree = free[(n+1)*w:], c.size+triangle(n), c.degree+n
 	}
 	c.rows = rowCone{c.size, free[:len(p.rows)], free[len(p.rows):]}

@@ -239,3 +239,20 @@ func TestEqualities(t *testing.T) {
 		}
 	}
 }
+
+func TestScaledProblemIsLeftAlone(t *testing.T) {
+	// Minimize x subject to diag(x − 1, 1e6·x + 5) ⪰ 0.
+	p := withCosts(1)
+	b := p.Block(2)
+	b.AddEntry(0, 0, 0, 1)
+	b.AddEntry(Constant, 0, 0, -1)
+	b.AddEntry(0, 1, 1, 1e6)
+	b.AddEntry(Constant, 1, 1, 5)
+	start := solve(t, p, Options{Scaled: true, Monitor: func(Iterate) bool { return true }})
+	if z := start.Dual(b); z.At(0, 0) != 1 || z.At(1, 1) != 1 || math.Abs(start.DualResidual/1e6-1) > 1e-12 || math.Abs(start.PrimalResidual-1) > 1e-12 {
+		t.Errorf("the start is %+v, with Z = %v", start.Iterate, z.RawSymmetric().Data)
+	}
+	if r := solve(t, p, Options{Scaled: true}); r.Status != Optimal || math.Abs(r.Objective-1) > 1e-7 {
+		t.Errorf("got %v %+v", r.Status, r.Iterate)
+	}
+}

@@ -36,12 +36,8 @@ func (s *scaling) constant() float64  { return s.column[len(s.column)-1] }
 func (s *scaling) equilibrate(links []link, constraints, columns int, store *arena) {
 	s.constraint, s.column = store.vector(constraints), store.vector(columns)
 	s.sum, s.count = store.vector(max(constraints, columns)), store.vector(max(constraints, columns))
-	for i := range s.constraint {
-		s.constraint[i] = 1
-	}
-	for j := range s.column {
-		s.column[j] = 1
-	}
+	setOnes(s.constraint)
+	setOnes(s.column)
 	objective := int32(constraints - 1)
 	if s.spread(links) > wideSpread {
 		s.balanceLogarithms(links, store)
@@ -113,5 +109,11 @@ func (s *scaling) balanceLogarithms(links []link, store *arena) {
 	}
 	for j, x := range b.column {
 		s.column[j] = powerOfTwo(x)
+	}
+}
+
+func setOnes(factors []float64) {
+	for i := range factors {
+		factors[i] = 1
 	}
 }

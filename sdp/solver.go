@@ -15,6 +15,10 @@ type Options struct {
 	Tolerance float64
 	// MaxIterations is 100 by default.
 	MaxIterations int
+	// Scaled says that the caller has scaled the problem so that its solution is of
+	// size about 1. The solver then starts at S = Z = I and measures residuals as
+	// they are. Otherwise it equilibrates, which can see only the coefficients.
+	Scaled bool
 	// Monitor, if set, sees every iterate, the starting point first. If it returns
 	// true, the solve ends there with the status Stopped.
 	Monitor func(Iterate) (stop bool)
@@ -130,7 +134,9 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 	store.reset()
 	s.problem = p
 	s.cone.allocate(p, store)
-	s.scaling.balance.balanceBlocks(p, &s.cone, store)
+	if !options.Scaled {
+		s.scaling.balance.balanceBlocks(p, &s.cone, store)
+	}
 	s.operator.load(p, &s.cone, store)
 	s.newton.allocate(&s.operator, p.variables, s.cone.size, store)
 	s.x, s.cost, s.dualResidual = store.vector(width), store.vector(width), store.vector(width)
@@ -150,6 +156,9 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 		if !inRange(l.size) {
 			return coefficientError(l.size)
 		}
+	}
+	if options.Scaled {
+		work.links = work.links[:0] // so that every factor is 1
 	}
 	s.scaling.equilibrate(work.links, constraints+1, p.variables+1, store)
 	return nil
