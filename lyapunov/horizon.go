@@ -23,7 +23,7 @@ import (
 )
 
 // MaxGradients is the largest number of gradients that the steps of a horizon may take.
-const MaxGradients = 64
+const MaxGradients = 100
 
 // Measure is what a horizon bounds, at the point x that the method reports. None is squared.
 type Measure string
@@ -101,7 +101,7 @@ func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, ste
 	if course.Output.Y.IsZero() {
 		upper = 0
 	}
-	const closed, ticks = 2e-6, 100
+	const closed, ticks = 4e-6, 100
 	try, done := guess.attempt(h), 0
 	try.Progress = func(share float64) {
 		if now := int(share * ticks); now > done && options.Progress != nil {
@@ -109,7 +109,7 @@ func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, ste
 			options.Progress(done, ticks)
 		}
 	}
-	for _, try.Margin = range []float64{1e-9, 1e-8, 1e-7, 1e-5} {
+	for _, try.Margin = range []float64{2e-10, 1e-11, 1e-9, 1e-7, 1e-5} {
 		if upper <= h.below(worst.measure)*(1+max(closed, 10*try.Margin)) || !guess.inRange {
 			break
 		}

@@ -62,7 +62,12 @@ func (w *workspace) addConstraints(s *scale, rho float64, withImplied bool, marg
 		if forms := s.blocks[i]; withImplied || !source.Implied {
 			block = problem.Block(source.Signals)
 			for j, t := range source.products {
-				block.AddProduct(w.scalars[t.variable], s.scalars[t.variable]*t.weight.rounded(rho), forms.u[j], forms.v[j])
+				weight, u, v := s.scalars[t.variable]*t.weight.rounded(rho), forms.u[j], forms.v[j]
+				if size := math.Abs(weight); size > sdp.MaxCoefficient { // the forms are as tiny, so they can take it
+					root := dense{{math.Sqrt(size)}}
+					weight, u, v = weight/size, root.times(dense{u})[0], root.times(dense{v})[0]
+				}
+				block.AddProduct(w.scalars[t.variable], weight, u, v)
 			}
 			for j, t := range source.quadratics {
 				block.AddQuadratic(w.p, t.weight.rounded(rho), forms.quadratics[j][0], forms.quadratics[j][1])

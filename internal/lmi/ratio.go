@@ -17,6 +17,9 @@ type RatioProgram struct {
 	Bound, Unit Variable
 }
 
+// The range of sizes that a guess may give to a signal, within what the solver and a float64 hold.
+const SmallestSize, LargestSize = 1e-140, 1e90
+
 func newRatioProgram(order int) RatioProgram {
 	p := RatioProgram{Program: Program{Order: order}}
 	p.Bound, p.Unit = p.Multiplier("the bound"), p.Multiplier("the unit of the bound")
@@ -49,6 +52,7 @@ func (p *RatioProgram) scaleFor(signals []dense, state dense, values []float64, 
 	}
 	stiffness = math.Pow(stiffness, lean)
 	for i, size := range s.scalars {
+		size = max(size, SmallestSize*SmallestSize)
 		if s.scalars[i] = powerOfTwo(stiffness / size); Variable(i) == p.Bound || Variable(i) == p.Unit {
 			s.scalars[i] = powerOfTwo(1 / size)
 		}
@@ -60,7 +64,8 @@ func (p *RatioProgram) scaleFor(signals []dense, state dense, values []float64, 
 }
 
 // assembleRatio poses: maximise Unit, with Bound at 1 and every block and row at least margin·Unit.
-// That is always feasible, and its value is 0 if the program proves nothing.
+// That is always feasible, and its value is 0 if the program proves nothing. A
+// multiplier whose scale is 0 is left out.
 func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	w.problem.Reset()
 	w.scalars, w.blocks, w.rows, w.p = w.scalars[:0], w.blocks[:0], w.rows[:0], sdp.Symmetric{}
@@ -69,7 +74,7 @@ func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	}
 	for i, scalar := range p.Scalars {
 		x := sdp.Constant
-		if Variable(i) != p.Bound {
+		if Variable(i) != p.Bound && s.scalars[i] != 0 {
 			if x = w.problem.Scalar(); !scalar.Free {
 				w.problem.Row().Add(x, 1)
 			}
@@ -83,11 +88,11 @@ func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 // solveRatio solves what has been assembled, until the residuals are lost in the
 // margin. It reports whether the result holds a point.
 func (w *workspace) solveRatio(ctx context.Context, margin float64, watch func(sdp.Iterate)) (result sdp.Result, usable bool) {
-	result, err := w.solver.Solve(ctx, &w.problem, sdp.Options{Tolerance: 1e-15, Monitor: func(at sdp.Iterate) bool {
+	result, err := w.solver.Solve(ctx, &w.problem, sdp.Options{Scaled: true, Tolerance: 1e-15, Monitor: func(at sdp.Iterate) bool {
 		if watch != nil {
 			watch(at)
 		}
-		return doubt(at) <= margin/4 || hopeless(at)
+		return doubt(at) <= margin/4 && at.DualResidual <= margin/8 || hopeless(at)
 	}})
 	return result, err == nil && result.Status != sdp.PrimalInfeasible && result.Status != sdp.DualInfeasible && dense{result.X}.finite()
 }

@@ -21,8 +21,12 @@ func LinearMethod(text string, class lure.Class, stderr io.Writer) (func(steps i
 	}
 	return func(steps int) (methods.Method, error) {
 		method, err := family.member(methods.Setup{Class: class, Steps: steps, Distance: 1}, family.Settings(0))
-		if err == nil && !method.Linear() {
-			err = cli.Usagef("%s is not a linear method, as it restarts or compares values of f, so its worst case cannot be computed: run it with lure simulate", method.Name())
+		shape := method
+		if err != nil { // a method that no class would help is to be told so
+			shape, _ = family.member(methods.Setup{Class: lure.Class{M: 1, L: 2}, Steps: steps, Distance: 1}, family.Settings(0))
+		}
+		if !shape.Linear() {
+			err = cli.Usagef("%s is not a linear method, as it restarts or compares values of f, so its worst case cannot be computed: run it with lure simulate", shape.Name())
 		}
 		return method, err
 	}, nil
