@@ -130,10 +130,11 @@ func firstWithin(excess func(float64) float64, low, end float64) (x float64, ok 
 
 // slowMotion returns the methods that move as the candidate does, but e^s times
 // as slowly. They have about its shape, and so bear about as much relative noise.
-func (d *designer) slowMotion(c *Candidate) family {
+// The damping at L slows by the given power of that factor.
+func (d *designer) slowMotion(c *Candidate, power float64) family {
 	x := d.coordinates(c)
 	return func(s float64) (methods.Method, error) {
-		return methods.Momentum(d.parameters([]float64{x[0] - s, x[1] - s/momentumUnit, x[2] - s/d.dampingUnit()}))
+		return methods.Momentum(d.parameters([]float64{x[0] - s, x[1] - s/momentumUnit, x[2] - power*s/d.dampingUnit()}))
 	}
 }
 
@@ -144,7 +145,13 @@ func (d *designer) cappedBest(fastest, published *Candidate) *Candidate {
 		return fastestOf(within, published)
 	}
 	// A short gradient step is a poor start: around it, momentum makes no difference.
-	found := d.improveWithinCap(d.firstMember(d.slowMotion(fastest), 0, greatestSlowness))
+	from := func(power float64) *Candidate {
+		return d.improveWithinCap(d.firstMember(d.slowMotion(fastest, power), 0, greatestSlowness))
+	}
+	found := from(1)
+	if d.options.Delta > 0 { // relative noise opens a second valley, with more damping
+		found = fastestOf(found, from(0.5))
+	}
 	if fastestOf(found, published) == found {
 		return found
 	}
@@ -178,5 +185,5 @@ func (d *designer) improveWithinCap(start *Candidate) *Candidate {
 		return nil
 	}
 	const room = 0.1 // in which to take up what is left below the cap
-	return fastestOf(start, d.ifWithinCap(found), d.firstMember(d.slowMotion(found), -room, room))
+	return fastestOf(start, d.ifWithinCap(found), d.firstMember(d.slowMotion(found, 1), -room, room))
 }

@@ -94,4 +94,5 @@ func TestLongSearchUnderACap(t *testing.T) {
 	}
 	compareWithLongSearch(t, 10, 0.3, 0.1)
 	compareWithLongSearch(t, 100, 0.6, 0.03)
+	compareWithLongSearch(t, 1000, 0.2, 0.01)
 }

@@ -31,7 +31,7 @@ var designHelp = cli.Help{
 	},
 	Notes: fmt.Sprintf("The search is local: the bracket is proved, but a faster method may exist.\n"+
 		"The cap is on the upper bound of lure sensitivity, which is for additive noise alone.\n"+
-		"One of -delta and -max-sensitivity may be a list, of at most %d values; each takes a second or two.", maxDesigns),
+		"One of -delta and -max-sensitivity may be a list, of at most %d values; each takes from half a second to a few.", maxDesigns),
 }
 
 // frontier is the designs that one command line asks for.
