@@ -86,3 +86,11 @@ func TestBestRobust(t *testing.T) {
 		t.Errorf("δ = 1: ν = %v with rate %v", nu, rate)
 	}
 }
+
+// The sector constraint proves nothing of TMM, so the search has to go on.
+func TestBestRobustUnderAWeakAnalysis(t *testing.T) {
+	_, bracket, err := analysis.BestRobust(t.Context(), classOf(10), analysis.Options{Analysis: analysis.Sector})
+	if err != nil || bracket.Upper >= 0.9 {
+		t.Errorf("the rate is %v, where the gradient method has 0.9 (%v)", bracket.Upper, err)
+	}
+}

@@ -42,7 +42,8 @@ func BestRobust(ctx context.Context, class lure.Class, options Options) (methods
 	}
 	const intervals = 12
 	rate(0)
-	if options.Delta > 0 { // otherwise ν = 0 has the rate that no method beats
+	// Without noise ν = 0 has the rate that no method beats, if the analysis can show it.
+	if options.Delta > 0 || !best.bracket.closed(Options{Tolerance: 1e-3}) {
 		for i := 1; i <= intervals; i++ {
 			rate(float64(i) / intervals)
 		}

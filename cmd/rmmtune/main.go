@@ -36,11 +36,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	picture := flags.Figure("draw the rate against δ")
 	rows := flags.CSV("write the tunings as a table")
 	asJSON := flags.JSON()
+	jobs := flags.Jobs()
 	flags.Exclusive("nu", "rho")
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
-	s := study{noiseGiven: flags.Given("delta")}
+	s := study{jobs: *jobs, noiseGiven: flags.Given("delta")}
 	var err error
 	if s.tunedFor, err = classFlags.Get(); err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
@@ -17,6 +18,7 @@ import (
 type study struct {
 	tunedFor, class lure.Class // the second is the one on which methods are rated
 	options         analysis.Options
+	jobs            int
 	noiseGiven      bool
 	rateAsked       bool // under noise, or on another class
 	searched        bool // ν is the fastest for the noise
@@ -65,24 +67,26 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 		}
 		s.rows = append(s.rows, row{name: name, system: method.System()})
 	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(s.jobs)
 	for i := range s.rows {
-		var err error
 		r := &s.rows[i]
-		if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.options); err != nil {
-			return err
-		}
-		if r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options); err != nil {
-			return err
-		}
 		var effort analysis.SensitivityOptions
 		if i >= len(tunings) {
-			effort.Lift = 3 // a tenth of the default's cost, and enough for a comparison
+			effort.Lift = 2 // far cheaper than the default, and enough for a comparison
 		}
-		if r.floor, err = analysis.Sensitivity(ctx, r.system, s.class, effort); err != nil {
+		group.Go(func() (err error) {
+			r.floor, err = analysis.Sensitivity(ctx, r.system, s.class, effort)
 			return err
-		}
+		})
+		group.Go(func() (err error) {
+			if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.options); err == nil {
+				r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options)
+			}
+			return err
+		})
 	}
-	return nil
+	return group.Wait()
 }
 
 func (s *study) draw(ctx context.Context, w io.Writer, format figure.Format) error {
