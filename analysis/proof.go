@@ -39,11 +39,11 @@ func (r rung) prove(ctx context.Context, q question, search iqc.Options) (*proof
 	return p, nil
 }
 
-func (r rung) problem(q question, rho float64) (*sdp.Problem, error) {
+func (r rung) problem(ctx context.Context, q question, rho float64) (*sdp.Problem, error) {
 	if r.kind == IQC {
-		return iqc.Problem(q.system, q.class, r.constraints(q.delta), rho)
+		return iqc.Problem(ctx, q.system, q.class, r.constraints(q.delta), rho)
 	}
-	return lyapunov.Problem(q.system, q.class, q.delta, r.lift, rho)
+	return lyapunov.Problem(ctx, q.system, q.class, q.delta, r.lift, rho)
 }
 
 // String names the LMI.

@@ -125,11 +125,11 @@ func (b Bracket) ProvedBy() string {
 // Problem returns the LMI behind Upper as a semidefinite program, whose optimal
 // value is minus the LMI's margin, and the rate at which it is posed. If no rate
 // is proved, it is the analysis's last LMI at a rate just below 1.
-func (b Bracket) Problem() (problem *sdp.Problem, rho float64, err error) {
+func (b Bracket) Problem(ctx context.Context) (problem *sdp.Problem, rho float64, err error) {
 	rho = b.Upper
 	if b.proof == nil {
 		rho = 1 - 1e-6
 	}
-	problem, err = b.tried.problem(b.question, rho)
+	problem, err = b.tried.problem(ctx, b.question, rho)
 	return problem, rho, err
 }

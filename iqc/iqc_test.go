@@ -73,7 +73,7 @@ func TestAWrongLowerHintProvesNothingFalse(t *testing.T) {
 
 func TestTheMarginChangesSignAtTheRate(t *testing.T) {
 	for rho, provable := range map[float64]bool{0.8603: false, 0.8605: true} {
-		problem, err := iqc.Problem(heavyBall(), class, []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(1)}, rho)
+		problem, err := iqc.Problem(t.Context(), heavyBall(), class, []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(1)}, rho)
 		if err != nil {
 			t.Fatal(err)
 		}

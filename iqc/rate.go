@@ -54,10 +54,10 @@ func (p *Proof) Check(system *lure.System, class lure.Class, constraints []Const
 
 // Problem returns the LMI at the rate ρ as a semidefinite program. Its optimal
 // value is minus the margin by which the LMI can hold, so it is negative if ρ can be proved.
-func Problem(system *lure.System, class lure.Class, constraints []Constraint, rho float64) (*sdp.Problem, error) {
+func Problem(ctx context.Context, system *lure.System, class lure.Class, constraints []Constraint, rho float64) (*sdp.Problem, error) {
 	program, err := inequality(system, class, constraints)
 	if err != nil {
 		return nil, err
 	}
-	return program.Problem(rho)
+	return program.Problem(ctx, rho)
 }

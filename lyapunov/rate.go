@@ -78,12 +78,12 @@ func (p *Proof) Check(system *lure.System, class lure.Class, delta float64) erro
 
 // Problem returns the LMI at the rate ρ as a semidefinite program. Its optimal
 // value is minus the margin by which the LMI can hold, so it is negative if ρ can be proved.
-func Problem(system *lure.System, class lure.Class, delta float64, lift int, rho float64) (*sdp.Problem, error) {
+func Problem(ctx context.Context, system *lure.System, class lure.Class, delta float64, lift int, rho float64) (*sdp.Problem, error) {
 	program, err := newLifted(system, class, delta, lift)
 	if err != nil {
 		return nil, err
 	}
-	return program.Problem(rho)
+	return program.Problem(ctx, rho)
 }
 
 // lifted is the LMI of a lifted Lyapunov function. Its scalars are the weights of

@@ -140,7 +140,7 @@ func writeCertificate(output *cli.Output, certificate analysis.Certificate) erro
 
 // writeLMI writes the bracket's LMI and returns the margin that our solver finds for it.
 func writeLMI(ctx context.Context, w io.Writer, bracket analysis.Bracket) (*cli.Float, error) {
-	problem, rho, err := bracket.Problem()
+	problem, rho, err := bracket.Problem(ctx)
 	if err != nil {
 		return nil, err
 	}

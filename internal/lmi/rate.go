@@ -1,6 +1,7 @@
 package lmi
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/lureopt/lureopt/internal/exact"
@@ -46,13 +47,28 @@ func (p *RateProgram) CheckRate(point Point, rho float64) error {
 	return p.Check(point, exact.Float(rho))
 }
 
-// Problem returns the margin problem at the rate ρ, with every block in it.
-func (p *RateProgram) Problem(rho float64) (*sdp.Problem, error) {
+// Problem returns the margin problem at the rate ρ, with every block in it, for
+// another solver to take. That one will not recentre, so it is done here until the
+// solution is of moderate size.
+func (p *RateProgram) Problem(ctx context.Context, rho float64) (*sdp.Problem, error) {
 	if err := checkRate(rho); err != nil {
 		return nil, err
 	}
+	const maxRecentrings, moderate = 3, 1e3
 	var work workspace
-	work.assemble(p.startingScale(), rho, true)
+	s := p.startingScale()
+	work.assemble(s, rho, true)
+	for range maxRecentrings {
+		result, err := work.solver.Solve(ctx, &work.problem, sdp.Options{Tolerance: roundOff})
+		if err != nil {
+			return nil, err
+		}
+		if !(dense{result.X}.largest() > moderate) {
+			break
+		}
+		s = s.recentred(work.slack(s, result))
+		work.assemble(s, rho, true)
+	}
 	return &work.problem, nil
 }
 
