@@ -8,6 +8,8 @@
 //
 // A proof adds these up with multipliers that are not negative. [Rate] finds a
 // Lyapunov function that remembers the last few steps, their number being the
-// lift, in the manner of Van Scoy and Lessard. A proof is returned only after it
-// has been checked in exact arithmetic, from the method's own matrices.
+// lift, in the manner of Van Scoy and Lessard, and [Sensitivity] one that bounds the
+// effect of additive noise. [Horizon] takes all the points of N steps, which gives
+// the exact worst case. A bound is returned only after its proof has been checked in
+// exact arithmetic, from the method's own matrices.
 package lyapunov

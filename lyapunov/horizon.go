@@ -88,29 +88,29 @@ func horizonStages(schedule *lure.Schedule, class lure.Class, steps int, options
 // dependence on the origin that rounding has left in it.
 func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (WorstCase, error) {
 	stages, err := horizonStages(schedule, class, steps, options)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
-		return WorstCase{}, err
-	}
-	course, err := lmi.NewCourse(stages, class, options.Delta, options.Measure != Distance)
 	if err != nil {
 		return WorstCase{}, err
 	}
-	h := newHorizon(course, options)
+	course, err := lmi.NewCourse(ctx, stages, class, options.Delta, options.Measure != Distance)
+	if err != nil {
+		return WorstCase{}, err
+	}
+	return newHorizon(course, options).solve(ctx)
+}
+
+// solve starts from the worst quadratic, and makes attempts until the bracket is
+// closed: the second with less margin, and the later ones with more.
+func (h *horizon) solve(ctx context.Context) (WorstCase, error) {
+	const closed = 4e-6
 	guess := h.guess()
 	worst, upper := h.worstQuadratic(guess), math.Inf(1)
-	if course.Output.Y.IsZero() {
+	if h.Output.Y.IsZero() {
 		upper = 0
 	}
-	const closed, ticks = 4e-6, 100
-	try, done := guess.attempt(h), 0
-	try.Progress = func(share float64) {
-		if now := int(share * ticks); now > done && options.Progress != nil {
-			done = now
-			options.Progress(done, ticks)
-		}
-	}
+	try := guess.attempt(h)
+	try.Progress = overRounds(h.options.Progress)
 	for _, try.Margin = range []float64{2e-10, 1e-11, 1e-9, 1e-7, 1e-5} {
-		if upper <= h.below(worst.measure)*(1+max(closed, 10*try.Margin)) || !guess.inRange {
+		if upper <= h.below(worst.measure)*(1+max(closed, 10*try.Margin)) || !guess.inRange || ctx.Err() != nil {
 			break
 		}
 		answer, err := h.program.Solve(ctx, try)
@@ -127,9 +127,29 @@ func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, ste
 			guess.stretch(h, &try, answer.Signals)
 		}
 	}
+	if err := ctx.Err(); err != nil {
+		return WorstCase{}, err
+	}
 	result := h.rounded(worst)
 	result.Lower, result.Upper = h.below(worst.measure), upper
-	return result, ctx.Err()
+	return result, nil
+}
+
+// overRounds turns the progress of an unknown number of solves into one that only
+// rises: each solve counts for half of what is left.
+func overRounds(report func(done, total int)) func(share float64) {
+	const ticks = 1000
+	left, last, done := 1.0, 0.0, 0
+	return func(share float64) {
+		if last > 0.5 && share < last/2 {
+			left /= 2
+		}
+		last = share
+		if now := int(ticks * (1 - left*(1-share/2))); now > done && report != nil {
+			done = now
+			report(done, ticks)
+		}
+	}
 }
 
 // horizon is the LMI of a course. Its measure is the gap, or the square of a norm.

@@ -103,7 +103,7 @@ func (g *guess) attempt(h *horizon) lmi.Attempt {
 		Signals: slices.Clone(g.sizes), Values: slices.Clone(g.values), Twins: g.twins, Rough: true,
 		Room: slices.Repeat([]float64{mostRoom}, scalars), Active: slices.Repeat([]bool{true}, scalars),
 	}
-	values := append(g.values[:n:n], 0)
+	values := slices.Concat(g.values, []float64{0})
 	for i := range n + 1 {
 		for j := range i {
 			// Close points have little room: that of the sum of their two inequalities, in which the values cancel.

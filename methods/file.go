@@ -85,7 +85,7 @@ func validName(name string) bool {
 // decodeObject returns the fields of a JSON object under the given spelling of
 // their keys. encoding/json alone would let the last of two equal keys win.
 func decodeObject(data []byte, keys ...string) (map[string]json.RawMessage, error) {
-	const shape = `write {"A": [[…], …], "B": […], "C": […]}`
+	const shape = `write {"A": [[…], …], "B": […], "C": […]}, or a list of those under "steps"`
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if len(bytes.TrimSpace(data)) == 0 {
 		return nil, errors.New("the file is empty: " + shape)
@@ -167,6 +167,9 @@ func decodeMatrix(key string, raw json.RawMessage) ([][]*big.Rat, error) {
 	rows := elements(raw)
 	if len(rows) > 0 && rows[0][0] != '[' {
 		rows = []json.RawMessage{raw}
+	}
+	if len(rows) > 1 && len(elements(rows[0])) > 0 && elements(rows[0])[0][0] == '[' {
+		return nil, fmt.Errorf("%s is a list of matrices: for a method that varies in time, %s", key, stepsShape)
 	}
 	matrix := make([][]*big.Rat, len(rows))
 	for i, row := range rows {

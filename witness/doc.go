@@ -11,6 +11,9 @@
 // does not use floating point, and so is a true bound. [Witness.Instance] gives
 // the function, the noise and the starting state, for a simulation or a figure.
 //
+// [Sensitivity] finds the quadratic on which additive noise does most harm, and an
+// [Interpolant] is the function through the samples of a finite worst case.
+//
 // The rate is that of the whole state, so a mode that y does not see, or that u
 // does not drive, counts. All calls are deterministic and safe from many goroutines.
 package witness

@@ -16,8 +16,8 @@ import (
 
 // Sensitivity returns the largest root mean square of y − y* that it finds on a
 // quadratic of the class, in the steady state under white gradient noise of
-// variance 1, and the curvature of that quadratic. The value is computed exactly
-// and rounded down. It is +Inf if the method does not converge on that quadratic.
+// variance 1, and the curvature of that quadratic. The value is rounded down, and
+// owes nothing to float64 arithmetic. It is +Inf if the method does not converge on that quadratic.
 func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float64, err error) {
 	c, err := newChecker(system, class, 0)
 	if err != nil {
@@ -37,7 +37,7 @@ func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float6
 		slowest = append(slowest, m.curvature)
 	}
 	for _, candidate := range loudest(loop, class, slowest) {
-		variance, stable := loop.variance(exact.Float(candidate))
+		variance, stable := provedVariance(loop, candidate)
 		if !stable {
 			return math.Inf(1), candidate, nil
 		}
@@ -46,6 +46,20 @@ func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float6
 		}
 	}
 	return lower, curvature, nil
+}
+
+// provedVariance returns the variance, or a lower bound that is off by less than a
+// float64 can show. Exact numbers grow with the order, so intervals go first.
+func provedVariance(loop halfPlaneLoop[exact.Number], curvature float64) (variance exact.Number, stable bool) {
+	const shortOrder = 3
+	if len(loop.numerator) > shortOrder {
+		enclosed := halfPlaneLoop[interval]{enclose(loop.numerator...), enclose(loop.denominator...)}
+		if sum, sign := enclosed.variance(enclose(exact.Float(curvature))[0]); sign < 0 || sign > 0 && sum.narrow() {
+			return sum.least(), sign > 0
+		}
+	}
+	variance, sign := loop.variance(exact.Float(curvature))
+	return variance, sign > 0
 }
 
 // loudest returns the ends of the class, and the curvature between them, if any,
@@ -60,13 +74,13 @@ func loudest(loop halfPlaneLoop[exact.Number], class lure.Class, hints []float64
 	}
 	rough := halfPlaneLoop[approximate]{scaled(loop.numerator, class.L), scaled(loop.denominator, 1)}
 	height := func(curvature float64) float64 {
-		if variance, stable := rough.variance(approximate(curvature / class.L)); stable {
+		if variance, sign := rough.variance(approximate(curvature / class.L)); sign > 0 {
 			return float64(variance)
 		}
 		return math.Inf(1)
 	}
 	// Even steps resolve the steep end, and geometric ones the flat end.
-	grid, intervals := append(hints, class.M, class.L), 16+8*len(loop.numerator)
+	grid, intervals := append([]float64{class.M, class.L}, hints...), 16+8*len(loop.numerator)
 	for i := range intervals + 1 {
 		const endProbe = 1e-4
 		x := min(max(float64(i), endProbe), float64(intervals)-endProbe) / float64(intervals)
@@ -100,44 +114,22 @@ func toHalfPlane(p polynomial, degree int) []exact.Number {
 	return q
 }
 
-// field is what Routh's table needs, in exact arithmetic or in floating point.
-type field[T any] interface {
-	Add(T) T
-	Sub(T) T
-	Mul(T) T
-	Quo(T) T
-	Sign() int
-}
-
-type approximate float64
-
-func (x approximate) Add(y approximate) approximate { return x + y }
-func (x approximate) Sub(y approximate) approximate { return x - y }
-func (x approximate) Mul(y approximate) approximate { return x * y }
-func (x approximate) Quo(y approximate) approximate { return x / y }
-
-func (x approximate) Sign() int {
-	if x > 0 {
-		return 1
-	}
-	return -1 // Routh's test fails alike at 0 and below
-}
-
 // halfPlaneLoop is G = (1 − s)·numerator/denominator.
 type halfPlaneLoop[T field[T]] struct {
 	numerator, denominator []T
 }
 
-// variance returns the square of the H₂ norm of G/(1 − λG), if that loop is stable.
-func (g halfPlaneLoop[T]) variance(curvature T) (sum T, stable bool) {
+// variance returns the square of the H₂ norm of G/(1 − λG) and 1, if that loop is
+// stable. Otherwise it returns the Sign, 0 or −1, at which Routh's test failed.
+func (g halfPlaneLoop[T]) variance(curvature T) (sum T, sign int) {
 	a, b := slices.Clone(g.denominator), slices.Clone(g.numerator)
 	for i, x := range b {
 		x = x.Mul(curvature)
 		a[i], a[i+1] = a[i].Sub(x), a[i+1].Add(x)
 	}
 	for k := len(b); k > 0; k-- {
-		if a[k].Sign() <= 0 || a[k-1].Sign() <= 0 {
-			return sum, false
+		if sign = min(a[k].Sign(), a[k-1].Sign()); sign <= 0 {
+			return sum, sign
 		}
 		alpha, beta := a[k].Quo(a[k-1]), b[k-1].Quo(a[k-1])
 		sum = sum.Add(beta.Mul(beta).Quo(alpha))
@@ -145,5 +137,5 @@ func (g halfPlaneLoop[T]) variance(curvature T) (sum T, stable bool) {
 			a[i+1], b[i] = a[i+1].Sub(alpha.Mul(a[i])), b[i].Sub(beta.Mul(a[i]))
 		}
 	}
-	return sum, true
+	return sum, 1
 }

@@ -2,6 +2,7 @@ package lmi
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -28,7 +29,7 @@ type Course struct {
 }
 
 // NewCourse unrolls the stages.
-func NewCourse(stages []lure.Stage, class lure.Class, delta float64, outputGradient bool) (*Course, error) {
+func NewCourse(ctx context.Context, stages []lure.Stage, class lure.Class, delta float64, outputGradient bool) (*Course, error) {
 	if err := cmp.Or(class.CheckConvex(), CheckDelta(delta)); err != nil {
 		return nil, err
 	}
@@ -40,9 +41,13 @@ func NewCourse(stages []lure.Stage, class lure.Class, delta float64, outputGradi
 	c.M = exact.Float(class.M).Shift(-c.Exponent)
 	c.Spread = exact.Float(class.L).Shift(-c.Exponent).Sub(c.M)
 
-	loop, n := Loop{m: c.M, spread: c.Spread, delta: exact.Float(delta), change: exact.NewMatrix(stages[0].Order())}, stages[0].Order()
+	n := stages[0].Order()
+	loop := Loop{m: c.M, spread: c.Spread, delta: exact.Float(delta), change: make(exact.Matrix, n)}
 	state, start := make([]Form, n), Signal(0)
 	for _, stage := range stages {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		loop.b, loop.c = Form(exact.Floats(stage.B)).Times(exact.One().Shift(c.Exponent)), exact.Floats(stage.C)
 		for i := range loop.change {
 			loop.change[i] = Form(exact.Floats(stage.A[i*n:][:n])).Minus(Signal(i))

@@ -18,7 +18,10 @@ type RatioProgram struct {
 }
 
 // The range of sizes that a guess may give to a signal, within what the solver and a float64 hold.
-const SmallestSize, LargestSize = 1e-140, 1e90
+const (
+	SmallestSize = 1e-140
+	LargestSize  = 1e90
+)
 
 func newRatioProgram(order int) RatioProgram {
 	p := RatioProgram{Program: Program{Order: order}}
