@@ -245,14 +245,14 @@ func TestHorizonRefusesBadInput(t *testing.T) {
 		steps    int
 		options  analysis.HorizonOptions
 	}{
-		"no method":     {nil, convex, 1, analysis.HorizonOptions{}},
-		"at least 1":    {gm, convex, 0, analysis.HorizonOptions{}},
-		"at most 100":   {gm, convex, math.MaxInt, analysis.HorizonOptions{}},
-		"102 gradients": {tunedFor(t, "axgd", convex, 51).Schedule(), convex, 51, analysis.HorizonOptions{}},
-		"ends after 3":  {tunedFor(t, "ogm", convex, 3).Schedule(), convex, 4, analysis.HorizonOptions{}},
-		"m = -1":        {gm, lure.Class{M: -1, L: 1}, 1, analysis.HorizonOptions{}},
-		"δ = NaN":       {gm, convex, 1, analysis.HorizonOptions{Delta: math.NaN()}},
-		`"norm"`:        {gm, convex, 1, analysis.HorizonOptions{Measure: "norm"}},
+		"no method":    {nil, convex, 1, analysis.HorizonOptions{}},
+		"at least 1":   {gm, convex, 0, analysis.HorizonOptions{}},
+		"at most 64":   {gm, convex, math.MaxInt, analysis.HorizonOptions{}},
+		"66 gradients": {tunedFor(t, "axgd", convex, 33).Schedule(), convex, 33, analysis.HorizonOptions{}},
+		"ends after 3": {tunedFor(t, "ogm", convex, 3).Schedule(), convex, 4, analysis.HorizonOptions{}},
+		"m = -1":       {gm, lure.Class{M: -1, L: 1}, 1, analysis.HorizonOptions{}},
+		"δ = NaN":      {gm, convex, 1, analysis.HorizonOptions{Delta: math.NaN()}},
+		`"norm"`:       {gm, convex, 1, analysis.HorizonOptions{Measure: "norm"}},
 	} {
 		if _, err := analysis.Horizon(t.Context(), c.schedule, c.class, c.steps, c.options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)

@@ -23,7 +23,8 @@ import (
 )
 
 // MaxGradients is the largest number of gradients that the steps of a horizon may take.
-const MaxGradients = 100
+// The exact statement of their inequalities grows as its fourth power.
+const MaxGradients = 64
 
 // Measure is what a horizon bounds, at the point x that the method reports. None is squared.
 type Measure string
@@ -102,6 +103,9 @@ func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, ste
 // closed: the second with less margin, and the later ones with more.
 func (h *horizon) solve(ctx context.Context) (WorstCase, error) {
 	const closed = 4e-6
+	if err := ctx.Err(); err != nil {
+		return WorstCase{}, err
+	}
 	guess := h.guess()
 	worst, upper := h.worstQuadratic(guess), math.Inf(1)
 	if h.Output.Y.IsZero() {
@@ -120,7 +124,7 @@ func (h *horizon) solve(ctx context.Context) (WorstCase, error) {
 		if answer.Proved {
 			upper = min(upper, h.above(answer.Upper))
 		}
-		if answer.Signals != nil {
+		if answer.Signals != nil && ctx.Err() == nil {
 			if repaired := h.repair(answer.Signals, guess); repaired != nil && repaired.measure.Cmp(worst.measure) > 0 {
 				worst = repaired
 			}

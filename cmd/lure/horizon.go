@@ -160,7 +160,7 @@ func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, to
 	}
 	slices.SortStableFunc(queue, func(a, b *horizonCase) int { return b.steps - a.steps })
 
-	const maxLongSolves = 8 // each holds up to a few hundred megabytes
+	const maxLongSolves = 4 // each holds up to a gigabyte
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(min(jobs, maxLongSolves))
 	var mutex sync.Mutex

@@ -64,9 +64,6 @@ type Answer struct {
 	Signals [][]float64
 }
 
-// maxActive is the most scalars in one solve, whose cost grows as their cube.
-const maxActive = 3000
-
 // Solve makes one attempt. Most inequalities play no part in a proof, so it solves
 // with the active ones, adds those that the worst case then breaks, and repeats.
 func (p *HorizonProgram) Solve(ctx context.Context, try Attempt) (Answer, error) {
@@ -123,11 +120,11 @@ func activate(active []bool, excess []float64) bool {
 		}
 	}
 	count := len(active) - len(left)
-	if broken == 0 || count >= maxActive {
+	if broken == 0 {
 		return false
 	}
 	slices.SortStableFunc(left, func(i, j int) int { return cmp.Compare(excess[j], excess[i]) })
-	for _, i := range left[:min(2*broken+count/8, count, len(left), maxActive-count)] {
+	for _, i := range left[:min(2*broken+count/8, count, len(left))] {
 		active[i] = true
 	}
 	return true
