@@ -42,9 +42,9 @@ type Candidate struct {
 	Sensitivity *SensitivityBracket // nil if there is no cap
 }
 
-// Designed is the method that [Design] found, and the published ones that it set
+// DesignResult is the method that [Design] found, and the published ones that it set
 // out to beat. Each of those is nil if it does not meet the cap.
-type Designed struct {
+type DesignResult struct {
 	Candidate
 	RMM *Candidate // the Robust Momentum Method, at the ν that the papers' LMI finds fastest
 	FGM *Candidate // the Fast Gradient Method
@@ -58,25 +58,25 @@ type Designed struct {
 // published methods in the result are candidates too, so none of them has a better
 // upper bound. But the search is local, and a faster method may exist. If no rate
 // is proved, as from δ = 1 on, the verdict says so.
-func Design(ctx context.Context, class lure.Class, options DesignOptions) (Designed, error) {
+func Design(ctx context.Context, class lure.Class, options DesignOptions) (DesignResult, error) {
 	if err := options.Check(class); err != nil {
-		return Designed{}, err
+		return DesignResult{}, err
 	}
 	d := designer{ctx: ctx, class: class, options: options.Rate}
-	gm, result := d.gradient(), Designed{RMM: d.bestRobust(), FGM: d.assess(methods.FastGradient(class))}
+	gm, result := d.gradient(), DesignResult{RMM: d.bestRobust(), FGM: d.assess(methods.FastGradient(class))}
 	best := fastestOf(gm, result.RMM, result.FGM)
 	if d.options.Delta > 0 { // otherwise the RMM has the rate 1 − 1/√κ, which no method beats
 		best = d.improve(best)
 	}
 	if d.limit = options.MaxSensitivity; d.limit > 0 && d.err == nil {
-		result = Designed{RMM: d.cappedRobust(result.RMM), FGM: d.ifWithinCap(result.FGM), RAM: d.cappedAccelerated()}
+		result = DesignResult{RMM: d.cappedRobust(result.RMM), FGM: d.ifWithinCap(result.FGM), RAM: d.cappedAccelerated()}
 		best = d.cappedBest(best, fastestOf(d.cappedGradient(gm), result.RMM, result.FGM, result.RAM))
 	}
 	if d.err != nil {
-		return Designed{}, d.err
+		return DesignResult{}, d.err
 	}
 	if best == nil {
-		return Designed{}, fmt.Errorf("no method could be proved to have a sensitivity of at most %g on %v: try a looser cap", d.limit, class)
+		return DesignResult{}, fmt.Errorf("no method could be proved to have a sensitivity of at most %g on %v: try a looser cap", d.limit, class)
 	}
 	result.Candidate = *best
 	parameters, _ := best.Method.Parameters()

@@ -20,7 +20,7 @@ func papersLMI(delta float64) analysis.Options {
 
 // designOf checks what holds of every design: its brackets are those of its method,
 // its certificate is valid, it meets the cap, and no rival has a better bound.
-func designOf(t *testing.T, class lure.Class, options analysis.DesignOptions) analysis.Designed {
+func designOf(t *testing.T, class lure.Class, options analysis.DesignOptions) analysis.DesignResult {
 	t.Helper()
 	d, err := analysis.Design(t.Context(), class, options)
 	if err != nil {

@@ -1,11 +1,16 @@
-// Package analysis answers the questions that users ask of a method, a call
-// each: how fast it is at worst ([Rate]), how much relative noise it bears
-// ([NoiseLimit]), and which Robust Momentum Method is fastest under a given noise
-// ([BestRobust]).
+// Package analysis answers the questions that users ask of a method, a call each.
 //
-// An answer is a bracket. Its upper end has a proof and its lower end a function
-// on which the method is that bad, and both have been checked in exact
-// arithmetic. A [Certificate] stores the two for anyone to check again.
+//   - How fast is it at worst? [Rate], and [RateCurve] over a range of noise.
+//   - How much relative noise does it bear? [NoiseLimit].
+//   - How large is its floor under additive noise? [Sensitivity].
+//   - How bad can it be after N steps? [Horizon].
+//   - Which tuning is fastest? [BestRobust] among the Robust Momentum Methods, and
+//     [Design] in the whole momentum family.
+//   - Where does a family converge? [Sweep].
+//
+// An answer is a bracket. One end has a proof and the other a function on which
+// the method is that bad, and both have been checked in exact arithmetic. A
+// [Certificate] stores those of a rate for anyone to check again.
 //
 // No call looks at a method's name, so a user's own system gets all that a
 // built-in one gets. Calls are deterministic and safe from many goroutines.

@@ -10,16 +10,6 @@ import (
 	"github.com/lureopt/lureopt/witness"
 )
 
-// Measure is what a horizon bounds, at the point x that the method reports. None is squared.
-type Measure = lyapunov.Measure
-
-// The measures.
-const (
-	Gap      = lyapunov.Gap      // f(x) − f*, the default
-	Distance = lyapunov.Distance // ‖x − x*‖
-	Gradient = lyapunov.Gradient // ‖∇f(x)‖
-)
-
 // HorizonOptions say what is asked of a horizon. The zero value asks for the gap with exact gradients.
 type HorizonOptions = lyapunov.HorizonOptions
 

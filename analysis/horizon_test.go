@@ -19,7 +19,7 @@ import (
 
 var (
 	convex   = lure.Class{L: 1}
-	measures = []analysis.Measure{analysis.Gap, analysis.Distance, analysis.Gradient}
+	measures = []lure.Measure{lure.Gap, lure.Distance, lure.GradientNorm}
 )
 
 func tunedFor(tb testing.TB, name string, class lure.Class, steps int) methods.Method {
@@ -90,9 +90,9 @@ func TestHorizonEnclosesClosedForms(t *testing.T) {
 	}
 	for _, L := range []float64{3e-100, 7, 1e100} {
 		encloses("gm", lure.Class{L: L}, 4, analysis.HorizonOptions{Delta: 1}, L/2)
-		encloses("gm", lure.Class{L: L}, 4, analysis.HorizonOptions{Measure: analysis.Gradient}, L/5)
+		encloses("gm", lure.Class{L: L}, 4, analysis.HorizonOptions{Measure: lure.GradientNorm}, L/5)
 	}
-	distance := analysis.HorizonOptions{Measure: analysis.Distance}
+	distance := analysis.HorizonOptions{Measure: lure.Distance}
 	encloses("gm", lure.Class{M: 0.75, L: 1}, last, distance, math.Pow(0.25, float64(last)))
 	encloses("gm:alpha=3", convex, last, distance, math.Pow(2, float64(last)))
 	encloses("gm", lure.Class{M: 2, L: 2}, 5, distance, 0)
@@ -112,8 +112,8 @@ func TestNoWorstCaseBreaksAPublishedBound(t *testing.T) {
 			}
 			for _, bound := range method.Bounds(methods.Conditions{Class: class, Distance: 1}) {
 				options := analysis.HorizonOptions{}
-				if bound.Measure == methods.Distance {
-					options.Measure = analysis.Distance
+				if bound.Measure == lure.Distance {
+					options.Measure = lure.Distance
 				}
 				if checked++; horizonOf(t, method, class, steps, options).Lower > bound.At(steps)[0]*(1+1e-12) {
 					t.Errorf("%s on %v breaks %s", entry.Name, class, bound.Source)
@@ -149,9 +149,9 @@ func measureOfRun(t *testing.T, b analysis.HorizonBracket, schedule *lure.Schedu
 	}
 	x := state.Read(buffer, stages[len(stages)-1].Output)
 	switch b.Function.Gradient(gradient, x); options.Measure {
-	case analysis.Distance:
+	case lure.Distance:
 		return floats.Norm(x, 2)
-	case analysis.Gradient:
+	case lure.GradientNorm:
 		return floats.Norm(gradient, 2)
 	}
 	return b.Function.Value(x)

@@ -112,20 +112,20 @@ func (s *limitSearch) proves(r rung, delta float64) bool {
 	return proof != nil
 }
 
-// Curve holds a method's bracket at each of some rising δ.
-type Curve struct {
+// NoiseCurve holds a method's bracket at each of some rising δ.
+type NoiseCurve struct {
 	Delta, Lower, Upper []float64
 }
 
 // RateCurve returns the brackets at the given δ and, so that a drawing reaches the
 // rate 1, at the two ends of the method's noise limit where they lie among them.
 // It ignores options.Delta.
-func RateCurve(ctx context.Context, system *lure.System, class lure.Class, deltas []float64, options Options) (Curve, error) {
+func RateCurve(ctx context.Context, system *lure.System, class lure.Class, deltas []float64, options Options) (NoiseCurve, error) {
 	limit, err := NoiseLimit(ctx, system, class, options)
 	if err != nil || len(deltas) == 0 {
-		return Curve{}, err
+		return NoiseCurve{}, err
 	}
-	c := Curve{Delta: slices.Clone(deltas)}
+	c := NoiseCurve{Delta: slices.Clone(deltas)}
 	for _, delta := range []float64{limit.Lower, limit.Upper} {
 		if delta > slices.Min(deltas) && delta < slices.Max(deltas) {
 			c.Delta = append(c.Delta, delta)
@@ -136,7 +136,7 @@ func RateCurve(ctx context.Context, system *lure.System, class lure.Class, delta
 	for _, options.Delta = range c.Delta {
 		b, err := Rate(ctx, system, class, options)
 		if err != nil {
-			return Curve{}, err
+			return NoiseCurve{}, err
 		}
 		c.Lower, c.Upper = append(c.Lower, b.Lower), append(c.Upper, b.Upper)
 	}

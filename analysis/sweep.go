@@ -17,17 +17,17 @@ const MaxSweep = 100_000_000
 // Invalid is the verdict on a point of a sweep that could not be rated.
 const Invalid Verdict = "invalid"
 
-// Point is one case of a sweep.
-type Point struct {
+// SweepPoint is one case of a sweep.
+type SweepPoint struct {
 	System *lure.System
 	Class  lure.Class
 	Delta  float64
 }
 
-// Row is the result at one point of a sweep.
-type Row struct {
+// SweepRow is the result at one point of a sweep.
+type SweepRow struct {
 	Index        int
-	Point        Point
+	Point        SweepPoint
 	Lower, Upper float64 // as in Bracket; 0 and +Inf if the verdict is Invalid
 	Verdict      Verdict
 	// The bracket of the sensitivity, if it was asked for, and otherwise 0 and +Inf.
@@ -90,16 +90,16 @@ func (s Shard) Size(points int) int {
 //
 // point is called from many goroutines at once. emit and options.Progress are
 // called from any of them, one call at a time.
-func Sweep(ctx context.Context, points int, point func(index int) (Point, error), emit func(Row) error, options SweepOptions) error {
+func Sweep(ctx context.Context, points int, point func(index int) (SweepPoint, error), emit func(SweepRow) error, options SweepOptions) error {
 	if err := options.check(points); err != nil {
 		return err
 	}
 	total, done := options.Shard.Size(points), options.Skip
 	return inOrder(ctx, total-options.Skip, cmp.Or(options.Jobs, runtime.GOMAXPROCS(0)),
-		func(ctx context.Context, k int) Row {
+		func(ctx context.Context, k int) SweepRow {
 			return options.row(ctx, options.Shard.Index(options.Skip+k), point)
 		},
-		func(row Row) error {
+		func(row SweepRow) error {
 			if err := emit(row); err != nil {
 				return err
 			}
@@ -124,8 +124,8 @@ func (o SweepOptions) check(points int) error {
 	return cmp.Or(o.Shard.Check(), o.Rate.Check())
 }
 
-func (o SweepOptions) row(ctx context.Context, index int, point func(int) (Point, error)) Row {
-	row := Row{Index: index, Upper: math.Inf(1), Verdict: Invalid, SensitivityUpper: math.Inf(1)}
+func (o SweepOptions) row(ctx context.Context, index int, point func(int) (SweepPoint, error)) SweepRow {
+	row := SweepRow{Index: index, Upper: math.Inf(1), Verdict: Invalid, SensitivityUpper: math.Inf(1)}
 	if row.Point, row.Err = point(index); row.Err != nil {
 		return row
 	}

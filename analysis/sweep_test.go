@@ -13,17 +13,17 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-func gradientStep(index int) (Point, error) {
+func gradientStep(index int) (SweepPoint, error) {
 	system, err := lure.Momentum(float64(index)/16, 0, 0)
-	return Point{System: system, Class: lure.Class{M: 1, L: 10}}, err
+	return SweepPoint{System: system, Class: lure.Class{M: 1, L: 10}}, err
 }
 
 func ExampleSweep() {
-	point := func(index int) (Point, error) {
+	point := func(index int) (SweepPoint, error) {
 		system, err := lure.Momentum(float64(index)/8, 0, 0)
-		return Point{System: system, Class: lure.Class{M: 1, L: 10}}, err
+		return SweepPoint{System: system, Class: lure.Class{M: 1, L: 10}}, err
 	}
-	show := func(row Row) error {
+	show := func(row SweepRow) error {
 		_, err := fmt.Printf("%d %s %.3f\n", row.Index, row.Verdict, row.Lower)
 		return err
 	}
@@ -43,7 +43,7 @@ func TestSweepOfGradientSteps(t *testing.T) {
 			t.Errorf("progress %d/%d after %d rows", done, total, len(indices))
 		}
 	}}
-	err := Sweep(t.Context(), 6, gradientStep, func(row Row) error {
+	err := Sweep(t.Context(), 6, gradientStep, func(row SweepRow) error {
 		indices = append(indices, row.Index)
 		alpha := float64(row.Index) / 16
 		rho := max(1-alpha, 10*alpha-1) // closed form
@@ -59,7 +59,7 @@ func TestSweepOfGradientSteps(t *testing.T) {
 
 func TestSweepRefusesBadOptions(t *testing.T) {
 	for _, options := range []SweepOptions{{Jobs: -1}, {Skip: 4}, {Shard: Shard{0, 2}}, {Shard: Shard{3, 2}}, {Rate: Options{Delta: 0.1}}, {Rate: Options{Analysis: "x"}}} {
-		if Sweep(t.Context(), 3, gradientStep, func(Row) error { return nil }, options) == nil {
+		if Sweep(t.Context(), 3, gradientStep, func(SweepRow) error { return nil }, options) == nil {
 			t.Errorf("%+v is accepted", options)
 		}
 	}
@@ -149,11 +149,11 @@ func TestInOrderStops(t *testing.T) {
 }
 
 func BenchmarkSweep(b *testing.B) {
-	point := func(index int) (Point, error) {
+	point := func(index int) (SweepPoint, error) {
 		system, err := lure.Momentum(0.1, 0.5, 0.5)
-		return Point{System: system, Class: lure.Class{M: 1, L: 10}, Delta: float64(index%40) / 100}, err
+		return SweepPoint{System: system, Class: lure.Class{M: 1, L: 10}, Delta: float64(index%40) / 100}, err
 	}
-	if err := Sweep(b.Context(), b.N, point, func(row Row) error { return row.Err }, SweepOptions{Rate: Options{Analysis: IQC}}); err != nil {
+	if err := Sweep(b.Context(), b.N, point, func(row SweepRow) error { return row.Err }, SweepOptions{Rate: Options{Analysis: IQC}}); err != nil {
 		b.Fatal(err)
 	}
 }

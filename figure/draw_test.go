@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/lureopt/lureopt/analysis"
 )
 
 // recording is a surface that keeps what is drawn.
@@ -110,7 +112,7 @@ func TestAnyNumbers(t *testing.T) {
 		series := []Series{{X: picks(n), Y: picks(n), Low: picks(n), Markers: true, Companions: []Companion{{Y: picks(n)}}}}
 		cells, points := make([]Cell, n), make([]complex128, n)
 		for i := range n {
-			cells[i], points[i] = Cell{pick(), pick(), Region(r.IntN(2)), pick()}, complex(pick(), pick())
+			cells[i], points[i] = Cell{pick(), pick(), regions[r.IntN(2)].verdict, pick()}, complex(pick(), pick())
 		}
 		record(t, Chart{X: either(), Y: either(), Series: series, Marks: marks, References: []Reference{{Value: pick()}}})
 		record(t, RateChart{X: either(), Curves: []RateCurve{{X: picks(n), Upper: picks(n), Lower: picks(n)}}})
@@ -259,9 +261,9 @@ func discMap(side int) Map {
 	m := Map{X: Axis{Log: true}}
 	for k := range side * side {
 		x, y := float64(k%side)/float64(side), float64(k/side)/float64(side)
-		cell := Cell{X: math.Pow(10, 3*x), Y: y, Value: 0.5 + math.Hypot(x-0.5, y-0.5)}
+		cell := Cell{X: math.Pow(10, 3*x), Y: y, Verdict: analysis.Converges, Value: 0.5 + math.Hypot(x-0.5, y-0.5)}
 		if cell.Value >= 1 {
-			cell.Region = Diverges
+			cell.Verdict = analysis.Diverges
 		}
 		m.Cells = append(m.Cells, cell)
 	}
@@ -278,13 +280,13 @@ func TestMapColours(t *testing.T) {
 		}
 		return colour
 	}
-	r := record(t, Map{Cells: []Cell{{5, 1, Converges, 0.9}, {0, 0, Converges, 0.5}, {1, 0, Undecided, 0}, {5, 0, Diverges, 0}, {0, 1, Invalid, 0}}})
+	r := record(t, Map{Cells: []Cell{{5, 1, analysis.Converges, 0.9}, {0, 0, analysis.Converges, 0.5}, {1, 0, analysis.Undecided, 0}, {5, 0, analysis.Diverges, 0}, {0, 1, analysis.Invalid, 0}}})
 	for _, want := range []struct {
 		x, y   float64
 		colour color.NRGBA
 	}{
-		{0, 0, shade(0)}, {2.9, 0, regions[Undecided].patch}, {3.1, 0, regions[Diverges].patch},
-		{0, 1, regions[Invalid].patch}, {1, 1, white}, {5, 1, shade(shades - 1)},
+		{0, 0, shade(0)}, {2.9, 0, regions[Cell{Verdict: analysis.Undecided}.rank()].patch}, {3.1, 0, regions[Cell{Verdict: analysis.Diverges}.rank()].patch},
+		{0, 1, regions[Cell{Verdict: analysis.Invalid}.rank()].patch}, {1, 1, white}, {5, 1, shade(shades - 1)},
 	} {
 		if got := colourAt(r, want.x, want.y); got != want.colour {
 			t.Errorf("(%g, %g) is %v, want %v", want.x, want.y, got, want.colour)
@@ -293,10 +295,10 @@ func TestMapColours(t *testing.T) {
 
 	var fine Map
 	for k := range 100_000 {
-		fine.Cells = append(fine.Cells, Cell{X: float64(k), Value: 0.5})
+		fine.Cells = append(fine.Cells, Cell{X: float64(k), Verdict: analysis.Converges, Value: 0.5})
 	}
-	fine.Cells[54_321].Region = Diverges
-	if r := record(t, fine); colourAt(r, 54_321, 0) != regions[Diverges].patch || len(r.fills) > 100 {
+	fine.Cells[54_321].Verdict = analysis.Diverges
+	if r := record(t, fine); colourAt(r, 54_321, 0) != regions[Cell{Verdict: analysis.Diverges}.rank()].patch || len(r.fills) > 100 {
 		t.Errorf("one diverging cell among many is lost, or takes %d fills", len(r.fills))
 	}
 }

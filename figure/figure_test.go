@@ -153,7 +153,7 @@ func TestMalformedFigures(t *testing.T) {
 		`companion "bound"`:     Chart{Series: []Series{{X: two, Y: two, Companions: []Companion{{Name: "bound", Y: one}}}}},
 		"2 upper and 1 lower":   RateChart{Curves: []RateCurve{{X: two, Upper: two, Lower: one}}},
 		"logarithmic":           Nyquist{X: Axis{Log: true}},
-		"region 9":              Map{Cells: []Cell{{Region: 9}}},
+		`verdict "slow"`:        Map{Cells: []Cell{{Verdict: "slow"}}},
 		"1×2 grid has 1 values": Contours{GridX: one, GridY: two, Values: one},
 	} {
 		var file bytes.Buffer

@@ -9,6 +9,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/lureopt/lureopt/analysis"
 )
 
 // Map shows where a family of methods converges, over two axes.
@@ -17,35 +19,35 @@ type Map struct {
 	X, Y  Axis
 	Bar   Axis // the colour bar; the label defaults to that for a rate
 	// Cells lie on a grid, which may be uneven and have holes, in any order. Where
-	// they are too fine to draw, the last in the order of the regions shows, so no
-	// place looks better than its worst cell.
+	// they are too fine to draw, the worst one shows.
 	Cells []Cell
 	Marks []Mark
 }
 
 // Cell is the result at one point of a Map.
 type Cell struct {
-	X, Y   float64
-	Region Region
-	Value  float64 // the rate, or whatever the colour bar shows; used where the method converges
+	X, Y    float64
+	Verdict analysis.Verdict
+	Value   float64 // the rate, or whatever the colour bar shows; used where the method converges
 }
 
-// Region is the verdict on a Cell.
-type Region int
+// region is the look of one verdict.
+type region struct {
+	verdict analysis.Verdict
+	patch   color.NRGBA
+}
 
-// The regions of a Map.
-const (
-	Converges Region = iota
-	Undecided
-	Diverges
-	Invalid // the point is not a method, or its analysis failed
-)
+// regions runs from best to worst.
+var regions = [...]region{
+	{analysis.Converges, ramp(0.5)},
+	{analysis.Undecided, rgb(0xf2a98a)},
+	{analysis.Diverges, rgb(0xd9d9d9)},
+	{analysis.Invalid, rgb(0x8a8a8a)},
+}
 
-var regions = [...]entry{
-	Converges: {name: "converges", patch: ramp(0.5)},
-	Undecided: {name: "undecided", patch: rgb(0xf2a98a)},
-	Diverges:  {name: "diverges", patch: rgb(0xd9d9d9)},
-	Invalid:   {name: "invalid", patch: rgb(0x8a8a8a)},
+// rank returns the place of the cell's verdict among the regions, or −1.
+func (c Cell) rank() int {
+	return slices.IndexFunc(regions[:], func(r region) bool { return r.verdict == c.Verdict })
 }
 
 const (
@@ -75,24 +77,24 @@ func (m Map) panel(styles *wardrobe) (panel, error) {
 	values := newExtent(m.Bar)
 	values.Label = cmp.Or(m.Bar.Label, "worst-case rate ρ")
 	for i, c := range m.Cells {
-		if c.Region < Converges || c.Region > Invalid {
-			return panel{}, fmt.Errorf("cell %d has the region %d: it must be Converges, Undecided, Diverges or Invalid", i+1, c.Region)
+		if c.rank() < 0 {
+			return panel{}, fmt.Errorf("cell %d has the verdict %.20q: it must be converges, undecided, diverges or invalid", i+1, c.Verdict)
 		}
 		if m.shows(c) {
-			xs, ys, present[c.Region] = append(xs, c.X), append(ys, c.Y), true
-			if c.Region == Converges {
+			xs, ys, present[c.rank()] = append(xs, c.X), append(ys, c.Y), true
+			if c.Verdict == analysis.Converges {
 				values.include(c.Value)
 			}
 		}
 	}
 	columns, rows, bar := divide(m.X, xs), divide(m.Y, ys), values.scale(0)
 	p := panel{title: m.Title, x: columns.scale, y: rows.scale, aspect: 0.8}
-	if present[Converges] {
+	if present[0] {
 		p.bar = &bar
 	}
-	for region, e := range regions {
-		if present[region] {
-			p.entries = append(p.entries, e)
+	for i, r := range regions {
+		if present[i] {
+			p.entries = append(p.entries, entry{name: string(r.verdict), patch: r.patch})
 		}
 	}
 	p.entries = append(p.entries, styles.markEntries(m.Marks)...)
@@ -115,8 +117,8 @@ func (m Map) paints(columns, rows division, bar scale) [][]paint {
 		if !m.shows(c) {
 			continue
 		}
-		p := shades + paint(c.Region)
-		if share := bar.share(c.Value); c.Region == Converges && !math.IsNaN(share) {
+		p := shades + paint(c.rank())
+		if share := bar.share(c.Value); c.Verdict == analysis.Converges && !math.IsNaN(share) {
 			p = 1 + paint(min(max(share*shades, 0), shades-1))
 		}
 		i, j := columns.find(c.X), rows.find(c.Y)

@@ -26,20 +26,10 @@ import (
 // The exact statement of their inequalities grows as its fourth power.
 const MaxGradients = 64
 
-// Measure is what a horizon bounds, at the point x that the method reports. None is squared.
-type Measure string
-
-// The measures.
-const (
-	Gap      Measure = "gap"      // f(x) − f*; the empty Measure is Gap
-	Distance Measure = "distance" // ‖x − x*‖
-	Gradient Measure = "gradient" // ‖∇f(x)‖
-)
-
 // HorizonOptions say what is asked of a horizon. The zero value asks for the gap with exact gradients.
 type HorizonOptions struct {
-	Delta   float64 // the relative noise: ‖r‖ ≤ δ‖∇f‖
-	Measure Measure
+	Delta   float64      // the relative noise: ‖r‖ ≤ δ‖∇f‖
+	Measure lure.Measure // the default is the gap
 	// Progress, if not nil, is told how far the solve has come.
 	Progress func(done, total int)
 }
@@ -66,8 +56,8 @@ func horizonStages(schedule *lure.Schedule, class lure.Class, steps int, options
 	switch m := options.Measure; {
 	case schedule == nil || schedule.Order() == 0:
 		return nil, errors.New("there is no method to analyse")
-	case m != "" && m != Gap && m != Distance && m != Gradient:
-		return nil, fmt.Errorf("unknown measure %.40q: it must be %s, %s or %s", m, Gap, Distance, Gradient)
+	case m != "" && m != lure.Gap && m != lure.Distance && m != lure.GradientNorm:
+		return nil, fmt.Errorf("unknown measure %.40q: it must be %s, %s or %s", m, lure.Gap, lure.Distance, lure.GradientNorm)
 	case steps > MaxGradients:
 		return nil, fmt.Errorf("%d steps is out of range: a horizon takes at most %d gradients", steps, MaxGradients)
 	}
@@ -92,7 +82,7 @@ func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, ste
 	if err != nil {
 		return WorstCase{}, err
 	}
-	course, err := lmi.NewCourse(ctx, stages, class, options.Delta, options.Measure != Distance)
+	course, err := lmi.NewCourse(ctx, stages, class, options.Delta, options.Measure != lure.Distance)
 	if err != nil {
 		return WorstCase{}, err
 	}
@@ -179,9 +169,9 @@ func newHorizon(course *lmi.Course, options HorizonOptions) *horizon {
 		}
 	}
 	switch end := course.Output; options.Measure {
-	case Distance:
+	case lure.Distance:
 		p.Main.AddProduct(p.Unit, lmi.Fixed(-1), end.Y, end.Y)
-	case Gradient:
+	case lure.GradientNorm:
 		p.Main.AddProduct(p.Unit, lmi.Fixed(-1), end.Gradient, end.Gradient)
 	default:
 		p.Main.AddProduct(p.Unit, lmi.Weight{Value: course.M.Shift(-1).Neg()}, end.Y, end.Y)
@@ -204,9 +194,9 @@ func (h *horizon) below(x exact.Number) float64 {
 
 func (h *horizon) convert(x exact.Number, round, root func(exact.Number) float64) float64 {
 	switch h.options.Measure {
-	case Distance:
+	case lure.Distance:
 		return root(x)
-	case Gradient:
+	case lure.GradientNorm:
 		return root(x.Shift(2 * h.Exponent))
 	}
 	return round(x.Shift(h.Exponent))

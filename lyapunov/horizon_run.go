@@ -7,6 +7,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
 )
 
 // run is a course on a function of the class: a vector for each signal, and values
@@ -107,9 +108,9 @@ func (h *horizon) measureOnQuadratic(slope float64, signals []exact.Number) exac
 	y := h.Output.Y.Dot(signals)
 	gradient := h.M.Add(h.Spread.Mul(exact.Float(slope))).Mul(y)
 	switch h.options.Measure {
-	case Distance:
+	case lure.Distance:
 		return y.Mul(y)
-	case Gradient:
+	case lure.GradientNorm:
 		return gradient.Mul(gradient)
 	}
 	return gradient.Mul(y).Shift(-1)

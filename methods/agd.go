@@ -180,12 +180,12 @@ func TunedAGDPlus(setup Setup, omega float64) (Method, error) {
 	if err := cmp.Or(setup.Class.CheckConvex(), checkHorizon(setup.Steps), checkPositive("omega", omega)); err != nil {
 		return Method{}, err
 	}
-	noise := Noise{Variance: setup.Variance, Decay: setup.Decay}
+	noise := Guarantee{Variance: setup.Variance, Decay: setup.Decay}
 	if !(noise.Variance >= 0 && noise.Decay >= 0) {
 		return Method{}, fmt.Errorf("variance %g with decay %g is out of range: neither may be negative", noise.Variance, noise.Decay)
 	}
 	if math.IsInf(noise.Variance, 1) {
-		noise = Noise{Variance: 1}
+		noise = Guarantee{Variance: 1}
 	}
 	energy := 0.0
 	for k := 1; k <= setup.Steps; k++ {

@@ -3,6 +3,8 @@ package methods
 import (
 	"cmp"
 	"math"
+
+	"github.com/lureopt/lureopt/lure"
 )
 
 const agdPlusPaper = "Cohen, Diakonikolas and Orecchia 2018, "
@@ -33,9 +35,9 @@ type weightedSums struct {
 }
 
 // bound returns (D_ψ(x*, x₀) + excess)/A_k, for as long as a_k²/A_k ≤ μ/smoothness.
-func (t weightedTheorems) bound(c Conditions, source string, measure Measure, smoothness float64, excess func(s *weightedSums) float64) Bound {
+func (t weightedTheorems) bound(c Conditions, source string, mean bool, smoothness float64, excess func(s *weightedSums) float64) Bound {
 	divergence := t.divergence(c)
-	return Bound{Source: agdPlusPaper + source, Measure: measure, values: func() func(int) float64 {
+	return Bound{Source: agdPlusPaper + source, Measure: lure.Gap, OnMean: mean, values: func() func(int) float64 {
 		stream, s, valid := weightStream{weights: t.weights}, weightedSums{slowing: true}, true
 		return func(k int) float64 {
 			a, tau := stream.next()
@@ -65,34 +67,34 @@ func (t weightedTheorems) exact(c Conditions) []Bound {
 	if c.Noise != nil || c.Class.L > t.mu {
 		return nil
 	}
-	return []Bound{t.bound(c, "Theorem 3.4", Gap, t.mu, func(*weightedSums) float64 { return 0 })}
+	return []Bound{t.bound(c, "Theorem 3.4", inEveryRun, t.mu, func(*weightedSums) float64 { return 0 })}
 }
 
 // all returns the bounds of AGD+ itself.
 func (t weightedTheorems) all(c Conditions) []Bound {
 	var bounds []Bound
-	add := func(applies bool, source string, measure Measure, smoothness float64, excess func(*weightedSums) float64) {
+	add := func(applies bool, source string, mean bool, smoothness float64, excess func(*weightedSums) float64) {
 		if applies {
-			bounds = append(bounds, t.bound(c, source, measure, smoothness, excess))
+			bounds = append(bounds, t.bound(c, source, mean, smoothness, excess))
 		}
 	}
 	noise, smoothness := c.Noise, c.Class.L
 	if noise == nil {
-		add(true, "Theorem 3.4", Gap, smoothness, func(*weightedSums) float64 { return 0 })
+		add(true, "Theorem 3.4", inEveryRun, smoothness, func(*weightedSums) float64 { return 0 })
 		return bounds
 	}
 	unbiased := noise.ZeroMean && promised(noise.Variance)
-	add(promised(noise.Variance) && promised(c.Reach), "Proposition 3.5", MeanGap, smoothness,
+	add(promised(noise.Variance) && promised(c.Reach), "Proposition 3.5", onMean, smoothness,
 		func(s *weightedSums) float64 { return c.Reach * s.deviations })
-	add(unbiased, "Lemma 3.7", MeanGap, smoothness,
+	add(unbiased, "Lemma 3.7", onMean, smoothness,
 		func(s *weightedSums) float64 { return s.energy / t.mu })
-	add(unbiased && t.tuned, "Corollary 3.9", MeanGap, smoothness, func(s *weightedSums) float64 {
+	add(unbiased && t.tuned, "Corollary 3.9", onMean, smoothness, func(s *weightedSums) float64 {
 		if root := math.Sqrt(s.energy); root <= t.mu*(1+1e-9) {
 			return max(root, s.energy/t.mu)
 		}
 		return math.Inf(1)
 	})
-	add(unbiased && t.weights(1) == 1 && t.weights(4) == 0.5, "Corollary 4.1", MeanGap, smoothness, func(s *weightedSums) float64 {
+	add(unbiased && t.weights(1) == 1 && t.weights(4) == 0.5, "Corollary 4.1", onMean, smoothness, func(s *weightedSums) float64 {
 		if !s.slowing {
 			return math.Inf(1)
 		}
@@ -101,9 +103,9 @@ func (t weightedTheorems) all(c Conditions) []Bound {
 		printed := (divergence + math.Log(k+1)*noise.Variance/t.mu) / math.Sqrt(k)
 		return max(printed*s.total-divergence, s.energy/t.mu)
 	})
-	add(promised(noise.Bounded), "section 5.1, bounded noise", Gap, smoothness,
+	add(promised(noise.Bounded), "section 5.1, bounded noise", inEveryRun, smoothness,
 		func(s *weightedSums) float64 { return noise.Bounded * s.total })
-	add(promised(noise.Inexact) && promised(noise.L), "section 5.1, inexact oracle", Gap, noise.L,
+	add(promised(noise.Inexact) && promised(noise.L), "section 5.1, inexact oracle", inEveryRun, noise.L,
 		func(s *weightedSums) float64 { return noise.Inexact * s.totals })
 	return bounds
 }

@@ -95,9 +95,9 @@ func AveragedAcceleratedSGD(gamma, delta float64) (Method, error) {
 			return nil
 		}
 		eigenvalues, _ := c.Spectrum()
-		return []Bound{formula(averagingPaper+"Theorem 1", c.gapMeasure(), func(k float64) float64 {
+		return c.onMeanIfNoisy(formula(averagingPaper+"Theorem 1", lure.Gap, func(k float64) float64 {
 			return 36*c.Distance*c.Distance/(gamma*(k+1)*(k+1)) + 8*tau*tau*float64(len(eigenvalues))/(k+1)
-		})}
+		}))
 	}
 	return method, err
 }
@@ -118,12 +118,12 @@ func RegularizedAveragedSGD(gamma, delta float64, steps int) (Method, error) {
 		if !ok || delta < 1-2/(n+2) || gamma*(c.Class.L+lambda) > 1+roundingSlack {
 			return nil
 		}
-		return []Bound{atHorizon(averagingPaper+"Theorem 2", c.gapMeasure(), steps, func() float64 {
+		return c.onMeanIfNoisy(atHorizon(averagingPaper+"Theorem 2", lure.Gap, steps, func() float64 {
 			eigenvalues, offset := c.Spectrum()
 			bias := leastMoment(eigenvalues, lambda, func(i int) float64 { return offset[i] * offset[i] })
 			variance := leastMoment(eigenvalues, lambda, func(int) float64 { return 1 })
 			return 74*lambda*bias + 8*tau*tau*variance/(n+1)
-		})}
+		}))
 	}
 	return method, err
 }
@@ -167,11 +167,9 @@ func (c Conditions) leastSquares() (tau float64, ok bool) {
 	return c.Noise.Tau, ok && c.Noise.ZeroMean && promised(c.Noise.Tau)
 }
 
-func (c Conditions) gapMeasure() Measure {
-	if c.Noise == nil {
-		return Gap
-	}
-	return MeanGap
+func (c Conditions) onMeanIfNoisy(bound Bound) []Bound {
+	bound.OnMean = c.Noise != nil
+	return []Bound{bound}
 }
 
 // sgdStep returns the given gamma, or else 1/tr Σ, but no more than share/L.

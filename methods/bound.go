@@ -23,15 +23,15 @@ type Conditions struct {
 	// Euclidean norm. With 0 it is Distance²/2, as for ψ = ‖x‖²/2.
 	Divergence float64
 	// Noise is nil for exact gradients.
-	Noise *Noise
+	Noise *Guarantee
 	// Spectrum is nil unless f is quadratic. It returns the eigenvalues of the Hessian
 	// Σ, and x₀ − x* along its eigenvectors.
 	Spectrum func() (eigenvalues, offset []float64)
 }
 
-// Noise lists what is known of the errors η_k in the gradient. A limit of 0 or +Inf
-// promises nothing.
-type Noise struct {
+// Guarantee lists what is known of the errors η_k in the gradient. A limit of 0 or
+// +Inf promises nothing.
+type Guarantee struct {
 	// ZeroMean says that η_k has mean 0, whatever came before.
 	ZeroMean bool
 	// Variance and Decay give E‖η_k‖² ≤ Variance/k^Decay.
@@ -46,11 +46,11 @@ type Noise struct {
 
 func promised(limit float64) bool { return limit > 0 && !math.IsInf(limit, 1) }
 
-func (n *Noise) varianceAt(k int) float64 {
-	if n.Decay == 0 {
-		return n.Variance
+func (g *Guarantee) varianceAt(k int) float64 {
+	if g.Decay == 0 {
+		return g.Variance
 	}
-	return n.Variance * math.Pow(float64(k), -n.Decay)
+	return g.Variance * math.Pow(float64(k), -g.Decay)
 }
 
 // roundingSlack lets a condition that holds with equality survive rounding.
@@ -66,23 +66,13 @@ func (c Conditions) plain(class lure.Class) bool {
 	return c.within(class) && c.Noise == nil && !c.Constrained
 }
 
-// Measure is the quantity that a bound limits, at the point x that a method reports.
-type Measure int
-
-const (
-	// Gap is f(x) − f*, in every run.
-	Gap Measure = iota
-	// MeanGap is the expectation of f(x) − f*. A single run may lie above it.
-	MeanGap
-	// Distance is ‖x − x*‖, not its square, in every run.
-	Distance
-)
-
 // Bound is a published guarantee. It is a formula for exact arithmetic, not a
 // checked proof.
 type Bound struct {
 	Source  string
-	Measure Measure
+	Measure lure.Measure
+	// OnMean says that it bounds the expectation, which a single run may exceed.
+	OnMean bool
 	// values returns a function to be called with k = 1, 2, … in turn.
 	values func() func(k int) float64
 	direct bool // that function may also be called with any k
@@ -103,7 +93,7 @@ func (m Method) Bounds(c Conditions) []Bound {
 func (b Bound) At(steps ...int) []float64 {
 	values := make([]float64, len(steps))
 	if b.values == nil {
-		b = formula("", Gap, func(float64) float64 { return math.Inf(1) })
+		b = formula("", lure.Gap, func(float64) float64 { return math.Inf(1) })
 	}
 	next, k, value := b.values(), 0, math.Inf(1)
 	for i, step := range steps {
@@ -124,15 +114,18 @@ func (b Bound) At(steps ...int) []float64 {
 	return values
 }
 
+// The values of Bound.OnMean.
+const inEveryRun, onMean = false, true
+
 // formula returns a bound that needs no sum over the steps before.
-func formula(source string, measure Measure, at func(k float64) float64) Bound {
+func formula(source string, measure lure.Measure, at func(k float64) float64) Bound {
 	return Bound{Source: source, Measure: measure, direct: true, values: func() func(int) float64 {
 		return func(k int) float64 { return at(float64(k)) }
 	}}
 }
 
 // atHorizon returns a bound that holds after the given number of steps only.
-func atHorizon(source string, measure Measure, steps int, value func() float64) Bound {
+func atHorizon(source string, measure lure.Measure, steps int, value func() float64) Bound {
 	return formula(source, measure, func(k float64) float64 {
 		if k != float64(steps) {
 			return math.Inf(1)

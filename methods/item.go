@@ -30,7 +30,7 @@ func InformationTheoretic(class lure.Class) (Method, error) {
 		if !c.plain(class) {
 			return nil
 		}
-		return []Bound{{Source: "Taylor and Drori 2021", Measure: Distance, values: func() func(int) float64 {
+		return []Bound{{Source: "Taylor and Drori 2021", Measure: lure.Distance, values: func() func(int) float64 {
 			weight := itemWeight{q: q, below: 1}
 			return func(int) float64 {
 				weight.next()

@@ -60,14 +60,14 @@ func gradientBounds(c Conditions, alpha float64) []Bound {
 		return nil
 	}
 	rho, square := gradientRate(c.Class, alpha), c.Distance*c.Distance
-	bounds := []Bound{formula("contraction of the gradient step", Distance, func(k float64) float64 { return c.Distance * power(rho, k) })}
+	bounds := []Bound{formula("contraction of the gradient step", lure.Distance, func(k float64) float64 { return c.Distance * power(rho, k) })}
 	switch {
 	case alpha*c.Class.L > 1+roundingSlack:
 		return bounds
 	case c.Constrained:
-		return append(bounds, formula("Beck and Teboulle 2009", Gap, func(k float64) float64 { return square / (2 * alpha * k) }))
+		return append(bounds, formula("Beck and Teboulle 2009", lure.Gap, func(k float64) float64 { return square / (2 * alpha * k) }))
 	}
-	return append(bounds, formula("Drori and Teboulle 2014", Gap, func(k float64) float64 { return square / (4*alpha*k + 2/c.Class.L) }))
+	return append(bounds, formula("Drori and Teboulle 2014", lure.Gap, func(k float64) float64 { return square / (4*alpha*k + 2/c.Class.L) }))
 }
 
 // HeavyBall returns Polyak's method, tuned for quadratics: α = 4/(√L + √m)²,
@@ -93,7 +93,7 @@ func FastGradient(class lure.Class) (Method, error) {
 			return nil
 		}
 		first := (class.L + class.M) * c.Distance * c.Distance / 2
-		return []Bound{formula("Nesterov 2004", Gap, func(k float64) float64 { return first * power(fastest(class).rho, k) })}
+		return []Bound{formula("Nesterov 2004", lure.Gap, func(k float64) float64 { return first * power(fastest(class).rho, k) })}
 	}
 	return method, err
 }

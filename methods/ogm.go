@@ -32,7 +32,7 @@ func OptimizedGradient(class lure.Class, steps int) (Method, error) {
 		if !c.plain(lure.Class{L: class.L}) {
 			return nil
 		}
-		return []Bound{atHorizon("Kim and Fessler 2016", Gap, steps, func() float64 {
+		return []Bound{atHorizon("Kim and Fessler 2016", lure.Gap, steps, func() float64 {
 			theta := 1.0
 			for k := 1; k <= steps; k++ {
 				theta = nextTheta(theta, k == steps)

@@ -114,7 +114,7 @@ func primalDual(name string, class lure.Class, ridge float64) (Method, error) {
 		}
 		gradient := cmp.Or(c.Gradient, c.Class.L*c.Distance)
 		firstGap, bias := gradient*gradient*(1/m-1/smoothness)/2, ridge*c.Distance*c.Distance/2
-		return []Bound{formula(firstPrinciples, Gap, func(k float64) float64 { return firstGap*power(1-ratio, k-1) + bias })}
+		return []Bound{formula(firstPrinciples, lure.Gap, func(k float64) float64 { return firstGap*power(1-ratio, k-1) + bias })}
 	}
 	return method, err
 }

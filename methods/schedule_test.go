@@ -60,9 +60,9 @@ func TestPrimalDualIsTheFastGradientMethod(t *testing.T) {
 }
 
 func TestBoundValues(t *testing.T) {
-	convex, noisy := lure.Class{L: 1}, &methods.Noise{ZeroMean: true, Variance: 4}
+	convex, noisy := lure.Class{L: 1}, &methods.Guarantee{ZeroMean: true, Variance: 4}
 	quadratic := func(c *methods.Conditions) {
-		c.Noise = &methods.Noise{ZeroMean: true, Tau: 2}
+		c.Noise = &methods.Guarantee{ZeroMean: true, Tau: 2}
 		c.Spectrum = func() (_, _ []float64) { return []float64{1, 1e-9}, []float64{1, 0} }
 	}
 	for _, c := range []struct {
@@ -82,9 +82,9 @@ func TestBoundValues(t *testing.T) {
 		{"to-agd+:variance=4", "3.9", convex, 2, func(c *methods.Conditions) { c.Noise = noisy }, 1.5 * math.Sqrt(13) / 2.5},
 		{"agd+:p=-0.5", "4.1", convex, 100, func(c *methods.Conditions) { c.Noise = noisy }, (0.5 + 4*math.Log(101)) / 10},
 		{"agd+:p=-0.5", "4.1", convex, 1, func(c *methods.Conditions) { c.Noise = noisy }, 4.5},
-		{"agd+", "bounded", convex, 2, func(c *methods.Conditions) { c.Noise = &methods.Noise{Bounded: 3} }, 3.2},
-		{"agd+", "inexact", convex, 2, func(c *methods.Conditions) { c.Noise = &methods.Noise{Inexact: 3, L: 1} }, 0.2 + 3*3.5/2.5},
-		{"agd+", "inexact", convex, 2, func(c *methods.Conditions) { c.Noise = &methods.Noise{Inexact: 3, L: 2} }, math.Inf(1)},
+		{"agd+", "bounded", convex, 2, func(c *methods.Conditions) { c.Noise = &methods.Guarantee{Bounded: 3} }, 3.2},
+		{"agd+", "inexact", convex, 2, func(c *methods.Conditions) { c.Noise = &methods.Guarantee{Inexact: 3, L: 1} }, 0.2 + 3*3.5/2.5},
+		{"agd+", "inexact", convex, 2, func(c *methods.Conditions) { c.Noise = &methods.Guarantee{Inexact: 3, L: 2} }, math.Inf(1)},
 		{"agd+", "3.4", convex, 2, func(c *methods.Conditions) { c.Class.L = 2 }, math.Inf(1)},
 		{"mu-agd+", "6.5", lure.Class{M: 0.5, L: 1}, 2, nil, (1 - math.Sqrt(0.5)) / 4},
 		{"mu-agd+", "zero-mean", lure.Class{M: 0.25, L: 1}, 200, func(c *methods.Conditions) { c.Noise = noisy }, 8},

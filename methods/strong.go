@@ -89,8 +89,8 @@ func strongBounds(c Conditions, class lure.Class, ratios ratioStream) []Bound {
 		return nil
 	}
 	first, fastest := (class.L-class.M)*c.Distance*c.Distance/2, math.Sqrt(class.M/class.L)*(1+roundingSlack)
-	bound := func(source string, measure Measure, term func(k int, theta float64) float64) Bound {
-		return Bound{Source: agdPlusPaper + source, Measure: measure, values: func() func(int) float64 {
+	bound := func(source string, expected bool, term func(k int, theta float64) float64) Bound {
+		return Bound{Source: agdPlusPaper + source, Measure: lure.Gap, OnMean: expected, values: func() func(int) float64 {
 			stream, mean, valid := ratios, 0.0, true
 			return func(k int) float64 {
 				theta, inverse := stream.next()
@@ -103,16 +103,16 @@ func strongBounds(c Conditions, class lure.Class, ratios ratioStream) []Bound {
 		}}
 	}
 	if c.Noise == nil {
-		return []Bound{bound("Corollary 6.5", Gap, func(int, float64) float64 { return 0 })}
+		return []Bound{bound("Corollary 6.5", inEveryRun, func(int, float64) float64 { return 0 })}
 	}
 	var bounds []Bound
 	if promised(c.Noise.Variance) && promised(c.Reach) {
-		bounds = append(bounds, bound("Corollary 6.5, bounded set", MeanGap, func(k int, _ float64) float64 {
+		bounds = append(bounds, bound("Corollary 6.5, bounded set", onMean, func(k int, _ float64) float64 {
 			return c.Reach * math.Sqrt(c.Noise.varianceAt(k))
 		}))
 	}
 	if promised(c.Noise.Variance) && c.Noise.ZeroMean {
-		bounds = append(bounds, bound("Corollary 6.5, zero-mean noise", MeanGap, func(k int, theta float64) float64 {
+		bounds = append(bounds, bound("Corollary 6.5, zero-mean noise", onMean, func(k int, theta float64) float64 {
 			return theta * c.Noise.varianceAt(k) / class.M
 		}))
 	}

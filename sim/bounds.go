@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
 )
@@ -66,7 +67,7 @@ func (o Options) conditions(p *problem.Problem) (methods.Conditions, bool) {
 		}
 	}
 	if g, _ := p.Guarantee(o.Noise); !g.Exact() {
-		c.Noise = &methods.Noise{ZeroMean: g.ZeroMean, Variance: g.Variance, Decay: g.Decay, Bounded: g.Bounded, Inexact: g.Inexact, L: g.L}
+		c.Noise = &methods.Guarantee{ZeroMean: g.ZeroMean, Variance: g.Variance, Decay: g.Decay, Bounded: g.Bounded, Inexact: g.Inexact, L: g.L}
 		if g.Additive && quadratic {
 			if c.Noise.Tau = g.Tau; g.Sigma > 0 { // σ²I lies below (σ²/m)Σ
 				c.Noise.Tau = math.Sqrt(g.Tau*g.Tau + g.Sigma*g.Sigma/p.Class().M)
@@ -81,11 +82,11 @@ func (o Options) conditions(p *problem.Problem) (methods.Conditions, bool) {
 func gapBounds(method methods.Method, c methods.Conditions, steps []int) []Bound {
 	var bounds []Bound
 	for _, published := range method.Bounds(c) {
-		if published.Measure == methods.Distance && c.Constrained {
+		if published.Measure == lure.Distance && c.Constrained {
 			continue
 		}
 		values := published.At(steps...)
-		if published.Measure == methods.Distance {
+		if published.Measure == lure.Distance {
 			for i, d := range values {
 				if values[i] = c.Class.L * d * d / 2; d > 0 {
 					values[i] = max(values[i], underflow*underflow)
@@ -93,7 +94,7 @@ func gapBounds(method methods.Method, c methods.Conditions, steps []int) []Bound
 			}
 		}
 		if !math.IsInf(floats.Min(values), 1) {
-			bounds = append(bounds, Bound{Source: published.Source, OnMean: published.Measure == methods.MeanGap, Gap: values})
+			bounds = append(bounds, Bound{Source: published.Source, OnMean: published.OnMean, Gap: values})
 		}
 	}
 	last := len(steps) - 1

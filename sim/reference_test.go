@@ -114,7 +114,7 @@ func TestImpulseResponseMatchesTransferFunction(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 10 {
 		system := must(lure.Momentum(rng.Float64(), rng.Float64(), 2*rng.Float64()))
-		for j, got := range must(sim.Spectrum(must(sim.ImpulseResponse(system, length)), radius)) {
+		for j, got := range must(sim.ZTransform(must(sim.ImpulseResponse(system, length)), radius)) {
 			want := system.TransferFunction().At(cmplx.Rect(radius, 2*math.Pi*float64(j)/length))
 			if cmplx.Abs(got-want) > 1e-10*(1+cmplx.Abs(want)) {
 				t.Fatalf("bin %d is %v, and G is %v", j, got, want)

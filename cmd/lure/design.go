@@ -39,7 +39,7 @@ type frontier struct {
 	class    lure.Class
 	alongCap bool // the cap, and not δ, tells the designs apart
 	goals    []analysis.DesignOptions
-	designs  []analysis.Designed // one for each goal
+	designs  []analysis.DesignResult // one for each goal
 }
 
 func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -141,7 +141,7 @@ func (f *frontier) place(i int) float64 {
 
 // design searches for each goal on its own, so a row of a list equals the run for that one value.
 func (f *frontier) design(ctx context.Context, jobs int, progress *cli.Progress) error {
-	f.designs = make([]analysis.Designed, len(f.goals))
+	f.designs = make([]analysis.DesignResult, len(f.goals))
 	var done atomic.Int64
 	return forEach(ctx, len(f.goals), jobs, func(ctx context.Context, i int) (err error) {
 		f.designs[i], err = analysis.Design(ctx, f.class, f.goals[i])

@@ -34,7 +34,7 @@ func (r rival) upper() float64 {
 
 // gain returns the share of the rival's iterations that the design saves, going by
 // the two upper bounds. It is NaN if the rival has none.
-func (r rival) gain(design analysis.Designed) float64 {
+func (r rival) gain(design analysis.DesignResult) float64 {
 	if !(r.upper() < 1) {
 		return math.NaN()
 	}

@@ -49,7 +49,7 @@ func (f *frontier) report(w io.Writer) error {
 	if len(f.designs) > 1 {
 		fmt.Fprintln(w, "The rates are for α, β and γ in full, as -csv and -json give them.")
 	}
-	if i := slices.IndexFunc(f.designs, func(d analysis.Designed) bool { return d.Rate.Verdict != analysis.Converges }); i >= 0 {
+	if i := slices.IndexFunc(f.designs, func(d analysis.DesignResult) bool { return d.Rate.Verdict != analysis.Converges }); i >= 0 {
 		fmt.Fprintln(w, whyNoDesign(f.goals[i]))
 	}
 	return nil

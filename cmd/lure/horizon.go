@@ -53,7 +53,7 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	methodSpecs := flags.Inputs("method", "a method, as a `SPEC` or a file; may be repeated")
 	steps := flags.Int("steps", 0, 1, lyapunov.MaxGradients, "the horizon `N` (default: all the steps of a file that lists them)")
 	delta := flags.Number("delta", 0, "relative noise `D`: the gradient is off by at most D times its norm")
-	measure := flags.Choice("measure", string(analysis.Gap), []string{string(analysis.Gap), string(analysis.Distance), string(analysis.Gradient)}, "what is bounded")
+	measure := flags.Choice("measure", string(lure.Gap), []string{string(lure.Gap), string(lure.Distance), string(lure.GradientNorm)}, "what is bounded")
 	table := flags.CSV("write the bounds after 1 to N steps")
 	picture := flags.Figure("draw the bounds after 1 to N steps")
 	jobs := flags.Jobs()
@@ -62,7 +62,7 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
-	study := horizonStudy{options: analysis.HorizonOptions{Delta: *delta, Measure: analysis.Measure(*measure)}, steps: *steps}
+	study := horizonStudy{options: analysis.HorizonOptions{Delta: *delta, Measure: lure.Measure(*measure)}, steps: *steps}
 	var err error
 	if study.class, err = classFlags.GetConvex(); err != nil {
 		return err
@@ -140,9 +140,7 @@ func (s *horizonStudy) published(method methods.Method, steps int) (least float6
 		return least, ""
 	}
 	for _, bound := range method.Bounds(methods.Conditions{Class: s.class, Distance: 1}) {
-		fits := bound.Measure == methods.Gap && s.options.Measure == analysis.Gap ||
-			bound.Measure == methods.Distance && s.options.Measure == analysis.Distance
-		if value := bound.At(steps)[0]; fits && value < least {
+		if value := bound.At(steps)[0]; bound.Measure == s.options.Measure && value < least {
 			least, source = value, bound.Source
 		}
 	}

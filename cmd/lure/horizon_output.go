@@ -5,10 +5,10 @@ import (
 	"io"
 	"math"
 
-	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/cli"
 	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/lure"
 )
 
 // horizonJSON has the first method's result at the top, and every method's in Results.
@@ -18,7 +18,7 @@ type horizonJSON struct {
 	L        float64             `json:"L"`
 	Delta    float64             `json:"delta"`
 	Steps    int                 `json:"steps"`
-	Measure  analysis.Measure    `json:"measure"`
+	Measure  lure.Measure        `json:"measure"`
 	Quantity string              `json:"quantity"`
 	Squared  bool                `json:"squared"` // no measure is
 	Results  []horizonResultJSON `json:"results"`
@@ -34,9 +34,9 @@ type horizonResultJSON struct {
 
 func (s *horizonStudy) quantity() string {
 	switch s.options.Measure {
-	case analysis.Distance:
+	case lure.Distance:
 		return "‖x − x*‖"
-	case analysis.Gradient:
+	case lure.GradientNorm:
 		return "‖∇f(x)‖"
 	}
 	return "f(x) − f*"
@@ -63,7 +63,7 @@ func (s *horizonStudy) json() horizonJSON {
 func (s *horizonStudy) report(w io.Writer) {
 	const digits = cli.Digits(7)
 	remark := " (not squared)"
-	if s.options.Measure == analysis.Gap {
+	if s.options.Measure == lure.Gap {
 		remark = ""
 	}
 	fmt.Fprintf(w, "Worst %s%s at step %d, %s\n", s.quantity(), remark, s.steps, s.setting())

@@ -26,7 +26,7 @@ func main() {
 	ctx, class := context.Background(), lure.Class{M: 1, L: 10}
 	deltas := floats.Span(make([]float64, 19), 0, 0.9)
 	frontier, robust := figure.RateCurve{Name: "designed", X: deltas}, figure.RateCurve{Name: "RMM, best ν", X: deltas}
-	var design analysis.Designed
+	var design analysis.DesignResult
 	var err error
 	for _, delta := range deltas {
 		if design, err = analysis.Design(ctx, class, analysis.DesignOptions{Rate: analysis.Options{Delta: delta}}); err != nil {

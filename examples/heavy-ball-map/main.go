@@ -43,17 +43,14 @@ func main() {
 		Marks: []figure.Mark{{Name: "Polyak's tuning", X: tuning.Alpha, Y: tuning.Beta}},
 	}
 
-	point := func(index int) (analysis.Point, error) {
+	point := func(index int) (analysis.SweepPoint, error) {
 		alpha, beta := centre(index)
 		system, err := lure.Momentum(alpha, beta, 0)
-		return analysis.Point{System: system, Class: class}, err
+		return analysis.SweepPoint{System: system, Class: class}, err
 	}
-	regions := map[analysis.Verdict]figure.Region{
-		analysis.Converges: figure.Converges, analysis.Undecided: figure.Undecided, analysis.Diverges: figure.Diverges,
-	}
-	add := func(row analysis.Row) error {
+	add := func(row analysis.SweepRow) error {
 		alpha, beta := centre(row.Index)
-		picture.Cells = append(picture.Cells, figure.Cell{X: alpha, Y: beta, Region: regions[row.Verdict], Value: row.Upper})
+		picture.Cells = append(picture.Cells, figure.Cell{X: alpha, Y: beta, Verdict: row.Verdict, Value: row.Upper})
 		return row.Err
 	}
 	options := analysis.SweepOptions{Rate: analysis.Options{Tolerance: 1e-2}} // finer than the colours

@@ -217,21 +217,21 @@ func (p *Plan) locate(index int) place {
 }
 
 // Point returns the point with the given index, or why it is invalid.
-func (p *Plan) Point(index int) (analysis.Point, error) {
+func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	at := p.locate(index)
 	class, err := cli.ClassOf(at.kappa, at.m, at.l)
 	if err != nil {
-		return analysis.Point{}, err
+		return analysis.SweepPoint{}, err
 	}
 	if err := cmp.Or(class.Check(), analysis.Options{Delta: at.delta}.Check()); err != nil {
-		return analysis.Point{}, err
+		return analysis.SweepPoint{}, err
 	}
 	method, err := at.family.Constant(class, at.settings)
-	return analysis.Point{System: method.System(), Class: class, Delta: at.delta}, err
+	return analysis.SweepPoint{System: method.System(), Class: class, Delta: at.delta}, err
 }
 
 // record returns the row of the table for a result.
-func (p *Plan) record(row analysis.Row) Record {
+func (p *Plan) record(row analysis.SweepRow) Record {
 	at := p.locate(row.Index)
 	class := at.class()
 	r := Record{

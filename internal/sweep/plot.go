@@ -196,9 +196,6 @@ func (p plot) maps() []figure.Figure {
 	}
 	result, bar := p.shown(x, y)
 	template, constants := figure.Map{X: x.scale(p.records), Y: y.scale(p.records), Bar: bar}, p.constants()
-	regions := map[analysis.Verdict]figure.Region{
-		analysis.Converges: figure.Converges, analysis.Undecided: figure.Undecided, analysis.Diverges: figure.Diverges, analysis.Invalid: figure.Invalid,
-	}
 	var panels []figure.Figure
 	for i, rows := range members {
 		panel := template
@@ -206,7 +203,7 @@ func (p plot) maps() []figure.Figure {
 		for _, row := range rows {
 			r := p.records[row]
 			_, upper := bracket(result, r)
-			panel.Cells = append(panel.Cells, figure.Cell{X: x.of(r), Y: y.of(r), Region: regions[r.Verdict], Value: upper})
+			panel.Cells = append(panel.Cells, figure.Cell{X: x.of(r), Y: y.of(r), Verdict: r.Verdict, Value: upper})
 		}
 		panels = append(panels, panel)
 	}

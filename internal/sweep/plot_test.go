@@ -82,7 +82,7 @@ func TestFigureFitsTheSweep(t *testing.T) {
 		for i := range plan.Layout.Points {
 			point, _ := plan.Point(i)
 			rho := 1 - 1/max(point.Class.L, 2)
-			records = append(records, plan.record(analysis.Row{Index: i, Lower: rho, Upper: rho, Verdict: analysis.Converges, SensitivityLower: 1, SensitivityUpper: 2}))
+			records = append(records, plan.record(analysis.SweepRow{Index: i, Lower: rho, Upper: rho, Verdict: analysis.Converges, SensitivityLower: 1, SensitivityUpper: 2}))
 		}
 		picture := Figure(plan.Layout, records, test.view)
 		if got := outline(picture); got != test.want {

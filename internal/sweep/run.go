@@ -60,7 +60,7 @@ func (r Run) compute(ctx context.Context, w *table.Writer, skip int) (err error)
 		flushed = time.Now()
 	}
 	eager := r.Table.IsTerminal()
-	emit := func(row analysis.Row) error {
+	emit := func(row analysis.SweepRow) error {
 		record := r.Plan.record(row)
 		if w != nil {
 			if err = r.Plan.Layout.write(w, record); err == nil && (eager || time.Since(flushed) > flushInterval) {
@@ -223,7 +223,7 @@ func (r Run) scan(ctx context.Context, file *os.File, visit func(Record) error) 
 
 // withResults returns the plan's own record at a saved one's index, with the saved results.
 func (p *Plan) withResults(saved Record) Record {
-	r := p.record(analysis.Row{
+	r := p.record(analysis.SweepRow{
 		Index: saved.Index, Upper: saved.Upper, Lower: saved.Lower, Verdict: saved.Verdict,
 		SensitivityUpper: saved.SensitivityUpper, SensitivityLower: saved.SensitivityLower,
 	})

@@ -33,11 +33,11 @@ func ImpulseResponse(system *lure.System, steps int) ([]float64, error) {
 	return response, nil
 }
 
-// Spectrum returns Σ signal_k·z⁻ᵏ at z = radius·e^(2πij/n) for j = 0, …, n − 1, where n
+// ZTransform returns Σ signal_k·z⁻ᵏ at z = radius·e^(2πij/n) for j = 0, …, n − 1, where n
 // is the length of the signal rounded up to a power of two. A radius of 1 gives the
 // discrete Fourier transform. A radius outside the poles turns a long impulse response
 // into the transfer function, and one at the rate of a run shows its slowest modes.
-func Spectrum(signal []float64, radius float64) ([]complex128, error) {
+func ZTransform(signal []float64, radius float64) ([]complex128, error) {
 	if err := checkCount("the length of the signal", len(signal), maxTransform); err != nil {
 		return nil, err
 	}
