@@ -119,7 +119,7 @@ func (s scale) ticks(count int) []tick {
 	if !s.Log {
 		return s.evenTicks(max(8*s.from, -math.MaxFloat64), min(8*s.to, math.MaxFloat64), count)
 	}
-	if s.to-s.from < 1 {
+	if s.to-s.from < 0.6 {
 		return s.evenTicks(math.Pow(10, s.from), min(math.Pow(10, s.to), math.MaxFloat64), count)
 	}
 	decades := s.to - s.from
@@ -127,10 +127,13 @@ func (s scale) ticks(count int) []tick {
 	stride := mantissa * int(math.Pow10(exponent))
 	plain := s.from > -3.5 && s.to < 4.5 && decades < 4
 	labelled := []int{1}
-	if decades < 2 {
-		if labelled = []int{1, 2, 5}; count < 4 {
-			labelled = []int{1, 3}
-		}
+	switch {
+	case decades < 1:
+		labelled = []int{1, 2, 3, 5, 7}
+	case decades < 2 && count < 4:
+		labelled = []int{1, 3}
+	case decades < 2:
+		labelled = []int{1, 2, 5}
 	}
 	var ticks []tick
 	for decade := int(math.Floor(s.from)); decade <= int(math.Ceil(s.to)); decade++ {

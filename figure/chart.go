@@ -209,7 +209,7 @@ func count(n int) []float64 {
 func lineEntries(lines []line) []entry {
 	var series, companions []entry
 	for _, l := range lines {
-		series = append(series, entry{name: l.Name, line: l.pen, marker: l.marker})
+		series = append(series, entry{name: l.Name, line: l.pen, marker: l.marker, series: true})
 		for i, c := range l.Companions {
 			companions = append(companions, entry{name: c.Name, line: pen{darkGrey, thinLine, l.companionPens[i].dashes}})
 		}

@@ -134,6 +134,7 @@ func TestTicks(t *testing.T) {
 		{Axis{Min: 0, Max: 2e300}, "0 5×10²⁹⁹ 10³⁰⁰ 1.5×10³⁰⁰ 2×10³⁰⁰"},
 		{Axis{Log: true, Min: 1, Max: 1000}, "1 10 100 1000"},
 		{Axis{Log: true, Min: 0.1, Max: 5}, "0.1 0.2 0.5 1 2 5"},
+		{Axis{Log: true, Min: 0.016, Max: 0.14}, "0.02 0.03 0.05 0.07 0.1"},
 		{Axis{Log: true, Min: 2, Max: 6}, "2 3 4 5 6"},
 		{Axis{Log: true, Min: 1e-16, Max: 1}, "10⁻¹⁵ 10⁻¹⁰ 10⁻⁵ 10⁰"},
 		{Axis{Log: true, Min: 1e-300, Max: 1e300}, "10⁻³⁰⁰ 10⁻²⁰⁰ 10⁻¹⁰⁰ 10⁰ 10¹⁰⁰ 10²⁰⁰ 10³⁰⁰"},
@@ -217,6 +218,10 @@ func TestGridSharesStylesAndLegend(t *testing.T) {
 	r := record(t, Grid{Panels: []Figure{Chart{Series: []Series{a, b}}, Chart{Series: []Series{b}}}})
 	if r.count("a") != 1 || r.count("b") != 1 || r.page.panels[1].entries[0].line.colour != palette[1] {
 		t.Errorf("the legend is %+v", r.page.legend.entries)
+	}
+	banded := Chart{Series: []Series{{Name: "a", Y: a.Y, Low: b.Y}}, BandName: "band"}
+	if legend := record(t, Grid{Panels: []Figure{banded, Chart{Series: []Series{b}}}}).page.legend.entries; legend[1].name != "b" || legend[2].name != "band" {
+		t.Errorf("the legend %+v does not list the series first", legend)
 	}
 	seen := map[string]bool{}
 	for i := range 35 {

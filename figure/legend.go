@@ -24,6 +24,7 @@ type entry struct {
 	line   pen
 	marker marker
 	patch  color.NRGBA
+	series bool // listed first, also where several panels share a legend
 }
 
 // legend is entries set in columns.
@@ -39,9 +40,11 @@ type legend struct {
 func newLegend(entries []entry, width vg.Length) legend {
 	var l legend
 	seen := map[string]bool{"": true}
-	for _, e := range entries {
-		if !seen[e.name] {
-			seen[e.name], l.entries = true, append(l.entries, e)
+	for _, series := range []bool{true, false} {
+		for _, e := range entries {
+			if e.series == series && !seen[e.name] {
+				seen[e.name], l.entries = true, append(l.entries, e)
+			}
 		}
 	}
 	if extra := len(l.entries) - (maxEntries - 1); extra > 1 {

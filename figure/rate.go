@@ -26,7 +26,7 @@ type RateCurve struct {
 }
 
 // visibleGap is the least share of the y axis at which a gap earns an entry in the legend.
-const visibleGap = 0.003
+const visibleGap = 0.01
 
 func (r RateChart) panel(styles *wardrobe) (panel, error) {
 	chart := Chart{Title: r.Title, X: r.X, References: r.References, Marks: r.Marks}
