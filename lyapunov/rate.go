@@ -108,6 +108,9 @@ func newLifted(system *lure.System, class lure.Class, delta float64, lift int) (
 	if err != nil {
 		return lifted{}, err
 	}
+	if err := loop.CheckUnrolling(lift + 1); err != nil {
+		return lifted{}, err
+	}
 	n, inputs := system.Order(), loop.Inputs()
 	signals := lmi.Signals(n + (lift+1)*inputs)
 	steps, state := make([]lmi.Step, lift+1), signals[:n]

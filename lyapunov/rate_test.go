@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"math/big"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/lureopt/lureopt/lure"
@@ -63,6 +66,26 @@ func TestRateRefusesBadArguments(t *testing.T) {
 	}{{lift: -1}, {lift: lyapunov.MaxLift + 1}, {delta: math.NaN()}, {options: lyapunov.Options{Tolerance: -1}}, {options: lyapunov.Options{Lower: math.NaN()}}} {
 		if _, err := lyapunov.Rate(t.Context(), gm.System(), class, c.delta, c.lift, c.options); err == nil {
 			t.Errorf("%+v was accepted", c)
+		}
+	}
+}
+
+func TestLongEntriesAreRefusedAtAHighLift(t *testing.T) {
+	const order = 16
+	a, b, c := make([][]*big.Rat, order), make([]*big.Rat, order), make([]*big.Rat, order)
+	for i := range a {
+		a[i], b[i], c[i] = slices.Repeat([]*big.Rat{new(big.Rat)}, order), new(big.Rat), new(big.Rat)
+	}
+	a[0][0], c[0] = big.NewRat(1, 1), big.NewRat(1, 1)
+	b[0].SetFrac(big.NewInt(-1), new(big.Int).Exp(big.NewInt(3), big.NewInt(1000), nil))
+	system, err := lure.NewRationalSystem(a, b, c)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for lift, refused := range map[int]bool{3: false, lyapunov.MaxLift: true} {
+		err := (&lyapunov.Proof{Rho: 0.5, Lift: lift}).Check(system, lure.Class{M: 1, L: 10}, 0)
+		if err == nil || strings.Contains(err.Error(), "too long for lift") != refused {
+			t.Errorf("lift %d: %v", lift, err)
 		}
 	}
 }

@@ -48,6 +48,18 @@ func NewLoop(system *lure.System, class lure.Class, delta float64) (Loop, error)
 	return l, nil
 }
 
+// CheckUnrolling returns an error if the method's entries are too long to take so many
+// steps in exact arithmetic, where each step lengthens the numbers. Every system allows four.
+func (l Loop) CheckUnrolling(steps int) error {
+	const alwaysAllowed, budget = 4, 40960 * lure.MaxOrder
+	n := len(l.b)
+	if bits := budget / (n * steps * steps); steps > alwaysAllowed && !append(l.change[:n:n], l.b, l.c).FitsIn(bits) {
+		return fmt.Errorf("the entries of A, B and C are too long for lift %d: at order %d they must fit in %d bits over one denominator, or the lift be at most %d",
+			steps-1, n, bits, alwaysAllowed-1)
+	}
+	return nil
+}
+
 // Noisy reports whether δ > 0. Without noise there is no signal e, whose
 // multiplier would run off to infinity.
 func (l Loop) Noisy() bool { return !l.delta.IsZero() }
