@@ -265,3 +265,12 @@ func TestSweepRefusals(t *testing.T) {
 		clitest.Run(t, run, "sweep "+line).Refused(message)
 	}
 }
+
+// Users keep such tables, so this sample never changes.
+func TestStoredSweepTableStillOpens(t *testing.T) {
+	const path = "testdata/sweep-v1/table.csv"
+	want := strings.ReplaceAll(sweepText(t, path), "\r\n", "\n")
+	if got := clitest.Run(t, run, "sweep -csv -", path, "-o", filepath.Join(t.TempDir(), "table.svg")).OK(); got != want {
+		t.Errorf("the table reads as\n%s", got)
+	}
+}
