@@ -1,0 +1,152 @@
+package lureopt_test
+
+import (
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// In the manual, a block marked "console" holds commands and their output, where a
+// line "…" stands for any lines. A block marked with a file's name is that file.
+var (
+	fence  = regexp.MustCompile("(?ms)^```(\\w+) ?([^\n]*)\n(.*?)^```$")
+	number = regexp.MustCompile(`\d+(\.\d+)?(e[-+]?\d+)?`)
+	link   = regexp.MustCompile(`(?:\]\(|src=")([\w./-]+\.(?:md|png))`)
+)
+
+func pages(t *testing.T) map[string]string {
+	t.Helper()
+	paths, _ := filepath.Glob("docs/*.md")
+	texts := map[string]string{}
+	for _, path := range append(paths, "README.md") {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		texts[path] = strings.ReplaceAll(string(text), "\r\n", "\n")
+	}
+	return texts
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	for path, text := range pages(t) {
+		for _, match := range link.FindAllStringSubmatch(text, -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(path), match[1])); err != nil {
+				t.Errorf("%s: %v", path, err)
+			}
+		}
+	}
+}
+
+func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil || testing.Short() {
+		t.Skip("needs a shell, and the time to build the commands")
+	}
+	bin := t.TempDir()
+	t.Setenv("GOBIN", bin)
+	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+	shell(t, ".", "go install ./cmd/...")
+	ran := 0
+	for path, text := range pages(t) {
+		folder := t.TempDir()
+		for _, block := range fence.FindAllStringSubmatch(text, -1) {
+			switch language, name, body := block[1], block[2], block[3]; {
+			case name != "":
+				save(t, filepath.Join(folder, name), body)
+			case language == "go" && strings.HasPrefix(body, "package main"):
+				_, want, _ := strings.Cut(body, ") // ")
+				want, _, _ = strings.Cut(want, "\n")
+				save(t, filepath.Join(folder, "main.go"), body)
+				expect(t, path, ".", "go run "+strconv.Quote(filepath.Join(folder, "main.go")), want)
+			case language == "console":
+				for _, session := range strings.Split("\n"+body, "\n$ ")[1:] {
+					command, want, _ := strings.Cut(session, "\n")
+					expect(t, path, folder, command, want)
+					ran++
+				}
+			}
+		}
+	}
+	if ran < 10 {
+		t.Errorf("only %d commands were found", ran)
+	}
+}
+
+func save(t *testing.T, path, text string) {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func shell(t *testing.T, folder, line string) string {
+	t.Helper()
+	command := exec.CommandContext(t.Context(), "sh", "-c", line)
+	command.Dir = folder
+	output, err := command.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", line, err, output)
+	}
+	return string(output)
+}
+
+func expect(t *testing.T, page, folder, command, want string) {
+	t.Helper()
+	program, _, _ := strings.Cut(command, " ")
+	if _, err := exec.LookPath(program); err != nil && program == "python3" {
+		t.Logf("%s: skipped, since there is no python3", command)
+		return
+	}
+	if program == "go" {
+		folder = "."
+	}
+	lines := func(text string) []string { return strings.Split(strings.TrimSpace(text), "\n") }
+	if got := shell(t, folder, command); !linesMatch(lines(got), lines(want)) {
+		t.Errorf("%s: %s\nprints\n%s\nbut the manual shows\n%s", page, command, got, want)
+	}
+}
+
+func linesMatch(got, want []string) bool {
+	switch {
+	case len(want) == 0:
+		return len(got) == 0
+	case want[0] == "…":
+		return linesMatch(got, want[1:]) || len(got) > 0 && linesMatch(got[1:], want)
+	}
+	return len(got) > 0 && lineMatches(got[0], want[0]) && linesMatch(got[1:], want[1:])
+}
+
+// lineMatches asks for the same words, and for numbers that agree to five digits or to
+// one unit in the last decimal shown: processors round differently.
+func lineMatches(got, want string) bool {
+	words := func(line string) string { return strings.Join(strings.Fields(number.ReplaceAllString(line, "#")), " ") }
+	if words(got) != words(want) {
+		return false
+	}
+	wanted := number.FindAllString(want, -1)
+	for i, text := range number.FindAllString(got, -1) {
+		x, _ := strconv.ParseFloat(text, 64)
+		y, _ := strconv.ParseFloat(wanted[i], 64)
+		if math.Abs(x-y) > max(1e-5*y, 1.5*lastDecimal(wanted[i])) {
+			return false
+		}
+	}
+	return true
+}
+
+// lastDecimal returns the value of a 1 in the last place of a number with four digits
+// or more, and otherwise 0: short numbers are inputs and counts.
+func lastDecimal(text string) float64 {
+	digits, exponent, _ := strings.Cut(text, "e")
+	_, decimals, found := strings.Cut(digits, ".")
+	if !found || len(digits) < 5 {
+		return 0
+	}
+	power, _ := strconv.Atoi(exponent)
+	return math.Pow10(power - len(decimals))
+}
