@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
 )
 
 var none = math.Inf(1)
@@ -58,7 +61,7 @@ func TestKnownBrackets(t *testing.T) {
 
 func TestClosedFormsAtAnyKappa(t *testing.T) {
 	for _, name := range []string{"gm", "gm-fast", "tmm", "rmm:nu=0.01", "rmm:nu=0.5"} {
-		for _, kappa := range []float64{1, 1.001, 1.5, 30, 1e4, 1e6, 1e8} {
+		for _, kappa := range []float64{1, 1.001, 1.5, 30, 1e4, 1e6, 1e8, 2e8, 1e9} {
 			rho, _ := methodOf(t, name, classOf(kappa)).PublishedRate()
 			for _, kind := range []analysis.Kind{analysis.Auto, analysis.IQC} {
 				b := rateOf(t, name, kappa, analysis.Options{Analysis: kind})
@@ -71,6 +74,27 @@ func TestClosedFormsAtAnyKappa(t *testing.T) {
 	for _, kappa := range []float64{1e6, 1e8} {
 		if got := (1 - rateOf(t, "fgm", kappa, analysis.Options{}).Upper) * math.Sqrt(kappa); got < 0.66 {
 			t.Errorf("fgm at κ = %g: (1 − upper)·√κ = %g", kappa, got)
+		}
+	}
+}
+
+// The state (x, x⁻) has two entries that all but cancel in a slow method.
+func TestSlowMethodsStaySharpInTheUsualCoordinates(t *testing.T) {
+	class, one := classOf(1e8), big.NewRat(1, 1)
+	rat := func(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
+	for _, gap := range []float64{1e-6, 1.5e-8, 1.1e-8} {
+		p, err := methods.TuneRobustForRate(class, 1-gap)
+		if err != nil {
+			t.Fatal(err)
+		}
+		system, err := lure.NewRationalSystem(
+			[][]*big.Rat{{new(big.Rat).Add(one, rat(p.Beta)), rat(-p.Beta)}, {one, rat(0)}},
+			[]*big.Rat{rat(-p.Alpha), rat(0)}, []*big.Rat{new(big.Rat).Add(one, rat(p.Gamma)), rat(-p.Gamma)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if b := bracketOf(t, system, class, analysis.Options{}); !(1-b.Upper >= (1-1e-5)*(1-b.Lower)) {
+			t.Errorf("1 − ρ = %g: the bracket is 1 − [%g, %g]", gap, 1-b.Lower, 1-b.Upper)
 		}
 	}
 }

@@ -36,7 +36,7 @@ func newRatioProgram(order int) RatioProgram {
 // Where a method is slow, the terms of P far exceed the unit, and a multiplier may
 // have to cancel them. lean runs from 0, if it need not, to 1.
 func (p *RatioProgram) scaleFor(signals []dense, state dense, values []float64, lean float64) *scale {
-	s := newScale(&p.Program, signals, state)
+	s := newScale(&p.Program, signals, state, convertQuickly)
 	s.scalars, s.rows = make([]float64, len(p.Scalars)), slices.Clone(values)
 	for i, block := range p.Blocks {
 		for j, t := range block.products {

@@ -24,17 +24,53 @@ type scaledBlock struct {
 	quadratics [][2]dense
 }
 
-func newScale(program *Program, signals []dense, state dense) *scale {
+// A conversion returns state·forms·signals, rounded. A nil state stands for the identity.
+type conversion func(state dense, forms []Form, signals dense) dense
+
+func convertQuickly(state dense, forms []Form, signals dense) dense {
+	converted := rounded(len(signals), forms...).times(signals)
+	if state == nil {
+		return converted
+	}
+	return state.times(converted)
+}
+
+// convertExactly rounds only its result. Coordinates that magnify a thin margin would
+// magnify any earlier rounding too.
+func convertExactly(state dense, forms []Form, signals dense) dense {
+	rows, converted := signals.forms(), make([]Form, len(forms))
+	for i, f := range forms {
+		converted[i] = Combine(f, rows[:len(f)])
+	}
+	if state == nil {
+		return rounded(len(signals), converted...)
+	}
+	mixed := state.forms()
+	for i, weights := range mixed {
+		mixed[i] = Combine(weights, converted)
+	}
+	return rounded(len(signals), mixed...)
+}
+
+// forms returns the rows of the finite m.
+func (m dense) forms() []Form {
+	forms := make([]Form, len(m))
+	for i, row := range m {
+		forms[i] = exact.Floats(row)
+	}
+	return forms
+}
+
+func newScale(program *Program, signals []dense, state dense, convert conversion) *scale {
 	s := &scale{program: program, signals: signals, state: state, blocks: make([]scaledBlock, len(program.Blocks))}
 	for i, block := range program.Blocks {
-		convert := func(forms []Form) dense { return rounded(block.Signals, forms...).times(signals[i]) }
 		u, v := make([]Form, len(block.products)), make([]Form, len(block.products))
 		for j, t := range block.products {
 			u[j], v[j] = t.u, t.v
 		}
-		s.blocks[i] = scaledBlock{u: convert(u), v: convert(v)}
+		s.blocks[i] = scaledBlock{u: convert(nil, u, signals[i]), v: convert(nil, v, signals[i])}
 		for _, t := range block.quadratics {
-			s.blocks[i].quadratics = append(s.blocks[i].quadratics, [2]dense{state.times(convert(t.u)), state.times(convert(t.v))})
+			s.blocks[i].quadratics = append(s.blocks[i].quadratics, [2]dense{convert(state, t.u, signals[i]), convert(state, t.v, signals[i])})
 		}
 	}
 	return s
@@ -44,7 +80,7 @@ func newScale(program *Program, signals []dense, state dense) *scale {
 // multiplier a matrix of about unit size.
 func (p *RateProgram) startingScale() *scale {
 	w, t, tInverse := p.dynamics.coordinates()
-	s := newScale(&p.Program, []dense{w, tInverse}, t)
+	s := newScale(&p.Program, []dense{w, tInverse}, t, convertQuickly)
 	s.scalars, s.rows = make([]float64, len(p.Scalars)), make([]float64, len(p.Rows))
 	for i, block := range p.Blocks {
 		for j, t := range block.products {
@@ -95,7 +131,7 @@ func (s *scale) recentred(at *slack) *scale {
 			return s
 		}
 	}
-	next := newScale(s.program, signals, state)
+	next := newScale(s.program, signals, state, convertExactly)
 	next.scalars, next.rows = make([]float64, len(s.scalars)), make([]float64, len(s.rows))
 	for i, x := range at.scalars {
 		next.scalars[i] = s.scalars[i] * powerOfTwo(math.Abs(x)+floor)
@@ -123,10 +159,7 @@ func (s *slack) largest() float64 {
 // point undoes the scaling without rounding.
 func (s *scale) point(p dense, scalars []float64) Point {
 	n := len(p)
-	state, weighted := make([]Form, n), make([]Form, n)
-	for i := range state {
-		state[i] = exact.Floats(s.state[i])
-	}
+	state, weighted := s.state.forms(), make([]Form, n)
 	for i := range weighted {
 		weighted[i] = Combine(exact.Floats(p[i]), state)
 	}
