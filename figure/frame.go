@@ -60,6 +60,11 @@ func (f frame) line(runs [][]vg.Point, p pen) {
 			visible = append(visible, f.clipper().ClipLinesXY(thin(run))...)
 		}
 	}
+	for _, run := range visible { // a cut from far away is rounded, and may miss the edge
+		for i, q := range run {
+			run[i] = vg.Point{X: min(max(q.X, f.Min.X), f.Max.X), Y: min(max(q.Y, f.Min.Y), f.Max.Y)}
+		}
+	}
 	f.strokeInBatches(sample(visible), p)
 	f.scatter(dots, marker{shape: shapes[0], colour: p.colour})
 }

@@ -83,17 +83,19 @@ func (s *Solver) result(p *Problem, status Status, iterations int) Result {
 	} else {
 		r.Status = status
 	}
-	primalWeight, dualWeight := 1/s.tau(), 1/s.tau()
+	primalUnit, dualWeight := s.tau(), 1/s.tau()
 	switch r.Status {
 	case PrimalInfeasible:
-		primalWeight, dualWeight = 0, dualWeight/(r.DualObjective-s.offset)
+		primalUnit, dualWeight = math.Inf(1), dualWeight/(r.DualObjective-s.offset)
 		r.Iterate = Iterate{Iterations: iterations, Objective: math.Inf(1), DualObjective: math.Inf(1), DualResidual: s.best.merit}
 	case DualInfeasible:
 		s.x[s.problem.variables] = 0
-		primalWeight, dualWeight = -1/dense.Dot(s.cost, s.x), 0
+		primalUnit, dualWeight = -dense.Dot(s.cost, s.x), 0
 		r.Iterate = Iterate{Iterations: iterations, Objective: math.Inf(-1), DualObjective: math.Inf(-1)}
 	}
-	dense.Scale(s.x, primalWeight, s.x)
+	for i := range s.x { // a division, as in the objective, so that the two round alike
+		s.x[i] /= primalUnit
+	}
 	s.elimination.restore(r.X, p, s.x)
 	s.writeDuals(dualWeight)
 	r.PrimalResidual = s.evaluate()
