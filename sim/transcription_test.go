@@ -261,7 +261,7 @@ func transcriptions() []transcription {
 		{"to-agd+:variance=1,omega=1", scaled(func(*paper) float64 { return 1 }), true, true},
 		{"to-agd+:omega=0.25", scaled(func(p *paper) float64 { return 4 * p.variance }), true, true},
 		{"mu-agd+", strongRecursion(func(p *paper, _, before float64) float64 { return before / (math.Sqrt(p.L/p.m) - 1) }), true, false},
-		{"mu-agd+:p=2", strongRecursion(func(_ *paper, k, _ float64) float64 { return k * k }), true, false},
+		{"mu-agd+:p=0.5", strongRecursion(func(_ *paper, k, _ float64) float64 { return math.Sqrt(k) }), true, false},
 		{"primal-dual", primalDualRecursion(0, nil), false, false},
 		{"monotone", primalDualRecursion(0, func(p *paper, x vector) vector { return mix(1, x, -1/p.L, p.gradient(x)) }), false, false},
 		{"regularized:eps=0.8,distance=2", primalDualRecursion(0.1, nil), false, false},
