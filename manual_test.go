@@ -64,8 +64,8 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 				save(t, filepath.Join(folder, "main.go"), body)
 				expect(t, path, ".", "go run "+strconv.Quote(filepath.Join(folder, "main.go")), want)
 			case language == "console":
-				for _, session := range strings.Split("\n"+body, "\n$ ")[1:] {
-					command, want, _ := strings.Cut(session, "\n")
+				for _, exchange := range strings.Split("\n"+body, "\n$ ")[1:] {
+					command, want, _ := strings.Cut(exchange, "\n")
 					expect(t, path, folder, command, want)
 					ran++
 				}
