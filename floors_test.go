@@ -14,17 +14,18 @@ const module = "github.com/lureopt/lureopt/"
 
 // floors lists the packages from the bottom up. A folder's floor is that of all below it.
 var floors = [][]string{
-	{"internal/exact", "internal/testenv"},
+	{"internal/exact", "internal/dense", "internal/testenv"},
+	{"internal/input"},
+	{"internal/table"},
 	{"lure", "sdp"},
 	{"internal/lmi"},
 	{"methods", "nyquist", "iqc", "lyapunov", "witness", "problem"},
 	{"sim", "analysis"},
 	{"figure"},
-	{"internal/cli"},
-	{"internal/table"},
-	{"internal/spec"},
-	{"internal/sweep"},
-	{"cmd", "examples", "bench"},
+	{"cmd/internal/cli"},
+	{"cmd/internal/spec"},
+	{"cmd/internal/sweep"},
+	{"cmd/lure", "cmd/nyquist", "cmd/rmmtune", "examples", "bench"},
 }
 
 func floorOf(t *testing.T, folder string) (floor int, owner string) {

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/spec"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
@@ -21,7 +20,7 @@ func classOf(kappa float64) lure.Class { return lure.Class{M: 1, L: kappa} }
 
 func methodOf(tb testing.TB, name string, class lure.Class) methods.Method {
 	tb.Helper()
-	method, err := spec.Method(name, methods.Setup{Class: class})
+	method, err := methods.Parse(name, methods.Setup{Class: class})
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -12,7 +12,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/spec"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -24,7 +23,7 @@ var (
 
 func tunedFor(tb testing.TB, name string, class lure.Class, steps int) methods.Method {
 	tb.Helper()
-	method, err := spec.Method(name, methods.Setup{Class: class, Steps: steps, Distance: 1})
+	method, err := methods.Parse(name, methods.Setup{Class: class, Steps: steps, Distance: 1})
 	if err != nil {
 		tb.Fatal(err)
 	}

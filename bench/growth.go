@@ -16,7 +16,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/cli"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -25,7 +24,7 @@ import (
 // the lift, and of a method with a longer memory against its order.
 func measureGrowth(ctx context.Context, stdout io.Writer) error {
 	runtime.GOMAXPROCS(1)
-	table := cli.Columns(stdout)
+	table := columns(stdout)
 	addRow := func(size int, system *lure.System, lift int) error {
 		var iqc, lyapunov analysis.Bracket
 		times, err := timeEach(

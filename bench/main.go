@@ -18,33 +18,45 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
+	"text/tabwriter"
 	"time"
-
-	"github.com/lureopt/lureopt/internal/cli"
 )
 
-func main() {
-	cli.Main("bench", cli.Dispatch(cli.Help{
-		Name:     "bench",
-		Summary:  "Measures the toolkit against CSDP.",
-		Examples: []string{"go run -tags csdp ./bench rate"},
-	}, []cli.Subcommand{
-		{Name: "rate", Summary: "one rate, against bisection in the CSDP library", Run: withoutArguments(compareRates)},
-		{Name: "sdplib", Summary: "lure sdp against csdp on the SDPLIB problems in a folder", Run: compareSDPLIB},
-		{Name: "growth", Summary: "cost against the lift and the order", Run: withoutArguments(measureGrowth)},
-		{Name: "sweep", Summary: "a sweep on two cores against one", Run: withoutArguments(measureSweep)},
-	}))
+// command is one comparison. It prints a table.
+type command func(ctx context.Context, args []string, stdout io.Writer) error
+
+var commands = map[string]command{
+	"rate":   withoutArguments(compareRates),
+	"sdplib": compareSDPLIB,
+	"growth": withoutArguments(measureGrowth),
+	"sweep":  withoutArguments(measureSweep),
 }
 
-func withoutArguments(run func(context.Context, io.Writer) error) cli.Command {
-	return func(ctx context.Context, args []string, stdout, _ io.Writer) error {
+func main() {
+	log.SetFlags(0)
+	if len(os.Args) < 2 || commands[os.Args[1]] == nil {
+		log.Fatalf("usage: bench %s", strings.Join(slices.Sorted(maps.Keys(commands)), " | "))
+	}
+	if err := commands[os.Args[1]](context.Background(), os.Args[2:], os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func columns(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
+
+func withoutArguments(run func(context.Context, io.Writer) error) command {
+	return func(ctx context.Context, args []string, stdout io.Writer) error {
 		if len(args) > 0 {
-			return cli.Usagef("%q is not expected: this command takes no arguments", args[0])
+			return fmt.Errorf("%q is not expected: this command takes no arguments", args[0])
 		}
 		return run(ctx, stdout)
 	}

@@ -11,8 +11,6 @@ import (
 	"time"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/spec"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -30,15 +28,15 @@ func rateCall(ctx context.Context, out *analysis.Bracket, system *lure.System, o
 // compareRates times analysis.Rate, exact checks included, beside the bisection.
 func compareRates(ctx context.Context, stdout io.Writer) error {
 	runtime.GOMAXPROCS(1)
-	tuned, err := spec.Methods([]string{"fgm", "tmm", "rmm:nu=0.5"}, methods.Setup{Class: class})
-	if err != nil {
-		return err
-	}
-	table := cli.Columns(stdout)
+	table := columns(stdout)
 	fmt.Fprintln(table, "method\tδ\tCSDP's rate\tiqc's rate\tCSDP solves\tCSDP ms\tiqc ms\tauto ms")
 	var total [3]time.Duration
 	cases := 0
-	for _, method := range tuned {
+	for _, spec := range []string{"fgm", "tmm", "rmm:nu=0.5"} {
+		method, err := methods.Parse(spec, methods.Setup{Class: class})
+		if err != nil {
+			return err
+		}
 		parameters, _ := method.Parameters()
 		for step := range 9 {
 			delta := float64(step) / 20
@@ -54,7 +52,7 @@ func compareRates(ctx context.Context, stdout io.Writer) error {
 				return err
 			}
 			if !agree(theirs, ours.Upper) || auto.Lower > theirs+1e-6 {
-				return fmt.Errorf("%s at δ = %g: CSDP finds %g, iqc %g and auto %s", method.Name(), delta, theirs, ours.Upper, cli.Bracket(auto.Lower, auto.Upper))
+				return fmt.Errorf("%s at δ = %g: CSDP finds %g, iqc %g and auto [%g, %g]", method.Name(), delta, theirs, ours.Upper, auto.Lower, auto.Upper)
 			}
 			fmt.Fprintf(table, "%s\t%g\t%.6f\t%.6f\t%d", method.Name(), delta, theirs, ours.Upper, solves)
 			for i, each := range times {

@@ -15,21 +15,19 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/lureopt/lureopt/internal/cli"
 )
 
 // compareSDPLIB times both programs, on one thread, on every .dat-s file in a folder.
-func compareSDPLIB(ctx context.Context, args []string, stdout, _ io.Writer) error {
+func compareSDPLIB(ctx context.Context, args []string, stdout io.Writer) error {
 	if len(args) != 1 {
-		return cli.Usagef("give one folder of .dat-s files")
+		return fmt.Errorf("give one folder of .dat-s files")
 	}
 	files, err := filepath.Glob(filepath.Join(args[0], "*.dat-s"))
 	if err != nil || len(files) == 0 {
-		return cli.Usagef("%s holds no .dat-s files", args[0])
+		return fmt.Errorf("%s holds no .dat-s files", args[0])
 	}
 	return withLure(ctx, func(lure string) error {
-		table := cli.Columns(stdout)
+		table := columns(stdout)
 		fmt.Fprintln(table, "problem\tstatus\tobjective\tcsdp's objective\tlure ms\tcsdp ms\tratio")
 		var logSum, worst float64
 		for _, file := range files {

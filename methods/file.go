@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -196,7 +197,7 @@ func elements(raw json.RawMessage) []json.RawMessage {
 func decodeEntry(raw json.RawMessage) (*big.Rat, error) {
 	var text string
 	if raw[0] == '"' && json.Unmarshal(raw, &text) == nil {
-		x, err := exact.Parse(strings.TrimSpace(strings.NewReplacer("−", "-", "–", "-").Replace(text)))
+		x, err := exact.Parse(strings.TrimSpace(input.PlainMinus(text)))
 		return x.Rat(), err
 	}
 	x, err := strconv.ParseFloat(string(raw), 64)

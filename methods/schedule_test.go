@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/spec"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -18,7 +17,7 @@ var timeVaryingSpecs = []string{
 
 func fromSpec(t *testing.T, text string, setup methods.Setup) methods.Method {
 	t.Helper()
-	method, err := spec.Method(text, setup)
+	method, err := methods.Parse(text, setup)
 	if err != nil {
 		t.Fatalf("%s on %v: %v", text, setup.Class, err)
 	}
@@ -130,7 +129,7 @@ func TestTimeVaryingRefusals(t *testing.T) {
 		"fmg":                    `did you mean "fgm"`,
 		"adg+":                   `did you mean "agd+"`,
 	} {
-		if _, err := spec.Method(text, methods.Setup{Class: lure.Class{L: 1}}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := methods.Parse(text, methods.Setup{Class: lure.Class{L: 1}}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want an error with %q", text, err, want)
 		}
 	}

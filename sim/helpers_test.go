@@ -5,7 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/spec"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
@@ -21,7 +20,7 @@ func must[T any](value T, err error) T {
 
 // tuned returns the method of a spec, tuned for the problem and the options.
 func tuned(text string, p *problem.Problem, options sim.Options) methods.Method {
-	return must(spec.Method(text, must(sim.Setup(p, options))))
+	return must(methods.Parse(text, must(sim.Setup(p, options))))
 }
 
 func simulate(t *testing.T, text string, p *problem.Problem, options sim.Options) *sim.Result {

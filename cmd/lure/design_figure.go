@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/spec"
 	"github.com/lureopt/lureopt/methods"
 )
 

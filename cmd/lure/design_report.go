@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 )
 
 // conditions names the class, and what is the same for all the designs.

@@ -8,7 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 // designAnswer is what scripts read of design, rate, verify and sensitivity.
@@ -81,7 +82,7 @@ func TestDesignListIsTheSameForAnyJobs(t *testing.T) {
 	if rows[1][2] != "0.2" || rows[3][6] != "" || rows[3][8] != "diverges" {
 		t.Errorf("the rows are %q", rows[1:])
 	}
-	clitest.Run(t, run, "sweep -analysis iqc -csv - -from", clitest.File(t, "designs.csv", text)).OK(rows[1][6], rows[2][6])
+	clitest.Run(t, run, "sweep -analysis iqc -csv - -from", testenv.File(t, "designs.csv", text)).OK(rows[1][6], rows[2][6])
 }
 
 func TestDesignListOfCaps(t *testing.T) {

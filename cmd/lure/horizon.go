@@ -12,9 +12,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/internal/lmi"
-	"github.com/lureopt/lureopt/internal/spec"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/methods"
@@ -102,7 +102,7 @@ func (s *horizonStudy) plan(specs []string, everyStep bool, stderr io.Writer) er
 		if makers[i], err = spec.LinearMethod(text, s.class, stderr); err != nil {
 			return err
 		}
-		if !spec.IsBuiltIn(text) {
+		if !methods.IsBuiltIn(text) {
 			method, _ := makers[i](1) // a file has been read already
 			if length := method.Schedule().Steps(); listed == 0 || length > 0 && length < listed {
 				listed = length

@@ -5,8 +5,8 @@ import (
 	"io"
 	"math"
 
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/cli"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/lure"
 )

@@ -7,7 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 type horizonAnswer struct {
@@ -53,7 +54,7 @@ func TestHorizonTableAndFigure(t *testing.T) {
 }
 
 func TestHorizonOfAUsersSteps(t *testing.T) {
-	path := clitest.File(t, "steps.json", `{"steps": [{"A": 1, "B": -1, "C": 1}, {"A": 1, "B": "-3/2", "C": 1}]}`)
+	path := testenv.File(t, "steps.json", `{"steps": [{"A": 1, "B": -1, "C": 1}, {"A": 1, "B": "-3/2", "C": 1}]}`)
 	if got := clitest.JSON[horizonAnswer](clitest.Run(t, run, "horizon -m 0 -L 1 -json -method", path)); got.Steps != 2 || math.Abs(got.Upper-1.0/12) > 1e-7 {
 		t.Errorf("%+v, want the Huber function's 1/(4Σα + 2)", got)
 	}

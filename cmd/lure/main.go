@@ -2,7 +2,7 @@
 // "lure -h" for its subcommands, and "lure SUBCOMMAND -h" for examples of each.
 package main
 
-import "github.com/lureopt/lureopt/internal/cli"
+import "github.com/lureopt/lureopt/cmd/internal/cli"
 
 func main() { cli.Main("lure", run) }
 

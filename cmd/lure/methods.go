@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/methods"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
 	"github.com/lureopt/lureopt/methods"
 )
 

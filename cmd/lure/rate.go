@@ -7,10 +7,11 @@ import (
 	"io"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/spec"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -84,7 +85,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	}
 
 	certificate := claim.Certificate(method.Name())
-	if spec.IsBuiltIn(*methodSpec) {
+	if methods.IsBuiltIn(*methodSpec) {
 		certificate.TunedFor = &tunedFor
 	}
 	result := rateJSON{claimJSON: newClaimJSON(certificate, claim)}

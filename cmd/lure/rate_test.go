@@ -7,8 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -33,8 +34,8 @@ func TestRateAnswers(t *testing.T) {
 
 func TestRateOfAUsersFile(t *testing.T) {
 	// fgm at κ = 4, on the state (x, x⁻).
-	exact := clitest.File(t, "exact.json", `{"A": [["4/3", "-1/3"], [1, 0]], "B": [[-0.25], [0]], "C": [["4/3", "-1/3"]]}`)
-	rounded := clitest.File(t, "rounded.json", `{"A": [[1.3333333333, -0.33333333333], [1, 0]], "B": [-0.25, 0], "C": [1.3333333333, -0.3333333333]}`)
+	exact := testenv.File(t, "exact.json", `{"A": [["4/3", "-1/3"], [1, 0]], "B": [[-0.25], [0]], "C": [["4/3", "-1/3"]]}`)
+	rounded := testenv.File(t, "rounded.json", `{"A": [[1.3333333333, -0.33333333333], [1, 0]], "B": [-0.25, 0], "C": [1.3333333333, -0.3333333333]}`)
 	want := clitest.JSON[rateAnswer](clitest.Run(t, run, "rate -kappa 4 -delta 0.1 -json -method fgm"))
 	for path, warns := range map[string]bool{exact: false, rounded: true} {
 		certificate := filepath.Join(t.TempDir(), "proof.json")
@@ -61,7 +62,7 @@ func TestRateRefusesBadInput(t *testing.T) {
 	} {
 		clitest.Run(t, run, "rate "+line).Refused(fragment)
 	}
-	wide := clitest.File(t, "wide.json", `{"A": [[1, 0], [0, 0]], "B": [1, 2, 3], "C": [1, 0]}`)
+	wide := testenv.File(t, "wide.json", `{"A": [[1, 0], [0, 0]], "B": [1, 2, 3], "C": [1, 0]}`)
 	clitest.Run(t, run, "rate -kappa 10 -method", wide).Refused("3", "2×2")
 }
 
@@ -103,7 +104,7 @@ func TestVerify(t *testing.T) {
 		{`"delta": 0.4`, `"delta": 0.41`, "not positive definite"},
 		{`"witness"`, ``, "JSON"},
 	} {
-		forged := clitest.File(t, "forged.json", strings.Replace(string(text), c[0], c[1], 1))
+		forged := testenv.File(t, "forged.json", strings.Replace(string(text), c[0], c[1], 1))
 		result := clitest.Run(t, run, "verify -json", forged)
 		if result.Code != cli.ExitFailure || !strings.Contains(result.Stdout, `"valid": false`) || !strings.Contains(result.Stderr, c[2]) {
 			t.Errorf("%s for %s: exit %d, %s%s", c[1], c[0], result.Code, result.Stdout, result.Stderr)

@@ -8,8 +8,8 @@ import (
 	"io"
 	"math"
 
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -43,7 +43,7 @@ func runSDP(ctx context.Context, args []string, stdout, stderr io.Writer) error 
 		return cli.Usagef("-tol is %g; it must be above 0 and below 1", *tolerance)
 	}
 	path := flags.Args()[0]
-	text, err := table.ReadText(path, sdp.MaxFileSize)
+	text, err := input.ReadText(path, sdp.MaxFileSize)
 	if err != nil {
 		return cli.Usage(err)
 	}

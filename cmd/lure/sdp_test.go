@@ -6,12 +6,13 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 func runOnSDPA(t *testing.T, line, content string) clitest.Result {
 	t.Helper()
-	return clitest.Run(t, run, line, clitest.File(t, "problem.dat-s", content))
+	return clitest.Run(t, run, line, testenv.File(t, "problem.dat-s", content))
 }
 
 type sdpAnswer struct {

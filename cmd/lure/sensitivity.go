@@ -8,10 +8,11 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/spec"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
+	"github.com/lureopt/lureopt/methods"
 )
 
 type sensitivityJSON struct {
@@ -74,7 +75,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 		Unstable: math.IsInf(b.Lower, 1), Curvature: b.Curvature, Lift: b.Lift,
 	}
 	name := cli.OneLine(method.Name())
-	if tunedFor != class && spec.IsBuiltIn(*methodSpec) {
+	if tunedFor != class && methods.IsBuiltIn(*methodSpec) {
 		result.TunedFor = (*classJSON)(&tunedFor)
 		name += fmt.Sprintf(", tuned for %v,", tunedFor)
 	}

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/cli"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/sim"
 )

@@ -7,8 +7,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/spec"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/problem"
@@ -68,7 +68,7 @@ func (f *problemFlags) read(options *sim.Options) (err error) {
 		return cli.Usagef("-problem %s needs data: add -data FILE", *f.name)
 	}
 	if f.feasible, err = parseSet(*f.set); err != nil {
-		return err
+		return cli.Usage(err)
 	}
 	if *f.mirror == "entropy" {
 		if options.Mirror = (problem.Entropy{}); f.feasible != (problem.Simplex{}) {
@@ -80,12 +80,12 @@ func (f *problemFlags) read(options *sim.Options) (err error) {
 		return nil
 	}
 	options.Noise, err = parseNoise(*f.noise)
-	return err
+	return cli.Usage(err)
 }
 
 // numbers reads the values of a spec, and keeps the first error.
 type numbers struct {
-	spec.Spec
+	input.Spec
 	err error
 }
 
@@ -100,7 +100,7 @@ func parseNoise(text string) (problem.Noise, error) {
 		return nil, nil
 	}
 	size, aimed := []string{"delta"}, []string{"direction"}
-	s, err := spec.ParseAs("-noise", text, []spec.Form{
+	s, err := input.ParseSpecAs("-noise", text, []input.Form{
 		{Name: "none"},
 		{Name: "gaussian", Required: []string{"sigma"}, Optional: []string{"decay"}},
 		{Name: "relative", Required: size, Optional: aimed},
@@ -146,7 +146,7 @@ func parseSet(text string) (problem.Set, error) {
 		return nil, nil
 	}
 	radius := []string{"radius"}
-	s, err := spec.ParseAs("-set", text, []spec.Form{
+	s, err := input.ParseSpecAs("-set", text, []input.Form{
 		{Name: "simplex"}, {Name: "l1", Optional: radius}, {Name: "ball", Optional: radius}, {Name: "box", Required: []string{"lo", "hi"}},
 	})
 	if err != nil {
@@ -162,7 +162,7 @@ func parseSet(text string) (problem.Set, error) {
 	case "box":
 		set = problem.Box{Lo: n.get("lo", 0), Hi: n.get("hi", 0)}
 	}
-	return set, cmp.Or(n.err, cli.Usage(set.Check()))
+	return set, cmp.Or(n.err, set.Check())
 }
 
 // ownClass returns the class of a problem that is made to order.
@@ -244,7 +244,7 @@ func (f *problemFlags) regression(ctx context.Context) (*problem.Problem, []stri
 	}
 	data, err := table.ReadData(*f.data, options)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, cli.Usage(err)
 	}
 	p, err := fit(ctx, data.Features, data.Labels, problem.Regression{Ridge: *f.ridge})
 	return p, data.Warnings, err

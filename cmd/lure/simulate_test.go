@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -84,7 +84,7 @@ func TestSimulateShowsNoGuaranteeThatDoesNotApply(t *testing.T) {
 }
 
 func TestSimulateWitnessAttainsTheLowerBound(t *testing.T) {
-	own := clitest.File(t, "own.json", `{"A": [[1.5, -0.5], [1, 0]], "B": ["-1/20", 0], "C": [1.25, -0.25]}`)
+	own := testenv.File(t, "own.json", `{"A": [[1.5, -0.5], [1, 0]], "B": ["-1/20", 0], "C": [1.25, -0.25]}`)
 	for _, line := range []string{"-kappa 25", "-kappa 25 -steps 20", "-kappa 10 -delta 0.25", "-m 2 -L 7 -noise relative:delta=0.1"} {
 		for _, r := range simulateJSON(t, "-problem witness -method hb -method fgm -method tmm "+line, "-method", own).Results {
 			wantSimulated(t, r.Method+" with "+line, r.Observed, *r.Witness, 1e-6)

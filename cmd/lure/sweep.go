@@ -10,9 +10,10 @@ import (
 	"strings"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/sweep"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/sweep"
+	"github.com/lureopt/lureopt/internal/input"
 )
 
 var sweepHelp = cli.Help{
@@ -84,8 +85,8 @@ func runSweep(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 func (c *sweepCommand) parseShard(text string) error {
 	number, count, _ := strings.Cut(text, "/")
 	var badNumber, badCount error
-	c.shard.Count, badCount = cli.ParseInt(count, 1, analysis.MaxSweep)
-	c.shard.Number, badNumber = cli.ParseInt(number, 1, c.shard.Count)
+	c.shard.Count, badCount = input.Int(count, 1, analysis.MaxSweep)
+	c.shard.Number, badNumber = input.Int(number, 1, c.shard.Count)
 	if cmp.Or(badNumber, badCount) != nil {
 		return fmt.Errorf("%.40q is not allowed: write i/n, such as 1/4, with 1 ≤ i ≤ n ≤ %d", text, analysis.MaxSweep)
 	}

@@ -13,7 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 // smallSweep has 12 points: α = 0 is invalid, α = 0.25 diverges, and the rest converge.
@@ -78,7 +79,7 @@ func TestSweepSensitivity(t *testing.T) {
 		}
 	}
 	whole := clitest.Run(t, run, line+" -csv -").OK()
-	path := clitest.File(t, "rows.csv", whole)
+	path := testenv.File(t, "rows.csv", whole)
 	clitest.Run(t, run, line+" -resume -json -csv", path, "-o", path+".svg").OK(`"sensitivity_upper":0.16`)
 	if clitest.Run(t, run, "sweep -csv -", path).OK() != whole || !strings.Contains(sweepText(t, path+".svg"), "sensitivity") {
 		t.Error("the sensitivities are not read back, or not drawn")
@@ -147,7 +148,7 @@ func TestSweepResumesAfterInterrupt(t *testing.T) {
 
 func TestSweepGuardsOtherTables(t *testing.T) {
 	whole := clitest.Run(t, run, smallSweep+"-csv -").OK()
-	path := clitest.File(t, "rows.csv", whole)
+	path := testenv.File(t, "rows.csv", whole)
 	for _, line := range []string{
 		smallSweep + "-tol 1e-5", smallSweep + "-lift 2", smallSweep + "-sensitivity",
 		strings.Replace(smallSweep, "iqc", "sector", 1), strings.Replace(smallSweep, "0.25", "0.26", 1), smallSweep + "-method fgm",
@@ -155,8 +156,8 @@ func TestSweepGuardsOtherTables(t *testing.T) {
 		clitest.Run(t, run, line+" -resume -csv", path).Refused("different sweep")
 	}
 	clitest.Run(t, run, smallSweep+"-shard 1/3 -resume -csv", path).Refused("another -shard")
-	clitest.Run(t, run, smallSweep+"-resume -csv", clitest.File(t, "a", strings.Replace(whole, ",10,0.1,", ",10,0.3,", 1))).Refused("line 3 is damaged")
-	clitest.Run(t, run, smallSweep+"-resume -csv", clitest.File(t, "a", "notes")).Refused("not a table")
+	clitest.Run(t, run, smallSweep+"-resume -csv", testenv.File(t, "a", strings.Replace(whole, ",10,0.1,", ",10,0.3,", 1))).Refused("line 3 is damaged")
+	clitest.Run(t, run, smallSweep+"-resume -csv", testenv.File(t, "a", "notes")).Refused("not a table")
 
 	if again := clitest.Run(t, run, smallSweep+"-csv", path); again.Code != 0 || strings.Contains(again.Stderr, "kept") || sweepText(t, path) != whole {
 		t.Errorf("running the same sweep again: %s", again.Stderr)
@@ -168,7 +169,7 @@ func TestSweepGuardsOtherTables(t *testing.T) {
 }
 
 func TestSweepShardsMerge(t *testing.T) {
-	line := smallSweep + "-method " + clitest.File(t, "m.json", `{"name": "=<a&b>, \"$x\"", "A": 1, "B": -0.1, "C": 1}`)
+	line := smallSweep + "-method " + testenv.File(t, "m.json", `{"name": "=<a&b>, \"$x\"", "A": 1, "B": -0.1, "C": 1}`)
 	if strings.Count(line, " ") != strings.Count(smallSweep, " ")+1 {
 		t.Skip("the temporary folder has a space in its name")
 	}
@@ -178,19 +179,19 @@ func TestSweepShardsMerge(t *testing.T) {
 		joined := ""
 		for i := count; i >= 1; i-- {
 			part := clitest.Run(t, run, fmt.Sprintf("%s -shard %d/%d -csv -", line, i, count)).OK()
-			paths, joined = append(paths, clitest.File(t, "part.csv", part)), joined+part
+			paths, joined = append(paths, testenv.File(t, "part.csv", part)), joined+part
 		}
-		for _, given := range [][]string{paths, append(paths, paths[0]), {clitest.File(t, "joined.csv", "\ufeff"+strings.ReplaceAll(joined, "\n", "\r\n"))}} {
+		for _, given := range [][]string{paths, append(paths, paths[0]), {testenv.File(t, "joined.csv", "\ufeff"+strings.ReplaceAll(joined, "\n", "\r\n"))}} {
 			if got := clitest.Run(t, run, "sweep -csv -", given...).OK(); got != whole {
 				t.Errorf("%d shards merge to\n%s", count, got)
 			}
 		}
 		clitest.Run(t, run, "sweep -csv -", paths[2:]...).Refused("rows are missing")
 	}
-	saved := clitest.File(t, "whole.csv", whole)
-	clitest.Run(t, run, "sweep", saved, clitest.File(t, "b.csv", clitest.Run(t, run, smallSweep+"-csv -").OK())).Refused("different sweep")
-	clitest.Run(t, run, "sweep", saved, clitest.File(t, "b.csv", strings.Replace(whole, ",10,0.1,", ",10,0.3,", 1))).Refused("index 1 differ")
-	clitest.Run(t, run, "sweep", clitest.File(t, "b.csv", whole[:len(whole)-5])).Refused("-resume")
+	saved := testenv.File(t, "whole.csv", whole)
+	clitest.Run(t, run, "sweep", saved, testenv.File(t, "b.csv", clitest.Run(t, run, smallSweep+"-csv -").OK())).Refused("different sweep")
+	clitest.Run(t, run, "sweep", saved, testenv.File(t, "b.csv", strings.Replace(whole, ",10,0.1,", ",10,0.3,", 1))).Refused("index 1 differ")
+	clitest.Run(t, run, "sweep", testenv.File(t, "b.csv", whole[:len(whole)-5])).Refused("-resume")
 
 	var reordered strings.Builder
 	edited := csv.NewWriter(&reordered)
@@ -199,7 +200,7 @@ func TestSweepShardsMerge(t *testing.T) {
 		_ = edited.Write(append(row, "remark"))
 	}
 	edited.Flush()
-	if got := clitest.Run(t, run, "sweep -csv -", clitest.File(t, "b.csv", strings.Replace(reordered.String(), "alpha", "ALPHA", 1))).OK(); got != whole {
+	if got := clitest.Run(t, run, "sweep -csv -", testenv.File(t, "b.csv", strings.Replace(reordered.String(), "alpha", "ALPHA", 1))).OK(); got != whole {
 		t.Errorf("a table with moved columns merges to\n%s", got)
 	}
 
@@ -213,23 +214,23 @@ func TestSweepShardsMerge(t *testing.T) {
 
 func TestSweepFromTable(t *testing.T) {
 	const line = "sweep -analysis iqc -csv - -from"
-	want := clitest.Run(t, run, line, clitest.File(t, "a.csv", "m,L,alpha,beta,gamma\n1,10,0.1,0.5,0.5\n1,0.5,1,0,0\n2,8,0.125,0,0\n")).OK(
+	want := clitest.Run(t, run, line, testenv.File(t, "a.csv", "m,L,alpha,beta,gamma\n1,10,0.1,0.5,0.5\n1,0.5,1,0,0\n2,8,0.125,0,0\n")).OK(
 		"0,\"momentum:alpha=0.1,beta=0.5,gamma=0.5\",1,10,0,0.7", ",invalid,", ",2,8,0,0.75")
 	for _, text := range []string{
 		"1,10,0.1,0.5,0.5\n1,0.5,1,0,0\n2,8,1/8,0,0\n",
 		"a,1,10,0.1,0.5,0.5\nb,1,0.5,1,0,0\nc,2,8,0.125,0,0\n",
 		"My tunings\r\n\r\nID; Gamma ;BETA;α;l;M\r\n1;0,5;0,5;0,1;10;1\r\n2;0;0;1;0,5;1\r\n3;0;0;0,125;8;2\r\n",
 	} {
-		got := clitest.Run(t, run, line, clitest.File(t, "a.csv", text))
+		got := clitest.Run(t, run, line, testenv.File(t, "a.csv", text))
 		if got.OK() != want || strings.Count(got.Stderr, "warning") < 2 {
 			t.Errorf("%q gives\n%s%s", text, got.Stdout, got.Stderr)
 		}
 	}
-	if rows := sweepRows(t, "sweep -analysis iqc -kappa 5,10 -delta 0,0.1 -from", clitest.File(t, "a.csv", "alpha,beta,gamma\n0.1,0,0\n")); len(rows) != 5 || rows[4][3]+" "+rows[4][4] != "10 0.1" {
+	if rows := sweepRows(t, "sweep -analysis iqc -kappa 5,10 -delta 0,0.1 -from", testenv.File(t, "a.csv", "alpha,beta,gamma\n0.1,0,0\n")); len(rows) != 5 || rows[4][3]+" "+rows[4][4] != "10 0.1" {
 		t.Errorf("a table crossed with lists gives %q", rows)
 	}
-	bad := clitest.File(t, "a.csv", "m,L,alpha,beta,gamma,delta\n1,10,nan,0,0,0\n1,inf,0.1,0,0,0\n1,10,0.1,0,0,NaN\n1,10,0.1,0,0,0\n")
-	saved := clitest.File(t, "saved.csv", clitest.Run(t, run, line, bad).OK())
+	bad := testenv.File(t, "a.csv", "m,L,alpha,beta,gamma,delta\n1,10,nan,0,0,0\n1,inf,0.1,0,0,0\n1,10,0.1,0,0,NaN\n1,10,0.1,0,0,0\n")
+	saved := testenv.File(t, "saved.csv", clitest.Run(t, run, line, bad).OK())
 	clitest.Run(t, run, "sweep", saved, "-o", saved+".svg").OK("converges 1, undecided 0, diverges 0, invalid 3")
 	for text, message := range map[string]string{
 		"m,L,alpha,beta\n1,10,0.1,0\n":               "no column gamma",
@@ -239,9 +240,9 @@ func TestSweepFromTable(t *testing.T) {
 		"m,L,alpha,beta,gamma,Alpha\n1,10,1,0,0,1\n": "rename or remove one",
 		"1,1,10,0.1,0,0\n2,1,10,0.1,0,0\n":           "add a header",
 	} {
-		clitest.Run(t, run, line, clitest.File(t, "a.csv", text)).Refused(message)
+		clitest.Run(t, run, line, testenv.File(t, "a.csv", text)).Refused(message)
 	}
-	clitest.Run(t, run, "sweep -m 2 -from", clitest.File(t, "a.csv", "1,10,0.1,0,0\n")).Refused("drop one")
+	clitest.Run(t, run, "sweep -m 2 -from", testenv.File(t, "a.csv", "1,10,0.1,0,0\n")).Refused("drop one")
 }
 
 func TestSweepRefusals(t *testing.T) {

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/spec"
-	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/spec"
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -40,7 +40,7 @@ func runVerify(_ context.Context, args []string, stdout, _ io.Writer) error {
 		return err
 	}
 	path := flags.Args()[0]
-	text, err := table.ReadText(path, analysis.MaxCertificateSize)
+	text, err := input.ReadText(path, analysis.MaxCertificateSize)
 	if err != nil {
 		return cli.Usage(err)
 	}
@@ -74,7 +74,7 @@ func verify(text []byte) (certificate analysis.Certificate, claim analysis.Claim
 // checkName rebuilds a built-in method, so that a proof for one method cannot pass
 // under the name of another. The last digits of its formulas vary between machines.
 func checkName(name string, tunedFor lure.Class, system *lure.System) error {
-	if !spec.IsBuiltIn(name) {
+	if !methods.IsBuiltIn(name) {
 		return fmt.Errorf("the method %.40q is said to be built in, but is not", name)
 	}
 	named, err := spec.Method(name, methods.Setup{Class: tunedFor})

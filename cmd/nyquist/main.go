@@ -8,9 +8,10 @@ import (
 	"io"
 	"slices"
 
+	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/cli"
-	"github.com/lureopt/lureopt/internal/spec"
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/nyquist"
@@ -91,7 +92,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 
 func chooseMethods(specs, margins []string, class lure.Class) ([]methods.Method, error) {
 	for _, text := range margins {
-		list, err := cli.ParseList(text)
+		list, err := input.List(text)
 		if err != nil {
 			return nil, cli.Usagef("-nu: %w", err)
 		}

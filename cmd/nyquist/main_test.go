@@ -10,7 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 type answer struct {
@@ -81,7 +82,7 @@ func TestReport(t *testing.T) {
 }
 
 func TestHelpExamplesRun(t *testing.T) {
-	t.Chdir(filepath.Dir(clitest.File(t, "mine.json", `{"A": [[1]], "B": ["-1/50"], "C": [1]}`)))
+	t.Chdir(filepath.Dir(testenv.File(t, "mine.json", `{"A": [[1]], "B": ["-1/50"], "C": [1]}`)))
 	for _, example := range help.Examples {
 		clitest.Run(t, run, strings.TrimPrefix(example, help.Name)).OK()
 	}
@@ -101,7 +102,7 @@ func TestCSV(t *testing.T) {
 }
 
 func TestNameStaysText(t *testing.T) {
-	method := clitest.File(t, "mine.json", `{"name": "=a<b> & $c$", "A": [[1]], "B": [-0.1], "C": [1]}`)
+	method := testenv.File(t, "mine.json", `{"name": "=a<b> & $c$", "A": [[1]], "B": [-0.1], "C": [1]}`)
 	picture := filepath.Join(t.TempDir(), "curves.svg")
 	clitest.Run(t, run, "-kappa 10 -csv - -method", method, "-o", picture).OK("\n'=a<b> & $c$,")
 	if content, err := os.ReadFile(picture); err != nil || !strings.Contains(string(content), ">=a&lt;b&gt; &amp; $c$</text>") {

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/cli"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/nyquist"
 )

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/nyquist"

@@ -7,8 +7,8 @@ import (
 	"io"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/cli"
 	"github.com/lureopt/lureopt/methods"
 )
 

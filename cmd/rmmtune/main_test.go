@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
 )
 
 // requireFields checks JSON fields by name, each to within the tolerance.

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/internal/table"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/input"
 )
 
 // MaxEntries is the largest number of rows times features in a data set: 1 GiB of float64.
@@ -35,12 +35,12 @@ type Data struct {
 
 // ReadData reads a table or a LIBSVM file. Every error is a usage error.
 func ReadData(path string, options DataOptions) (*Data, error) {
-	text, err := ReadText(path, MaxSize)
+	text, err := input.ReadText(path, MaxSize)
 	if err != nil {
-		return nil, cli.Usage(err)
+		return nil, err
 	}
 	data, err := parseData(path, string(text), options)
-	return data, cli.Usage(err)
+	return data, err
 }
 
 func parseData(name, text string, options DataOptions) (*Data, error) {
@@ -230,7 +230,7 @@ func (t *Table) namedColumn(wanted string) (int, error) {
 	case t.Header == nil:
 		return 0, t.Errorf("-label %.40q is not a column: the file has no header, so give a number between 1 and %d", wanted, t.Width)
 	}
-	return 0, t.Errorf("-label %.40q is not a column: did you mean %.40q? Give a name, or a number between 1 and %d", wanted, cli.Nearest(wanted, t.Header), t.Width)
+	return 0, t.Errorf("-label %.40q is not a column: did you mean %.40q? Give a name, or a number between 1 and %d", wanted, input.Nearest(wanted, t.Header), t.Width)
 }
 
 func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error) {

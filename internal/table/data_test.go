@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lureopt/lureopt/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -130,7 +130,7 @@ var sameData = []struct{ name, text, warning string }{
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for _, test := range sameData {
-		data, err := ReadData(clitest.File(t, "data", test.text), DataOptions{})
+		data, err := ReadData(testenv.File(t, "data", test.text), DataOptions{})
 		if err != nil {
 			t.Errorf("%s: %v", test.name, err)
 			continue
@@ -191,7 +191,7 @@ var badData = []struct{ text, message string }{
 
 func TestDoubtfulFilesAreRefused(t *testing.T) {
 	for _, test := range badData {
-		if _, err := ReadData(clitest.File(t, "data", test.text), DataOptions{}); err == nil || !strings.Contains(err.Error(), test.message) {
+		if _, err := ReadData(testenv.File(t, "data", test.text), DataOptions{}); err == nil || !strings.Contains(err.Error(), test.message) {
 			t.Errorf("%.80q: error %v, want %q", test.text, err, test.message)
 		}
 	}
@@ -233,7 +233,7 @@ func TestSizeLimit(t *testing.T) {
 	for _, size := range []int{limit, limit + 1} {
 		text := strings.Repeat("1", size)
 		for _, content := range []string{text, gzipped(text), zipped(text, "a")} {
-			got, err := ReadText(clitest.File(t, "data", content), limit)
+			got, err := input.ReadText(testenv.File(t, "data", content), limit)
 			if size == limit && string(got) != text || size > limit && (err == nil || !strings.Contains(err.Error(), "limit")) {
 				t.Errorf("%d bytes as %.4q: read %d, error %v", size, content, len(got), err)
 			}
@@ -283,7 +283,7 @@ func FuzzData(f *testing.F) {
 		f.Add([]byte(test.text), false)
 	}
 	f.Fuzz(func(t *testing.T, content []byte, realTargets bool) {
-		text, err := toText(slices.Clone(content), 1<<16)
+		text, err := input.Decode(slices.Clone(content), 1<<16)
 		if err != nil {
 			return
 		}

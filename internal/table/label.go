@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/input"
 )
 
 // label is a class or a target. Equal numbers are one class however they are
@@ -65,7 +65,7 @@ func encodeLabels(labels []label, options DataOptions) (values []float64, note s
 	values = make([]float64, len(labels))
 	switch {
 	case options.Positive != "":
-		if positive.class.number, err = cli.ParseNumber(options.Positive); err != nil {
+		if positive.class.number, err = input.Number(options.Positive); err != nil {
 			positive.class.word = cmp.Or(fold(options.Positive), options.Positive)
 		}
 		if !slices.ContainsFunc(labels, positive.sameClass) {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/lureopt/lureopt/internal/cli"
+	"github.com/lureopt/lureopt/internal/input"
 )
 
 // spelling is what one cell shows of the way its file writes numbers.
@@ -54,7 +54,7 @@ func readNumber(cell string) (x float64, s spelling, ok bool) {
 		return x, spelling{decimal: s.decimal}, ok
 	}
 	if strings.Contains(text, "/") {
-		x, err := cli.ParseNumber(text)
+		x, err := input.Number(text)
 		return x, spelling{}, err == nil
 	}
 	if x, s, ok = readPlain(fortranExponent().ReplaceAllString(text, "${1}e$2")); ok {

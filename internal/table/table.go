@@ -11,6 +11,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/lureopt/lureopt/internal/input"
 )
 
 // Limits of a table.
@@ -34,7 +36,7 @@ type Table struct {
 // Read reads a table. It finds the separator (comma, semicolon, tab, bar or
 // blanks), the decimal mark, any title and any header.
 func Read(path string) (*Table, error) {
-	text, err := ReadText(path, MaxSize)
+	text, err := input.ReadText(path, MaxSize)
 	if err != nil {
 		return nil, err
 	}

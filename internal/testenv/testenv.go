@@ -1,4 +1,4 @@
-// Package testenv gives tests the outside data, which is not part of the module.
+// Package testenv gives tests their files: temporary ones, and the outside data that is not part of the module.
 package testenv
 
 import (
@@ -16,4 +16,14 @@ func DataFile(tb testing.TB, name string) string {
 		tb.Skipf("needs %s: set LUREOPT_DATA to the folder of outside data", name)
 	}
 	return filepath.Join(root, filepath.FromSlash(name))
+}
+
+// File writes a file in a fresh temporary folder and returns its path.
+func File(tb testing.TB, name, content string) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), name)
+	if err := os.WriteFile(path, []byte(content), 0o644); err != nil {
+		tb.Fatal(err)
+	}
+	return path
 }

@@ -1,0 +1,54 @@
+// Package cli holds what all the commands share: flags, numbers and lists as
+// people type them, exit codes, output files, rounding and progress.
+//
+// A command is a function, so that a test can run it in process with
+// [github.com/lureopt/lureopt/cmd/internal/cli/clitest]:
+//
+//	func main() { cli.Main("demo", run) } // or a row in cmd/lure's table
+//
+//	func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+//		flags := cli.NewFlags(cli.Help{
+//			Name:     "demo",
+//			Summary:  "Rates a method.",
+//			Examples: []string{"demo -kappa 10 -method fgm"},
+//		})
+//		classFlags := flags.Class()
+//		methodSpec := flags.Input("method", "the method: a `SPEC` or a file")
+//		delta := flags.Number("delta", 0, "relative noise `D`")
+//		picture := flags.Figure("draw the result")
+//		asJSON := flags.JSON()
+//		flags.Require("method")
+//		if err := flags.Parse(args, stdout); err != nil { // also tries every output path
+//			return err
+//		}
+//		class, err := classFlags.Get()
+//		if err != nil {
+//			return err
+//		}
+//		method, err := spec.Method(*methodSpec, methods.Setup{Class: class})
+//		if err != nil {
+//			return err
+//		}
+//
+//		progress := cli.StartProgress(stderr, "rating")
+//		lower, upper, err := compute(ctx, method, *delta, progress.Report)
+//		progress.Stop()
+//		if err != nil {
+//			return err // exit 1; cli.Usage(err) exits 2
+//		}
+//
+//		// Write does nothing if the flag was not given.
+//		if err := picture.Write(func(w io.Writer) error { return draw(w, picture.Format()) }); err != nil {
+//			return err
+//		}
+//		if *asJSON {
+//			return cli.WriteJSON(stdout, result{Upper: cli.Float(upper)}) // ±Inf and NaN become null
+//		}
+//		fmt.Fprintln(flags.Report(), "rate", cli.Bracket(lower, upper)) // silent under -csv -
+//		return nil
+//	}
+//
+// Errors from this package and from package spec are already marked as usage
+// errors where that is what they are. A failed write to stdout is noticed by
+// [Run], so a report need not check each Fprintf.
+package cli

@@ -1,0 +1,141 @@
+package sweep
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// Record is one row of a table. A number that is not finite is an empty cell.
+type Record struct {
+	Index                              int
+	Method                             string
+	M, L, Delta                        float64
+	Upper, Lower                       float64
+	Verdict                            analysis.Verdict
+	SensitivityUpper, SensitivityLower float64
+	Swept                              []float64 // one for each of Layout.Swept
+	Note                               string
+}
+
+// Layout is what all the rows of one sweep share.
+type Layout struct {
+	Points      int
+	Sensitivity bool
+	Swept       []string // the swept quantities that have no fixed column
+	hash        string
+}
+
+var (
+	firstColumns       = []string{"index", "method", "m", "L", "delta", "upper", "lower", "verdict"}
+	sensitivityColumns = []string{"sensitivity_upper", "sensitivity_lower"}
+	lastColumns        = []string{"note", "sweep"}
+	verdicts           = []analysis.Verdict{analysis.Converges, analysis.Undecided, analysis.Diverges, analysis.Invalid}
+)
+
+func (l Layout) header() []string {
+	if l.Sensitivity {
+		return slices.Concat(firstColumns, sensitivityColumns, l.Swept, lastColumns)
+	}
+	return slices.Concat(firstColumns, l.Swept, lastColumns)
+}
+
+// tag is the cell "sweep". It starts with a letter, so spreadsheets leave it alone.
+func (l Layout) tag() string { return "n" + strconv.Itoa(l.Points) + "-" + l.hash }
+
+// layoutOf finds the columns of a saved table by name, and returns their places in
+// the order of the header. Others are ignored. The tag is still to be set.
+func layoutOf(source *table.Table) (l Layout, places []int, err error) {
+	for _, name := range source.Header {
+		name = strings.ToLower(name)
+		l.Sensitivity = l.Sensitivity || name == sensitivityColumns[0]
+		isKey := func(entry methods.Entry) bool { return slices.Contains(entry.Keys, name) }
+		if name == "kappa" || !slices.Contains(firstColumns, name) && slices.ContainsFunc(methods.Catalogue(), isKey) {
+			l.Swept = append(l.Swept, name)
+		}
+	}
+	for _, name := range l.header() {
+		place, err := source.Column(name)
+		if err != nil {
+			return l, nil, err
+		} else if place < 0 {
+			return l, nil, source.Errorf("this is not a table from lure sweep, as it has no column %s; a table of tunings goes after -from", name)
+		}
+		places = append(places, place)
+	}
+	return l, places, nil
+}
+
+func (l *Layout) setTag(tag string) error {
+	points, hash, _ := strings.Cut(strings.TrimPrefix(tag, "n"), "-")
+	n, err := input.Int(points, 1, analysis.MaxSweep)
+	if l.Points, l.hash = n, hash; err != nil || l.tag() != tag {
+		return fmt.Errorf("%.40q does not name a sweep", tag)
+	}
+	return nil
+}
+
+func (l Layout) write(w *table.Writer, r Record) error {
+	w.Int(r.Index)
+	w.Text(r.Method)
+	for _, x := range []float64{r.M, r.L, r.Delta, r.Upper, r.Lower} {
+		w.Number(x)
+	}
+	w.Text(string(r.Verdict))
+	if l.Sensitivity {
+		w.Number(r.SensitivityUpper)
+		w.Number(r.SensitivityLower)
+	}
+	for _, x := range r.Swept {
+		w.Number(x)
+	}
+	w.Text(r.Note)
+	w.Text(l.tag())
+	return w.EndRow()
+}
+
+// read is the inverse of write, for as many cells as the header has.
+func (l Layout) read(cells []string, number func(column int) (float64, error)) (r Record, err error) {
+	column := 2
+	next := func(empty float64) (x float64) {
+		if x = empty; err == nil && cells[column] != "" {
+			x, err = number(column)
+		}
+		column++
+		return x
+	}
+	none, unbounded := math.NaN(), math.Inf(1)
+	r.Method, r.Note = table.Unguard(cells[1]), table.Unguard(cells[len(cells)-2])
+	r.M, r.L, r.Delta, r.Upper, r.Lower = next(none), next(none), next(none), next(unbounded), next(none)
+	r.Verdict = analysis.Verdict(strings.ToLower(cells[column]))
+	column++
+	if r.SensitivityUpper = unbounded; l.Sensitivity {
+		r.SensitivityUpper, r.SensitivityLower = next(unbounded), next(none)
+	}
+	for range l.Swept {
+		r.Swept = append(r.Swept, next(none))
+	}
+	if err != nil {
+		return r, err
+	}
+	if !slices.Contains(verdicts, r.Verdict) || (r.Verdict == analysis.Converges) != (r.Upper < 1) {
+		return r, fmt.Errorf("the verdict %.40q is unknown, or does not fit the upper bound", r.Verdict)
+	}
+	if r.Method == "" || r.Verdict != analysis.Invalid && math.IsNaN(r.M+r.L+r.Delta) {
+		return r, errors.New("the method, m, L or delta is empty")
+	}
+	index, err := number(0)
+	if err != nil || index != math.Trunc(index) || index < 0 || index >= float64(l.Points) {
+		return r, fmt.Errorf("the index %.40q is not a whole number below %d", cells[0], l.Points)
+	}
+	r.Index = int(index)
+	return r, nil
+}
