@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -38,6 +39,7 @@ var designHelp = cli.Help{
 type frontier struct {
 	class    lure.Class
 	alongCap bool // the cap, and not δ, tells the designs apart
+	asked    int  // the length of the list
 	goals    []analysis.DesignOptions
 	designs  []analysis.DesignResult // one for each goal
 }
@@ -65,36 +67,32 @@ func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) err
 	if f.goals, err = designGoals(class, analysisFlags, *deltas, *caps); err != nil {
 		return err
 	}
-	if len(f.goals) > 1 && (methodFile.Given() || certificateFile.Given()) {
+	if f.asked = len(f.goals); f.asked > 1 && (methodFile.Given() || certificateFile.Given()) {
 		return cli.Usagef("-save and -certificate hold one method, but the list has %d values: give one value, or write all with -csv", len(f.goals))
 	}
 
 	progress := cli.StartProgress(stderr, "designing")
 	defer progress.Stop()
-	if err := f.design(ctx, *jobs, progress); err != nil {
-		return err
+	stopped := f.design(ctx, *jobs, progress)
+	if len(f.designs) == 0 {
+		return stopped
 	}
-	var chart figure.RateChart
-	if picture.Given() {
-		if chart, err = f.chart(ctx, *jobs); err != nil {
-			return err
-		}
+	if stopped == nil {
+		stopped = picture.Draw(stderr, func() (figure.Figure, error) { return f.chart(ctx, *jobs) })
 	}
 	progress.Stop()
 
-	if err := f.save(methodFile, certificateFile); err != nil {
-		return err
-	}
-	if err := picture.Write(func(w io.Writer) error { return figure.Write(w, figure.Format(picture.Format()), chart) }); err != nil {
-		return err
-	}
-	if err := rows.Write(f.writeCSV); err != nil {
-		return err
-	}
+	// A design takes seconds, so no failure keeps the finished ones from the other outputs.
+	failed := cmp.Or(f.save(methodFile, certificateFile), rows.Write(f.writeCSV))
 	if *asJSON {
-		return f.writeJSON(stdout)
+		failed = cmp.Or(failed, f.writeJSON(stdout))
+	} else {
+		failed = cmp.Or(failed, f.report(flags.Report()))
 	}
-	return f.report(flags.Report())
+	if failed != nil || stopped == nil {
+		return failed
+	}
+	return cli.Partial(stopped, fmt.Sprintf("the output holds the %d finished designs of %d", len(f.designs), f.asked))
 }
 
 func designGoals(class lure.Class, analysisFlags *cli.AnalysisFlags, deltas, caps []float64) ([]analysis.DesignOptions, error) {
@@ -140,16 +138,27 @@ func (f *frontier) place(i int) float64 {
 }
 
 // design searches for each goal on its own, so a row of a list equals the run for that one value.
+// If it is stopped, it keeps the goals that it has finished, with their designs.
 func (f *frontier) design(ctx context.Context, jobs int, progress *cli.Progress) error {
-	f.designs = make([]analysis.DesignResult, len(f.goals))
+	goals, finished := f.goals, make([]*analysis.DesignResult, len(f.goals))
 	var done atomic.Int64
-	return forEach(ctx, len(f.goals), jobs, func(ctx context.Context, i int) (err error) {
-		f.designs[i], err = analysis.Design(ctx, f.class, f.goals[i])
-		if len(f.goals) > 1 {
-			progress.Report(int(done.Add(1)), len(f.goals))
+	err := forEach(ctx, len(goals), jobs, func(ctx context.Context, i int) error {
+		design, err := analysis.Design(ctx, f.class, goals[i])
+		if err != nil {
+			return err
 		}
-		return err
+		if finished[i] = &design; len(goals) > 1 {
+			progress.Report(int(done.Add(1)), len(goals))
+		}
+		return nil
 	})
+	f.goals = nil
+	for i, design := range finished {
+		if design != nil {
+			f.goals, f.designs = append(f.goals, goals[i]), append(f.designs, *design)
+		}
+	}
+	return err
 }
 
 // forEach calls do for 0, …, count−1, on up to jobs goroutines.

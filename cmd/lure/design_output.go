@@ -90,7 +90,7 @@ func (f *frontier) writeJSON(w io.Writer) error {
 			}
 		}
 	}
-	if len(designs) == 1 {
+	if f.asked == 1 {
 		return cli.WriteJSON(w, designs[0])
 	}
 	return cli.WriteJSON(w, struct {

@@ -27,7 +27,7 @@ func (f *frontier) digits() cli.Digits { return cli.DigitsFor(f.goals[0].Rate.To
 func (f *frontier) report(w io.Writer) error {
 	columns := cli.Columns(w)
 	switch design := f.designs[0]; {
-	case len(f.designs) > 1:
+	case f.asked > 1:
 		fmt.Fprintf(w, "The fastest methods found for %s:\n\n", f.conditions(false))
 		f.tabulate(columns)
 	case design.Rate.Verdict != analysis.Converges:
@@ -46,7 +46,7 @@ func (f *frontier) report(w io.Writer) error {
 	}
 	fmt.Fprintln(w, "\nThe search is local: each bound is proved, but a faster method may exist.")
 	fmt.Fprintln(w, "A gain is the share of the rival's iterations that the design saves, going by the upper bounds.")
-	if len(f.designs) > 1 {
+	if f.asked > 1 {
 		fmt.Fprintln(w, "The rates are for α, β and γ in full, as -csv and -json give them.")
 	}
 	if i := slices.IndexFunc(f.designs, func(d analysis.DesignResult) bool { return d.Rate.Verdict != analysis.Converges }); i >= 0 {

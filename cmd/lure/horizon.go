@@ -83,7 +83,7 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	if err := table.Write(study.writeCSV); err != nil {
 		return err
 	}
-	if err := picture.Write(func(w io.Writer) error { return study.draw(w, picture.Format()) }); err != nil {
+	if err := picture.Draw(stderr, study.chart); err != nil {
 		return err
 	}
 	if *asJSON {

@@ -103,7 +103,7 @@ func (s *horizonStudy) writeCSV(w io.Writer) error {
 	return out.Flush()
 }
 
-func (s *horizonStudy) draw(w io.Writer, format string) error {
+func (s *horizonStudy) chart() (figure.Figure, error) {
 	chart := figure.Chart{Title: "Worst case " + s.setting(), X: figure.Axis{Label: "steps N"}, Y: figure.Axis{Label: s.quantity()}}
 	for _, cases := range s.cases {
 		series := figure.Series{Name: cases[0].method.Name()}
@@ -120,5 +120,5 @@ func (s *horizonStudy) draw(w io.Writer, format string) error {
 		chart.Series = append(chart.Series, series, figure.Series{Name: series.Name, X: series.X, Y: lower, NoLine: true})
 	}
 	chart.Y.Label += ": proved (line), attained (marks)"
-	return figure.Write(w, figure.Format(format), chart)
+	return chart, nil
 }

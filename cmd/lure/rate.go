@@ -98,9 +98,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	}); err != nil {
 		return err
 	}
-	if err := picture.Write(func(w io.Writer) error {
-		return drawWitness(ctx, w, figure.Format(picture.Format()), method.Name(), claim)
-	}); err != nil {
+	if err := picture.Draw(stderr, func() (figure.Figure, error) { return witnessFigure(ctx, method.Name(), claim) }); err != nil {
 		return err
 	}
 	progress.Stop()

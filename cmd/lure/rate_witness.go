@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"math/cmplx"
 
@@ -31,11 +30,11 @@ func describeWitness(w *witness.Witness) string {
 	return text
 }
 
-// drawWitness runs the method on the witness and draws its path over the function's contours.
-func drawWitness(ctx context.Context, w io.Writer, format figure.Format, name string, claim analysis.Claim) error {
+// witnessFigure runs the method on the witness and draws its path over the function's contours.
+func witnessFigure(ctx context.Context, name string, claim analysis.Claim) (figure.Figure, error) {
 	instance, err := claim.Witness.Instance(claim.System, claim.Class, claim.Delta)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	path := witnessPath(claim.System, instance, stepsToDraw(claim.Witness.Zeta()))
 	samples := 151
@@ -50,19 +49,19 @@ func drawWitness(ctx context.Context, w io.Writer, format figure.Format, name st
 	values := make([]float64, 0, samples*samples)
 	for _, y := range grid {
 		if err := ctx.Err(); err != nil {
-			return err
+			return nil, err
 		}
 		for _, x := range grid {
 			values = append(values, instance.Value([]float64{x, y}))
 		}
 	}
-	return figure.Write(w, format, figure.Contours{
+	return figure.Contours{
 		Title: fmt.Sprintf("%s, κ = %.6g, δ = %.6g: rate ≥ %s", name, claim.Class.Kappa(), claim.Delta, cli.Lower(claim.Lower)),
 		X:     figure.Axis{Label: "y₁"}, Y: figure.Axis{Label: "y₂"},
 		GridX: grid, GridY: grid, Values: values, Name: "level curves of f",
 		Paths: []figure.Series{path},
 		Marks: []figure.Mark{{Name: "start", X: path.X[0], Y: path.Y[0]}, {Name: "minimiser"}},
-	})
+	}, nil
 }
 
 // stepsToDraw is enough steps to see the path shrink or grow, and few enough to follow it by eye.

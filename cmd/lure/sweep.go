@@ -44,7 +44,8 @@ type sweepCommand struct {
 	shard              analysis.Shard
 	resume, asJSON     *bool
 	jobs               *int
-	table, picture     *cli.Output
+	table              *cli.Output
+	picture            *cli.Figure
 	stdout, stderr     io.Writer
 }
 
@@ -197,7 +198,5 @@ func (c *sweepCommand) view(layout sweep.Layout, rows int) (sweep.View, error) {
 }
 
 func (c *sweepCommand) draw(layout sweep.Layout, records []sweep.Record, view sweep.View) error {
-	return c.picture.Write(func(w io.Writer) error {
-		return figure.Write(w, figure.Format(c.picture.Format()), sweep.Figure(layout, records, view))
-	})
+	return c.picture.Draw(c.stderr, func() (figure.Figure, error) { return sweep.Figure(layout, records, view), nil })
 }

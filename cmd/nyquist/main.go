@@ -75,7 +75,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	progress := cli.StartProgress(stderr, "testing")
 	err = s.test(ctx, chosen, slices.Compact(*rates), progress.Report)
 	if err == nil {
-		err = picture.Write(func(w io.Writer) error { return s.draw(ctx, w, figure.Format(picture.Format())) })
+		err = picture.Draw(stderr, func() (figure.Figure, error) { return s.chart(ctx) })
 	}
 	progress.Stop()
 	if err != nil {

@@ -88,7 +88,7 @@ func (s *study) writeCSV(ctx context.Context, w io.Writer) error {
 	return rows.Flush()
 }
 
-func (s *study) draw(ctx context.Context, w io.Writer, format figure.Format) error {
+func (s *study) chart(ctx context.Context) (figure.Figure, error) {
 	grid := figure.Grid{Title: fmt.Sprintf("κ = %s, %s constraint", cli.Value(s.class.Kappa()), s.constraint)}
 	for _, r := range s.results {
 		panel := figure.Nyquist{Title: r.method.Name()}
@@ -96,7 +96,7 @@ func (s *study) draw(ctx context.Context, w io.Writer, format figure.Format) err
 		marked := slices.IndexFunc(r.curves, func(c nyquist.Curve) bool { return c.Stability != nyquist.Unstable })
 		for i, c := range r.curves {
 			if err := ctx.Err(); err != nil {
-				return err
+				return nil, err
 			}
 			name := "ρ = " + rateText(c.Rho, legendDigits)
 			if c.Stability == nyquist.Unstable {
@@ -109,7 +109,7 @@ func (s *study) draw(ctx context.Context, w io.Writer, format figure.Format) err
 		}
 		grid.Panels = append(grid.Panels, panel)
 	}
-	return figure.Write(w, format, grid)
+	return grid, nil
 }
 
 // rateText prints a rate that is a short decimal as that, and rounds any other up.

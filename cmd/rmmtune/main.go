@@ -76,7 +76,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := s.analyse(ctx, tunings); err != nil {
 		return err
 	}
-	if err := picture.Write(func(w io.Writer) error { return s.draw(ctx, w, figure.Format(picture.Format())) }); err != nil {
+	if err := picture.Draw(stderr, func() (figure.Figure, error) { return s.chart(ctx) }); err != nil {
 		return err
 	}
 	progress.Stop()

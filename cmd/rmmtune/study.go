@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"io"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
@@ -89,7 +88,7 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 	return group.Wait()
 }
 
-func (s *study) draw(ctx context.Context, w io.Writer, format figure.Format) error {
+func (s *study) chart(ctx context.Context) (figure.Figure, error) {
 	const points, mostTunings = 101, 4
 	chart := figure.RateChart{Title: fmt.Sprintf("κ = %.6g", s.class.Kappa())}
 	if s.class != s.tunedFor {
@@ -106,9 +105,9 @@ func (s *study) draw(ctx context.Context, w io.Writer, format figure.Format) err
 		}
 		curve, err := analysis.RateCurve(ctx, r.system, s.class, deltas, s.options)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		chart.Curves = append(chart.Curves, figure.RateCurve{Name: r.name, X: curve.Delta, Upper: curve.Upper, Lower: curve.Lower})
 	}
-	return figure.Write(w, format, chart)
+	return chart, nil
 }

@@ -39,7 +39,7 @@ func demo(_ context.Context, args []string, stdout, _ io.Writer) error {
 	if err != nil {
 		return err
 	}
-	for _, output := range []*cli.Output{rows, picture} {
+	for _, output := range []*cli.Output{rows, picture.Output} {
 		err := output.Write(func(w io.Writer) error {
 			if fmt.Fprint(w, "new"); *fail {
 				return errors.New("failed\nhalfway")

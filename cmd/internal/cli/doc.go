@@ -37,8 +37,8 @@
 //			return err // exit 1; cli.Usage(err) exits 2
 //		}
 //
-//		// Write does nothing if the flag was not given.
-//		if err := picture.Write(func(w io.Writer) error { return draw(w, picture.Format()) }); err != nil {
+//		// Draw, and an output's Write, do nothing if the flag was not given.
+//		if err := picture.Draw(stderr, func() (figure.Figure, error) { return chart(lower, upper), nil }); err != nil {
 //			return err
 //		}
 //		if *asJSON {

@@ -34,7 +34,7 @@ const (
 
 // Output adds a flag for a file that the command writes.
 func (f *Flags) Output(name, usage string) *Output {
-	return f.output(name, usage, func(*Output) error { return nil })
+	return f.output(name, usage, func(string) error { return nil })
 }
 
 // CSV adds -csv.
@@ -42,22 +42,12 @@ func (f *Flags) CSV(usage string) *Output {
 	return f.Output("csv", usage+"; - is standard output, in place of the report")
 }
 
-// Figure adds -o, whose extension names a format.
-func (f *Flags) Figure(usage string) *Output {
-	return f.output("o", usage+" (.png, .svg, .pdf or .eps)", func(o *Output) error {
-		if !slices.Contains([]string{"png", "svg", "pdf", "eps"}, o.Format()) {
-			return fmt.Errorf("%q names no figure format: end it in .png, .svg, .pdf or .eps", o.path)
-		}
-		return nil
-	})
-}
-
-func (f *Flags) output(name, usage string, check func(*Output) error) *Output {
+func (f *Flags) output(name, usage string, check func(path string) error) *Output {
 	o := &Output{flag: name}
 	f.outputs = append(f.outputs, o)
 	f.set.Var(value{placeholder: "FILE", set: func(path string) error {
 		o.path = path
-		return check(o)
+		return check(path)
 	}}, name, usage)
 	return o
 }

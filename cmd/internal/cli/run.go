@@ -47,6 +47,14 @@ func Usage(err error) error {
 // Usagef is Usage(fmt.Errorf(…)).
 func Usagef(format string, args ...any) error { return Usage(fmt.Errorf(format, args...)) }
 
+// Partial adds to the error that stopped a command what has become of the work that it had finished.
+func Partial(err error, kept string) error {
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	return fmt.Errorf("%w; %s", err, kept)
+}
+
 // Main runs a command as the process. The first Ctrl-C or SIGTERM cancels its
 // context, and a second one ends the process at once.
 func Main(name string, command Command) {
