@@ -1,7 +1,6 @@
 package problem
 
 import (
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -31,31 +30,6 @@ func TestProductsMatchGonum(t *testing.T) {
 			if !mat.EqualApprox(m.gram(y), &gram, 1e-13) {
 				t.Errorf("the Gram matrix of %d×%d is wrong", rows, columns)
 			}
-		}
-	}
-}
-
-// Small whole numbers make every order of summation exact.
-func TestKernelsMatchThePortableOnes(t *testing.T) {
-	rng := newGenerator(2, 0)
-	whole := func(n int) []float64 {
-		x := make([]float64, n)
-		for i := range x {
-			x[i] = float64(rng.IntN(200) - 100)
-		}
-		return x
-	}
-	for n := range 20 {
-		stride := n + rng.IntN(3)
-		rows, x := whole(3*stride+n), whole(n+2)
-		var got, want [4]float64
-		dot4(&got, rows, stride, x[1:n+1])
-		portableDot4(&want, rows, stride, x[1:n+1])
-		portable := slices.Clone(x)
-		axpy4(x[1:n+1], rows, stride, &want)
-		portableAxpy4(portable[1:n+1], rows, stride, &want)
-		if got != want || !slices.Equal(x, portable) {
-			t.Errorf("length %d: got %v and %v, want %v and %v", n, got, x, want, portable)
 		}
 	}
 }

@@ -1,6 +1,6 @@
 package sdp
 
-import "github.com/lureopt/lureopt/sdp/internal/dense"
+import "github.com/lureopt/lureopt/internal/dense"
 
 // Block is an affine symmetric matrix that must be positive semidefinite.
 type Block struct {

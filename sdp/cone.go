@@ -3,7 +3,7 @@ package sdp
 import (
 	"math"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // cone holds the slack S and the dual Z of all blocks and rows, in the product

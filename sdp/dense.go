@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // denseBlock holds a block's coefficients in full. The variable is the innermost

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // The homogeneous self-dual embedding (Ye, Todd and Mizuno, 1994) asks for

@@ -3,7 +3,7 @@ package sdp
 import (
 	"context"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // operator is the scaled constraint matrix A, whose column i is the scaled

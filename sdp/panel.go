@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // panel holds a block's rows of A explicitly, over the columns that it uses.

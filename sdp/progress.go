@@ -3,7 +3,7 @@ package sdp
 import (
 	"math"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // Iterate measures one point of the solver's path.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // projector solves the linear system at the heart of an iteration,

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // rowPart is the problem's rows. In a scaled vector the full ones, which are

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // Options control a solve. The zero value gives the defaults.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // sparseBlock holds a block's coefficients as lists of entries, and never forms

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lureopt/lureopt/sdp/internal/dense"
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // Limits on a problem. One that passes them is refused before the memory for it

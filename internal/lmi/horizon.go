@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -67,14 +68,14 @@ type Answer struct {
 // Solve makes one attempt. Most inequalities play no part in a proof, so it solves
 // with the active ones, adds those that the worst case then breaks, and repeats.
 func (p *HorizonProgram) Solve(ctx context.Context, try Attempt) (Answer, error) {
-	sizes := newDense(len(try.Signals), len(try.Signals))
+	sizes := dense.NewRows(len(try.Signals), len(try.Signals))
 	for i, size := range try.Signals {
 		sizes[i][i] = powerOfTwo(size)
 	}
 	for _, twin := range try.Twins {
 		sizes[twin.Signal] = sizes[twin.Of]
 	}
-	s, w := p.scaleFor([]dense{sizes}, nil, try.Values, 0), new(workspace)
+	s, w := p.scaleFor([]dense.Rows{sizes}, nil, try.Values, 0), new(workspace)
 	units := slices.Clone(s.scalars)
 	for {
 		for i, active := range try.Active {
@@ -140,12 +141,12 @@ func (p *HorizonProgram) answer(w *workspace, s *scale, result sdp.Result, twins
 		}
 	}
 	answer.Upper, answer.Proved = p.proves(point)
-	if root := s.signals[0].times(denseOf(result.Dual(w.blocks[0])).root(lost, lost)); root.finite() && root[0][0] > 0 {
+	if root := s.signals[0].Times(dense.RowsOf(result.Dual(w.blocks[0])).Root(lost, lost)); root.Finite() && root[0][0] > 0 {
 		start := root[0][0]
 		for _, vector := range root {
 			floats.Scale(1/start, vector)
 		}
-		if root.finite() {
+		if root.Finite() {
 			answer.Signals = root
 		}
 	}
@@ -174,9 +175,9 @@ func (p *HorizonProgram) Coefficients(signals exact.Matrix) []exact.Number {
 
 // excess returns by how much the dual solution breaks the inequality of each scalar, in the given units.
 func (w *workspace) excess(s *scale, units []float64, result sdp.Result) []float64 {
-	excess, gram, forms := make([]float64, len(units)), denseOf(result.Dual(w.blocks[0])), s.blocks[0]
+	excess, gram, forms := make([]float64, len(units)), dense.RowsOf(result.Dual(w.blocks[0])), s.blocks[0]
 	for j, t := range s.program.Blocks[0].products {
-		excess[t.variable] += units[t.variable] * t.weight.Value.Float() * gram.bilinear(forms.u[j], forms.v[j])
+		excess[t.variable] += units[t.variable] * t.weight.Value.Float() * gram.Bilinear(forms.u[j], forms.v[j])
 	}
 	for i, row := range s.program.Rows {
 		for _, t := range row.terms {

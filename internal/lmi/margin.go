@@ -3,6 +3,7 @@ package lmi
 import (
 	"math"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -64,8 +65,8 @@ func (w *workspace) addConstraints(s *scale, rho float64, withImplied bool, marg
 			for j, t := range source.products {
 				weight, u, v := s.scalars[t.variable]*t.weight.rounded(rho), forms.u[j], forms.v[j]
 				if size := math.Abs(weight); size > sdp.MaxCoefficient { // the forms are as tiny, so they can take it
-					root := dense{{math.Sqrt(size)}}
-					weight, u, v = weight/size, root.times(dense{u})[0], root.times(dense{v})[0]
+					root := dense.Rows{{math.Sqrt(size)}}
+					weight, u, v = weight/size, root.Times(dense.Rows{u})[0], root.Times(dense.Rows{v})[0]
 				}
 				block.AddProduct(w.scalars[t.variable], weight, u, v)
 			}
@@ -92,8 +93,8 @@ func (w Weight) slope(rho float64) float64 {
 }
 
 // values returns the solver's P and scalars.
-func (w *workspace) values(result sdp.Result) (p dense, scalars []float64) {
-	p, scalars = newDense(w.p.Order(), w.p.Order()), make([]float64, len(w.scalars))
+func (w *workspace) values(result sdp.Result) (p dense.Rows, scalars []float64) {
+	p, scalars = dense.NewRows(w.p.Order(), w.p.Order()), make([]float64, len(w.scalars))
 	for i, row := range p {
 		for j := range row {
 			row[j] = result.X[w.p.At(i, j)]
@@ -123,16 +124,16 @@ func (w *workspace) slope(s *scale, rho float64, result sdp.Result) float64 {
 		if block.Implied {
 			continue
 		}
-		dual, forms := denseOf(result.Dual(w.blocks[i])), s.blocks[i]
+		dual, forms := dense.RowsOf(result.Dual(w.blocks[i])), s.blocks[i]
 		for j, t := range block.products {
 			if t.weight.Steps > 0 {
-				slope += s.scalars[t.variable] * scalars[t.variable] * t.weight.slope(rho) * dual.bilinear(forms.u[j], forms.v[j])
+				slope += s.scalars[t.variable] * scalars[t.variable] * t.weight.slope(rho) * dual.Bilinear(forms.u[j], forms.v[j])
 			}
 		}
 		for j, t := range block.quadratics {
 			if t.weight.Steps > 0 {
-				for k, weighted := range p.times(forms.quadratics[j][1]) {
-					slope += t.weight.slope(rho) * dual.bilinear(forms.quadratics[j][0][k], weighted)
+				for k, weighted := range p.Times(forms.quadratics[j][1]) {
+					slope += t.weight.slope(rho) * dual.Bilinear(forms.quadratics[j][0][k], weighted)
 				}
 			}
 		}
@@ -148,7 +149,7 @@ func (w *workspace) slack(s *scale, result sdp.Result) *slack {
 		if block.Implied {
 			at.blocks = append(at.blocks, p)
 		} else {
-			at.blocks = append(at.blocks, denseOf(result.Slack(w.blocks[i])))
+			at.blocks = append(at.blocks, dense.RowsOf(result.Slack(w.blocks[i])))
 		}
 	}
 	for _, row := range w.rows {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -53,7 +54,7 @@ func (p *prober) probe(ctx context.Context, rho float64, need needs) (outcome, e
 		result, err := p.solver.Solve(ctx, &p.problem, sdp.Options{Tolerance: roundOff, Monitor: func(at sdp.Iterate) bool {
 			return settled(at, caution, need.accuracy(at.Objective < 0))
 		}})
-		size := dense{result.X}.largest()
+		size := dense.Rows{result.X}.Largest()
 		if err != nil || math.IsNaN(size) || math.IsInf(size, 0) {
 			break // unless the context ended, the data overflowed, and there is no proof
 		}

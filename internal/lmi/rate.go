@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -63,7 +64,7 @@ func (p *RateProgram) Problem(ctx context.Context, rho float64) (*sdp.Problem, e
 		if err != nil {
 			return nil, err
 		}
-		if !(dense{result.X}.largest() > moderate) {
+		if !(dense.Rows{result.X}.Largest() > moderate) {
 			break
 		}
 		s = s.recentred(work.slack(s, result))

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -35,13 +36,13 @@ func newRatioProgram(order int) RatioProgram {
 //
 // Where a method is slow, the terms of P far exceed the unit, and a multiplier may
 // have to cancel them. lean runs from 0, if it need not, to 1.
-func (p *RatioProgram) scaleFor(signals []dense, state dense, values []float64, lean float64) *scale {
+func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values []float64, lean float64) *scale {
 	s := newScale(&p.Program, signals, state, convertQuickly)
 	s.scalars, s.rows = make([]float64, len(p.Scalars)), slices.Clone(values)
 	for i, block := range p.Blocks {
 		for j, t := range block.products {
 			u, v := s.blocks[i].u[j], s.blocks[i].v[j]
-			s.scalars[t.variable] += math.Abs(t.weight.Value.Float()) * math.Sqrt(dot(u, u)) * math.Sqrt(dot(v, v))
+			s.scalars[t.variable] += math.Abs(t.weight.Value.Float()) * math.Sqrt(dense.Inner(u, u)) * math.Sqrt(dense.Inner(v, v))
 		}
 	}
 	for i, row := range p.Rows {
@@ -51,7 +52,7 @@ func (p *RatioProgram) scaleFor(signals []dense, state dense, values []float64, 
 	}
 	stiffness := 1.0
 	for _, forms := range s.blocks[0].quadratics {
-		stiffness = max(stiffness, forms[0].transposed().times(forms[1]).largest())
+		stiffness = max(stiffness, forms[0].Transposed().Times(forms[1]).Largest())
 	}
 	stiffness = math.Pow(stiffness, lean)
 	for i, size := range s.scalars {
@@ -97,7 +98,7 @@ func (w *workspace) solveRatio(ctx context.Context, margin float64, watch func(s
 		}
 		return doubt(at) <= margin/4 && at.DualResidual <= margin/8 || hopeless(at)
 	}})
-	return result, err == nil && result.Status != sdp.PrimalInfeasible && result.Status != sdp.DualInfeasible && dense{result.X}.finite()
+	return result, err == nil && result.Status != sdp.PrimalInfeasible && result.Status != sdp.DualInfeasible && dense.Rows{result.X}.Finite()
 }
 
 // doubt returns the share of itself by which the iterate's Unit may be off.

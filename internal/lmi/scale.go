@@ -3,6 +3,7 @@ package lmi
 import (
 	"math"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 )
 
@@ -11,49 +12,49 @@ import (
 // thin margin survives rounding.
 type scale struct {
 	program *Program
-	signals []dense   // for each block: its signals from the solver's
-	state   dense     // P = stateᵀ·(the solver's P)·state
-	scalars []float64 // each scalar from the solver's; powers of two
-	rows    []float64 // the factor of each row
+	signals []dense.Rows // for each block: its signals from the solver's
+	state   dense.Rows   // P = stateᵀ·(the solver's P)·state
+	scalars []float64    // each scalar from the solver's; powers of two
+	rows    []float64    // the factor of each row
 	blocks  []scaledBlock
 }
 
 // scaledBlock holds the forms of a Block's terms, in their order.
 type scaledBlock struct {
-	u, v       dense
-	quadratics [][2]dense
+	u, v       dense.Rows
+	quadratics [][2]dense.Rows
 }
 
 // A conversion returns state·forms·signals, rounded. A nil state stands for the identity.
-type conversion func(state dense, forms []Form, signals dense) dense
+type conversion func(state dense.Rows, forms []Form, signals dense.Rows) dense.Rows
 
-func convertQuickly(state dense, forms []Form, signals dense) dense {
-	converted := rounded(len(signals), forms...).times(signals)
+func convertQuickly(state dense.Rows, forms []Form, signals dense.Rows) dense.Rows {
+	converted := rounded(len(signals), forms...).Times(signals)
 	if state == nil {
 		return converted
 	}
-	return state.times(converted)
+	return state.Times(converted)
 }
 
 // convertExactly rounds only its result. Coordinates that magnify a thin margin would
 // magnify any earlier rounding too.
-func convertExactly(state dense, forms []Form, signals dense) dense {
-	rows, converted := signals.forms(), make([]Form, len(forms))
+func convertExactly(state dense.Rows, forms []Form, signals dense.Rows) dense.Rows {
+	rows, converted := formsOf(signals), make([]Form, len(forms))
 	for i, f := range forms {
 		converted[i] = Combine(f, rows[:len(f)])
 	}
 	if state == nil {
 		return rounded(len(signals), converted...)
 	}
-	mixed := state.forms()
+	mixed := formsOf(state)
 	for i, weights := range mixed {
 		mixed[i] = Combine(weights, converted)
 	}
 	return rounded(len(signals), mixed...)
 }
 
-// forms returns the rows of the finite m.
-func (m dense) forms() []Form {
+// formsOf returns the rows of the finite m.
+func formsOf(m dense.Rows) []Form {
 	forms := make([]Form, len(m))
 	for i, row := range m {
 		forms[i] = exact.Floats(row)
@@ -61,7 +62,7 @@ func (m dense) forms() []Form {
 	return forms
 }
 
-func newScale(program *Program, signals []dense, state dense, convert conversion) *scale {
+func newScale(program *Program, signals []dense.Rows, state dense.Rows, convert conversion) *scale {
 	s := &scale{program: program, signals: signals, state: state, blocks: make([]scaledBlock, len(program.Blocks))}
 	for i, block := range program.Blocks {
 		u, v := make([]Form, len(block.products)), make([]Form, len(block.products))
@@ -70,7 +71,7 @@ func newScale(program *Program, signals []dense, state dense, convert conversion
 		}
 		s.blocks[i] = scaledBlock{u: convert(nil, u, signals[i]), v: convert(nil, v, signals[i])}
 		for _, t := range block.quadratics {
-			s.blocks[i].quadratics = append(s.blocks[i].quadratics, [2]dense{convert(state, t.u, signals[i]), convert(state, t.v, signals[i])})
+			s.blocks[i].quadratics = append(s.blocks[i].quadratics, [2]dense.Rows{convert(state, t.u, signals[i]), convert(state, t.v, signals[i])})
 		}
 	}
 	return s
@@ -80,12 +81,12 @@ func newScale(program *Program, signals []dense, state dense, convert conversion
 // multiplier a matrix of about unit size.
 func (p *RateProgram) startingScale() *scale {
 	w, t, tInverse := p.dynamics.coordinates()
-	s := newScale(&p.Program, []dense{w, tInverse}, t, convertQuickly)
+	s := newScale(&p.Program, []dense.Rows{w, tInverse}, t, convertQuickly)
 	s.scalars, s.rows = make([]float64, len(p.Scalars)), make([]float64, len(p.Rows))
 	for i, block := range p.Blocks {
 		for j, t := range block.products {
 			if u, v := s.blocks[i].u[j], s.blocks[i].v[j]; t.weight.Steps == 0 {
-				s.scalars[t.variable] += math.Sqrt(dot(u, u)) * math.Sqrt(dot(v, v))
+				s.scalars[t.variable] += math.Sqrt(dense.Inner(u, u)) * math.Sqrt(dense.Inner(v, v))
 			}
 		}
 	}
@@ -117,17 +118,17 @@ func (p *RateProgram) startingScale() *scale {
 func (s *scale) recentred(at *slack) *scale {
 	const reach = 1e-5 // the most by which a direction is magnified, inverted
 	floor := reach * at.largest()
-	signals, state := make([]dense, len(s.signals)), s.state
+	signals, state := make([]dense.Rows, len(s.signals)), s.state
 	for i, m := range at.blocks {
 		for j := range m {
 			m[j][j] += floor
 		}
-		root := m.root(reach, reach)
-		signals[i] = s.signals[i].times(root.lowerInverse().transposed())
+		root := m.Root(reach, reach)
+		signals[i] = s.signals[i].Times(root.LowerInverse().Transposed())
 		if len(m) == len(state) {
-			state = root.transposed().times(state)
+			state = root.Transposed().Times(state)
 		}
-		if !signals[i].finite() || !state.finite() {
+		if !signals[i].Finite() || !state.Finite() {
 			return s
 		}
 	}
@@ -144,22 +145,22 @@ func (s *scale) recentred(at *slack) *scale {
 
 // slack is the value of every block, scalar and row at a point, in the solver's coordinates.
 type slack struct {
-	blocks        []dense
+	blocks        []dense.Rows
 	scalars, rows []float64
 }
 
 func (s *slack) largest() float64 {
-	largest := dense{s.rows}.largest()
+	largest := dense.Rows{s.rows}.Largest()
 	for _, block := range s.blocks {
-		largest = max(largest, block.largest())
+		largest = max(largest, block.Largest())
 	}
 	return largest
 }
 
 // point undoes the scaling without rounding.
-func (s *scale) point(p dense, scalars []float64) Point {
+func (s *scale) point(p dense.Rows, scalars []float64) Point {
 	n := len(p)
-	state, weighted := s.state.forms(), make([]Form, n)
+	state, weighted := formsOf(s.state), make([]Form, n)
 	for i := range weighted {
 		weighted[i] = Combine(exact.Floats(p[i]), state)
 	}
@@ -187,4 +188,15 @@ func powerOfTwo(x float64) float64 {
 	}
 	_, exponent := math.Frexp(x)
 	return math.Ldexp(1, exponent)
+}
+
+// rounded returns the forms as the rows of a matrix.
+func rounded(signals int, forms ...Form) dense.Rows {
+	m := dense.NewRows(len(forms), signals)
+	for i, f := range forms {
+		for j, x := range f {
+			m[i][j] = x.Float()
+		}
+	}
+	return m
 }

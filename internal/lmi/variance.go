@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 )
 
@@ -17,7 +18,7 @@ type VarianceProgram struct {
 
 	unit    exact.Number // of the noise: L
 	share   float64      // (L − m)/L
-	change  dense        // s⁺ − s, from s and p
+	change  dense.Rows   // s⁺ − s, from s and p
 	kick, y []float64
 }
 
@@ -56,7 +57,7 @@ func (p *VarianceProgram) Least(ctx context.Context) (float64, error) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	signals, states, value := p.guess()
-	blocks, values := []dense{signals, identity(1), identity(p.Blocks[2].Signals)}, slices.Repeat([]float64{value}, len(p.Rows))
+	blocks, values := []dense.Rows{signals, dense.Identity(1), dense.Identity(p.Blocks[2].Signals)}, slices.Repeat([]float64{value}, len(p.Rows))
 	best := math.Inf(1)
 	for _, try := range varianceAttempts {
 		refuted := 0
@@ -93,33 +94,51 @@ var varianceAttempts = []struct{ margin, lean float64 }{
 // and on the steepest, each with a white disturbance of p. It offers two states for
 // P, in each of which P = I drops by the squared signals in a step: on those
 // quadratics, and with the p that the state predicts. It also gives the size of h.
-func (p *VarianceProgram) guess() (signals dense, states []dense, value float64) {
+func (p *VarianceProgram) guess() (signals dense.Rows, states []dense.Rows, value float64) {
 	const floor = 1e-5 // for a state that nothing drives
-	n, y, kick := p.Order, dense{p.y}, dense{p.kick}.transposed()
-	size := func(row dense) float64 { return math.Sqrt(dot(row[0], row[0])) }
-	var changes, runs []dense
+	n, y, kick := p.Order, dense.Rows{p.y}, dense.Rows{p.kick}.Transposed()
+	size := func(row dense.Rows) float64 { return math.Sqrt(dense.Inner(row[0], row[0])) }
+	var changes, runs []dense.Rows
 	for _, slope := range []float64{0, 1} {
-		closed := append(identity(n), dense{{slope}}.times(y)[0]) // s and p from s
-		change := p.change.times(closed)
-		transition := identity(n).addProduct(p.change, closed)
+		closed := append(dense.Identity(n), dense.Rows{{slope}}.Times(y)[0]) // s and p from s
+		change := p.change.Times(closed)
+		transition := dense.Identity(n).AddProduct(p.change, closed)
 		shaken := gramianFactor(transition, kick)
 		// The disturbance is as loud as the noise, unless p would then move faster than y.
-		disturbance := newDense(n+1, 1)
-		disturbance[n][0] = min(1/p.share, size(y.times(beside(change.times(shaken), kick))))
-		disturbed := gramianFactor(transition, p.change.times(disturbance))
-		changes, runs = append(changes, change), append(runs, closed.times(beside(shaken, disturbed)), disturbance)
+		disturbance := dense.NewRows(n+1, 1)
+		disturbance[n][0] = min(1/p.share, size(y.Times(dense.Beside(change.Times(shaken), kick))))
+		disturbed := gramianFactor(transition, p.change.Times(disturbance))
+		changes, runs = append(changes, change), append(runs, closed.Times(dense.Beside(shaken, disturbed)), disturbance)
 	}
-	signals = beside(runs...).lowerFactor(floor)
-	predicted := signals.transposed()[:n].transposed()
+	signals = dense.Beside(runs...).LowerFactor(floor)
+	predicted := signals.Transposed()[:n].Transposed()
 	spread := predicted[:n]
-	whiten := spread.lowerInverse()
-	energy := func(change dense) dense {
-		return gramianFactor(identity(n).addProduct(whiten, change).transposed(), identity(n))
+	whiten := spread.LowerInverse()
+	energy := func(change dense.Rows) dense.Rows {
+		return gramianFactor(dense.Identity(n).AddProduct(whiten, change).Transposed(), dense.Identity(n))
 	}
-	for _, factor := range []dense{beside(energy(changes[0].times(spread)), energy(changes[1].times(spread))), energy(p.change.times(predicted))} {
-		if state := factor.lowerFactor(floor).transposed().times(whiten); state.finite() && signals.finite() {
+	for _, factor := range []dense.Rows{dense.Beside(energy(changes[0].Times(spread)), energy(changes[1].Times(spread))), energy(p.change.Times(predicted))} {
+		if state := factor.LowerFactor(floor).Transposed().Times(whiten); state.Finite() && signals.Finite() {
 			states = append(states, state)
 		}
 	}
-	return signals, states, size(y.times(spread)) * size(signals[n:])
+	return signals, states, size(y.Times(spread)) * size(signals[n:])
+}
+
+// gramianFactor returns R with RRᵀ near Σ Aᵏ·BBᵀ·(Aᵀ)ᵏ, by doubling the number of terms.
+func gramianFactor(a, b dense.Rows) dense.Rows {
+	const maxDoublings, settled = 60, 1e-2
+	for range maxDoublings {
+		later, growing := a.Times(b), false
+		for i := range b {
+			growing = growing || dense.Inner(later[i], later[i]) > settled*dense.Inner(b[i], b[i])
+		}
+		if b = dense.Beside(b, later); !growing {
+			break
+		}
+		if a = a.Times(a); len(b[0]) > 2*len(b) {
+			b = b.LowerFactor(0)
+		}
+	}
+	return b
 }

@@ -26,3 +26,6 @@ func scaleVector(n int, alpha float64, x, y *float64)
 
 //go:noescape
 func rotateVector(n int, c, s float64, x, y *float64)
+
+//go:noescape
+func addFourRowsVector(n int, a *float64, stride int, x, y *float64)

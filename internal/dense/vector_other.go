@@ -10,3 +10,4 @@ func mulVecVector(int, int, *float64, int, *float64, *float64)                  
 func addScaledVector(int, float64, *float64, *float64)                                         {}
 func scaleVector(int, float64, *float64, *float64)                                             {}
 func rotateVector(int, float64, float64, *float64, *float64)                                   {}
+func addFourRowsVector(int, *float64, int, *float64, *float64)                                 {}

@@ -81,6 +81,14 @@ func TestVectorOperations(t *testing.T) {
 			got := make([]float64, n+2)
 			MulVec(got, a, x)
 			wantClose(t, "MulVec", vector(got), &want)
+			MulVec(got, a, x[:n])
+			wantClose(t, "MulVec without padding", vector(got), &want)
+			var image mat.VecDense
+			image.MulVec(view.T(), &want)
+			added := slices.Clone(y)
+			AddVecMul(added, got, a)
+			floats.Add(image.RawVector().Data, y)
+			wantClose(t, "AddVecMul", vector(added), &image)
 			if dot := Dot(y, x); math.Abs(dot-want.AtVec(1)) > 1e-12 {
 				t.Fatalf("Dot is %g, want %g", dot, want.AtVec(1))
 			}
@@ -187,29 +195,6 @@ func TestEigen(t *testing.T) {
 					}
 				}
 			}
-		}
-	})
-}
-
-func BenchmarkMul(b *testing.B) {
-	const m, n, k = 10, 80, 10
-	rng := rand.New(rand.NewPCG(6, 1))
-	x, left := random(rng, m, k)
-	y, right := random(rng, k, n)
-	z, product := random(rng, m, n)
-	b.Run("here", func(b *testing.B) {
-		for b.Loop() {
-			Mul(Set, m, n, k, 1, x, y, z)
-		}
-	})
-	b.Run("portable", func(b *testing.B) {
-		for b.Loop() {
-			mulPortable(m, n, k, 1, x.Data, x.Stride, 1, y.Data, y.Stride, z.Data, z.Stride, false)
-		}
-	})
-	b.Run("gonum", func(b *testing.B) {
-		for b.Loop() {
-			product.Mul(left, right)
 		}
 	})
 }

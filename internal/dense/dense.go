@@ -1,5 +1,7 @@
 package dense
 
+import "gonum.org/v1/gonum/floats"
+
 // Lanes is the number of entries in a vector register.
 const Lanes = 4
 
@@ -64,21 +66,59 @@ func Mul(mode Mode, m, n, k int, alpha float64, a, b, c Matrix) {
 	}
 }
 
-// MulVec sets y to ax, where a has len(y) rows and len(x), a multiple of
-// Lanes, columns.
+// MulVec sets y to ax, where a has len(y) rows and len(x) columns.
 func MulVec(y []float64, a Matrix, x []float64) {
 	if len(y) == 0 || len(x) == 0 {
 		clear(y)
 		return
 	}
 	_ = a.Data[(len(y)-1)*a.Stride+len(x)-1]
+	done := 0
 	if vectorized {
-		mulVecVector(len(y), len(x), &a.Data[0], a.Stride, &x[0], &y[0])
+		if done = len(y); len(x)%Lanes != 0 {
+			done &^= Lanes - 1
+		}
+		mulVecVector(done, len(x), &a.Data[0], a.Stride, &x[0], &y[0])
+	}
+	for ; done+Lanes <= len(y); done += Lanes {
+		p, q, r, s := a.fourRows(done, len(x))
+		var yp, yq, yr, ys float64
+		for j, v := range x {
+			yp, yq, yr, ys = yp+p[j]*v, yq+q[j]*v, yr+r[j]*v, ys+s[j]*v
+		}
+		y[done], y[done+1], y[done+2], y[done+3] = yp, yq, yr, ys
+	}
+	for ; done < len(y); done++ {
+		y[done] = Dot(x, a.Data[done*a.Stride:])
+	}
+}
+
+// AddVecMul adds aᵀx to y, where a has len(x) rows and len(y) columns. It reads a
+// by rows, so it suits a matrix too large for the cache.
+func AddVecMul(y, x []float64, a Matrix) {
+	if len(y) == 0 {
 		return
 	}
-	for i := range y {
-		y[i] = Dot(x, a.Data[i*a.Stride:])
+	i := 0
+	for ; i+Lanes <= len(x); i += Lanes {
+		p, q, r, s := a.fourRows(i, len(y))
+		if vectorized {
+			addFourRowsVector(len(y), &p[0], a.Stride, &x[i], &y[0])
+			continue
+		}
+		xp, xq, xr, xs := x[i], x[i+1], x[i+2], x[i+3]
+		for j := range y {
+			y[j] += (xp*p[j] + xq*q[j]) + (xr*r[j] + xs*s[j])
+		}
 	}
+	for ; i < len(x); i++ {
+		floats.AddScaled(y, x[i], a.Data[i*a.Stride:][:len(y)])
+	}
+}
+
+func (a Matrix) fourRows(i, n int) (p, q, r, s []float64) {
+	d := a.Data[i*a.Stride:]
+	return d[:n], d[a.Stride:][:n], d[2*a.Stride:][:n], d[3*a.Stride:][:n]
 }
 
 // AddGram adds aᵀa to the upper triangle of c, where a is k×n and n is a

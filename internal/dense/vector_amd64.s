@@ -282,7 +282,14 @@ lineAdd4:
 done4:
 	RIGHT(32)
 
-// mulVecVector takes four rows at a time, and then one.
+// AHEAD points R13 at a row 16 below the one given. A gradient runs mulVecVector and
+// addFourRowsVector on each band of 16 rows, and each fetches half of the next band,
+// so that memory is never idle.
+#define AHEAD(row) MOVQ R8, R13; SHLQ $4, R13; ADDQ row, R13
+#define FETCH PREFETCHT0 (R13); ADDQ $64, R13
+
+// mulVecVector takes four rows at a time, and then one, for which n must be a
+// multiple of 4.
 TEXT ·mulVecVector(SB), NOSPLIT, $0-48
 	MOVQ m+0(FP), R14
 	MOVQ a+16(FP), SI
@@ -297,11 +304,16 @@ rows:
 	MOVQ  n+8(FP), CX
 	ZERO4(Y0, Y1, Y2, Y3)
 	CMPQ  R14, $4
-	JGE   four
+	JGE   begin
 	TESTQ R14, R14
 	JNZ   one
 	VZEROUPPER
 	RET
+
+begin:
+	AHEAD(SI)
+	SUBQ $4, CX
+	JLT  fold
 
 four:
 	LOAD1
@@ -309,20 +321,41 @@ four:
 	VFMADD231PD (AX)(R8*1), Y12, Y1
 	VFMADD231PD (AX)(R8*2), Y12, Y2
 	VFMADD231PD (AX)(R12*1), Y12, Y3
+	FETCH
 	ADDQ        $32, AX
 	ADDQ        $32, BX
 	SUBQ        $4, CX
-	JGT         four
-	VHADDPD     Y1, Y0, Y0
-	VHADDPD     Y3, Y2, Y2
-	VPERM2F128  $0x21, Y2, Y0, Y1
-	VBLENDPD    $12, Y2, Y0, Y0
-	VADDPD      Y1, Y0, Y0
-	VMOVUPD     Y0, (DI)
-	ADDQ        $32, DI
-	LEAQ        (SI)(R8*4), SI
-	SUBQ        $4, R14
-	JMP         rows
+	JGE         four
+
+	// Lane i of Y0 becomes the sum of the lanes of Yi.
+fold:
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x21, Y2, Y0, Y1
+	VBLENDPD   $12, Y2, Y0, Y0
+	VADDPD     Y1, Y0, Y0
+	ADDQ       $4, CX
+	JZ         store
+
+column:
+	VMOVSD       (AX), X1
+	VMOVHPD      (AX)(R8*1), X1, X1
+	VMOVSD       (AX)(R8*2), X2
+	VMOVHPD      (AX)(R12*1), X2, X2
+	VINSERTF128  $1, X2, Y1, Y1
+	VBROADCASTSD (BX), Y12
+	VFMADD231PD  Y1, Y12, Y0
+	ADDQ         $8, AX
+	ADDQ         $8, BX
+	DECQ         CX
+	JNZ          column
+
+store:
+	VMOVUPD Y0, (DI)
+	ADDQ    $32, DI
+	LEAQ    (SI)(R8*4), SI
+	SUBQ    $4, R14
+	JMP     rows
 
 one:
 	LOAD1
@@ -339,6 +372,56 @@ one:
 	ADDQ         R8, SI
 	DECQ         R14
 	JMP          rows
+
+TEXT ·addFourRowsVector(SB), NOSPLIT, $0-40
+	MOVQ         n+0(FP), CX
+	MOVQ         a+8(FP), AX
+	MOVQ         stride+16(FP), R8
+	MOVQ         x+24(FP), SI
+	MOVQ         y+32(FP), DI
+	SHLQ         $3, R8
+	LEAQ         (R8)(R8*2), R12
+	LEAQ         (AX)(R8*2), BX
+	AHEAD(BX)
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	SUBQ         $4, CX
+	JLT          rest
+
+four:
+	VMOVUPD     (DI), Y4
+	VFMADD231PD (AX), Y0, Y4
+	VFMADD231PD (AX)(R8*1), Y1, Y4
+	VFMADD231PD (AX)(R8*2), Y2, Y4
+	VFMADD231PD (AX)(R12*1), Y3, Y4
+	VMOVUPD     Y4, (DI)
+	FETCH
+	ADDQ        $32, AX
+	ADDQ        $32, DI
+	SUBQ        $4, CX
+	JGE         four
+
+rest:
+	ADDQ $4, CX
+	JZ   done
+
+one:
+	VMOVSD      (DI), X4
+	VFMADD231SD (AX), X0, X4
+	VFMADD231SD (AX)(R8*1), X1, X4
+	VFMADD231SD (AX)(R8*2), X2, X4
+	VFMADD231SD (AX)(R12*1), X3, X4
+	VMOVSD      X4, (DI)
+	ADDQ        $8, AX
+	ADDQ        $8, DI
+	DECQ        CX
+	JNZ         one
+
+done:
+	VZEROUPPER
+	RET
 
 // addScaledVector and scaleVector need n ≥ 4.
 TEXT ·addScaledVector(SB), NOSPLIT, $0-32
