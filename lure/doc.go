@@ -14,6 +14,10 @@
 // A [Schedule] is the time-varying form, a [Stage] for each gradient, and [State]
 // takes the steps of either form on vectors of any dimension.
 //
-// A System or a Schedule never changes once made, and is safe to share between
-// goroutines.
+// A [Model] is the general constant form: a [Pass] of several calls, among them proxes
+// and resolvents, on a problem of several [Term] values. An [Iteration] adds a start, an
+// output, and passes that vary in time.
+//
+// A System, a Schedule or a Model never changes once made, and is safe to share
+// between goroutines.
 package lure
