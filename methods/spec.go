@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/input"
@@ -14,83 +15,84 @@ const maxMethodFile = 64 << 20
 
 // Parse returns the method that a spec names, as the flag -method does: one of the
 // catalogue, such as "rmm:nu=0.5", tuned for setup, or the one in a file.
-func Parse(text string, setup Setup) (Method, error) {
-	family, err := ParseSingle(text)
+func Parse(spec string, setup Setup) (Method, error) {
+	family, err := ParseFamily(spec)
 	if err != nil {
 		return Method{}, err
 	}
-	return family.Member(setup, family.Settings(0))
+	return family.Member(setup)
 }
 
-// ParseSingle is ParseFamily for a spec whose values are not lists.
-func ParseSingle(text string) (Family, error) {
-	return parseFamily(text, func(s input.Spec, key string) ([]float64, error) {
-		x, err := s.Number(key, 0)
-		return []float64{x}, err
-	})
-}
-
-// Family is a method spec whose values are lists, or a method file.
+// Family is a spec that has been read, but not yet tuned for a class. Its settings may
+// be lists. It never changes once made, and is safe to share between goroutines.
 type Family struct {
-	Name string
-	Axes []Axis
-	File *Method // nil for a method of the catalogue
+	name string
+	axes []Axis
+	file *Method // nil unless it is a file of matrices
 }
 
-// Axis is one setting of a Family with all its values.
+// Axis is a setting of a spec, with the one or more values that were typed for it.
 type Axis struct {
 	Key    string
 	Values []float64
 }
 
-// ParseFamily reads a spec such as momentum:alpha=0.01:0.1:10,beta=0.1,0.2.
-func ParseFamily(text string) (Family, error) { return parseFamily(text, input.Spec.List) }
-
-func parseFamily(text string, values func(input.Spec, string) ([]float64, error)) (Family, error) {
-	if isFile(text) {
-		method, err := readMethod(text)
-		return Family{Name: method.Name(), File: &method}, err
+// ParseFamily reads a spec whose values may be lists, such as
+// "momentum:alpha=0.01:0.1:10,beta=0.1,0.2".
+func ParseFamily(spec string) (Family, error) {
+	if isFile(spec) {
+		method, err := readMethod(spec)
+		return Family{name: method.Name(), file: &method}, err
 	}
-	s, err := input.ParseSpec(text)
+	typed, err := input.ParseSpec(spec)
 	if err != nil {
 		return Family{}, err
 	}
-	entry, err := Lookup(s.Name, s.Keys()...)
+	entry, err := Lookup(typed.Name, typed.Keys()...)
 	if err != nil {
 		return Family{}, err
 	}
-	family := Family{Name: entry.Name}
-	for _, key := range s.Keys() {
-		list, err := values(s, key)
+	family := Family{name: entry.Name}
+	for _, key := range typed.Keys() {
+		values, err := typed.List(key)
 		if err != nil {
 			return Family{}, err
 		}
-		family.Axes = append(family.Axes, Axis{key, list})
+		family.axes = append(family.axes, Axis{key, values})
 	}
 	return family, nil
 }
 
-// Settings returns point i of the grid, in which the last axis runs fastest.
-func (f Family) Settings(i int) []Setting {
-	settings := make([]Setting, len(f.Axes))
-	for k := len(f.Axes) - 1; k >= 0; k-- {
-		axis := f.Axes[k]
-		settings[k] = Setting{Key: axis.Key, Value: axis.Values[i%len(axis.Values)]}
-		i /= len(axis.Values)
-	}
-	return settings
-}
+// Name returns the name without the settings.
+func (f Family) Name() string { return f.name }
 
-// Member returns the method with the given settings, tuned for setup.
-func (f Family) Member(setup Setup, settings []Setting) (Method, error) {
-	if f.File != nil {
-		return *f.File, nil
-	}
-	return New(f.Name, setup, settings...)
-}
+// BuiltIn reports whether the family is one of the catalogue.
+func (f Family) BuiltIn() bool { return f.file == nil }
 
-// IsBuiltIn reports whether a spec names a method of the catalogue, and not a file.
-func IsBuiltIn(text string) bool { return !isFile(text) }
+// Axes returns the settings of the spec in the order typed. They must not be changed.
+func (f Family) Axes() []Axis { return f.axes }
+
+// Member returns the method tuned for setup. The given settings add to those of the
+// spec or replace them, and must choose a value for each of its lists.
+func (f Family) Member(setup Setup, given ...Setting) (Method, error) {
+	chosen := settings(slices.Clip(given))
+	for _, axis := range f.axes {
+		if _, ok := chosen.get(axis.Key); ok {
+			continue
+		}
+		if len(axis.Values) > 1 {
+			return Method{}, fmt.Errorf("%s of %s is a list where one number is expected: lure sweep takes lists", axis.Key, f.name)
+		}
+		chosen = append(chosen, Setting{axis.Key, axis.Values[0]})
+	}
+	switch {
+	case f.file == nil:
+		return New(f.name, setup, chosen...)
+	case len(chosen) > 0:
+		return Method{}, fmt.Errorf("%s has no setting %.40q: it takes none", f.name, chosen[0].Key)
+	}
+	return *f.file, nil
+}
 
 // isFile lets the catalogue win, so that a stray file called "fgm" changes nothing.
 func isFile(text string) bool {

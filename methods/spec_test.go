@@ -1,7 +1,7 @@
 package methods_test
 
 import (
-	"slices"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -26,7 +26,7 @@ var badMethods = map[string]string{
 	"rmm:0.5":           "malformed",
 	"rmm:nu=":           "malformed",
 	"rmm:nu=0.5;rho=1":  "malformed",
-	"rmm:nu=0,5":        "with a point",
+	"rmm:nu=0,5":        "write 0.5",
 	"rmm:nu=0.1,0.2":    "one number",
 	"rmm:nu=0.1,NU=0.2": "twice",
 	"rmm:mu=0.5":        "it takes nu, rho",
@@ -57,18 +57,16 @@ func TestMethodFileInWindows1252(t *testing.T) {
 }
 
 func TestFamily(t *testing.T) {
-	family, err := methods.ParseFamily("momentum:beta=0.1,0.2,alpha=0.01:0.03:3")
+	family, err := methods.ParseFamily("momentum:beta=0.1,0.2,gamma=1/2,alpha=0.01:0.03:3")
 	if err != nil {
 		t.Fatal(err)
 	}
-	var got []methods.Parameters
-	for _, i := range []int{0, 2, 4} {
-		method, _ := family.Member(specSetup, family.Settings(i))
-		p, _ := method.Parameters()
-		got = append(got, p)
+	if got, want := fmt.Sprint(family.Axes()), "[{beta [0.1 0.2]} {gamma [0.5]} {alpha [0.01 0.02 0.03]}]"; got != want {
+		t.Errorf("axes %s, want %s", got, want)
 	}
-	if want := []methods.Parameters{{Alpha: 0.01, Beta: 0.1}, {Alpha: 0.03, Beta: 0.1}, {Alpha: 0.02, Beta: 0.2}}; !slices.Equal(got, want) {
-		t.Errorf("%v, want %v", got, want)
+	method, err := family.Member(specSetup, methods.Setting{Key: "alpha", Value: 0.03}, methods.Setting{Key: "beta", Value: 0.2})
+	if got, _ := method.Parameters(); err != nil || got != (methods.Parameters{Alpha: 0.03, Beta: 0.2, Gamma: 0.5}) {
+		t.Errorf("%v, %v", got, err)
 	}
 }
 
@@ -80,7 +78,8 @@ func FuzzSpec(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if !methods.IsBuiltIn(text) {
+		name, _, _ := strings.Cut(text, ":")
+		if _, err := methods.Lookup(strings.TrimSpace(name)); err != nil { // it may name a file
 			return
 		}
 		method, err := methods.Parse(text, specSetup)

@@ -95,15 +95,14 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 
 // plan lists and checks every case. A method such as ogm is tuned afresh for each horizon.
 func (s *horizonStudy) plan(specs []string, everyStep bool, stderr io.Writer) error {
-	makers := make([]func(steps int) (methods.Method, error), len(specs))
+	families := make([]methods.Family, len(specs))
 	listed := 0
 	for i, text := range specs {
 		var err error
-		if makers[i], err = spec.LinearMethod(text, s.class, stderr); err != nil {
+		if families[i], err = spec.Read(text, stderr); err != nil {
 			return err
 		}
-		if !methods.IsBuiltIn(text) {
-			method, _ := makers[i](1) // a file has been read already
+		if method, err := spec.Linear(families[i], s.class, 1); err == nil && !families[i].BuiltIn() {
 			if length := method.Schedule().Steps(); listed == 0 || length > 0 && length < listed {
 				listed = length
 			}
@@ -112,10 +111,10 @@ func (s *horizonStudy) plan(specs []string, everyStep bool, stderr io.Writer) er
 	if s.steps = cmp.Or(s.steps, listed); s.steps == 0 {
 		return cli.Usagef("-steps is missing: give a horizon between 1 and %d", lyapunov.MaxGradients)
 	}
-	for _, build := range makers {
+	for _, family := range families {
 		var cases []horizonCase
 		for n := s.steps; n == s.steps || everyStep && n > 0; n-- {
-			method, err := build(n)
+			method, err := spec.Linear(family, s.class, n)
 			if err != nil {
 				return err
 			}

@@ -11,7 +11,6 @@ import (
 	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -65,7 +64,11 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	if err != nil {
 		return err
 	}
-	method, err := spec.ConstantMethod(*methodSpec, tunedFor, stderr)
+	family, err := spec.Read(*methodSpec, stderr)
+	if err != nil {
+		return err
+	}
+	method, err := spec.Constant(family, tunedFor)
 	if err != nil {
 		return err
 	}
@@ -85,7 +88,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	}
 
 	certificate := claim.Certificate(method.Name())
-	if methods.IsBuiltIn(*methodSpec) {
+	if family.BuiltIn() {
 		certificate.TunedFor = &tunedFor
 	}
 	result := rateJSON{claimJSON: newClaimJSON(certificate, claim)}

@@ -12,7 +12,6 @@ import (
 	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
-	"github.com/lureopt/lureopt/methods"
 )
 
 type sensitivityJSON struct {
@@ -51,7 +50,11 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	if err != nil {
 		return err
 	}
-	method, err := spec.ConstantMethod(*methodSpec, tunedFor, stderr)
+	family, err := spec.Read(*methodSpec, stderr)
+	if err != nil {
+		return err
+	}
+	method, err := spec.Constant(family, tunedFor)
 	if err != nil {
 		return err
 	}
@@ -75,7 +78,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 		Unstable: math.IsInf(b.Lower, 1), Curvature: b.Curvature, Lift: b.Lift,
 	}
 	name := cli.OneLine(method.Name())
-	if tunedFor != class && methods.IsBuiltIn(*methodSpec) {
+	if tunedFor != class && family.BuiltIn() {
 		result.TunedFor = (*classJSON)(&tunedFor)
 		name += fmt.Sprintf(", tuned for %v,", tunedFor)
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -74,7 +75,9 @@ func verify(text []byte) (certificate analysis.Certificate, claim analysis.Claim
 // checkName rebuilds a built-in method, so that a proof for one method cannot pass
 // under the name of another. The last digits of its formulas vary between machines.
 func checkName(name string, tunedFor lure.Class, system *lure.System) error {
-	if !methods.IsBuiltIn(name) {
+	// A name from a file must not lead to another file.
+	entry, _, _ := strings.Cut(name, ":")
+	if _, err := methods.Lookup(entry); err != nil {
 		return fmt.Errorf("the method %.40q is said to be built in, but is not", name)
 	}
 	named, err := spec.Method(name, methods.Setup{Class: tunedFor})

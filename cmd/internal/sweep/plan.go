@@ -62,7 +62,8 @@ func NewPlan(ctx context.Context, request Request) (*Plan, error) {
 
 func (p *Plan) readMethods() (err error) {
 	if p.request.From != "" {
-		p.families = []methods.Family{{Name: "momentum"}}
+		momentum, _ := methods.ParseFamily("momentum") // it is built in
+		p.families = []methods.Family{momentum}
 		p.tunings, p.warnings, err = readTunings(p.request)
 		return err
 	}
@@ -71,10 +72,7 @@ func (p *Plan) readMethods() (err error) {
 		if err != nil {
 			return cli.Usage(err)
 		}
-		if warning := spec.Warning(family); warning != "" {
-			p.warnings = append(p.warnings, warning)
-		}
-		p.families = append(p.families, family)
+		p.families, p.warnings = append(p.families, family), append(p.warnings, spec.Warnings(family)...)
 	}
 	return nil
 }
@@ -83,7 +81,7 @@ func (p *Plan) count() error {
 	r, total := p.request, 0.0
 	for _, family := range p.families {
 		size := 1.0
-		for _, axis := range family.Axes {
+		for _, axis := range family.Axes() {
 			size *= float64(len(axis.Values))
 		}
 		if p.tunings != nil {
@@ -111,7 +109,7 @@ func (p *Plan) chooseColumns() {
 		p.Layout.Swept = append(p.Layout.Swept, "alpha", "beta", "gamma")
 	}
 	for _, family := range p.families {
-		for _, axis := range family.Axes {
+		for _, axis := range family.Axes() {
 			if len(axis.Values) > 1 && !slices.Contains(p.Layout.Swept, axis.Key) {
 				p.Layout.Swept = append(p.Layout.Swept, axis.Key)
 			}
@@ -153,12 +151,13 @@ func (p *Plan) hash() string {
 		hashLists(h, t.kappa, t.m, t.l, t.delta, t.alpha, t.beta, t.gamma)
 	}
 	for _, family := range p.families {
-		fmt.Fprintf(h, "%q\n", family.Name)
-		if family.File != nil {
-			a, b, c := family.File.System().Rational()
+		fmt.Fprintf(h, "%q\n", family.Name())
+		if !family.BuiltIn() {
+			file, _ := family.Member(methods.Setup{}) // checkFamilies has made it
+			a, b, c := file.System().Rational()
 			fmt.Fprintln(h, a, b, c)
 		}
-		for _, axis := range family.Axes {
+		for _, axis := range family.Axes() {
 			fmt.Fprintln(h, axis.Key)
 			hashLists(h, axis.Values)
 		}
@@ -199,7 +198,7 @@ func (p *Plan) locate(index int) place {
 	setting := index % p.sizes[f]
 	index /= p.sizes[f]
 	at.l, at.m, at.kappa = take(p.request.L), take(p.request.M), take(p.request.Kappa)
-	at.settings = at.family.Settings(setting)
+	at.settings = gridPoint(at.family.Axes(), setting)
 	if t := p.tunings; t != nil {
 		own := func(column []float64, given *float64) *float64 {
 			if column == nil {
@@ -216,6 +215,16 @@ func (p *Plan) locate(index int) place {
 	return at
 }
 
+// gridPoint returns point i of the grid, in which the last axis runs fastest.
+func gridPoint(axes []methods.Axis, i int) []methods.Setting {
+	settings := make([]methods.Setting, len(axes))
+	for k, axis := range slices.Backward(axes) {
+		settings[k] = methods.Setting{Key: axis.Key, Value: axis.Values[i%len(axis.Values)]}
+		i /= len(axis.Values)
+	}
+	return settings
+}
+
 // Point returns the point with the given index, or why it is invalid.
 func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	at := p.locate(index)
@@ -226,7 +235,7 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	if err := cmp.Or(class.Check(), analysis.Options{Delta: at.delta}.Check()); err != nil {
 		return analysis.SweepPoint{}, err
 	}
-	method, err := spec.Constant(*at.family, class, at.settings)
+	method, err := spec.Constant(*at.family, class, at.settings...)
 	return analysis.SweepPoint{System: method.System(), Class: class, Delta: at.delta}, err
 }
 
@@ -275,7 +284,7 @@ func (at place) value(key string) float64 {
 
 // name returns the spec of the point's method. An invalid point has one too.
 func (at place) name() string {
-	name, separator := plain(at.family.Name), ":"
+	name, separator := plain(at.family.Name()), ":"
 	for _, setting := range at.settings {
 		name += separator + setting.Key + "=" + strconv.FormatFloat(setting.Value, 'g', -1, 64)
 		separator = ","
