@@ -7,24 +7,24 @@ import (
 	"github.com/lureopt/lureopt/problem"
 )
 
-// add equips the run with those of a method's additions that have an effect.
-func (r *Runner) add(extras methods.Additions, p *problem.Problem, options Options) {
+// enableAdditions sets up those of a method's additions that have an effect.
+func (r *Runner) enableAdditions(additions methods.Additions, p *problem.Problem, options Options) {
 	vector := func() []float64 { return make([]float64, p.Dim()) }
 	noise, _ := p.Guarantee(options.Noise) // the options have been checked
-	if len(extras.Restarts) > 0 && !options.exact(p) {
-		r.restarts = &restarts{noise: noise, sum: vector(), taken: make([]int, 0, len(extras.Restarts))}
+	if len(additions.Restarts) > 0 && !options.exact(p) {
+		r.restarts = &restarts{noise: noise, sum: vector(), taken: make([]int, 0, len(additions.Restarts))}
 		if !noise.Additive || options.Perturb != nil {
 			r.restarts.exact = vector()
 		}
-		for _, schedule := range extras.Restarts {
+		for _, schedule := range additions.Restarts {
 			r.restarts.phases = append(r.restarts.phases, newPhase(schedule))
 		}
 	}
-	if extras.Rival != nil {
-		r.rivalry = &rivalry{offer: extras.Rival, gradient: r.ask, previous: vector(), offered: vector(), column: []float64{1, -1}}
+	if additions.Rival != nil {
+		r.comparison = &comparison{propose: additions.Rival, gradient: r.queryOracle, previous: vector(), candidate: vector(), column: []float64{1, -1}}
 	}
-	if options.keepsModel(extras, p) {
-		r.model = &lowerModel{curvature: extras.Curvature, centre: vector()}
+	if options.keepsModel(additions, p) {
+		r.model = &lowerModel{curvature: additions.Curvature, centre: vector()}
 	}
 }
 
@@ -34,8 +34,8 @@ func (o Options) exact(p *problem.Problem) bool {
 	return err == nil && noise.Exact() && o.Perturb == nil
 }
 
-// restarts is the test of Restart+SlowDown: has the noise in the dual sum caught up
-// with the sum itself?
+// restarts is the test of Restart+SlowDown: is the noise in the dual sum as large as
+// the sum itself?
 type restarts struct {
 	phases []*phase
 	taken  []int
@@ -45,8 +45,8 @@ type restarts struct {
 	exact  []float64 // holds ∇f, if E‖η‖² is not known and ‖η‖² has to stand in for it
 }
 
-// note adds the gradient u, taken at y in step k.
-func (s *restarts) note(oracle *problem.Oracle, weight float64, y, u []float64, k int) {
+// add adds the gradient u, taken at y in step k.
+func (s *restarts) add(oracle *problem.Oracle, weight float64, y, u []float64, k int) {
 	if len(s.phases) == 0 || weight == 0 {
 		return
 	}
@@ -73,23 +73,23 @@ func (r *Runner) restart() {
 	s.energy = 0
 }
 
-// rivalry keeps the better of two points, on the state (x, w − x).
-type rivalry struct {
-	offer             methods.Rival
-	gradient          func(dst, x []float64)
-	previous, offered []float64
-	column            []float64 // moves x and leaves w
+// comparison keeps the better of two points, on the state (x, w − x).
+type comparison struct {
+	propose             methods.Rival
+	gradient            func(dst, x []float64)
+	previous, candidate []float64
+	column              []float64 // moves x and leaves w
 }
 
 func (r *Runner) keepBetter() {
-	v, own := r.rivalry, r.state.Row(0)
-	v.offer(v.offered, v.previous, r.steps+1, v.gradient)
+	c, own := r.comparison, r.state.Row(0)
+	c.propose(c.candidate, c.previous, r.steps+1, c.gradient)
 	if r.constraint != nil {
-		r.constraint.nearest.ToPrimal(v.offered, v.offered)
+		r.constraint.nearest.ToPrimal(c.candidate, c.candidate)
 	}
-	if r.oracle.Gap(v.offered) < r.oracle.Gap(own) {
-		r.state.Shift(v.column, floats.SubTo(v.previous, v.offered, own))
-		copy(own, v.offered)
+	if r.oracle.Gap(c.candidate) < r.oracle.Gap(own) {
+		r.state.Shift(c.column, floats.SubTo(c.previous, c.candidate, own))
+		copy(own, c.candidate)
 	}
 }
 
@@ -100,22 +100,22 @@ type lowerModel struct {
 }
 
 // keepsModel reports whether the method's lower model would be a true one.
-func (o Options) keepsModel(extras methods.Additions, p *problem.Problem) bool {
-	return extras.Curvature > 0 && extras.Curvature <= p.Class().M && p.Set() == nil && o.exact(p)
+func (o Options) keepsModel(additions methods.Additions, p *problem.Problem) bool {
+	return additions.Curvature > 0 && additions.Curvature <= p.Class().M && p.Set() == nil && o.exact(p)
 }
 
 // add mixes in, with the given share, the quadratic that touches f at y.
 func (m *lowerModel) add(share, value float64, y, gradient []float64) {
-	apart, slope, reach := 0.0, 0.0, 1/m.curvature
+	squaredMove, squaredGradient, inverse := 0.0, 0.0, 1/m.curvature
 	y, gradient = y[:len(m.centre)], gradient[:len(m.centre)]
 	for i, centre := range m.centre {
 		g := gradient[i]
-		move := y[i] - reach*g - centre
+		move := y[i] - inverse*g - centre
 		m.centre[i] = centre + share*move
-		apart += move * move
-		slope += g * g
+		squaredMove += move * move
+		squaredGradient += g * g
 	}
-	m.least = (1-share)*m.least + share*(value-reach*slope/2) + share*(1-share)*m.curvature*apart/2
+	m.least = (1-share)*m.least + share*(value-inverse*squaredGradient/2) + share*(1-share)*m.curvature*squaredMove/2
 }
 
 func squaredDistance(x, y []float64) float64 {

@@ -82,7 +82,7 @@ func (e *Expectation) record(bias, variance float64) {
 //
 // The covariance is kept as SSᵀ. The mean and the columns of S then all follow the
 // method's step, and are laid side by side as coordinates of one state. Forming SSᵀ
-// would lose twice the digits where the reported point is much quieter than the
+// would lose twice the digits where the reported point varies much less than the
 // state, as under averaging.
 type moments struct {
 	modes []mode
@@ -143,12 +143,12 @@ func newMoments(method methods.Method, p *problem.Problem, options Options) (*mo
 
 // step takes one stage of step k.
 func (m *moments) step(stage *lure.Stage, k int) {
-	query, fading := m.state.Read(m.input, stage.C), math.Pow(float64(k), -m.decay/2)
+	query, decay := m.state.Read(m.input, stage.C), math.Pow(float64(k), -m.decay/2)
 	for j, mode := range m.modes {
 		from, to := j*m.width, (j+1)*m.width
 		floats.ScaleTo(m.input[from:to], mode.curvature, query[from:to])
 		if m.width > 1 {
-			m.input[to-1] = fading * mode.noise
+			m.input[to-1] = decay * mode.noise
 		}
 	}
 	m.state.Step(stage, m.input)

@@ -34,11 +34,11 @@ type envelope struct {
 	first, next int // the first steps of this window and of the next
 }
 
-// wants reports whether the step is worth a pass over the coordinates. A burst at the
-// start of each window catches fast oscillations, and a stride the slow ones.
-func (e *envelope) wants(step int) bool {
-	const burst, stride = 8, 17
-	return step >= e.next || step < e.first+burst || step%stride == 0
+// samples reports whether the step is one at which the distance is measured. Consecutive
+// steps at the start of each window catch fast oscillations, and a stride the slow ones.
+func (e *envelope) samples(step int) bool {
+	const consecutive, stride = 8, 17
+	return step >= e.next || step < e.first+consecutive || step%stride == 0
 }
 
 func (e *envelope) add(step int, distance float64) {
@@ -77,7 +77,7 @@ func (e *envelope) rateAbove(floor float64) (rho float64, flat bool) {
 		if count == len(e.peaks) {
 			return math.NaN(), false
 		}
-		return math.Exp(slope(e.peaks[0], e.peaks[count])), false // it was over at once
+		return math.Exp(slope(e.peaks[0], e.peaks[count])), false // it converged within a few steps
 	}
 	fitted, half := above.since(end/4), above.since(end/2)
 	late, early := upperSlope(half), upperSlope(fitted[:len(fitted)-len(half)+1])

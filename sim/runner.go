@@ -35,7 +35,7 @@ type Runner struct {
 	// The additions to the linear step, each nil unless it is needed.
 	constraint *constraint
 	restarts   *restarts
-	rivalry    *rivalry
+	comparison *comparison
 	model      *lowerModel
 }
 
@@ -60,8 +60,8 @@ func newPhase(schedule *lure.Schedule) *phase {
 	return &phase{start: schedule.Start(), cursor: schedule.Cursor(), ahead: schedule.Cursor(), lag: 1}
 }
 
-// fusedDim is the dimension from which it pays to make each stage twice, so as to form
-// the next query in the same pass as the step.
+// fusedDim is the dimension from which it is faster to generate each stage twice, so as to
+// form the next query in the same pass as the step.
 const fusedDim = 64
 
 // vectorsPerRun bounds the vectors that a run and its oracle hold besides the state.
@@ -113,7 +113,7 @@ func NewRunner(method methods.Method, p *problem.Problem, options Options, run i
 	} else if resting := floats.Dot(r.output, r.phase.start); math.Abs(resting-1) > 1e-9 {
 		copy(r.output, schedule.Cursor().Next().C) // the first output row is for other coordinates
 	}
-	r.add(method.Additions(), p, options)
+	r.enableAdditions(method.Additions(), p, options)
 	return r, nil
 }
 
@@ -129,8 +129,8 @@ func (r *Runner) begin(x []float64) {
 // Step takes one step, without allocating. It returns false if it took none: the
 // method has ended, or [Runner.Err] says why not. It does not look for divergence.
 func (r *Runner) Step() bool {
-	if r.rivalry != nil {
-		copy(r.rivalry.previous, r.Point())
+	if r.comparison != nil {
+		copy(r.comparison.previous, r.Point())
 	}
 	for more := true; more; more = r.stage.Partial {
 		if !r.takeStage() {
@@ -138,7 +138,7 @@ func (r *Runner) Step() bool {
 		}
 	}
 	copy(r.output, r.stage.Output)
-	if r.rivalry != nil {
+	if r.comparison != nil {
 		r.keepBetter()
 	}
 	r.steps++
@@ -162,17 +162,17 @@ func (r *Runner) takeStage() bool {
 	if r.query = nil; y == nil {
 		y = r.state.Read(r.buffers.query, stage.C)
 	}
-	r.ask(r.gradient, y)
+	r.queryOracle(r.gradient, y)
 	if r.observe != nil {
 		r.observe(y, r.gradient)
 	}
 	if r.restarts != nil {
-		r.restarts.note(r.oracle, stage.Weight, y, r.gradient, r.steps+1)
+		r.restarts.add(r.oracle, stage.Weight, y, r.gradient, r.steps+1)
 	}
 	if r.model != nil {
 		r.model.add(stage.Weight, r.oracle.Gap(y), y, r.gradient)
 	}
-	if r.constraint == nil && r.rivalry == nil && len(y) >= fusedDim && r.phase.peek() != nil {
+	if r.constraint == nil && r.comparison == nil && len(y) >= fusedDim && r.phase.peek() != nil {
 		r.query = r.state.StepAndRead(stage, r.gradient, r.phase.peek().C)
 		r.gradient, r.buffers.query = r.buffers.query, r.gradient
 		return true
@@ -184,8 +184,8 @@ func (r *Runner) takeStage() bool {
 	return r.err == nil
 }
 
-// ask sets dst to the gradient that the method sees at x.
-func (r *Runner) ask(dst, x []float64) {
+// queryOracle sets dst to the gradient that the method sees at x.
+func (r *Runner) queryOracle(dst, x []float64) {
 	r.oracle.Query(dst, x, r.steps+1)
 	if r.perturb != nil {
 		r.perturb(dst)

@@ -20,8 +20,8 @@ const (
 	overflow    = 1e140
 )
 
-// stillChange is the change in the logarithm of the distance below which a run stands still.
-const stillChange = 0.05
+// stationaryChange is the change in the logarithm of the distance below which a run is stationary.
+const stationaryChange = 0.05
 
 // workPerCheck is how many coordinates are stepped between two looks at the context.
 const workPerCheck = 1 << 12
@@ -63,8 +63,8 @@ func sampledSteps(last, samples int) []int {
 	return slices.Compact(steps)
 }
 
-// watch follows the distance of a run from x*, or from x₀ if x* is not known.
-type watch struct {
+// monitor follows the distance of a run from x*, or from x₀ if x* is not known.
+type monitor struct {
 	runner   *Runner
 	target   []float64
 	known    bool
@@ -75,54 +75,54 @@ type watch struct {
 	envelope envelope
 }
 
-func newWatch(r *Runner, p *problem.Problem, options Options) *watch {
+func newMonitor(r *Runner, p *problem.Problem, options Options) *monitor {
 	optimum, _ := p.Optimum()
-	w := &watch{runner: r, target: optimum.Point, known: optimum.Point != nil, unique: p.Class().M > 0, whole: options.State != nil}
-	if !w.known {
-		w.target = p.Start()
+	m := &monitor{runner: r, target: optimum.Point, known: optimum.Point != nil, unique: p.Class().M > 0, whole: options.State != nil}
+	if !m.known {
+		m.target = p.Start()
 	}
-	w.size = floats.Norm(w.target, 2)
-	w.scale = w.size
-	w.blownUp()
-	return w
+	m.size = floats.Norm(m.target, 2)
+	m.scale = m.size
+	m.blownUp()
+	return m
 }
 
-func (w *watch) distance() float64 {
-	r := w.runner
-	if !w.whole {
-		return math.Sqrt(squaredDistance(r.Point(), w.target))
+func (m *monitor) distance() float64 {
+	r := m.runner
+	if !m.whole {
+		return math.Sqrt(squaredDistance(r.Point(), m.target))
 	}
 	total := 0.0
 	for i, rest := range r.phase.start {
-		total += squaredDistance(r.State(i), floats.ScaleTo(r.buffers.point, rest, w.target))
+		total += squaredDistance(r.State(i), floats.ScaleTo(r.buffers.point, rest, m.target))
 	}
 	return math.Sqrt(total)
 }
 
 // blownUp records the current step, and reports whether the run must stop. The scale
 // includes the first move, since a run may start at x*.
-func (w *watch) blownUp() bool {
-	distance, step := w.distance(), w.runner.steps
+func (m *monitor) blownUp() bool {
+	distance, step := m.distance(), m.runner.steps
 	if !(distance <= overflow) {
 		return true
 	}
-	if step <= 1 || w.scale == 0 {
-		w.scale = max(w.scale, distance)
+	if step <= 1 || m.scale == 0 {
+		m.scale = max(m.scale, distance)
 	}
-	w.envelope.add(step, distance)
-	return distance > blowUp*w.scale
+	m.envelope.add(step, distance)
+	return distance > blowUp*m.scale
 }
 
 // conclude fills in the rate and the verdict of a run that was not stopped.
-func (w *watch) conclude(t *Trace, fading bool) {
-	if !w.known || !fading || len(w.envelope.peaks) == 0 {
+func (m *monitor) conclude(t *Trace, noiseVanishes bool) {
+	if !m.known || !noiseVanishes || len(m.envelope.peaks) == 0 {
 		return
 	}
-	t.Rate = w.envelope.rate(w.size)
-	if !w.unique && math.Abs(math.Log(t.Rate))*float64(t.Steps) <= stillChange {
+	t.Rate = m.envelope.rate(m.size)
+	if !m.unique && math.Abs(math.Log(t.Rate))*float64(t.Steps) <= stationaryChange {
 		t.Rate = math.NaN() // the run may be converging to another minimiser
 	}
-	grown := slices.ContainsFunc(w.envelope.since(t.Steps*3/4), func(p peak) bool { return p.distance > w.scale })
+	grown := slices.ContainsFunc(m.envelope.since(t.Steps*3/4), func(p peak) bool { return p.distance > m.scale })
 	t.Diverged = grown && math.Log(t.Rate)*float64(t.Steps) >= math.Log(clearGrowth)
 }
 
@@ -140,7 +140,7 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 		}
 	}
 	record()
-	w, stride, reported := newWatch(r, p, options), max(1, workPerCheck/p.Dim()), 0
+	m, stride, reported := newMonitor(r, p, options), max(1, workPerCheck/p.Dim()), 0
 	for met := false; r.steps < options.Steps && !met && !t.Diverged; {
 		if r.steps-reported == stride {
 			if err := ctx.Err(); err != nil {
@@ -154,7 +154,7 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 		}
 		met = options.Tolerance > 0 && r.DualityGap() <= options.Tolerance
 		sampled := met || r.steps == steps[len(t.Gap)]
-		t.Diverged = (sampled || w.envelope.wants(r.steps)) && w.blownUp()
+		t.Diverged = (sampled || m.envelope.samples(r.steps)) && m.blownUp()
 		if sampled && !t.Diverged {
 			record()
 		}
@@ -162,22 +162,22 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 	advance(options.Steps - reported)
 	t.Steps, t.Restarts = r.steps, r.Restarts()
 	if t.Diverged {
-		t.abandon(len(steps), w)
+		t.completeDiverged(len(steps), m)
 		return t, nil
 	}
 	noise, _ := p.Guarantee(options.Noise)
-	w.conclude(&t, !math.IsInf(noise.Delta, 1))
+	m.conclude(&t, !math.IsInf(noise.Delta, 1))
 	return t, nil
 }
 
-// abandon completes the trace of a run that blew up.
-func (t *Trace) abandon(samples int, w *watch) {
+// completeDiverged completes the trace of a run that blew up.
+func (t *Trace) completeDiverged(samples int, m *monitor) {
 	rest := slices.Repeat([]float64{math.Inf(1)}, samples-len(t.Gap))
 	t.Gap = append(t.Gap, rest...)
 	if t.DualityGap != nil {
 		t.DualityGap = append(t.DualityGap, rest...)
 	}
-	if len(w.envelope.peaks) > 0 && w.envelope.growth() > 1 {
-		t.Rate = w.envelope.growth()
+	if len(m.envelope.peaks) > 0 && m.envelope.growth() > 1 {
+		t.Rate = m.envelope.growth()
 	}
 }
