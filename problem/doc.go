@@ -5,6 +5,9 @@
 // perhaps a feasible [Set], and its [Optimum] where that is known. It is
 // immutable, so any number of goroutines may share it.
 //
+// [Problem.Plus] adds a penalty such as [L1], or a user's own prox, and [Monotone] has an
+// operator in place of ∇f. A [Sum] is any list of terms.
+//
 // An [Oracle] evaluates a Problem for one run, under one model of [Noise]. It
 // holds the random generator and the scratch space of that run, belongs to one
 // goroutine, and never allocates. The [Guarantee] of a noise model lists the

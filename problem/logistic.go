@@ -146,10 +146,14 @@ const (
 	maxModelSteps = 40
 )
 
-// approach moves w towards the minimiser over a set by minimising quadratic models
+// approach moves w towards the minimiser with a second term by minimising quadratic models
 // of f, which takes a few passes over the data where gradient steps take thousands.
-func (f *logistic) approach(ctx context.Context, set Set, w []float64) error {
-	value := f.evaluator().value
+func (f *logistic) approach(ctx context.Context, second *Term, w []float64) error {
+	loss := f.evaluator().value
+	value := loss
+	if second.Value != nil {
+		value = func(w []float64) float64 { return loss(w) + second.Value(w) }
+	}
 	g := make([]float64, len(w))
 	for range maxModelSteps {
 		h := f.hessian(w)
@@ -158,7 +162,7 @@ func (f *logistic) approach(ctx context.Context, set Set, w []float64) error {
 		}
 		f.gradient(g, w)
 		next := slices.Clone(w)
-		settled, err := descend(ctx, &quadratic{hessian: h, centre: w, slope: g}, h.class().L, set, next)
+		settled, err := descend(ctx, &quadratic{hessian: h, centre: w, slope: g}, h.class().L, second, next)
 		if err != nil {
 			return err
 		}

@@ -51,25 +51,25 @@ func (p *Problem) Oracle(noise Noise, seed uint64, run int) (*Oracle, error) {
 // the adversary expects a gradient step of length 1/L.
 func (o *Oracle) SetLookahead(lookahead Lookahead) { o.lookahead = lookahead }
 
-// Value returns f(x).
+// Value returns f(x), with the penalty if there is one.
 func (o *Oracle) Value(x []float64) float64 {
 	o.checkLength(x)
-	return o.f.value(x)
+	return o.f.value(x) + o.problem.penaltyAt(x)
 }
 
 // Gap returns f(x) − f*, or f(x) itself if the optimum is unknown. For the built-in
 // problems it is not a difference of two values, so it keeps its relative accuracy
-// as x nears x*. On the boundary of a set it is accurate to about 10⁻¹⁶‖∇f‖‖x‖, and
+// as x nears x*. With a penalty, or on the boundary of a set, it is accurate to about 10⁻¹⁶‖∇f‖‖x‖, and
 // can be negative by that much, or by the Error of the optimum.
 func (o *Oracle) Gap(x []float64) float64 {
 	o.checkLength(x)
 	switch {
 	case o.centred != nil:
-		return o.centred.rise(x)
+		return o.centred.rise(x) + (o.problem.penaltyAt(x) - o.problem.penaltyAt(o.problem.minimizer()))
 	case o.problem.optimum != nil:
-		return o.f.value(x) - o.problem.optimum.Value
+		return o.Value(x) - o.problem.optimum.Value
 	}
-	return o.f.value(x)
+	return o.Value(x)
 }
 
 // Gradient sets dst = ∇f(x), without noise.

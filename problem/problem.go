@@ -41,13 +41,15 @@ type recentrable interface {
 	centredAt(x []float64) objective
 }
 
-// Problem is the task of minimising a smooth convex function from a given start.
+// Problem is the task of minimising a smooth convex function from a given start,
+// perhaps over a set or with a penalty. [Monotone] and [Sum] make more general ones.
 type Problem struct {
 	name      string
 	class     lure.Class
 	start     []float64
 	objective objective
 	set       Set
+	penalty   *Term    // nil for none
 	optimum   *Optimum // nil if unknown
 	note      string
 }
@@ -68,6 +70,9 @@ type Optimum struct {
 func (p *Problem) String() string {
 	if p.set != nil {
 		return fmt.Sprintf("%s, n = %d, over %v", p.name, p.Dim(), p.set)
+	}
+	if p.penalty != nil {
+		return fmt.Sprintf("%s, n = %d, plus %s", p.name, p.Dim(), p.penalty.Class.Name)
 	}
 	return fmt.Sprintf("%s, n = %d", p.name, p.Dim())
 }
@@ -123,7 +128,7 @@ func (p *Problem) setOptimum(x []float64, excess float64) {
 	if f, ok := p.objective.(recentrable); ok {
 		p.objective = f.centredAt(x)
 	}
-	p.optimum = &Optimum{Value: p.objective.evaluator().value(x), Point: x, Error: excess}
+	p.optimum = &Optimum{Value: p.objective.evaluator().value(x) + p.penaltyAt(x), Point: x, Error: excess}
 }
 
 func checkDim(dim, least, most int) error {

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,10 +33,7 @@ func (p *Problem) Over(ctx context.Context, set Set) (*Problem, error) {
 	if set == nil {
 		return nil, errors.New("the feasible set is missing")
 	}
-	if p.set != nil {
-		return nil, fmt.Errorf("the problem is already restricted to %v: it can have only one feasible set", p.set)
-	}
-	if err := set.Check(); err != nil {
+	if err := cmp.Or(p.checkRoomForTerm(), set.Check()); err != nil {
 		return nil, err
 	}
 	restricted := *p
@@ -59,8 +57,8 @@ func (p *Problem) Over(ctx context.Context, set Set) (*Problem, error) {
 // confirm the result it needs m > 0 or a feasible set. If it cannot, the optimum
 // stays unknown and [Problem.Note] says so.
 func (p *Problem) Solve(ctx context.Context) (*Problem, error) {
-	if p.optimum != nil || p.set != nil || p.class.M == 0 {
-		return p, nil // Over has tried where there is a set
+	if p.optimum != nil || p.secondTerm() != nil || p.class.M == 0 {
+		return p, nil // Over or Plus has tried where there is a second term
 	}
 	solved := *p
 	if err := solved.solve(ctx); err != nil {
@@ -70,22 +68,33 @@ func (p *Problem) Solve(ctx context.Context) (*Problem, error) {
 }
 
 func (p *Problem) solve(ctx context.Context) error {
+	if a, ok := p.objective.(*affine); ok {
+		return p.solveInclusion(ctx, a)
+	}
 	f := p.objective.evaluator()
 	x, g := p.Start(), make([]float64, p.Dim())
-	if loss, ok := p.objective.(*logistic); ok && p.set != nil && p.Dim() <= maxModelDim {
-		if err := loss.approach(ctx, p.set, x); err != nil {
+	if loss, ok := p.objective.(*logistic); ok && p.secondTerm() != nil && p.Dim() <= maxModelDim {
+		if err := loss.approach(ctx, p.secondTerm(), x); err != nil {
 			return err
 		}
 	}
-	if _, err := descend(ctx, p.objective, p.class.L, p.set, x); err != nil {
+	if _, err := descend(ctx, p.objective, p.class.L, p.secondTerm(), x); err != nil {
 		return err
 	}
 	f.gradient(g, x)
-	gap := dualityGap(p.class.M, p.set, x, g)
+	var gap float64
+	switch {
+	case p.penalty == nil:
+		gap = dualityGap(p.class.M, p.set, x, g)
+	case p.optimum != nil: // that of f alone
+		gap = p.penalizedGap(x, g, f.value(x)-p.optimum.Value+p.optimum.Error)
+	default:
+		gap = p.penalizedGap(x, g, math.Inf(1))
+	}
 	scale := max(math.Abs(f.value(x)), startShare*math.Abs(f.value(p.start)), norm(g)*norm(x))
 	p.optimum, p.note = nil, ""
 	if !(gap <= acceptedGap*scale) {
-		p.note = unknownMinimum(f.value(x), gap)
+		p.note = unknownMinimum(f.value(x)+p.penaltyAt(x), gap)
 		return nil
 	}
 	p.setOptimum(x, gap)
@@ -116,21 +125,24 @@ func unknownMinimum(value, gap float64) string {
 	return fmt.Sprintf("the minimum is unknown: the search for it stopped at f = %.10g, with a duality gap of %.2g", value, gap)
 }
 
-// descend minimises f over the set from x, by the fast gradient method with
-// O'Donoghue and Candès's restarts. It leaves in x the point that a projected
+// descend minimises f plus the second term, if any, from x, by the fast gradient method with
+// O'Donoghue and Candès's restarts. It leaves in x the point that a proximal
 // gradient step moves least, and reports whether that move is lost in rounding.
-func descend(ctx context.Context, objective objective, L float64, set Set, x []float64) (settled bool, err error) {
+func descend(ctx context.Context, objective objective, L float64, second *Term, x []float64) (settled bool, err error) {
 	f := objective.evaluator()
 	current, ahead := slices.Clone(x), slices.Clone(x)
-	next, g := make([]float64, len(x)), make([]float64, len(x))
+	next, mapped, g := make([]float64, len(x)), make([]float64, len(x)), make([]float64, len(x))
 	stepFrom := func(y []float64) {
 		f.gradient(g, y)
 		floats.AddScaledTo(next, y, -1/L, g)
-		project(set, next)
+		if second != nil {
+			err = cmp.Or(err, second.Prox(mapped, next, 1/L))
+			next, mapped = mapped, next
+		}
 	}
 	least, leastStep, age, startSize := math.Inf(1), 0, 0.0, norm(x)
 	for step := range stepLimit(objective, len(x)) {
-		if err := ctx.Err(); err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return false, err
 		}
 		if step%checkInterval == 0 {
@@ -142,7 +154,7 @@ func descend(ctx context.Context, objective objective, L float64, set Set, x []f
 			rounding := epsilon * (norm(x) + norm(g)/L + epsilon*startSize)
 			idle := step - leastStep
 			if least <= rounding || least <= 1000*rounding && idle > leastStep/4+2*checkInterval {
-				return true, nil
+				return true, err
 			}
 			if idle > 2*leastStep+2000 {
 				break
@@ -162,7 +174,7 @@ func descend(ctx context.Context, objective objective, L float64, set Set, x []f
 		}
 		current, next = next, current
 	}
-	return false, nil
+	return false, err
 }
 
 // dualityGap bounds f(x) − f* from the gradient g at a feasible x: it is the depth
