@@ -1,6 +1,9 @@
 package sim
 
 import (
+	"errors"
+	"fmt"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/methods"
@@ -23,7 +26,7 @@ func (r *Runner) enableAdditions(additions methods.Additions, p *problem.Problem
 	if additions.Rival != nil {
 		r.comparison = &comparison{propose: additions.Rival, gradient: r.queryOracle, previous: vector(), candidate: vector(), column: []float64{1, -1}}
 	}
-	if options.keepsModel(additions, p) {
+	if options.checkLowerModel(additions, p) == nil {
 		r.model = &lowerModel{curvature: additions.Curvature, centre: vector()}
 	}
 }
@@ -99,9 +102,19 @@ type lowerModel struct {
 	centre           []float64
 }
 
-// keepsModel reports whether the method's lower model would be a true one.
-func (o Options) keepsModel(additions methods.Additions, p *problem.Problem) bool {
-	return additions.Curvature > 0 && additions.Curvature <= p.Class().M && p.Set() == nil && o.exact(p)
+// checkLowerModel returns the reason why the method has no true lower model of f, or nil.
+func (o Options) checkLowerModel(additions methods.Additions, p *problem.Problem) error {
+	switch m := p.Class().M; {
+	case additions.Curvature <= 0:
+		return errors.New("it keeps no lower bound on f*, as primal-dual and monotone do")
+	case additions.Curvature > m:
+		return fmt.Errorf("it is tuned for m = %g, above the problem's m = %g, so its lower bound on f* would be false: tune it for the problem's class", additions.Curvature, m)
+	case p.Set() != nil:
+		return fmt.Errorf("its lower bound on f* is for a problem with no feasible set, and this one is over %v", p.Set())
+	case !o.exact(p):
+		return errors.New("its lower bound on f* needs exact gradients, and these have noise")
+	}
+	return nil
 }
 
 // add mixes in, with the given share, the quadratic that touches f at y.

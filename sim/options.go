@@ -55,7 +55,7 @@ type Options struct {
 	State mat.Matrix
 
 	// Tolerance, if positive, ends a run once its duality gap is that small. It needs a
-	// method that has one, exact gradients and no constraint.
+	// method that has one, tuned for an m that f has, exact gradients and no constraint.
 	Tolerance float64
 	// Samples is the most steps after the start at which the gap is recorded, 1000 by
 	// default. They are spread to suit both linear and logarithmic axes, and include the

@@ -94,8 +94,8 @@ func (o Options) forAll(all []methods.Method, p *problem.Problem) (Options, erro
 		if err := method.Schedule().CheckSteps(o.Steps); err != nil {
 			return o, fmt.Errorf("%s: %w", method.Name(), err)
 		}
-		if o.Tolerance > 0 && !o.keepsModel(method.Additions(), p) {
-			return o, fmt.Errorf("%s has no duality gap to stop on here: that takes primal-dual or monotone, exact gradients and no set", method.Name())
+		if err := o.checkLowerModel(method.Additions(), p); err != nil && o.Tolerance > 0 {
+			return o, fmt.Errorf("%s has no duality gap to stop on: %w", method.Name(), err)
 		}
 		o.Jobs = min(o.Jobs, MaxValues/valuesPerRun(method, p))
 	}

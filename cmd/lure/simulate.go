@@ -5,6 +5,8 @@ import (
 	"io"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/spec"
@@ -56,6 +58,10 @@ type outcome struct {
 	*sim.Result
 	bracket *analysis.Bracket // nil where no certificate applies
 	exact   *sim.Expectation  // nil where there is no exact mean
+	// adjustment is the change to an entry of A that put the pole at 1.
+	adjustment float64
+	// roundingLevel is a gap that rounding alone can hold a run at.
+	roundingLevel float64
 }
 
 func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -123,9 +129,15 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 	if setup.Class, err = flags.tunedFor(setup.Class, stderr); err != nil {
 		return err
 	}
-	all, err := spec.Methods(methodSpecs, setup)
-	if err != nil {
-		return err
+	all := make([]methods.Method, len(methodSpecs))
+	for i, text := range methodSpecs {
+		family, err := spec.Read(text, stderr)
+		if err != nil {
+			return err
+		}
+		if all[i], err = family.Member(setup); err != nil {
+			return cli.Usage(err)
+		}
 	}
 	noise, _ := p.Guarantee(s.options.Noise) // Setup has checked it
 	s.describe(p, noise)
@@ -138,7 +150,10 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 	defer progress.Stop()
 	certify = certify && p.Set() == nil && p.Class().Check() == nil
 	for i, method := range all {
-		o := outcome{name: method.Name(), Result: results[i]}
+		o := outcome{name: method.Name(), Result: results[i], roundingLevel: roundingLevel(p, results[i].Median[0])}
+		if method.System() != nil {
+			o.adjustment = method.System().Adjustment()
+		}
 		// Neither is an error where it does not apply: the report just goes without it.
 		if certify && method.System() != nil && !math.IsInf(noise.Delta, 1) {
 			if bracket, err := analysis.Rate(ctx, method.System(), p.Class(), analysis.Options{Delta: noise.Delta}); err == nil {
@@ -152,6 +167,13 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 		progress.Report(i+1, len(all))
 	}
 	return ctx.Err()
+}
+
+// roundingLevel allows for the error of f* and for some thousands of roundings of f,
+// whose scale is that of its first gap, of f* or of L‖x*‖².
+func roundingLevel(p *problem.Problem, firstGap float64) float64 {
+	optimum, _ := p.Optimum()
+	return optimum.Error + 1e-12*max(firstGap, math.Abs(optimum.Value), p.Class().L*floats.Dot(optimum.Point, optimum.Point))
 }
 
 func (s *simulation) describe(p *problem.Problem, noise problem.Guarantee) {

@@ -51,6 +51,7 @@ type outcomeJSON struct {
 	DualityGap    cli.Float `json:"duality_gap"`
 	Diverged      bool      `json:"diverged"`
 	DivergedRuns  int       `json:"diverged_runs"`
+	Adjustment    float64   `json:"adjustment,omitempty"`
 }
 
 // valueAt returns entry k, or NaN if there is no such series.
@@ -85,7 +86,7 @@ func (o outcome) asJSON() outcomeJSON {
 		ObservedRate: cli.Float(o.Rate), CertifiedRate: cli.Null(), WitnessRate: cli.Null(),
 		Bound: final(bound.Gap), BoundOnMean: bound.OnMean,
 		ExactMean: final(exact.Mean), ExactBias: final(exact.Bias), ExactVariance: final(exact.Variance),
-		DualityGap: final(o.Runs[0].DualityGap), Diverged: o.Diverged > 0, DivergedRuns: o.Diverged,
+		DualityGap: final(o.Runs[0].DualityGap), Diverged: o.Diverged > 0, DivergedRuns: o.Diverged, Adjustment: o.adjustment,
 	}
 	if bound.Gap != nil {
 		result.BoundSource = &bound.Source
@@ -165,6 +166,9 @@ func (s *simulation) report(w io.Writer) error {
 	return nil
 }
 
+// attainedWithin is the relative difference up to which a gap equals its bound.
+const attainedWithin = 1e-7
+
 // notes says what the table has no room for.
 func (o outcome) notes(r outcomeJSON) []string {
 	var notes []string
@@ -180,9 +184,13 @@ func (o outcome) notes(r outcomeJSON) []string {
 	note(r.ObservedRate > r.CertifiedRate+1e-6*(1-r.CertifiedRate), "the observed rate is an estimate from a finite run; the certified one is for the long run")
 	note(bound.Gap != nil && !bound.OnMean, "bound from %s", bound.Source)
 	note(bound.OnMean, "bound on the expected gap, from %s", bound.Source)
-	note(!bound.OnMean && r.Gap > r.Bound, "the bound is for exact arithmetic, and has fallen below the rounding error")
+	// A run that was stopped has no last gap, and one that attains its bound may round above it.
+	exceeds := !bound.OnMean && !math.IsInf(float64(r.Gap), 1) && r.Gap > r.Bound*(1+attainedWithin)
+	rounded := float64(r.Gap) <= o.roundingLevel
+	note(exceeds && rounded, "the bound is for exact arithmetic, and has fallen below the rounding error")
+	note(exceeds && !rounded, "the run exceeds the bound, which is a published formula for exact arithmetic and is not checked here")
 	note(o.exact != nil && !math.IsInf(float64(r.ExactMean), 1), "exact mean %s = bias %s + variance %s", cell(r.ExactMean, cli.Value), cell(r.ExactBias, cli.Value), cell(r.ExactVariance, cli.Value))
-	note(first.DualityGap != nil, "duality gap %s after %d steps", cell(r.DualityGap, cli.Upper), first.Steps)
+	note(first.DualityGap != nil && !first.Diverged, "duality gap %s after %d steps", cell(r.DualityGap, cli.Upper), first.Steps)
 	note(len(first.Restarts) > 0, "the first run restarted after steps %s", strings.ReplaceAll(strings.Trim(fmt.Sprint(first.Restarts), "[]"), " ", " and "))
 	return notes
 }

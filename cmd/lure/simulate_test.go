@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
@@ -28,6 +29,7 @@ type simulated struct {
 		Witness    *float64 `json:"witness_rate"`
 		ExactMean  *float64 `json:"exact_mean"`
 		Diverged   bool
+		Adjustment float64
 	}
 }
 
@@ -126,29 +128,66 @@ func TestSimulateOutputs(t *testing.T) {
 	clitest.Run(t, run, "simulate -method gm:alpha=1 -method gm").OK("diverged by step", "0.9")
 }
 
+func TestSimulateBlamesRoundingOnlyForRounding(t *testing.T) {
+	const blame = "below the rounding error"
+	for _, line := range []string{
+		"-problem counterexample -kappa 2 -method gm -steps 100", // stopped, under a bound of 1.9e214
+		"-problem counterexample -kappa 2 -method gm -steps 12",
+		"-dim 1 -method gm:alpha=0.21 -steps 77", // these attain their bounds
+		"-dim 1 -method gm:alpha=0.19 -steps 3",
+		"-dim 1 -method gm:alpha=0.197 -steps 500",
+		"-dim 1 -method gm-fast -steps 31",
+	} {
+		if report := clitest.Run(t, run, "simulate "+line).OK("bound from"); strings.Contains(report, blame) || strings.Contains(report, "exceeds") {
+			t.Errorf("%s:\n%s", line, report)
+		}
+	}
+	clitest.Run(t, run, "simulate -problem synthetic -dim 4 -method fgm -steps 3000").OK(blame)
+}
+
+func TestSimulateWarnsThatAWasAdjusted(t *testing.T) {
+	own := testenv.File(t, "own.json", `{"A": [[1.1, -0.1], [1, 0]], "B": [-0.05, 0], "C": [1, 0]}`)
+	for _, flags := range []string{"", "-json", "-problem witness", "-problem cycle -json"} {
+		r := clitest.Run(t, run, "simulate -steps 5 "+flags, "-method", own)
+		if r.OK(); strings.Count(r.Stderr, "one entry of A was changed") != 1 {
+			t.Errorf("%q: stderr %q", flags, r.Stderr)
+		}
+	}
+	results := simulateJSON(t, "-steps 5 -method fgm -method", own).Results
+	if results[0].Adjustment != 0 || results[1].Adjustment == 0 {
+		t.Errorf("the adjustments are %g and %g", results[0].Adjustment, results[1].Adjustment)
+	}
+}
+
 func TestSimulateRefusals(t *testing.T) {
 	for line, want := range map[string]string{
-		"-method gm -problem logistic":                        "-data FILE",
-		"-method gm -ridge 1":                                 "-ridge does not apply",
-		"-method gm -problem counterexample -dim 3":           "-dim does not apply",
-		"-method gm -noise gauss":                             "gaussian",
-		"-method gm -noise gaussian:sigma=-1":                 "σ = -1",
-		"-method gm -noise gaussian:sigma=x":                  "sigma",
-		"-method gm -noise relative:delta=1,direction=up":     "along",
-		"-method gm -noise bounded:delta=1":                   "feasible set",
-		"-method gm -noise minibatch:size=3":                  "minibatch",
-		"-method gm -set ball:radius=0":                       "radius 0",
-		"-method agd+ -mirror entropy":                        "-set simplex",
-		"-method gm -tol 1e-3":                                "duality gap",
-		"-method fgm -problem cycle":                          "m = 0",
-		"-method gm -steps 0":                                 "steps",
-		"-method gm -runs 1e6 -noise gaussian:sigma=1":        "limit",
-		"-method agd+ -problem witness":                       "agd+",
-		"-method gm -problem witness -noise gaussian:sigma=1": "-delta",
-		"-method gm -problem witness -delta -1":               "-1",
-		"-method gm -problem witness -set simplex":            "-set does not apply",
+		"-method gm -problem logistic":                                                "-data FILE",
+		"-method gm -ridge 1":                                                         "-ridge does not apply",
+		"-method gm -problem counterexample -dim 3":                                   "-dim does not apply",
+		"-method gm -noise gauss":                                                     "gaussian",
+		"-method gm -noise gaussian:sigma=-1":                                         "σ = -1",
+		"-method gm -noise gaussian:sigma=x":                                          "sigma",
+		"-method gm -noise relative:delta=1,direction=up":                             "along",
+		"-method gm -noise bounded:delta=1":                                           "feasible set",
+		"-method gm -noise minibatch:size=3":                                          "minibatch",
+		"-method gm -set ball:radius=0":                                               "radius 0",
+		"-method agd+ -mirror entropy":                                                "-set simplex",
+		"-method gm -tol 1e-3":                                                        "duality gap",
+		"-method primal-dual -tol 1e-3 -problem counterexample -m 1 -L 25 -delta 0.1": "have noise",
+		"-method monotone -tol 1e-3 -set simplex":                                     "over the simplex",
+		"-method fgm -problem cycle":                                                  "m = 0",
+		"-method gm -steps 0":                                                         "steps",
+		"-method gm -runs 1e6 -noise gaussian:sigma=1":                                "limit",
+		"-method agd+ -problem witness":                                               "agd+",
+		"-method gm -problem witness -noise gaussian:sigma=1":                         "-delta",
+		"-method gm -problem witness -delta -1":                                       "-1",
+		"-method gm -problem witness -set simplex":                                    "-set does not apply",
 	} {
 		clitest.Run(t, run, "simulate "+line).Refused(want)
+	}
+	r := clitest.Run(t, run, "simulate -problem counterexample -m 5 -L 25 -method primal-dual -tol 1e-3")
+	if r.Code != cli.ExitUsage || !strings.Contains(r.Stderr, "tuned for m = 5, above the problem's m = 1") {
+		t.Errorf("exit %d: %s", r.Code, r.Stderr)
 	}
 }
 
