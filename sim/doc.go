@@ -9,5 +9,6 @@
 //
 // Steps count from 1, and step 0 is the start. A step takes one gradient, or more
 // if the method has several stages. Where f* is not known, f itself stands in for
-// the gap. A result depends on the seed, and never on the number of jobs.
+// the gap, and the result's Warning says so. A result depends on the seed, and never on
+// the number of jobs.
 package sim

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/lureopt/lureopt/problem"
 )
 
 // valuesPerSample allows for what a result holds at each sample, besides the traces.
@@ -29,6 +31,9 @@ type Result struct {
 	Bounds []Bound
 	// Runs has the trace of each run.
 	Runs []Trace
+	// Warning is empty if the values below are gaps f − f*. Where f* is not known they
+	// are f itself, and it says so, with the reason and the remedy.
+	Warning string
 }
 
 // summarize takes the distinct traces of a method: one for each run, or one for all.
@@ -73,6 +78,21 @@ func summarize(traces []Trace, steps []int, options Options) *Result {
 		r.Rate = quantile(rates, 0.5)
 	}
 	return r
+}
+
+// unknownOptimumWarning returns the Warning of a result on p.
+func unknownOptimumWarning(p *problem.Problem) string {
+	if _, known := p.Optimum(); known {
+		return ""
+	}
+	warning := "the values are f itself, not the gap f − f*: " + p.Note()
+	switch {
+	case p.Set() != nil: // Over has searched for f*
+		return warning
+	case p.Class().M > 0:
+		return warning + "; run on the problem that Problem.Solve returns, or set problem.Options.Minimizer"
+	}
+	return warning + "; with m = 0, f* takes a given minimiser or a feasible set"
 }
 
 // quantile interpolates between sorted values, so that 0.5 gives the usual median,

@@ -13,7 +13,8 @@ import (
 	"github.com/lureopt/lureopt/problem"
 )
 
-// Run makes the runs of one method.
+// Run makes the runs of one method. They record the gap f − f* only if p knows f*: for
+// your own objective, give its minimiser or call [problem.Problem.Solve] first.
 func Run(ctx context.Context, method methods.Method, p *problem.Problem, options Options) (*Result, error) {
 	results, err := Compare(ctx, []methods.Method{method}, p, options)
 	if err != nil {
@@ -64,6 +65,7 @@ func Compare(ctx context.Context, all []methods.Method, p *problem.Problem, opti
 	conditions, bounded := options.conditions(p)
 	for i, method := range all {
 		results[i] = summarize(traces[i], steps, options)
+		results[i].Warning = unknownOptimumWarning(p)
 		if bounded {
 			results[i].Bounds = gapBounds(method, conditions, results[i].Steps)
 		}

@@ -264,3 +264,18 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestResultSaysWhenItHoldsNoGap(t *testing.T) {
+	class := lure.Class{M: 1, L: 1}
+	p := must(problem.New(optimize.Problem{
+		Func: func(x []float64) float64 { return 7 + (x[0]-2)*(x[0]-2)/2 },
+		Grad: func(dst, x []float64) { dst[0] = x[0] - 2 },
+	}, problem.Options{Class: class, Start: []float64{0}}))
+	gm, options := must(methods.Gradient(class)), sim.Options{Steps: 3}
+	if r := must(sim.Run(t.Context(), gm, p, options)); last(r.Median) != 7 || !strings.Contains(r.Warning, "Solve") {
+		t.Errorf("before Solve: median %g, warning %q", last(r.Median), r.Warning)
+	}
+	if r := must(sim.Run(t.Context(), gm, must(p.Solve(t.Context())), options)); last(r.Median) != 0 || r.Warning != "" {
+		t.Errorf("after Solve: median %g, warning %q", last(r.Median), r.Warning)
+	}
+}
