@@ -14,7 +14,7 @@ const module = "github.com/lureopt/lureopt/"
 
 // floors lists the packages from the bottom up. A folder's floor is that of all below it.
 var floors = [][]string{
-	{"internal/exact", "internal/dense", "internal/testenv"},
+	{"internal/exact", "internal/dense", "internal/output", "internal/testenv"},
 	{"internal/input"},
 	{"internal/table"},
 	{"lure", "sdp"},

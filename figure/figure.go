@@ -1,15 +1,12 @@
 package figure
 
 import (
-	"bytes"
-	"crypto/rand"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/lureopt/lureopt/internal/output"
 )
 
 // Figure is a [Chart], [RateChart], [Nyquist], [Map], [Contours] or [Grid].
@@ -54,43 +51,15 @@ func Write(w io.Writer, format Format, figure Figure) error {
 }
 
 // Save draws the figure to a file, in the format that its extension names. The
-// file is replaced whole or not at all.
+// file is replaced whole or not at all, and keeps its permissions.
 func Save(path string, figure Figure) error {
 	format, err := FormatOf(path)
 	if err != nil {
 		return err
 	}
-	var encoded bytes.Buffer
-	if err := Write(&encoded, format, figure); err != nil {
+	file, err := output.Prepare(path)
+	if err != nil {
 		return err
 	}
-	if err := replaceFile(path, encoded.Bytes()); err != nil {
-		if cause := errors.Unwrap(err); cause != nil {
-			err = cause // without the name of the temporary file
-		}
-		return &fs.PathError{Op: "write", Path: path, Err: err}
-	}
-	return nil
-}
-
-func replaceFile(path string, content []byte) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	mode := fs.FileMode(0o666)
-	if old, err := os.Stat(path); err == nil {
-		if !old.Mode().IsRegular() {
-			return os.WriteFile(path, content, mode) // a pipe or device must not be replaced
-		}
-		mode = old.Mode().Perm()
-	}
-	temporary := filepath.Join(filepath.Dir(path), "."+rand.Text()+".tmp")
-	err := os.WriteFile(temporary, content, mode)
-	if err == nil {
-		err = os.Rename(temporary, path)
-	}
-	if err != nil {
-		_ = os.Remove(temporary) // it may never have been made
-	}
-	return err
+	return file.Write(func(w io.Writer) error { return Write(w, format, figure) })
 }

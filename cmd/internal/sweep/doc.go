@@ -10,6 +10,6 @@
 //	note                                   why a point is invalid
 //	sweep                                  the number of points and a hash of the question
 //
-// A row depends only on its sweep and its index, so shards and resumed runs give
-// the bytes of an unbroken run.
+// Within one release a row depends only on its sweep and its index, so shards and
+// resumed runs give the bytes of an unbroken run.
 package sweep

@@ -1,12 +1,9 @@
 package sweep
 
 import (
-	"bytes"
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
@@ -38,7 +35,7 @@ func Merge(ctx context.Context, paths []string) (*Saved, error) {
 	for i := 1; i < len(s.Records); i++ {
 		// Printing compares NaN with NaN as equal.
 		if a, b := s.Records[i-1], s.Records[i]; a.Index == b.Index && fmt.Sprint(a) != fmt.Sprint(b) {
-			return nil, cli.Usagef("two rows with the index %d differ: leave out the table that was edited, or made on another kind of machine", a.Index)
+			return nil, cli.Usagef("two rows with the index %d differ: leave out the table that was edited, or made by another release or kind of machine", a.Index)
 		}
 	}
 	s.Records = slices.CompactFunc(s.Records, func(a, b Record) bool { return a.Index == b.Index })
@@ -105,23 +102,15 @@ func (s *Saved) Missing() error {
 // Write writes the rows as the sweep itself does. If the output holds other rows,
 // they are kept in a backup.
 func (s *Saved) Write(output *cli.Output, warn func(string)) error {
-	if output.IsFile() && !s.equalsFile(output.Path()) {
-		if err := backUp(output, warn); err != nil {
-			return err
-		}
+	if !output.IsFile() {
+		return output.Write(s.writeCSV)
 	}
-	return output.Write(s.writeCSV)
-}
-
-func (s *Saved) equalsFile(path string) bool {
-	file, err := os.Open(path)
+	file, err := openTable(output, warn)
 	if err != nil {
-		return false
+		return err
 	}
-	defer func() { _ = file.Close() }()
-	old, fresh := sha256.New(), sha256.New()
-	_, err = io.Copy(old, file)
-	return err == nil && s.writeCSV(fresh) == nil && bytes.Equal(old.Sum(nil), fresh.Sum(nil))
+	defer func() { _ = file.Close() }() // the new content is safe by then
+	return file.replace(s.writeCSV)
 }
 
 func (s *Saved) writeCSV(out io.Writer) error {

@@ -141,11 +141,14 @@ func (p *Plan) checkFamilies(ctx context.Context) error {
 	return nil
 }
 
-// hash covers all that a row depends on, and nothing else: not the shard, the
-// jobs, the outputs or how a number was spelled.
+// hash covers the question, and nothing else: not the shard, the jobs, the outputs or
+// how a number was spelled. Nor does it cover the release, the matrices of a built-in
+// method or any result. Those may change, and a row stays proved, so that a later
+// release can finish a table. What is hashed here for a given question must never change.
 func (p *Plan) hash() string {
+	const format = "0.1.0" // the release that defined the hash
 	h, r := sha256.New(), p.request
-	fmt.Fprintln(h, cli.Version, r.Rate.Analysis, r.Rate.Lift, r.Rate.Tolerance, r.Sensitivity)
+	fmt.Fprintln(h, format, r.Rate.Analysis, r.Rate.Lift, r.Rate.Tolerance, r.Sensitivity)
 	hashLists(h, r.Kappa, r.M, r.L, r.Delta)
 	if t := p.tunings; t != nil {
 		hashLists(h, t.kappa, t.m, t.l, t.delta, t.alpha, t.beta, t.gamma)

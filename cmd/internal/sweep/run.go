@@ -9,8 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -44,9 +42,14 @@ func (r Run) Do(ctx context.Context) error {
 	case r.Resume:
 		return cli.Usagef("-resume needs the file to finish: add -csv FILE")
 	case r.Table.Given():
-		return r.Table.Write(func(w io.Writer) error { return r.compute(ctx, table.NewWriter(w, r.Plan.Layout.header()...), 0) })
+		return r.Table.Write(r.whole(ctx))
 	}
 	return r.compute(ctx, nil, 0)
+}
+
+// whole returns how to write the table from its first row.
+func (r Run) whole(ctx context.Context) func(io.Writer) error {
+	return func(w io.Writer) error { return r.compute(ctx, table.NewWriter(w, r.Plan.Layout.header()...), 0) }
 }
 
 // compute writes the rows after the first skip to w, which may be nil.
@@ -85,27 +88,23 @@ func (r Run) compute(ctx context.Context, w *table.Writer, skip int) (err error)
 // toFile writes in place, unlike every other output, so that what is finished
 // outlives the process.
 func (r Run) toFile(ctx context.Context) error {
-	file, err := os.OpenFile(r.Table.Path(), os.O_RDWR|os.O_CREATE, 0o666)
+	file, err := openTable(r.Table, r.Warn)
 	if err != nil {
-		return r.Table.Failure(err)
+		return err
 	}
 	defer func() { _ = file.Close() }() // Sync has reported any error
-	if isLocked(file) {
-		return cli.Usagef("another sweep is writing %s: wait for it, or give each shard its own file", r.Table.Path())
-	}
 	total := r.Shard.Size(r.Plan.Layout.Points)
-	old, err := r.scan(ctx, file, func(Record) error { return nil })
+	old, err := r.scan(ctx, file.Content(), func(Record) error { return nil })
 	switch mismatch := new(mismatchError); {
 	case errors.As(err, mismatch) && r.Resume:
 		return cli.Usagef("cannot resume %s: %w", r.Table.Path(), err)
 	case errors.As(err, mismatch):
-		old, err = savedRows{}, backUp(r.Table, r.Warn)
+		old, err = savedRows{}, file.backUp()
 	case err != nil:
 	case r.Resume:
-		_, err = r.scan(ctx, file, r.Visit)
+		_, err = r.scan(ctx, file.Content(), r.Visit)
 	case old.count == total && total > 0: // the old rows stay until the new ones are whole
-		_ = file.Close() // Windows cannot replace an open file
-		return r.Table.Write(func(w io.Writer) error { return r.compute(ctx, table.NewWriter(w, r.Plan.Layout.header()...), 0) })
+		return file.replace(r.whole(ctx))
 	case old.count > 0:
 		return cli.Usagef("%s holds %d of this sweep's %d rows: add -resume to finish it, or remove it to start again", r.Table.Path(), old.count, total)
 	}
@@ -121,31 +120,13 @@ func (r Run) toFile(ctx context.Context) error {
 		w = table.NewWriter(lines, r.Plan.Layout.header()...)
 	}
 	err = r.compute(ctx, w, old.count)
-	if err = cmp.Or(err, r.Table.Failure(file.Truncate(lines.whole)), r.Table.Failure(file.Sync())); err == nil {
-		return nil
+	switch err = cmp.Or(err, r.Table.Failure(file.Truncate(lines.whole)), r.Table.Failure(file.Sync())); {
+	case file.Displaced():
+		return file.rescue()
+	case err != nil:
+		return cli.Partial(err, fmt.Sprintf("the finished rows are in %s, and the same command with -resume adds the rest", file.path))
 	}
-	if errors.Is(err, context.Canceled) {
-		err = errors.New("interrupted")
-	}
-	return fmt.Errorf("%w; the finished rows are in %s, and the same command with -resume adds the rest", err, r.Table.Path())
-}
-
-// lineWriter appends to a file, and knows where its last whole line ends.
-type lineWriter struct {
-	file        *os.File
-	size, whole int64
-}
-
-func (w *lineWriter) Write(p []byte) (int, error) {
-	if _, err := w.file.Seek(w.size, io.SeekStart); err != nil {
-		return 0, err
-	}
-	n, err := w.file.Write(p)
-	if i := bytes.LastIndexByte(p[:n], '\n'); i >= 0 {
-		w.whole = w.size + int64(i) + 1
-	}
-	w.size += int64(n)
-	return n, err
+	return nil
 }
 
 // savedRows is the part of a file that an unbroken run would have written too.
@@ -161,14 +142,16 @@ func mismatchf(format string, args ...any) error { return mismatchError{fmt.Erro
 
 // scan checks a file byte for byte. It ignores a last line with no end, which is
 // what a crash leaves.
-func (r Run) scan(ctx context.Context, file *os.File, visit func(Record) error) (saved savedRows, err error) {
+func (r Run) scan(ctx context.Context, content io.Reader, visit func(Record) error) (saved savedRows, err error) {
 	const maxLine = 1 << 16
-	const another = "it is from a different sweep (other methods, lists, -analysis, -lift, -tol or -sensitivity, or another release)"
+	const another = "it is from a different sweep (other methods, lists, -analysis, -lift, -tol or -sensitivity)"
 	layout := r.Plan.Layout
-	lines := bufio.NewReaderSize(io.NewSectionReader(file, 0, 1<<62), maxLine)
+	lines := bufio.NewReaderSize(content, maxLine)
 	header := strings.Join(layout.header(), ",") + "\n"
 	switch first, err := lines.ReadSlice('\n'); {
 	case string(first) == header:
+	case err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull):
+		return saved, err
 	case errors.Is(err, io.EOF) && strings.HasPrefix(header, strings.TrimRight(string(first), "\x00")):
 		return saved, nil
 	case bytes.HasPrefix(first, []byte(strings.Join(firstColumns, ",")+",")) && !bytes.HasSuffix(first, []byte("\r\n")):
@@ -229,42 +212,4 @@ func (p *Plan) withResults(saved Record) Record {
 	})
 	r.Note = saved.Note
 	return r
-}
-
-// backUp copies an output that holds the rows of a sweep to FILE.~N~, as
-// "cp --backup=numbered" names it, before it is overwritten.
-func backUp(output *cli.Output, warn func(string)) error {
-	if !output.IsFile() {
-		return nil
-	}
-	old, err := os.Open(output.Path())
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return output.Failure(err)
-	}
-	defer func() { _ = old.Close() }()
-	content := bufio.NewReader(old)
-	head, _ := content.Peek(256) // without the zeros, a table saved as UTF-16 is known too
-	if head = bytes.ReplaceAll(head, []byte{0}, nil); !bytes.Contains(head, []byte("verdict")) {
-		return nil
-	}
-	for n := 1; ; n++ {
-		path := fmt.Sprintf("%s.~%d~", output.Path(), n)
-		if _, err := os.Lstat(path); err == nil {
-			continue
-		}
-		backup, err := cli.NewOutput(path, io.Discard)
-		if err == nil {
-			err = backup.Write(func(w io.Writer) error {
-				_, err := content.WriteTo(w)
-				return err
-			})
-		}
-		if err != nil {
-			return fmt.Errorf("%s holds the rows of a sweep, which cannot be kept: %w", output.Path(), err)
-		}
-		warn(fmt.Sprintf("%s held the rows of a sweep; they are kept in %s", output.Path(), path))
-		return nil
-	}
 }
