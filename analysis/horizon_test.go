@@ -100,27 +100,27 @@ func TestHorizonEnclosesClosedForms(t *testing.T) {
 	encloses("item", classOf(10), last, distance, item.Bounds(methods.Conditions{Class: classOf(10), Distance: 1})[0].At(last)[0]) // Taylor and Drori
 }
 
+// At and near L = m the rounding of a method's entries outweighs what its theorem allows.
 func TestNoWorstCaseBreaksAPublishedBound(t *testing.T) {
-	const steps = 4
+	classes := []lure.Class{convex, {M: 0.6, L: 3}, {M: 3, L: 3}, {M: 0.7, L: 0.7}, {M: 3e-60, L: 3e-60}, {M: 49, L: math.Nextafter(49, 50)}, {M: 3, L: 3 + 1e-9}}
 	checked := 0
 	for _, entry := range methods.Catalogue() {
-		for _, class := range []lure.Class{convex, {M: 0.6, L: 3}} {
-			method, err := methods.New(entry.Name, methods.Setup{Class: class, Steps: steps, Distance: 1})
-			if err != nil || !method.Linear() {
-				continue
-			}
-			for _, bound := range method.Bounds(methods.Conditions{Class: class, Distance: 1}) {
-				options := analysis.HorizonOptions{}
-				if bound.Measure == lure.Distance {
-					options.Measure = lure.Distance
+		for i, class := range classes {
+			for _, steps := range []int{1, 4} {
+				method, err := methods.New(entry.Name, methods.Setup{Class: class, Steps: steps, Distance: 1})
+				if err != nil || !method.Linear() {
+					continue
 				}
-				if checked++; horizonOf(t, method, class, steps, options).Lower > bound.At(steps)[0]*(1+1e-12) {
-					t.Errorf("%s on %v breaks %s", entry.Name, class, bound.Source)
+				for _, bound := range method.Bounds(methods.Conditions{Class: class, Distance: 1}) {
+					b, err := analysis.Horizon(t.Context(), method.Schedule(), class, steps, analysis.HorizonOptions{Measure: bound.Measure})
+					if checked++; err != nil || b.Lower > bound.At(steps)[0]*(1+1e-12) || i < 2 && b.Upper > b.Lower*(1+1e-5) {
+						t.Errorf("%s on %v, N = %d: [%v, %v] against %v of %s, %v", entry.Name, class, steps, b.Lower, b.Upper, bound.At(steps)[0], bound.Source, err)
+					}
 				}
 			}
 		}
 	}
-	if checked < 15 {
+	if checked < 15*len(classes) {
 		t.Errorf("only %d bounds were checked", checked)
 	}
 }

@@ -3,11 +3,9 @@ package lure
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+	"github.com/lureopt/lureopt/internal/exact"
 )
 
 // maxStagesPerStep is the largest number of gradients that one step may take.
@@ -30,6 +28,11 @@ type Schedule struct {
 	start  []float64
 	steps  int
 	source func() Generator
+	// The entries without rounding. A generator has no list, and the one stage of a
+	// constant system repeats. Such a system is known to rest, and has no exactStart.
+	exactStart []exact.Number
+	listed     []exactStage
+	drift      float64
 }
 
 // A Generator turns its argument into the next stage. On the first call that has
@@ -52,7 +55,7 @@ func NewSchedule(start []float64, steps int, source func() Generator) (*Schedule
 	if source == nil {
 		return nil, errors.New("the source of stages is missing")
 	}
-	s := &Schedule{start: slices.Clone(start), steps: steps, source: source}
+	s := &Schedule{start: slices.Clone(start), exactStart: exact.Floats(start), steps: steps, source: source}
 	if _, err := s.Stages(1); err != nil {
 		return nil, err
 	}
@@ -63,46 +66,62 @@ func NewSchedule(start []float64, steps int, source func() Generator) (*Schedule
 // A nil start stands for the state that rests at y = 1 in all of them. A stage
 // without Output reports the next stage's query, and the last one uses its own C.
 func NewListedSchedule(start []float64, stages []Stage) (*Schedule, error) {
-	if len(stages) == 0 {
+	list := make([]Stage, len(stages))
+	for i := range list {
+		if list[i] = stages[i].clone(); list[i].Output == nil {
+			list[i].Output = slices.Clone(stages[min(i+1, len(list)-1)].C)
+		}
+	}
+	if start == nil {
+		return newListedSchedule(nil, list, nil)
+	}
+	if err := checkEntries("the start", start); err != nil {
+		return nil, err
+	}
+	return newListedSchedule(exact.Floats(start), list, nil)
+}
+
+// newListedSchedule keeps its arguments. Without entries, those of the list are exact.
+func newListedSchedule(start []exact.Number, list []Stage, entries []exactStage) (*Schedule, error) {
+	if len(list) == 0 {
 		return nil, errors.New("the list of stages is empty: it needs at least one")
 	}
-	order := stages[0].Order()
+	order := list[0].Order()
 	if err := checkOrder(order); err != nil {
 		return nil, err
 	}
-	if err := checkListLength(len(stages), order); err != nil {
+	if err := checkListLength(len(list), order); err != nil {
 		return nil, err
 	}
-	if stages[len(stages)-1].Partial {
+	if list[len(list)-1].Partial {
 		return nil, errors.New("the last stage is partial: it must end a step")
 	}
-	list, steps := make([]Stage, len(stages)), 0
-	for i := len(list) - 1; i >= 0; i-- {
-		list[i] = stages[i].clone()
-		if list[i].Output == nil {
-			list[i].Output = slices.Clone(stages[min(i+1, len(list)-1)].C)
-		}
+	s := &Schedule{exactStart: start, listed: entries, source: func() Generator {
+		next := 0
+		return func(stage *Stage) { *stage, next = list[next], next+1 }
+	}}
+	for i := len(list) - 1; i >= 0; i-- { // a wrong C is to be named before the output row that copies it
 		if err := list[i].check(order); err != nil {
 			return nil, fmt.Errorf("stage %d: %w", i+1, err)
 		}
 		if !list[i].Partial {
-			steps++
+			s.steps++
 		}
 	}
-	if start == nil {
-		start = commonRest(list)
+	if entries == nil {
+		s.listed = mapped(list, func(stage Stage) exactStage { return stage.exact() })
 	}
-	if len(start) != order {
+	if start == nil {
+		s.exactStart = commonRest(list, s.listed)
+	}
+	if s.start = roundedVector(s.exactStart); len(s.start) != order {
 		return nil, fmt.Errorf("the start has %d entries: at order %d it must have %[2]d", len(start), order)
 	}
-	s, err := NewSchedule(start, steps, func() Generator {
-		next := 0
-		return func(stage *Stage) { *stage, next = list[next], next+1 }
-	})
-	if err != nil {
-		return nil, err
+	err := checkEntries("the start", s.start)
+	if err == nil {
+		_, s.drift, err = s.walk(s.steps)
 	}
-	if _, err := s.Stages(steps); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -115,39 +134,9 @@ func checkListLength(stages, order int) error {
 	return nil
 }
 
-// commonRest solves Av = v and Cv = 1 for all stages at once, by least squares.
-func commonRest(stages []Stage) []float64 {
-	n := stages[0].Order()
-	equations, sides := mat.NewDense(len(stages)*(n+1), n, nil), mat.NewVecDense(len(stages)*(n+1), nil)
-	for k, stage := range stages {
-		top := k * (n + 1)
-		for i := range n {
-			equations.SetRow(top+i, stage.A[i*n:][:n])
-			equations.Set(top+i, i, stage.A[i*n+i]-1)
-		}
-		equations.SetRow(top+n, stage.C)
-		sides.SetVec(top+n, 1)
-	}
-	rest := make([]float64, n)
-	var svd mat.SVD
-	if svd.Factorize(equations, mat.SVDThin) && svd.Rank(1e-12) > 0 {
-		svd.SolveVecTo(mat.NewVecDense(n, rest), sides, svd.Rank(1e-12))
-	}
-	for i, x := range rest { // most starts are made of 0 and 1
-		if whole := math.Round(x); math.Abs(x-whole) < 1e-12*floats.Norm(rest, math.Inf(1)) {
-			rest[i] = whole + 0 // adding 0 clears the sign of −0
-		}
-	}
-	return rest
-}
-
 // Schedule returns the constant system as a time-varying one, which starts at the
 // fixed point and reports its next query y.
-func (s *System) Schedule() *Schedule {
-	return &Schedule{start: s.fixed, source: func() Generator {
-		return func(stage *Stage) { stage.A, stage.B, stage.C, stage.Output = s.a, s.b, s.c, s.c }
-	}}
-}
+func (s *System) Schedule() *Schedule { return s.reporting(s.exactC, s.c) }
 
 // Order returns the number of states.
 func (s *Schedule) Order() int { return len(s.start) }
@@ -172,47 +161,37 @@ func (s *Schedule) CheckSteps(steps int) error {
 // Stages returns copies of the stages of the first steps, having checked that they
 // are finite and do not depend on the origin.
 func (s *Schedule) Stages(steps int) ([]Stage, error) {
+	stages, _, err := s.walk(steps)
+	return stages, err
+}
+
+// walk is Stages, and also returns their drift.
+func (s *Schedule) walk(steps int) (stages []Stage, drift float64, err error) {
 	if err := s.CheckSteps(steps); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	if err := checkListLength(steps, s.Order()); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	var stages []Stage
-	cursor, rest := s.Cursor(), s.start
+	cursor, rest := s.Cursor(), s.exactStart
 	for inStep := 1; cursor.done < steps; inStep++ {
 		stage := cursor.Next()
-		err := stage.check(s.Order())
-		if err == nil {
-			rest, err = stage.carry(rest)
+		if err = stage.check(s.Order()); err == nil && rest != nil {
+			var miss float64
+			rest, miss, err = s.entries(len(stages), stage).carry(rest, !stage.Partial)
+			drift = max(drift, miss)
 		}
 		if err == nil && inStep > maxStagesPerStep {
 			err = fmt.Errorf("its step does not end: a step has at most %d stages", maxStagesPerStep)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("stage %d: %w", len(stages)+1, err)
+			return nil, 0, fmt.Errorf("stage %d: %w", len(stages)+1, err)
 		}
 		if stages = append(stages, stage.clone()); !stage.Partial {
 			inStep = 0
 		}
 	}
-	return stages, nil
-}
-
-// carry takes the state of a run that rests at x* = 1 through the stage.
-func (s *Stage) carry(rest []float64) ([]float64, error) {
-	const complaint = "started at the minimiser x*, the method %s %.12g·x*: the start, A, C and the output row must keep it at x*"
-	next := make([]float64, len(rest))
-	for i := range next {
-		next[i] = floats.Dot(s.A[i*len(rest):][:len(rest)], rest)
-	}
-	if y := floats.Dot(s.C, rest); !(math.Abs(y-1) <= roundingAllowance) {
-		return nil, fmt.Errorf(complaint, "asks for the gradient at", y)
-	}
-	if x := floats.Dot(s.Output, next); !s.Partial && !(math.Abs(x-1) <= roundingAllowance) {
-		return nil, fmt.Errorf(complaint, "reports", x)
-	}
-	return next, nil
+	return stages, drift, nil
 }
 
 // Cursor yields the stages of one run. It belongs to one goroutine.

@@ -48,41 +48,39 @@ type WorstCase struct {
 
 // CheckHorizon returns the error that Horizon would, and solves nothing.
 func CheckHorizon(schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) error {
-	_, err := horizonStages(schedule, class, steps, options)
+	_, err := horizonRun(schedule, class, steps, options)
 	return err
 }
 
-func horizonStages(schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) ([]lure.Stage, error) {
+func horizonRun(schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (lure.Run, error) {
 	switch m := options.Measure; {
 	case schedule == nil || schedule.Order() == 0:
-		return nil, errors.New("there is no method to analyse")
+		return lure.Run{}, errors.New("there is no method to analyse")
 	case m != "" && m != lure.Gap && m != lure.Distance && m != lure.GradientNorm:
-		return nil, fmt.Errorf("unknown measure %.40q: it must be %s, %s or %s", m, lure.Gap, lure.Distance, lure.GradientNorm)
+		return lure.Run{}, fmt.Errorf("unknown measure %.40q: it must be %s, %s or %s", m, lure.Gap, lure.Distance, lure.GradientNorm)
 	case steps > MaxGradients:
-		return nil, fmt.Errorf("%d steps is out of range: a horizon takes at most %d gradients", steps, MaxGradients)
+		return lure.Run{}, fmt.Errorf("%d steps is out of range: a horizon takes at most %d gradients", steps, MaxGradients)
 	}
 	if err := cmp.Or(class.CheckConvex(), lmi.CheckDelta(options.Delta)); err != nil {
-		return nil, err
+		return lure.Run{}, err
 	}
-	stages, err := schedule.Stages(steps)
-	if len(stages) > MaxGradients {
-		return nil, fmt.Errorf("%d steps is out of range: they take %d gradients, and a horizon takes at most %d", steps, len(stages), MaxGradients)
+	run, err := schedule.Run(class, steps)
+	if len(run.Passes) > MaxGradients {
+		return lure.Run{}, fmt.Errorf("%d steps is out of range: they take %d gradients, and a horizon takes at most %d", steps, len(run.Passes), MaxGradients)
 	}
-	return stages, err
+	return run, err
 }
 
 // Horizon brackets the worst case after the given number of steps, over the class,
 // which may have m = 0, over all admissible noise and in any dimension.
 //
-// Both bounds are checked exactly, for the method y = x₀ + Cξ that starts from ξ = 0
-// and has the schedule's float64 entries. That is the schedule's own run, less any
-// dependence on the origin that rounding has left in it.
+// Both bounds are checked exactly, for the entries of [lure.Schedule.Run].
 func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (WorstCase, error) {
-	stages, err := horizonStages(schedule, class, steps, options)
+	run, err := horizonRun(schedule, class, steps, options)
 	if err != nil {
 		return WorstCase{}, err
 	}
-	course, err := lmi.NewCourse(ctx, stages, class, options.Delta, options.Measure != lure.Distance)
+	course, err := lmi.NewCourse(ctx, run, class, options.Delta, options.Measure != lure.Distance)
 	if err != nil {
 		return WorstCase{}, err
 	}

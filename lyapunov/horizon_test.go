@@ -33,7 +33,7 @@ func TestSensitivityNeedsAPositiveV(t *testing.T) {
 
 // One step of length 1 from x₀ = 1 on F(0, 1), with the signals x₀, p₀, e₀ and p₁.
 func TestRealiseAcceptsOnlyWhatTheClassAllows(t *testing.T) {
-	stages, err := momentumSystem(t, 1, 0, 0).Schedule().Stages(1)
+	stages, err := momentumSystem(t, 1, 0, 0).Schedule().Run(lure.Class{L: 1}, 1)
 	if err != nil {
 		t.Fatal(err)
 	}

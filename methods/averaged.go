@@ -35,7 +35,7 @@ func (s sgd) method(name string) (Method, error) {
 		return order - 1
 	}
 	velocity, mean, anchor := index(s.delta != nil), index(s.averaged), index(s.lambda != 0)
-	return generated(name, order, 0, func() lure.Generator {
+	method, err := generated(name, order, 0, func() lure.Generator {
 		// θ moves by move·ξ − γu, and state i by share[i] times that.
 		k, move, share := 0, make([]float64, order), make([]float64, order)
 		projections := []lure.Projection{{Row: make([]float64, order), Column: share}}
@@ -68,6 +68,10 @@ func (s sgd) method(name string) (Method, error) {
 			stage.Projections = projections
 		}
 	})
+	if s.averaged {
+		method.point = "mean"
+	}
+	return method, err
 }
 
 // AveragedSGD returns AvSGD: gradient steps of length γ, reporting their mean.

@@ -56,6 +56,11 @@ func (g *Guarantee) varianceAt(k int) float64 {
 // roundingSlack lets a condition that holds with equality survive rounding.
 const roundingSlack = 1e-14
 
+// entryRounding is the share of the distance that a step may leave only because its
+// entries are rounded. At L = m a theorem promises 0, which a step such as 1/3 misses by
+// this much. So no factor of a bound is taken to be less.
+const entryRounding = 0x1p-50
+
 // within reports whether f lies in the given class.
 func (c Conditions) within(class lure.Class) bool {
 	return c.Class.M >= class.M && c.Class.L <= class.L
@@ -67,7 +72,7 @@ func (c Conditions) plain(class lure.Class) bool {
 }
 
 // Bound is a published guarantee. It is a formula for exact arithmetic, not a
-// checked proof.
+// checked proof. Where it would vanish, it allows for the rounding of the method's entries.
 type Bound struct {
 	Source  string
 	Measure lure.Measure

@@ -19,7 +19,8 @@ import (
 )
 
 const (
-	fileVersion   = 1
+	// fileVersion is the newest. A file is written at the oldest version that has its keys.
+	fileVersion   = 2
 	maxNameLength = 200
 	// maxMatrixText is the length of the largest matrix with the longest entries.
 	maxMatrixText = lure.MaxOrder * lure.MaxOrder * (exact.MaxDigits + 100)
@@ -33,23 +34,23 @@ const (
 // scalar. A JSON number denotes its nearest float64, and a string its exact
 // value. Keys may be in any letter case. "name", "description", "version" and a
 // zero "D" are optional, and no other key is allowed. A file without a name gets
-// the given one.
+// the given one. The method reports its next query y = Cξ, or, from version 2 on, the
+// point given by a row "output".
 //
 // A method that varies in time has "steps" in place of A, B and C:
 //
 //	{"steps": [{"A": 1, "B": -1.5, "C": 1}, {"A": 1, "B": "-4/3", "C": 1}]}
 //
-// Each is a [lure.Stage], with an optional "output" row and "partial" flag, and
-// there may be a "start"; see [lure.NewListedSchedule]. Here every entry denotes its
-// nearest float64.
+// Each is a [lure.RationalStage], with an optional "output" row and "partial" flag, and
+// there may be a "start"; see [lure.NewListedSchedule].
 func Decode(name string, data []byte) (Method, error) {
-	fields, err := decodeObject(data, "A", "B", "C", "D", "steps", "start", "name", "description", "version")
+	fields, err := decodeObject(data, "A", "B", "C", "D", "output", "steps", "start", "name", "description", "version")
 	if err != nil {
 		return Method{}, err
 	}
 	if version, ok := fields["version"]; ok {
-		if n, err := strconv.ParseFloat(strings.Trim(string(version), `"`), 64); err != nil || n != fileVersion {
-			return Method{}, fmt.Errorf("the file has version %.20s: this release reads version %d", version, fileVersion)
+		if n, err := strconv.ParseFloat(strings.Trim(string(version), `"`), 64); err != nil || n != 1 && n != fileVersion {
+			return Method{}, fmt.Errorf("the file has version %.20s: this release reads versions 1 to %d", version, fileVersion)
 		}
 	}
 	if raw, ok := fields["name"]; ok {
@@ -60,11 +61,7 @@ func Decode(name string, data []byte) (Method, error) {
 		name = cmp.Or(strings.TrimSpace(own), name)
 	}
 	if fields["steps"] != nil || fields["start"] != nil {
-		schedule, err := decodeSchedule(fields)
-		if err != nil {
-			return Method{}, err
-		}
-		return CustomSchedule(name, schedule), nil
+		return decodeSteps(name, fields)
 	}
 	a, b, c, err := decodeMatrices(fields)
 	if err != nil {
@@ -74,7 +71,38 @@ func Decode(name string, data []byte) (Method, error) {
 	if err != nil {
 		return Method{}, err
 	}
-	return Custom(name, system), nil
+	return reporting(Custom(name, system), fields)
+}
+
+// reporting gives a constant method the file's output row, if there is one.
+func reporting(method Method, fields map[string]json.RawMessage) (Method, error) {
+	output, err := optionalVector(fields, "output")
+	if output != nil && err == nil {
+		method.schedule, err = method.system.Reporting(output)
+	}
+	if err != nil {
+		return Method{}, err
+	}
+	_, _, c := method.system.Rational()
+	switch method.output = output; {
+	case output == nil:
+	case sameRow(output, firstState(len(c))):
+		method.point = iteratePoint
+	case !sameRow(output, c):
+		method.point = outputPoint
+	}
+	return method, nil
+}
+
+// firstState returns the row (1, 0, …, 0).
+func firstState(order int) []*big.Rat {
+	row := make([]exact.Number, order)
+	row[0] = exact.One()
+	return exact.Rats(row)
+}
+
+func sameRow(x, y []*big.Rat) bool {
+	return slices.EqualFunc(x, y, func(a, b *big.Rat) bool { return a.Cmp(b) == 0 })
 }
 
 var nameRule = fmt.Sprintf("it must be one line of text, of at most %d characters", maxNameLength)
@@ -207,8 +235,8 @@ func decodeEntry(raw json.RawMessage) (*big.Rat, error) {
 	return new(big.Rat).SetFloat64(x), nil
 }
 
-// Encode returns the file from which [Decode] rebuilds exactly the method's name
-// and system.
+// Encode returns the file from which [Decode] rebuilds exactly the method's name,
+// its system and the point that it reports.
 func Encode(method Method) ([]byte, error) {
 	if method.System() == nil {
 		return nil, fmt.Errorf("%s has no constant system (A, B, C) to save", method.Name())
@@ -221,17 +249,24 @@ func Encode(method Method) ([]byte, error) {
 		return nil, err
 	}
 	a, b, c := method.System().Rational()
+	output := method.output
+	if output == nil && method.point != queryPoint {
+		output = firstState(len(c))
+	}
 	var rows []string
-	for _, row := range append(a, b, c) {
+	for _, row := range append(a, b, c, output) {
 		text, err := encodeRow(row)
 		if err != nil {
 			return nil, err
 		}
 		rows = append(rows, text)
 	}
-	const layout = "{\n  \"version\": %d,\n  \"name\": %s,\n  \"A\": [%s],\n  \"B\": %s,\n  \"C\": %s\n}\n"
-	n := len(b)
-	return fmt.Appendf(nil, layout, fileVersion, name, strings.Join(rows[:n], ",\n        "), rows[n], rows[n+1]), nil
+	const layout = "{\n  \"version\": %d,\n  \"name\": %s,\n  \"A\": [%s],\n  \"B\": %s,\n  \"C\": %s%s\n}\n"
+	n, version, more := len(b), 1, ""
+	if output != nil && !sameRow(output, c) {
+		version, more = 2, ",\n  \"output\": "+rows[n+2]
+	}
+	return fmt.Appendf(nil, layout, version, name, strings.Join(rows[:n], ",\n        "), rows[n], rows[n+1], more), nil
 }
 
 func encodeRow(row []*big.Rat) (string, error) {

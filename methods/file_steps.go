@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/lureopt/lureopt/lure"
 )
@@ -15,22 +16,42 @@ const maxFileStages = 100_000
 
 const stepsShape = `write "steps": [{"A": [[…], …], "B": […], "C": […]}, …]`
 
-// decodeSchedule reads the fields of a file that varies in time.
-func decodeSchedule(fields map[string]json.RawMessage) (*lure.Schedule, error) {
+// decodeSteps reads the fields of a file that varies in time.
+func decodeSteps(name string, fields map[string]json.RawMessage) (Method, error) {
+	stages, err := decodeStages(fields)
+	if err != nil {
+		return Method{}, err
+	}
+	start, err := optionalVector(fields, "start")
+	if err != nil {
+		return Method{}, err
+	}
+	schedule, err := lure.NewRationalSchedule(start, stages)
+	if err != nil {
+		return Method{}, err
+	}
+	method := CustomSchedule(name, schedule)
+	if !slices.ContainsFunc(stages, func(s lure.RationalStage) bool { return s.Output != nil }) {
+		method.point = queryPoint
+	}
+	return method, nil
+}
+
+func decodeStages(fields map[string]json.RawMessage) ([]lure.RationalStage, error) {
 	raw := fields["steps"]
 	if raw == nil {
 		return nil, errors.New(`the key "start" goes with "steps" only: a constant method starts at its fixed point`)
 	}
-	for _, key := range []string{"A", "B", "C", "D"} {
+	for _, key := range []string{"A", "B", "C", "D", "output"} {
 		if fields[key] != nil {
-			return nil, fmt.Errorf(`the file has both "steps" and %q: give A, B and C either once, or in each of the steps`, key)
+			return nil, fmt.Errorf(`the file has both "steps" and %q: give A, B, C and the output row either once, or in each of the steps`, key)
 		}
 	}
 	decoder := json.NewDecoder(bytes.NewReader(raw))
 	if token, err := decoder.Token(); err != nil || token != json.Delim('[') {
 		return nil, fmt.Errorf(`"steps" is %.20s, not a list: %s`, raw, stepsShape)
 	}
-	var stages []lure.Stage
+	var stages []lure.RationalStage
 	for decoder.More() {
 		if len(stages) == maxFileStages {
 			return nil, fmt.Errorf(`"steps" is too long: it may have %d stages`, maxFileStages)
@@ -45,51 +66,31 @@ func decodeSchedule(fields map[string]json.RawMessage) (*lure.Schedule, error) {
 		}
 		stages = append(stages, stage)
 	}
-	start, err := optionalVector(fields, "start")
-	if err != nil {
-		return nil, err
-	}
-	return lure.NewListedSchedule(start, stages)
+	return stages, nil
 }
 
-func decodeStage(text json.RawMessage) (stage lure.Stage, err error) {
+func decodeStage(text json.RawMessage) (stage lure.RationalStage, err error) {
 	fields, err := decodeObject(text, "A", "B", "C", "D", "output", "partial")
 	if err != nil {
 		return stage, err
 	}
-	a, b, c, err := decodeMatrices(fields)
-	if err != nil {
+	if stage.A, stage.B, stage.C, err = decodeMatrices(fields); err != nil {
 		return stage, err
-	}
-	for i, row := range a {
-		if len(row) != len(a) {
-			return stage, fmt.Errorf("row %d of A has %d entries: with %d rows it must have %[3]d", i+1, len(row), len(a))
-		}
-		stage.A = append(stage.A, roundedEntries(row)...)
 	}
 	if raw, ok := fields["partial"]; ok {
 		if stage.Partial = string(raw) == "true"; !stage.Partial && string(raw) != "false" {
 			return stage, fmt.Errorf(`"partial" is %.20s: it must be true or false`, raw)
 		}
 	}
-	stage.B, stage.C = roundedEntries(b), roundedEntries(c)
 	stage.Output, err = optionalVector(fields, "output")
 	return stage, err
 }
 
-// optionalVector returns nil if the key is absent.
-func optionalVector(fields map[string]json.RawMessage, key string) ([]float64, error) {
+// optionalVector returns nil only if the key is absent.
+func optionalVector(fields map[string]json.RawMessage, key string) ([]*big.Rat, error) {
 	if fields[key] == nil {
 		return nil, nil
 	}
 	vector, err := decodeVector(key, fields[key])
-	return roundedEntries(vector), err
-}
-
-func roundedEntries(entries []*big.Rat) []float64 {
-	values := make([]float64, len(entries))
-	for i, entry := range entries {
-		values[i], _ = entry.Float64()
-	}
-	return values
+	return append([]*big.Rat{}, vector...), err
 }

@@ -26,12 +26,13 @@ func InformationTheoretic(class lure.Class) (Method, error) {
 			setPair(stage, beta, q*delta*beta, -delta/class.L, (1-q*delta)*beta, (delta-1)/class.L)
 		}
 	})
+	method.point = "z"
 	method.bounds = func(c Conditions) []Bound {
 		if !c.plain(class) {
 			return nil
 		}
 		return []Bound{{Source: "Taylor and Drori 2021", Measure: lure.Distance, values: func() func(int) float64 {
-			weight := itemWeight{q: q, below: 1}
+			weight := itemWeight{q: q, below: 1, slack: 2 * entryRounding}
 			return func(int) float64 {
 				weight.next()
 				return c.Distance * math.Sqrt(weight.below/(weight.below+q*weight.above))
@@ -47,6 +48,7 @@ func InformationTheoretic(class lure.Class) (Method, error) {
 //	A⁺ = ((1 + q)A + 2(1 + √((1 + A)(1 + qA))))/(1 − q)².
 type itemWeight struct {
 	q, above, below float64
+	slack           float64 // added to 1 − q
 }
 
 // next moves to A⁺, and returns β = A/((1 − q)A⁺) and
@@ -56,6 +58,6 @@ func (w *itemWeight) next() (beta, delta float64) {
 	growth := w.below + math.Sqrt((w.below+w.above)*(w.below+q*w.above))
 	top := (1+q)*w.above + 2*growth
 	beta, delta = (1-q)*w.above/top, growth/((1+q)*w.below+q*w.above)
-	w.above, w.below = 1, max(w.below*(1-q)*(1-q)/top, negligible)
+	w.above, w.below = 1, max(w.below*(1-q+w.slack)*(1-q+w.slack)/top, negligible)
 	return beta, delta
 }

@@ -1,6 +1,7 @@
 package methods
 
 import (
+	"math/big"
 	"slices"
 	"strconv"
 
@@ -12,6 +13,8 @@ type Method struct {
 	name     string
 	system   *lure.System
 	schedule *lure.Schedule
+	point    string
+	output   []*big.Rat // of a constant method's file
 	extras   Additions
 	momentum *Parameters
 	rate     *float64
@@ -45,7 +48,7 @@ type Parameters struct {
 
 // Custom returns a user's own constant system as a method.
 func Custom(name string, system *lure.System) Method {
-	method := Method{name: name, system: system}
+	method := Method{name: name, system: system, point: queryPoint}
 	if system != nil {
 		method.schedule = system.Schedule()
 	}
@@ -54,8 +57,16 @@ func Custom(name string, system *lure.System) Method {
 
 // CustomSchedule returns a user's own time-varying system as a method.
 func CustomSchedule(name string, schedule *lure.Schedule) Method {
-	return Method{name: name, schedule: schedule}
+	return Method{name: name, schedule: schedule, point: outputPoint}
 }
+
+// The usual names of a reported point.
+const iteratePoint, queryPoint, outputPoint = "x", "y", "output"
+
+// Point names the point that the method reports, at which a horizon and a simulation
+// measure it: "x" for its iterate, which is its first state; "y" for the point of its next
+// gradient; "z" for the second sequence of item; "mean"; or "output" for a row of the user's.
+func (m Method) Point() string { return m.point }
 
 // Name returns the method's spec, such as "rmm:nu=0.5", or a custom method's name.
 func (m Method) Name() string { return m.name }
@@ -127,7 +138,7 @@ func generated(name string, order, steps int, source func() lure.Generator) (Met
 	if err != nil {
 		return Method{}, err
 	}
-	return Method{name: name, schedule: schedule}, nil
+	return Method{name: name, schedule: schedule, point: iteratePoint}, nil
 }
 
 // repeating returns the constant system, whose first state is a point and whose

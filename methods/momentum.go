@@ -52,7 +52,7 @@ func gradient(name string, class lure.Class, alpha float64) (Method, error) {
 }
 
 func gradientRate(class lure.Class, alpha float64) float64 {
-	return max(math.Abs(1-alpha*class.M), math.Abs(1-alpha*class.L))
+	return max(math.Abs(math.FMA(alpha, class.M, -1)), math.Abs(math.FMA(alpha, class.L, -1)))
 }
 
 func gradientBounds(c Conditions, alpha float64) []Bound {
@@ -93,7 +93,7 @@ func FastGradient(class lure.Class) (Method, error) {
 			return nil
 		}
 		first := (class.L + class.M) * c.Distance * c.Distance / 2
-		return []Bound{formula("Nesterov 2004", lure.Gap, func(k float64) float64 { return first * power(fastest(class).rho, k) })}
+		return []Bound{formula("Nesterov 2004", lure.Gap, func(k float64) float64 { return first * power(max(fastest(class).rho, entryRounding), k) })}
 	}
 	return method, err
 }

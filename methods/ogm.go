@@ -28,6 +28,7 @@ func OptimizedGradient(class lure.Class, steps int) (Method, error) {
 			theta = next
 		}
 	})
+	method.point = queryPoint
 	method.bounds = func(c Conditions) []Bound {
 		if !c.plain(lure.Class{L: class.L}) {
 			return nil

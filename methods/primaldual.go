@@ -113,8 +113,8 @@ func primalDual(name string, class lure.Class, ridge float64) (Method, error) {
 			return nil
 		}
 		gradient := cmp.Or(c.Gradient, c.Class.L*c.Distance)
-		firstGap, bias := gradient*gradient*(1/m-1/smoothness)/2, ridge*c.Distance*c.Distance/2
-		return []Bound{formula(firstPrinciples, lure.Gap, func(k float64) float64 { return firstGap*power(1-ratio, k-1) + bias })}
+		firstGap, bias := gradient*gradient*max(1/m-1/smoothness, entryRounding/m)/2, ridge*c.Distance*c.Distance/2
+		return []Bound{formula(firstPrinciples, lure.Gap, func(k float64) float64 { return firstGap*power(max(1-ratio, entryRounding), k-1) + bias })}
 	}
 	return method, err
 }

@@ -88,12 +88,15 @@ func strongBounds(c Conditions, class lure.Class, ratios ratioStream) []Bound {
 	if !c.within(class) {
 		return nil
 	}
-	first, fastest := (class.L-class.M)*c.Distance*c.Distance/2, math.Sqrt(class.M/class.L)*(1+roundingSlack)
+	first, fastest := max(class.L-class.M, entryRounding*class.L)*c.Distance*c.Distance/2, math.Sqrt(class.M/class.L)*(1+roundingSlack)
 	bound := func(source string, expected bool, term func(k int, theta float64) float64) Bound {
 		return Bound{Source: agdPlusPaper + source, Measure: lure.Gap, OnMean: expected, values: func() func(int) float64 {
-			stream, mean, valid := ratios, 0.0, true
+			stream, mean, inverse, valid := ratios, 0.0, 1.0, true
 			return func(k int) float64 {
-				theta, inverse := stream.next()
+				theta, _ := stream.next()
+				if k > 1 {
+					inverse = max(inverse*max(1-theta, entryRounding), negligible)
+				}
 				if valid = valid && (k == 1 || theta <= fastest); !valid {
 					return math.Inf(1)
 				}

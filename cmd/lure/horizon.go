@@ -146,6 +146,17 @@ func (s *horizonStudy) published(method methods.Method, steps int) (least float6
 	return least, source
 }
 
+// reconcile keeps the published bound from lying below what is attained. A tight theorem
+// can, by the rounding of its formula and of the method's entries, and is then rounded up.
+// One that misses by more does not hold for this method.
+func (c *horizonCase) reconcile() {
+	const rounding = 1e-9
+	if c.lower > c.bound*(1+rounding) {
+		c.bound, c.source = math.Inf(1), ""
+	}
+	c.bound = max(c.bound, c.lower)
+}
+
 // solve brackets every case, the longest first.
 func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, total int)) error {
 	var queue []*horizonCase
@@ -175,6 +186,7 @@ func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, to
 			}
 			b, err := analysis.Horizon(ctx, c.method.Schedule(), s.class, c.steps, options)
 			c.lower, c.upper = b.Lower, b.Upper
+			c.reconcile()
 			return err
 		})
 	}

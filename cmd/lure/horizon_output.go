@@ -26,6 +26,7 @@ type horizonJSON struct {
 
 type horizonResultJSON struct {
 	Method string    `json:"method"`
+	Point  string    `json:"point"`
 	Upper  cli.Float `json:"upper"`
 	Lower  cli.Float `json:"lower"`
 	Bound  cli.Float `json:"bound"`
@@ -50,7 +51,7 @@ func (s *horizonStudy) json() horizonJSON {
 	out := horizonJSON{M: s.class.M, L: s.class.L, Delta: s.options.Delta, Steps: s.steps, Measure: s.options.Measure, Quantity: s.quantity()}
 	for _, cases := range s.cases {
 		c := cases[len(cases)-1]
-		result := horizonResultJSON{Method: c.method.Name(), Upper: cli.Float(c.upper), Lower: cli.Float(c.lower), Bound: cli.Float(c.bound)}
+		result := horizonResultJSON{Method: c.method.Name(), Point: c.method.Point(), Upper: cli.Float(c.upper), Lower: cli.Float(c.lower), Bound: cli.Float(c.bound)}
 		if c.source != "" {
 			result.Source = &c.source
 		}
@@ -68,7 +69,7 @@ func (s *horizonStudy) report(w io.Writer) {
 	}
 	fmt.Fprintf(w, "Worst %s%s at step %d, %s\n", s.quantity(), remark, s.steps, s.setting())
 	columns := cli.Columns(w)
-	fmt.Fprintln(columns, "method\tattained\tproved\tpublished")
+	fmt.Fprintln(columns, "method\tpoint\tattained\tproved\tpublished")
 	for _, cases := range s.cases {
 		c, upper, bound := cases[len(cases)-1], "none", "none applies"
 		if !math.IsInf(c.upper, 1) {
@@ -77,7 +78,7 @@ func (s *horizonStudy) report(w io.Writer) {
 		if c.source != "" {
 			bound = fmt.Sprintf("≤ %s (%s)", digits.Upper(c.bound), c.source)
 		}
-		fmt.Fprintf(columns, "%s\t≥ %s\t%s\t%s\n", cli.OneLine(c.method.Name()), digits.Lower(c.lower), upper, bound)
+		fmt.Fprintf(columns, "%s\t%s\t≥ %s\t%s\t%s\n", cli.OneLine(c.method.Name()), cli.OneLine(c.method.Point()), digits.Lower(c.lower), upper, bound)
 	}
 	_ = columns.Flush() // cli.Run notices a failed write
 }

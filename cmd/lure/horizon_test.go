@@ -9,12 +9,15 @@ import (
 
 	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
 	"github.com/lureopt/lureopt/internal/testenv"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
 )
 
 type horizonAnswer struct {
 	Upper, Lower float64
 	Bound        *float64
 	Steps        int
+	Point        string
 	Results      []struct{ Upper float64 }
 }
 
@@ -75,5 +78,63 @@ func TestHorizonRefusesBadInput(t *testing.T) {
 		"-kappa 5 -method gm -steps 3 -measure norm": "gradient",
 	} {
 		clitest.Run(t, run, "horizon "+line).Refused(fragment)
+	}
+}
+
+func TestHorizonStartsFromTheExactEntries(t *testing.T) {
+	cancelling, err := os.ReadFile(testenv.Case(t, "faults/cancelling.json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		stage, flags string
+		want         float64
+	}{
+		{string(cancelling), "-kappa 10", 10},
+		{`{"A": 1, "B": "-1/3", "C": 1}`, "-m 3 -L 3", 0},
+	} {
+		for _, text := range []string{c.stage, `{"steps": [` + c.stage + `]}`} {
+			got := clitest.JSON[horizonAnswer](clitest.Run(t, run, "horizon -steps 1 -measure distance -json "+c.flags+" -method", testenv.File(t, "m.json", text)))
+			if got.Lower > c.want || got.Upper < c.want || got.Upper-got.Lower > 1e-6*c.want {
+				t.Errorf("%s: [%v, %v], want %v", text, got.Lower, got.Upper, c.want)
+			}
+		}
+	}
+	rounded := testenv.File(t, "m.json", `{"steps": [{"A": [[1.1, -0.1], [1, 0]], "B": [-1, 0], "C": [1, 0]}]}`)
+	if got := clitest.Run(t, run, "horizon -kappa 10 -method", rounded); !strings.Contains(got.Stderr, "stray") {
+		t.Errorf("no warning that rounding was made good: %q", got.Stderr)
+	}
+}
+
+func TestSavedMethodHasTheHorizonOfItsSpec(t *testing.T) {
+	const spec = "momentum:alpha=0.11074715991627289,beta=0.5115892959999214,gamma=0.4619434903673317"
+	method, err := methods.Parse(spec, methods.Setup{Class: lure.Class{M: 1, L: 10}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	saved, err := methods.Encode(method)
+	if err != nil {
+		t.Fatal(err)
+	}
+	horizon := func(method string) horizonAnswer {
+		return clitest.JSON[horizonAnswer](clitest.Run(t, run, "horizon -kappa 10 -steps 3 -json -method", method))
+	}
+	want, got, stored := horizon(spec), horizon(testenv.File(t, "saved.json", string(saved))), horizon("../../methods/testdata/method-v1/saved.json")
+	if got.Upper != want.Upper || got.Point != "x" || want.Point != "x" || stored.Point != "y" || stored.Upper == want.Upper {
+		t.Errorf("the spec gives %+v, its file %+v, and a file without an output row %+v", want, got, stored)
+	}
+}
+
+// A tight theorem is rounded up to what is attained, and none is lost.
+func TestPublishedBoundIsNeverBelowTheAttained(t *testing.T) {
+	for _, line := range []string{
+		"-m 3 -L 3 -method gm -measure distance", "-m 3 -L 3 -method mu-agd+", "-m 3 -L 7 -method gm-fast -measure distance",
+		"-m 0 -L 3 -method ogm", "-m 1 -L 7 -method item -measure distance",
+	} {
+		for _, steps := range []string{"1", "2", "3"} {
+			if got := clitest.JSON[horizonAnswer](clitest.Run(t, run, "horizon -json "+line, "-steps", steps)); got.Bound == nil || *got.Bound < got.Lower {
+				t.Errorf("%s, N = %s: %+v", line, steps, got)
+			}
+		}
 	}
 }

@@ -29,11 +29,11 @@ type Course struct {
 }
 
 // NewCourse unrolls the stages.
-func NewCourse(ctx context.Context, stages []lure.Stage, class lure.Class, delta float64, outputGradient bool) (*Course, error) {
+func NewCourse(ctx context.Context, run lure.Run, class lure.Class, delta float64, outputGradient bool) (*Course, error) {
 	if err := cmp.Or(class.CheckConvex(), CheckDelta(delta)); err != nil {
 		return nil, err
 	}
-	if len(stages) == 0 {
+	if len(run.Passes) == 0 {
 		return nil, errors.New("there is no step to analyse")
 	}
 	c := &Course{Signals: 1}
@@ -41,18 +41,18 @@ func NewCourse(ctx context.Context, stages []lure.Stage, class lure.Class, delta
 	c.M = exact.Float(class.M).Shift(-c.Exponent)
 	c.Spread = exact.Float(class.L).Shift(-c.Exponent).Sub(c.M)
 
-	n := stages[0].Order()
+	n := len(run.Start.A)
 	loop := Loop{m: c.M, spread: c.Spread, delta: exact.Float(delta), change: make(exact.Matrix, n)}
-	state, start := make([]Form, n), Signal(0)
-	for _, stage := range stages {
+	state := append(make([]Form, n-1), Signal(0))
+	for _, pass := range run.Passes {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		loop.b, loop.c = Form(exact.Floats(stage.B)).Times(exact.One().Shift(c.Exponent)), exact.Floats(stage.C)
+		loop.b, loop.c = Form(exact.FromRats(slices.Concat(pass.B...))).Times(exact.One().Shift(c.Exponent)), exact.FromRats(pass.C[0])
 		for i := range loop.change {
-			loop.change[i] = Form(exact.Floats(stage.A[i*n:][:n])).Minus(Signal(i))
+			loop.change[i] = Form(exact.FromRats(pass.A[i])).Minus(Signal(i))
 		}
-		step := c.visit(loop, start.Plus(loop.Query(state)))
+		step := c.visit(loop, loop.Query(state))
 		if loop.Noisy() && step.P != nil {
 			step.E = c.signal()
 		}
@@ -60,7 +60,7 @@ func NewCourse(ctx context.Context, stages []lure.Stage, class lure.Class, delta
 		step.Change = loop.move(state, step)
 		state = step.Next(state)
 	}
-	c.Output.Y = start.Plus(Combine(exact.Floats(stages[len(stages)-1].Output), state))
+	c.Output.Y = Combine(exact.FromRats(run.Output.A[0]), state)
 	if outputGradient {
 		c.Output = c.visit(loop, c.Output.Y)
 	}

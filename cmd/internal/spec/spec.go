@@ -29,10 +29,14 @@ func Warnings(f methods.Family) []string {
 		return nil
 	}
 	method, _ := f.Member(methods.Setup{})
-	if method.System() == nil || method.System().Adjustment() == 0 {
-		return nil
+	var warnings []string
+	if system := method.System(); system != nil && system.Adjustment() != 0 {
+		warnings = append(warnings, fmt.Sprintf("%s: rounding had moved the pole off 1, so one entry of A was changed by %.2g; results are for the changed A", f.Name(), system.Adjustment()))
 	}
-	return []string{fmt.Sprintf("%s: rounding had moved the pole off 1, so one entry of A was changed by %.2g; results are for the changed A", f.Name(), method.System().Adjustment())}
+	if schedule := method.Schedule(); schedule != nil && schedule.Drift() != 0 {
+		warnings = append(warnings, fmt.Sprintf(`%s: rounding makes a run from x* stray from it by %.2g·x*; a horizon is for the method with that removed (a string such as "1.1" is exact)`, f.Name(), schedule.Drift()))
+	}
+	return warnings
 }
 
 // Method is methods.Parse, whose errors are the user's.
