@@ -7,8 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
-
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -90,7 +89,7 @@ func Lookup(name string, keys ...string) (Entry, error) {
 		for i, entry := range catalogue {
 			names[i] = entry.Name
 		}
-		return Entry{}, fmt.Errorf("unknown method %.40q: did you mean %q? The methods are %s", name, nearest(name, names), strings.Join(names, ", "))
+		return Entry{}, fmt.Errorf("unknown method %.40q%s: the methods are %s", name, input.DidYouMean(name, names), strings.Join(names, ", "))
 	}
 	entry := catalogue[index]
 	for i, key := range keys {
@@ -105,15 +104,6 @@ func Lookup(name string, keys ...string) (Entry, error) {
 		}
 	}
 	return entry, nil
-}
-
-func nearest(name string, names []string) string {
-	name = fmt.Sprintf("%.40s", strings.ToLower(name))
-	letters := func(word string) string { return string(slices.Sorted(slices.Values([]rune(word)))) }
-	distance := func(other string) int { // swapped letters count less than wrong ones
-		return levenshtein.ComputeDistance(name, other) + 2*levenshtein.ComputeDistance(letters(name), letters(other))
-	}
-	return slices.MinFunc(names, func(a, b string) int { return distance(a) - distance(b) })
 }
 
 // New returns the method of the catalogue with the given name and settings.

@@ -154,28 +154,28 @@ func (d *dense) resolves(x matrix) bool {
 	if len(d.excess) == x.columns {
 		return true
 	}
-	rest, lost := make([]float64, x.columns), 0.0
+	rest, outside := make([]float64, x.columns), 0.0
 	along := make([]float64, len(d.excess))
 	for i := range x.rows {
 		d.reject(rest, x.row(i), along)
-		lost += floats.Dot(rest, rest)
+		outside += floats.Dot(rest, rest)
 	}
-	return math.Sqrt(lost/float64(x.rows)/largest) <= nullShare(x)
+	return math.Sqrt(outside/float64(x.rows)/largest) <= nullShare(x)
 }
 
-// remarks returns the note of a regression problem with the minimiser w, at which
-// the slope of the loss has at most the given mean square, and the doubt in f*.
-func (s *samples) remarks(covariance *dense, w []float64, meanSquare, scale float64) (note string, doubt float64) {
+// optimumNote returns the note of a regression problem with the minimiser w, at which
+// the slope of the loss has at most the given mean square, and the uncertainty in f*.
+func (s *samples) optimumNote(covariance *dense, w []float64, meanSquare, scale float64) (note string, uncertainty float64) {
 	var notes []string
 	if rank := len(covariance.excess); rank < s.x.columns && s.ridge == 0 {
 		notes = append(notes, fmt.Sprintf("the standardised data has rank %d with %d columns, so m = 0 and x* is the minimiser of least norm", rank, s.x.columns))
 	}
 	// Rounding the data moves each prediction by about ε‖X‖‖w‖, and f in proportion.
-	doubt = epsilon * math.Sqrt(floats.Max(covariance.excess)*meanSquare) * norm(w)
-	if doubt > silentGap*scale {
-		notes = append(notes, fmt.Sprintf("columns are so nearly dependent that f* is known only to about %.1g", doubt))
+	uncertainty = epsilon * math.Sqrt(floats.Max(covariance.excess)*meanSquare) * norm(w)
+	if uncertainty > negligibleGap*scale {
+		notes = append(notes, fmt.Sprintf("columns are so nearly dependent that f* is known only to about %.1g", uncertainty))
 	}
-	return strings.Join(notes, "; "), doubt
+	return strings.Join(notes, "; "), uncertainty
 }
 
 // gradient sets dst = ∇f(w), in one pass over the data.

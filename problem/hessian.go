@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/mjibson/go-dsp/fft"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -130,14 +129,7 @@ func (n laplacian) eigenvalues() []float64 {
 	return values
 }
 
-// coordinates is the Hartley transform, whose basis cos + sin is real and orthogonal.
-func (n laplacian) coordinates(v []float64) []float64 {
-	coordinates := make([]float64, n)
-	for j, c := range fft.FFTReal(v) {
-		coordinates[j] = (real(c) - imag(c)) / math.Sqrt(float64(n))
-	}
-	return coordinates
-}
+func (laplacian) coordinates(v []float64) []float64 { return hartley(v) }
 
 // dense is the matrix floor·I + Σ excess_j v_j v_jᵀ, with orthonormal v_j. There
 // may be fewer of them than dimensions.

@@ -43,7 +43,7 @@ func LeastSquares(ctx context.Context, x mat.Matrix, y []float64, opts Regressio
 	residual := meanSquare(w)
 	q := &quadratic{hessian: h, samples: s, centre: w, level: residual/2 + s.penalty(w), atOrigin: origin}
 	p := newQuadratic("least squares", h.class(), make([]float64, dim), q)
-	p.note, p.optimum.Error = s.remarks(h, w, residual, origin.level)
+	p.note, p.optimum.Error = s.optimumNote(h, w, residual, origin.level)
 	p.optimum.Error += decrement / 2
 	return p, nil
 }

@@ -27,27 +27,27 @@ func Logistic(ctx context.Context, x mat.Matrix, y []float64, opts Regression) (
 		return nil, err
 	}
 	s.slope = logisticSlope
-	spread, err := covariance(ctx, s.x)
+	cov, err := covariance(ctx, s.x)
 	if err != nil {
 		return nil, err
 	}
-	fit, err := fitLogistic(ctx, s.x, spread, s.ridge)
+	fit, err := fitLogistic(ctx, s.x, cov, s.ridge)
 	if err != nil {
 		return nil, err
 	}
 
 	f := &logistic{samples: s}
-	class := lure.Class{M: s.ridge, L: floats.Max(spread.excess)/4 + s.ridge}
+	class := lure.Class{M: s.ridge, L: floats.Max(cov.excess)/4 + s.ridge}
 	p := &Problem{name: "logistic regression", class: class, start: make([]float64, s.x.columns), objective: f}
 	switch {
-	case !(fit.excess <= silentGap):
+	case !(fit.excess <= negligibleGap):
 		p.note = unknownMinimum(fit.value, fit.excess)
 	case fit.w != nil:
 		p.setOptimum(fit.w, fit.excess)
 		clear(p.objective.(*logistic).slopeAtCentre) // it is a rounding error
-		var doubt float64
-		p.note, doubt = s.remarks(spread, fit.w, min(fit.value, 1), math.Ln2)
-		p.optimum.Error += doubt
+		var uncertainty float64
+		p.note, uncertainty = s.optimumNote(cov, fit.w, min(fit.value, 1), math.Ln2)
+		p.optimum.Error += uncertainty
 	case fit.separated > 0:
 		p.optimum = &Optimum{Value: fit.value, Error: fit.excess}
 		p.note = fmt.Sprintf("a hyperplane separates %d of the %d rows, so f* is an infimum that no point attains; a ridge or a feasible set gives a minimiser", fit.separated, s.x.rows)
@@ -80,14 +80,14 @@ func logLoss(margin float64) float64 {
 	return max(-margin, 0) + math.Log1p(math.Exp(-math.Abs(margin)))
 }
 
-// missed returns the probability given to the wrong label, which is −logLoss′.
-func missed(margin float64) float64 { return 1 / (1 + math.Exp(margin)) }
+// errorProbability returns the probability given to the wrong label, which is −logLoss′.
+func errorProbability(margin float64) float64 { return 1 / (1 + math.Exp(margin)) }
 
-func logisticSlope(margin, _ float64) float64 { return -missed(margin) }
+func logisticSlope(margin, _ float64) float64 { return -errorProbability(margin) }
 
-// logLossBend returns the height of logLoss(margin + change) above the tangent at
-// margin, where rare = missed(|margin|).
-func logLossBend(margin, rare, change float64) float64 {
+// logLossDivergence returns the height of logLoss(margin + change) above the tangent at
+// margin, where tail = errorProbability(|margin|).
+func logLossDivergence(margin, tail, change float64) float64 {
 	// logLoss(t) − logLoss(−t) is linear, so the margin may be taken as positive.
 	u := -change
 	if margin < 0 {
@@ -95,19 +95,19 @@ func logLossBend(margin, rare, change float64) float64 {
 	}
 	switch {
 	case math.Abs(u) < 2e-3: // the cumulants of a Bernoulli variable
-		variance, skew := rare*(1-rare), 1-2*rare
+		variance, skew := tail*(1-tail), 1-2*tail
 		return variance * u * u * (1./2 + u*(skew/6+u*((1-6*variance)/24+u*skew*(1-12*variance)/120)))
 	case u < 30:
-		return math.Log1p(rare*math.Expm1(u)) - rare*u
+		return math.Log1p(tail*math.Expm1(u)) - tail*u
 	}
-	return logLoss(margin-u) - logLoss(margin) - rare*u
+	return logLoss(margin-u) - logLoss(margin) - tail*u
 }
 
 // logistic is the objective. The other fields describe its reference point, if it has one.
 type logistic struct {
 	*samples
 	centre, slopeAtCentre []float64
-	margins, rare         []float64 // for each row
+	margins, tail         []float64 // for each row
 }
 
 func (f *logistic) evaluator() evaluator {
@@ -120,7 +120,7 @@ func (f *logistic) centredAt(w []float64) objective {
 	f.gradient(moved.slopeAtCentre, w)
 	f.x.multiply(moved.margins, w)
 	for i, margin := range moved.margins {
-		moved.rare[i] = missed(math.Abs(margin))
+		moved.tail[i] = errorProbability(math.Abs(margin))
 	}
 	return moved
 }
@@ -136,19 +136,19 @@ func (f *logisticEvaluator) value(w []float64) float64 {
 
 func (f *logisticEvaluator) rise(w []float64) float64 {
 	e := floats.SubTo(f.work, w, f.centre)
-	bend := f.mean(e, func(i int, change float64) float64 { return logLossBend(f.margins[i], f.rare[i], change) })
-	return floats.Dot(f.slopeAtCentre, e) + bend + f.penalty(e)
+	divergence := f.mean(e, func(i int, change float64) float64 { return logLossDivergence(f.margins[i], f.tail[i], change) })
+	return floats.Dot(f.slopeAtCentre, e) + divergence + f.penalty(e)
 }
 
 const (
-	// maxModelDim is the largest dimension at which a Hessian is worth its cost.
+	// maxModelDim is the largest dimension at which a Hessian is faster than gradient steps.
 	maxModelDim   = 512
 	maxModelSteps = 40
 )
 
-// approach moves w towards the minimiser with a second term by minimising quadratic models
+// projectedNewton moves w towards the minimiser with a second term by minimising quadratic models
 // of f, which takes a few passes over the data where gradient steps take thousands.
-func (f *logistic) approach(ctx context.Context, second *Term, w []float64) error {
+func (f *logistic) projectedNewton(ctx context.Context, second *Term, w []float64) error {
 	loss := f.evaluator().value
 	value := loss
 	if second.Value != nil {
@@ -186,7 +186,7 @@ func (f *logistic) hessian(w []float64) *dense {
 	weights := make([]float64, f.x.rows)
 	f.x.multiply(weights, w)
 	for i, margin := range weights {
-		weights[i] = missed(margin) * missed(-margin) / float64(f.x.rows)
+		weights[i] = errorProbability(margin) * errorProbability(-margin) / float64(f.x.rows)
 	}
 	h, err := decompose(f.x.gram(weights))
 	if err != nil {

@@ -1,6 +1,6 @@
 package problem
 
-// The infimum of a logistic loss, with rows a_i and p_i = missed(⟨a_i, w⟩).
+// The infimum of a logistic loss, with rows a_i and p_i = errorProbability(⟨a_i, w⟩).
 //
 // Without a ridge, the dual points are the q in [0, 1]ⁿ with Σ q_i a_i = 0. A Newton
 // step Δ gives one, q_i = p_i − p_i(1 − p_i)⟨a_i, Δ⟩, provided that it moves no margin
@@ -8,8 +8,8 @@ package problem
 // raises some margins and lowers none: the minimum is attained, and the duality
 // gap is below the Newton decrement.
 //
-// If instead the steps stay long while f stops falling, some margins are running
-// off to infinity. Leaving out those rows can only lower f, so the infimum over
+// If instead the steps stay long while f stops falling, some margins tend
+// to infinity. Leaving out those rows can only lower f, so the infimum over
 // the other rows is a lower bound. It is the infimum itself if a direction raises
 // the margins left out and moves no other.
 
@@ -32,8 +32,8 @@ const (
 	shortStep = 0.25
 	// damping, as a share of the largest curvature of the loss, hides rounding errors
 	// in the Hessian. Curvature must be well above it for a Newton step to be trusted.
-	damping = 1e-15
-	trusted = 1e-12
+	damping          = 1e-15
+	trustedCurvature = 1e-12
 )
 
 // logisticFit is what is known of the infimum.
@@ -45,23 +45,23 @@ type logisticFit struct {
 
 // fitLogistic minimises the mean of logLoss(⟨a_i, w⟩) plus the ridge, given the
 // covariance of the rows.
-func fitLogistic(ctx context.Context, a matrix, spread *dense, ridge float64) (logisticFit, error) {
-	if len(spread.excess) == 0 {
+func fitLogistic(ctx context.Context, a matrix, cov *dense, ridge float64) (logisticFit, error) {
+	if len(cov.excess) == 0 {
 		return logisticFit{value: math.Ln2, w: make([]float64, a.columns)}, nil
 	}
-	n := newNewton(a, spread, ridge)
-	for steps, polished := 0, 0; steps < maxNewtonSteps && polished < 2; steps++ {
+	n := newNewton(a, cov, ridge)
+	for steps, flatSteps := 0, 0; steps < maxNewtonSteps && flatSteps < 2; steps++ {
 		if err := ctx.Err(); err != nil {
 			return logisticFit{}, err
 		}
 		if ridge == 0 && floats.Min(n.margins) > 1 {
 			return logisticFit{separated: a.rows}, nil
 		}
-		if !n.direct() {
+		if !n.findStep() {
 			break
 		}
 		if n.decrement <= flatDecrement*n.value {
-			polished++
+			flatSteps++
 		}
 		n.advance()
 	}
@@ -73,7 +73,7 @@ func fitLogistic(ctx context.Context, a matrix, spread *dense, ridge float64) (l
 		(&samples{x: a, y: n.margins, ridge: ridge, slope: logisticSlope}).gradient(g, w)
 		return logisticFit{value: n.value, excess: min(dualityGap(ridge, nil, w, g), n.value), w: w}, nil
 	}
-	return n.dropRunaways(ctx, a)
+	return n.bracketInfimum(ctx, a)
 }
 
 // newton is Newton's method in coordinates c in which the rows have covariance I.
@@ -93,15 +93,15 @@ type newton struct {
 	curvature    float64 // the largest diagonal entry that the loss gives the Hessian
 }
 
-func newNewton(a matrix, spread *dense, ridge float64) *newton {
-	rank := len(spread.excess)
+func newNewton(a matrix, cov *dense, ridge float64) *newton {
+	rank := len(cov.excess)
 	n := &newton{
 		basis: newMatrix(rank, a.columns), z: newMatrix(a.rows, rank), ridge: make([]float64, rank),
 		c: make([]float64, rank), margins: make([]float64, a.rows), value: math.Ln2,
 		step: make([]float64, rank), change: make([]float64, a.rows), decrement: math.Inf(1),
 	}
-	for j, variance := range spread.excess {
-		floats.ScaleTo(n.basis.row(j), 1/math.Sqrt(variance), spread.vectors.row(j))
+	for j, variance := range cov.excess {
+		floats.ScaleTo(n.basis.row(j), 1/math.Sqrt(variance), cov.vectors.row(j))
 		n.ridge[j] = ridge / variance
 	}
 	for i := range a.rows {
@@ -117,13 +117,13 @@ func (n *newton) original(c []float64) []float64 {
 	return w
 }
 
-// direct finds the step, and reports whether it could.
-func (n *newton) direct() bool {
+// findStep finds the step, and reports whether it could.
+func (n *newton) findStep() bool {
 	rows, rank := float64(n.z.rows), n.z.columns
 	slopes, weights := make([]float64, n.z.rows), make([]float64, n.z.rows)
 	for i, margin := range n.margins {
-		slopes[i] = -missed(margin) / rows
-		weights[i] = -slopes[i] * missed(-margin)
+		slopes[i] = -errorProbability(margin) / rows
+		weights[i] = -slopes[i] * errorProbability(-margin)
 	}
 	g := floats.MulTo(make([]float64, rank), n.ridge, n.c)
 	n.z.addTransposed(g, slopes)
@@ -158,7 +158,7 @@ func (n *newton) shifted(share float64) (blas64.Triangular, bool) {
 // advance takes as much of the step as lowers f. A short step always does.
 func (n *newton) advance() {
 	c, margins := make([]float64, len(n.c)), make([]float64, len(n.margins))
-	reach := floats.Norm(n.change, math.Inf(1))
+	largestChange := floats.Norm(n.change, math.Inf(1))
 	for length := 1.0; ; length /= 2 {
 		floats.AddScaledTo(c, n.c, -length, n.step)
 		n.z.multiply(margins, c)
@@ -170,7 +170,7 @@ func (n *newton) advance() {
 		for j, ridge := range n.ridge {
 			value += ridge * c[j] * c[j] / 2
 		}
-		if value <= n.value-length*n.decrement/4 || !(length*reach > shortStep) {
+		if value <= n.value-length*n.decrement/4 || !(length*largestChange > shortStep) {
 			n.c, n.margins, n.value = c, margins, value
 			return
 		}
@@ -181,17 +181,17 @@ func (n *newton) converged() bool {
 	if !(n.decrement <= flatDecrement*n.value && floats.Norm(n.change, math.Inf(1)) <= shortStep) {
 		return false
 	}
-	_, definite := n.shifted(-trusted)
+	_, definite := n.shifted(-trustedCurvature)
 	return definite
 }
 
-// dropRunaways brackets the infimum when Newton's method has not converged.
-func (n *newton) dropRunaways(ctx context.Context, a matrix) (logisticFit, error) {
+// bracketInfimum brackets the infimum when Newton's method has not converged.
+func (n *newton) bracketInfimum(ctx context.Context, a matrix) (logisticFit, error) {
 	bracket := logisticFit{value: n.value, excess: n.value}
 	negligible := 1e3 * flatDecrement * float64(a.rows)
 	var kept []int
 	for i, margin := range n.margins {
-		if missed(margin) > negligible {
+		if errorProbability(margin) > negligible {
 			kept = append(kept, i)
 		}
 	}
@@ -203,19 +203,19 @@ func (n *newton) dropRunaways(ctx context.Context, a matrix) (logisticFit, error
 		return logisticFit{}, err
 	}
 
-	// A row in the span of those kept cannot run off, however large its margin.
-	var runaways []int
+	// A row in the span of those kept cannot diverge, however large its margin.
+	var diverging []int
 	kept = kept[:0]
 	rest, along := make([]float64, a.columns), make([]float64, len(span.excess))
 	for i, margin := range n.margins {
 		span.reject(rest, a.row(i), along)
-		if missed(margin) > negligible || norm(rest) <= outOfSpan*norm(a.row(i)) {
+		if errorProbability(margin) > negligible || norm(rest) <= outOfSpan*norm(a.row(i)) {
 			kept = append(kept, i)
 		} else {
-			runaways = append(runaways, i)
+			diverging = append(diverging, i)
 		}
 	}
-	if len(runaways) == 0 {
+	if len(diverging) == 0 {
 		return bracket, nil
 	}
 	others := a.pick(kept)
@@ -229,10 +229,10 @@ func (n *newton) dropRunaways(ctx context.Context, a matrix) (logisticFit, error
 	share := float64(len(kept)) / float64(a.rows)
 	fit.value, fit.excess, fit.w = share*fit.value, share*fit.excess, nil
 
-	escape := floats.ScaleTo(make([]float64, len(n.step)), -1, n.step)
-	for _, c := range [][]float64{n.c, escape} {
-		if raisesAll(a, runaways, span, n.original(c)) {
-			fit.separated += len(runaways)
+	recession := floats.ScaleTo(make([]float64, len(n.step)), -1, n.step)
+	for _, c := range [][]float64{n.c, recession} {
+		if raisesAll(a, diverging, span, n.original(c)) {
+			fit.separated += len(diverging)
 			return fit, nil
 		}
 	}

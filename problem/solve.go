@@ -13,11 +13,11 @@ import (
 
 const (
 	// As a share of the scale of f there, an optimum has a duality gap below
-	// acceptedGap, and one above silentGap is mentioned in the note. Where f* is 0,
+	// acceptedGap, and one above negligibleGap is mentioned in the note. Where f* is 0,
 	// the scale is startShare times f(x₀).
-	acceptedGap = 1e-6
-	silentGap   = 1e-10
-	startShare  = 1e-6
+	acceptedGap   = 1e-6
+	negligibleGap = 1e-10
+	startShare    = 1e-6
 	// maxDescentSteps is enough for full accuracy up to a condition ratio of 10⁷.
 	maxDescentSteps = 200_000
 	// maxWork, steps times the cost of one, ends a large search after some seconds.
@@ -74,7 +74,7 @@ func (p *Problem) solve(ctx context.Context) error {
 	f := p.objective.evaluator()
 	x, g := p.Start(), make([]float64, p.Dim())
 	if loss, ok := p.objective.(*logistic); ok && p.secondTerm() != nil && p.Dim() <= maxModelDim {
-		if err := loss.approach(ctx, p.secondTerm(), x); err != nil {
+		if err := loss.projectedNewton(ctx, p.secondTerm(), x); err != nil {
 			return err
 		}
 	}
@@ -98,7 +98,7 @@ func (p *Problem) solve(ctx context.Context) error {
 		return nil
 	}
 	p.setOptimum(x, gap)
-	if gap > silentGap*scale {
+	if gap > negligibleGap*scale {
 		p.note = fmt.Sprintf("the duality gap confirms f* only to within %.2g", gap)
 	}
 	return nil
@@ -127,7 +127,7 @@ func unknownMinimum(value, gap float64) string {
 
 // descend minimises f plus the second term, if any, from x, by the fast gradient method with
 // O'Donoghue and Candès's restarts. It leaves in x the point that a proximal
-// gradient step moves least, and reports whether that move is lost in rounding.
+// gradient step moves least, and reports whether that move is within rounding.
 func descend(ctx context.Context, objective objective, L float64, second *Term, x []float64) (settled bool, err error) {
 	f := objective.evaluator()
 	current, ahead := slices.Clone(x), slices.Clone(x)

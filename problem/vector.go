@@ -11,7 +11,7 @@ import (
 // epsilon is the spacing of float64 values at 1.
 const epsilon = 0x1p-52
 
-// norm returns ‖x‖. It pays for scaling only where the squares leave the normal range.
+// norm returns ‖x‖. It rescales only where the squares leave the normal range.
 func norm(x []float64) float64 {
 	if square := floats.Dot(x, x); square > 1e-280 && square < 1e280 {
 		return math.Sqrt(square)

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lureopt/lureopt/internal/input"
 )
 
 // ReadSDPA reads a problem in the SDPA sparse format (.dat-s): the number of
@@ -131,35 +133,13 @@ func (in *sdpaReader) nextLine() bool {
 	return false
 }
 
-// parseNumber reads a decimal, whose exponent may follow a D as in Fortran.
-func parseNumber(token []byte) (float64, bool) {
-	if len(token) <= 9 && len(token) > 0 {
-		n := 0
-		if !slices.ContainsFunc(token, func(c byte) bool { n = 10*n + int(c-'0'); return c < '0' || c > '9' }) {
-			return float64(n), true
-		}
-	}
-	text := append(make([]byte, 0, 32), token...)
-	for i, c := range token {
-		switch {
-		case c >= '0' && c <= '9', c == '.', c == '+', c == '-', c == 'e', c == 'E':
-		case c == 'd', c == 'D':
-			text[i] = 'e'
-		default:
-			return 0, false
-		}
-	}
-	x, err := strconv.ParseFloat(string(text), 64)
-	return x, err == nil || errors.Is(err, strconv.ErrRange)
-}
-
 // number takes a number from the line.
 func (in *sdpaReader) number(what string) (float64, error) {
 	token := in.peek()
 	if len(token) == 0 {
 		return 0, fmt.Errorf("%s is missing", what)
 	}
-	x, ok := parseNumber(token)
+	x, ok := input.Float(token)
 	if !ok || !inRange(x) {
 		return 0, fmt.Errorf("%s is %.30q; it must be a number of size at most %g", what, token, MaxCoefficient)
 	}
@@ -179,7 +159,7 @@ func (in *sdpaReader) integer(what string, least, most int) (int, error) {
 // size is integer for a count, which past its bounds makes the problem too large.
 func (in *sdpaReader) size(what string, least, most int) (int, error) {
 	in.continueList()
-	if x, ok := parseNumber(in.peek()); ok && (x > float64(most) || least < 0 && x < float64(least)) {
+	if x, ok := input.Float(in.peek()); ok && (x > float64(most) || least < 0 && x < float64(least)) {
 		limit := most
 		if x < 0 {
 			limit = least
@@ -209,7 +189,7 @@ func (in *sdpaReader) endLine(what string) error {
 }
 
 func isNumber(token []byte) bool {
-	_, ok := parseNumber(token)
+	_, ok := input.Float(token)
 	return ok
 }
 

@@ -9,7 +9,6 @@ import (
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/internal/input"
-	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
@@ -238,11 +237,11 @@ func (f *problemFlags) objective(ctx context.Context, seed uint64) (p *problem.P
 }
 
 func (f *problemFlags) regression(ctx context.Context) (*problem.Problem, []string, error) {
-	fit, options := problem.Logistic, table.DataOptions{Label: *f.label, Positive: *f.positive}
+	fit, options := problem.Logistic, problem.DataOptions{Label: *f.label, Positive: *f.positive}
 	if *f.name == "least-squares" {
 		fit, options.RealTargets = problem.LeastSquares, true
 	}
-	data, err := table.ReadData(*f.data, options)
+	data, err := problem.ReadData(*f.data, options)
 	if err != nil {
 		return nil, nil, cli.Usage(err)
 	}

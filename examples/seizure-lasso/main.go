@@ -13,7 +13,6 @@ import (
 
 	"github.com/lureopt/lureopt/examples/internal/noisegrid"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
 )
@@ -26,7 +25,7 @@ func main() {
 	if len(os.Args) > 2 {
 		path = os.Args[2]
 	}
-	data := must(table.ReadData(os.Args[1], table.DataOptions{Label: "y", Positive: "1"}))
+	data := must(problem.ReadData(os.Args[1], problem.DataOptions{Label: "y", Positive: "1"}))
 	p := must(problem.LeastSquares(ctx, data.Features, data.Labels, problem.Regression{}))
 	p = must(p.Over(ctx, problem.L1Ball{Radius: 1}))
 	optimum, _ := p.Optimum()

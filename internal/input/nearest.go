@@ -2,27 +2,53 @@ package input
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
 )
 
-// Nearest returns the name that word most likely stands for. names is not empty.
-func Nearest(word string, names []string) string {
-	word = fmt.Sprintf("%.40s", strings.ToLower(word))
-	distance := func(name string) float64 {
-		name = strings.ToLower(name)
-		share := float64(levenshtein.ComputeDistance(word, name)) / float64(max(len(word), len(name)))
-		if strings.HasPrefix(name, word) { // an abbreviation
-			return share / 4
-		}
-		return share
-	}
-	best := names[0]
+// Nearest returns the name that word most likely stands for, if one is close: it is
+// abbreviated, or at most a third of its letters are wrong. Of equals the first wins.
+func Nearest(word string, names []string) (nearest string, isClose bool) {
+	typed, least := letters(word), 0.0
 	for _, name := range names {
-		if distance(name) < distance(best) {
-			best = name
+		if d, ok := spellingDistance(typed, letters(name)); ok && (!isClose || d < least) {
+			nearest, least, isClose = name, d, true
 		}
 	}
-	return best
+	return nearest, isClose
+}
+
+// DidYouMean returns ` (did you mean "name"?)` for the Nearest name, or nothing.
+func DidYouMean(word string, names []string) string {
+	if name, isClose := Nearest(word, names); isClose {
+		return fmt.Sprintf(" (did you mean %.60q?)", name)
+	}
+	return ""
+}
+
+// letters returns the start of a word, without what people vary freely.
+func letters(word string) []rune {
+	return slices.DeleteFunc([]rune(fmt.Sprintf("%.60s", strings.ToLower(word))), func(r rune) bool { return strings.ContainsRune(" -_", r) })
+}
+
+// spellingDistance counts wrong letters. An abbreviation, or one swap of neighbours, counts
+// less than one.
+func spellingDistance(typed, name []rune) (distance float64, isClose bool) {
+	shared := 0
+	for shared < min(len(typed), len(name)) && typed[shared] == name[shared] {
+		shared++
+	}
+	if shared == len(typed) {
+		return 1 - float64(shared)/float64(max(len(name), 1)), shared > 0
+	}
+	if swapped := slices.Clone(typed); shared+1 < len(typed) {
+		if slices.Reverse(swapped[shared : shared+2]); slices.Equal(swapped, name) {
+			return 0.1, true
+		}
+	}
+	wrong := levenshtein.ComputeDistance(string(typed), string(name))
+	// Of two names that are equally far, the one that starts like the word is the likelier.
+	return float64(wrong) + 1/float64(2+shared), 3*wrong <= max(len(typed), len(name)) || wrong == 1 && shared > 0
 }

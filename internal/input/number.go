@@ -17,10 +17,51 @@ const MaxList = 1_000_000
 // maxNumberLength bounds the exact arithmetic behind a range.
 const maxNumberLength = 200
 
-// PlainMinus replaces the Unicode minus signs and dashes with the ASCII one.
-func PlainMinus(text string) string { return minusSigns.Replace(text) }
+// IsMinus reports whether r is a minus sign, or a dash that a word processor puts for one.
+func IsMinus(r rune) bool { return strings.ContainsRune("-−–—‐‑‒－", r) }
 
-var minusSigns = strings.NewReplacer("−", "-", "–", "-", "‐", "-", "‑", "-", "‒", "-", "－", "-")
+// PlainMinus replaces each minus sign with the ASCII one.
+func PlainMinus(text string) string {
+	return strings.Map(func(r rune) rune {
+		if IsMinus(r) {
+			return '-'
+		}
+		return r
+	}, text)
+}
+
+// Float is the quick reader for files of many numbers. It reads a decimal in ASCII, whose
+// exponent may have Fortran's D, and none of the NaN, Inf, hexadecimals and underscores that
+// strconv would take. A number that is too large is ±Inf.
+func Float[Text string | []byte](text Text) (x float64, ok bool) {
+	const shortDigits = 9 // fit any int
+	whole, isWhole, fortran := 0, len(text) > 0 && len(text) <= shortDigits, -1
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c >= '0' && c <= '9':
+			whole = 10*whole + int(c-'0')
+		case c == 'd', c == 'D':
+			isWhole, fortran = false, i
+		case c == '-' && i == 0 && len(text) > 1:
+		case c == '.', c == '+', c == '-', c == 'e', c == 'E':
+			isWhole = false
+		default:
+			return 0, false
+		}
+	}
+	var err error
+	switch {
+	case isWhole && text[0] == '-':
+		x = float64(-whole)
+	case isWhole:
+		x = float64(whole)
+	case fortran >= 0:
+		x, err = strconv.ParseFloat(string(text[:fortran])+"e"+string(text[fortran+1:]), 64)
+	default:
+		x, err = strconv.ParseFloat(string(text), 64)
+	}
+	return x, err == nil || math.IsInf(x, 0)
+}
 
 // Number reads 0.5, 1e3 or 1/3, with an ASCII or a Unicode minus, as the
 // nearest float64. It refuses NaN, infinities and commas.
@@ -31,7 +72,7 @@ func Number(text string) (float64, error) {
 
 // Exact is Number without the rounding.
 func Exact(text string) (exact.Number, error) {
-	text = strings.TrimSpace(minusSigns.Replace(text))
+	text = strings.TrimSpace(PlainMinus(text))
 	switch {
 	case len(text) > maxNumberLength:
 		return exact.Number{}, fmt.Errorf("%.20q… is too long for a number: at most %d characters are allowed", text, maxNumberLength)
@@ -81,7 +122,7 @@ func Choice(text string, choices []string) (string, error) {
 			return choice, nil
 		}
 	}
-	return "", fmt.Errorf("%.40q is unknown: did you mean %q? The choices are %s", text, Nearest(text, choices), strings.Join(choices, ", "))
+	return "", fmt.Errorf("%.40q is unknown%s: the choices are %s", text, DidYouMean(text, choices), strings.Join(choices, ", "))
 }
 
 // List reads a,b,c or lo:hi:count or log:lo:hi:count, ends included. It
@@ -93,7 +134,7 @@ func List(text string) ([]float64, error) {
 	if count := strings.Count(text, ",") + 1; count > MaxList {
 		return nil, fmt.Errorf("a list of %d values is too long: at most %d are allowed", count, MaxList)
 	}
-	items := strings.Split(minusSigns.Replace(text), ",")
+	items := strings.Split(PlainMinus(text), ",")
 	values := make([]float64, len(items))
 	for i, item := range items {
 		if strings.TrimSpace(item) == "" {

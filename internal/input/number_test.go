@@ -114,3 +114,16 @@ func FuzzList(f *testing.F) {
 		}
 	})
 }
+
+func TestFloat(t *testing.T) {
+	for text, want := range map[string]float64{"0": 0, "-12": -12, "+7": 7, "12345678901": 12345678901, ".5": 0.5, "1.5D-1": 0.15, "2e3": 2000, "-1e999": math.Inf(-1)} {
+		if got, ok := Float([]byte(text)); got != want || !ok {
+			t.Errorf("%q is read as %g, %v", text, got, ok)
+		}
+	}
+	for _, text := range []string{"", "-", "1-", "--1", "NaN", "Inf", "0x10", "1_0", "1,5", "d", "1e"} {
+		if got, ok := Float(text); ok {
+			t.Errorf("%q is read as %g", text, got)
+		}
+	}
+}

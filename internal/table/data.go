@@ -230,7 +230,7 @@ func (t *Table) namedColumn(wanted string) (int, error) {
 	case t.Header == nil:
 		return 0, t.Errorf("-label %.40q is not a column: the file has no header, so give a number between 1 and %d", wanted, t.Width)
 	}
-	return 0, t.Errorf("-label %.40q is not a column: did you mean %.40q? Give a name, or a number between 1 and %d", wanted, input.Nearest(wanted, t.Header), t.Width)
+	return 0, t.Errorf("-label %.40q is not a column%s: give a name, or a number between 1 and %d", wanted, input.DidYouMean(wanted, t.Header), t.Width)
 }
 
 func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error) {

@@ -3,9 +3,9 @@ package table
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 
@@ -30,8 +30,7 @@ var (
 		{pattern(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$`), ".", ','},
 		{pattern(`^[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?$`), " ", 0},
 	}
-	fortranExponent = pattern(`^([+-]?\d*[.,]\d+)[dD]([+-]\d+)$`)
-	typography      = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ")
+	typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ")
 )
 
 // pattern compiles on first use, so that commands which read no table start sooner.
@@ -47,7 +46,7 @@ func readNumber(cell string) (x float64, s spelling, ok bool) {
 	if first := cell[0] | 0x20; first >= 'a' && first <= 'z' {
 		return 0, s, false
 	}
-	text := strings.TrimSpace(typography.Replace(cell))
+	text := strings.TrimSpace(typography.Replace(input.PlainMinus(cell)))
 	if share, isPercent := strings.CutSuffix(text, "%"); isPercent {
 		_, s, _ = readPlain(strings.TrimSpace(share))
 		x, _, ok = readPlain(strings.TrimSpace(share) + "e-2")
@@ -57,7 +56,7 @@ func readNumber(cell string) (x float64, s spelling, ok bool) {
 		x, err := input.Number(text)
 		return x, spelling{}, err == nil
 	}
-	if x, s, ok = readPlain(fortranExponent().ReplaceAllString(text, "${1}e$2")); ok {
+	if x, s, ok = readPlain(text); ok {
 		return x, s, true
 	}
 	for _, numeral := range numerals {
@@ -69,24 +68,22 @@ func readNumber(cell string) (x float64, s spelling, ok bool) {
 	return 0, spelling{}, false
 }
 
-// readPlain reads a decimal with a point or a comma. It keeps from ParseFloat the
-// NaN, Inf, hexadecimals and underscores that it would accept.
+// readPlain reads a decimal with a point or a comma.
 func readPlain(cell string) (x float64, s spelling, ok bool) {
 	mark, hasExponent := -1, false
 	for i := range len(cell) {
-		switch c := cell[i]; {
-		case c >= '0' && c <= '9', c == '-', c == '+':
-		case c == 'e', c == 'E':
+		switch c := cell[i]; c {
+		case '.', ',':
+			if mark = i; c == ',' && (i == 0 || i+1 == len(cell)) {
+				return 0, s, false
+			}
+		case 'd', 'D': // without a mark and a sign, as in 3D4, it is likelier a code
+			if mark < 0 || !strings.ContainsAny(cell[i:], "+-") {
+				return 0, s, false
+			}
 			hasExponent = true
-		case c == '.' && mark < 0, c == ',' && mark < 0 && i > 0 && i+1 < len(cell):
-			mark = i
-		default:
-			return 0, s, false
-		}
-	}
-	if mark < 0 && !hasExponent {
-		if n, err := strconv.Atoi(cell); err == nil { // much the quicker
-			return float64(n), s, true
+		case 'e', 'E':
+			hasExponent = true
 		}
 	}
 	if mark >= 0 {
@@ -96,10 +93,12 @@ func readPlain(cell string) (x float64, s spelling, ok bool) {
 		} else {
 			s.decimal = cell[mark]
 		}
-		cell = strings.Replace(cell, ",", ".", 1)
+		if cell[mark] == ',' {
+			cell = cell[:mark] + "." + cell[mark+1:]
+		}
 	}
-	x, err := strconv.ParseFloat(cell, 64)
-	return x, s, err == nil
+	x, ok = input.Float(cell)
+	return x, s, ok && !math.IsInf(x, 0)
 }
 
 func isNumber(cell string) bool {

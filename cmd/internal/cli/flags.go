@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/pflag"
 
@@ -191,12 +192,13 @@ func (f *Flags) Parse(args []string, stdout io.Writer) error {
 
 // trimDashes strips one or two dashes, also those that a word processor puts in their place.
 func trimDashes(arg string) (rest string, isFlag bool) {
-	for _, dashes := range []string{"--", "-", "−−", "−", "–", "—"} {
-		if rest, ok := strings.CutPrefix(arg, dashes); ok && rest != "" {
-			return rest, true
+	rest = arg
+	for range 2 {
+		if dash, size := utf8.DecodeRuneInString(rest); input.IsMinus(dash) && size < len(rest) {
+			rest = rest[size:]
 		}
 	}
-	return arg, false
+	return rest, rest != arg
 }
 
 // lookup returns the flag that arg names, or nil, and any value after "=".
@@ -247,7 +249,11 @@ func (f *Flags) unknownFlag(typed string) error {
 	name, _, _ := strings.Cut(typed, "=")
 	names := []string{"help"}
 	f.set.VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
-	return fmt.Errorf("unknown flag -%.40s: did you mean -%s? %s -h lists the flags", name, input.Nearest(name, names), f.help.Name)
+	hint := ""
+	if nearest, isClose := input.Nearest(name, names); isClose {
+		hint = " did you mean -" + nearest + "?"
+	}
+	return fmt.Errorf("unknown flag -%.40s:%s %s -h lists the flags", name, hint, f.help.Name)
 }
 
 func assign(flag *pflag.Flag, text string) error {

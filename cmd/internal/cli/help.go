@@ -90,7 +90,7 @@ func Dispatch(help Help, subcommands []Subcommand) Command {
 		}
 		index := slices.Index(names, strings.ToLower(word))
 		if index < 0 {
-			return Usagef("unknown subcommand %.40q: did you mean %q? The subcommands are %s", word, input.Nearest(word, names), choices)
+			return Usagef("unknown subcommand %.40q%s: the subcommands are %s", word, input.DidYouMean(word, names), choices)
 		}
 		return subcommands[index].Run(ctx, args[1:], stdout, stderr)
 	}
