@@ -18,7 +18,7 @@ var run = cli.Dispatch(cli.Help{
 }, []cli.Subcommand{
 	{Name: "methods", Summary: "list the built-in methods", Run: runMethods},
 	{Name: "rate", Summary: "bracket the worst-case rate, with a proof and a counter-example", Run: runRate},
-	{Name: "verify", Summary: "check a certificate again, with no solver", Run: runVerify},
+	{Name: "verify", Summary: "check a certificate again, with no solver", Run: cli.Interruptible("checking", runVerify)},
 	{Name: "sweep", Summary: "rate a grid or a table of tunings, and draw curves or a map", Run: runSweep},
 	{Name: "design", Summary: "search for the fastest method under noise or a cap on sensitivity", Run: runDesign},
 	{Name: "sensitivity", Summary: "bracket the noise floor under additive noise", Run: runSensitivity},

@@ -100,7 +100,7 @@ func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) e
 	if err := csv.Write(func(w io.Writer) error { return s.writeCSV(w, *eachRun) }); err != nil {
 		return err
 	}
-	if err := picture.Write(func(w io.Writer) error { return figure.Write(w, figure.Format(picture.Format()), s.chart(*logSteps)) }); err != nil {
+	if err := picture.Draw(stderr, func() (figure.Figure, error) { return s.chart(*logSteps), nil }); err != nil {
 		return err
 	}
 	if *asJSON {

@@ -187,3 +187,19 @@ func TestSpecialOutputs(t *testing.T) {
 		t.Errorf("permissions became %v", info.Mode())
 	}
 }
+
+func TestInterruptibleCommand(t *testing.T) {
+	clitest.Run(t, cli.Interruptible("checking", demo), "-kappa 2").OK("F(1, 2)")
+	clitest.Run(t, cli.Interruptible("checking", demo), "-kappa 0").Refused("at least 1")
+
+	ctx, cancel := context.WithCancel(t.Context())
+	deaf := func(context.Context, []string, io.Writer, io.Writer) error {
+		cancel()
+		<-t.Context().Done()
+		return nil
+	}
+	var stderr strings.Builder
+	if code := cli.Run(ctx, "demo", cli.Interruptible("checking", deaf), nil, io.Discard, &stderr); code != 1 || stderr.String() != "demo: interrupted\n" {
+		t.Errorf("exit %d with %q", code, stderr.String())
+	}
+}

@@ -32,6 +32,3 @@ func (p *Figure) Draw(_ io.Writer, build func() (figure.Figure, error)) error {
 		return figure.Write(w, p.format, drawing)
 	})
 }
-
-// Format returns the format that the file's extension names.
-func (p *Figure) Format() string { return string(p.format) }

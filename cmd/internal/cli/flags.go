@@ -138,7 +138,7 @@ func (f *Flags) JSON() *bool {
 	return f.json
 }
 
-// Jobs adds -jobs, which defaults to the number of usable cores.
+// Jobs adds -jobs, which defaults to the number of usable cores, within any CPU quota.
 func (f *Flags) Jobs() *int {
 	return f.Int("jobs", runtime.GOMAXPROCS(0), 1, MaxJobs, "number of workers; it never changes a result")
 }

@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"fmt"
 	"io"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
+	"unicode/utf8"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
@@ -16,16 +18,18 @@ const (
 )
 
 // Progress shows how far a computation has come. It draws only on a terminal and
-// only after a second: a spinner until Report gives a total, and then a bar.
+// only after a second: a spinner and a clock, and a bar once Report gives a total.
+// The zero value draws nothing.
 type Progress struct {
 	done, total atomic.Int64
 	stop        func()
 
 	screen sync.Mutex
-	bar    *progressbar.ProgressBar // nil until it is drawn
+	w      io.Writer
+	line   string // what is on the screen
 }
 
-// StartProgress starts the clock. Call Stop before printing anything else.
+// StartProgress starts the clock. Call Stop before printing anything but a warning.
 func StartProgress(stderr io.Writer, label string) *Progress {
 	if !IsTerminal(stderr) {
 		return &Progress{stop: func() {}}
@@ -39,83 +43,114 @@ func IsTerminal(w io.Writer) bool {
 	return file != nil && term.IsTerminal(int(file.Fd()))
 }
 
+// lineWidth returns the number of characters that w can show without starting a new line.
+func lineWidth(w io.Writer) int {
+	if file := fileBehind(w); file != nil {
+		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
+			return columns - 1
+		}
+	}
+	return 79
+}
+
+// blankLine is what erases the line of the cursor, also on a terminal without escape codes.
+func blankLine(w io.Writer) string { return "\r" + strings.Repeat(" ", lineWidth(w)) + "\r" }
+
 func startProgress(w io.Writer, label string, delay time.Duration) *Progress {
 	quit, ended := make(chan struct{}), make(chan struct{})
-	p := &Progress{stop: sync.OnceFunc(func() {
+	p := &Progress{w: w, stop: sync.OnceFunc(func() {
 		close(quit)
 		<-ended
 	})}
 	go func() {
 		defer close(ended)
-		select {
-		case <-quit:
-		case <-time.After(delay):
-			p.draw(w, label, quit)
-		}
+		p.animate(label, delay, quit)
 	}()
 	return p
 }
 
-// draw ignores write errors: a display that fails must not fail the computation.
-func (p *Progress) draw(w io.Writer, label string, quit <-chan struct{}) {
-	for shownTotal := int64(0); ; {
-		done, total := p.done.Load(), p.total.Load()
-		if total <= 0 {
-			total = -1 // a spinner
-		}
-		p.screen.Lock()
-		if total != shownTotal {
-			p.erase()
-			p.bar, shownTotal = newBar(w, label, total), total
-		}
-		if total > 0 {
-			done = min(done, total-1) // a full bar would stop drawing
-		}
-		_ = p.bar.Set64(done)
-		p.screen.Unlock()
+func (p *Progress) animate(label string, delay time.Duration, quit <-chan struct{}) {
+	start := time.Now()
+	var first status // the pace is measured from here, as a resumed count does not start at 0
+	for wait := delay; ; wait = progressInterval {
 		select {
 		case <-quit:
-			p.Aside(func() { p.bar = nil })
+			p.Aside(func() { p.line = "" })
 			return
-		case <-time.After(progressInterval):
+		case <-time.After(wait):
 		}
+		now := status{label: label, total: p.total.Load(), done: p.done.Load(), elapsed: time.Since(start)}
+		if first.total != now.total {
+			first = now
+		}
+		if steps := now.done - first.done; steps > 1 && now.done < now.total {
+			now.left = (now.elapsed - first.elapsed).Seconds() * float64(now.total-now.done) / float64(steps)
+		}
+		p.screen.Lock()
+		line := now.line(lineWidth(p.w))
+		p.line = fmt.Sprintf("%-*s", min(utf8.RuneCountInString(p.line), lineWidth(p.w)), line) // covers a longer one
+		p.draw()
+		p.screen.Unlock()
 	}
 }
 
-func newBar(w io.Writer, label string, total int64) *progressbar.ProgressBar {
-	options := []progressbar.Option{
-		progressbar.OptionSetWriter(w),
-		progressbar.OptionSetDescription(label),
-		progressbar.OptionSetWidth(24),
-		progressbar.OptionSetRenderBlankState(true),
-		progressbar.OptionSetSpinnerChangeInterval(0), // no goroutine of its own
+// draw ignores write errors: a display that fails must not fail the computation. It
+// leaves the cursor at the start of the line, so that what a pipe prints covers it.
+func (p *Progress) draw() {
+	if p.line != "" {
+		fmt.Fprint(p.w, p.line+"\r")
 	}
-	if total > 0 {
-		options = append(options, progressbar.OptionShowCount())
+}
+
+// status is one moment of a computation. total and left are 0 where they are not known.
+type status struct {
+	label       string
+	done, total int64
+	elapsed     time.Duration
+	left        float64 // seconds
+}
+
+// line returns the fullest description that fits the width.
+func (s status) line(width int) string {
+	const barWidth = 20
+	var bar, count, left string
+	if s.total > 0 {
+		filled := barWidth * min(max(s.done, 0), s.total) / s.total
+		bar, count = fmt.Sprintf(" |%-*s|", barWidth, strings.Repeat("█", int(filled))), fmt.Sprintf(" %d/%d", s.done, s.total)
 	}
-	return progressbar.NewOptions64(total, options...)
+	if s.left >= 1 {
+		left = ", about " + clock(s.left) + " left"
+	}
+	spinner, elapsed := string(`|/-\`[s.elapsed/progressInterval%4])+" ", " "+clock(s.elapsed.Seconds())
+	for _, line := range []string{s.label + bar + count + elapsed + left, s.label + bar + count + elapsed, s.label + count + elapsed, count + elapsed, elapsed} {
+		if line = spinner + strings.TrimSpace(line); utf8.RuneCountInString(line) <= width {
+			return line
+		}
+	}
+	return spinner[:min(width, 1)]
+}
+
+func clock(seconds float64) string {
+	return (time.Duration(min(seconds, 1e9)) * time.Second).String()
 }
 
 // Report records that done of total units are finished. It is cheap, and safe
 // from many goroutines.
 func (p *Progress) Report(done, total int) {
-	p.total.Store(int64(total))
 	p.done.Store(int64(done))
+	p.total.Store(int64(total))
 }
 
 // Stop erases the display. It may be called more than once.
 func (p *Progress) Stop() { p.stop() }
 
-// Aside erases the display and keeps it away while write puts whole lines on the terminal.
+// Aside keeps the display away while write puts whole lines on the terminal.
 func (p *Progress) Aside(write func()) {
 	p.screen.Lock()
 	defer p.screen.Unlock()
-	p.erase()
-	write()
-}
-
-func (p *Progress) erase() {
-	if p.bar != nil {
-		_ = p.bar.Clear()
+	if p.line != "" {
+		fmt.Fprint(p.w, blankLine(p.w))
 	}
+	write()
+	p.draw()
 }

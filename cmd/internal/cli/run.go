@@ -11,6 +11,8 @@ import (
 	"strings"
 	"syscall"
 	"unicode"
+
+	"go.uber.org/automaxprocs/maxprocs"
 )
 
 // Version is the release of the toolkit.
@@ -55,12 +57,34 @@ func Partial(err error, kept string) error {
 	return fmt.Errorf("%w; %s", err, kept)
 }
 
+// Interruptible makes Ctrl-C end a command that does not watch its context, and shows
+// progress meanwhile. The command is left running, so it must write no files.
+func Interruptible(label string, command Command) Command {
+	return func(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+		var output, messages strings.Builder
+		ended, progress := make(chan error, 1), StartProgress(stderr, label)
+		defer progress.Stop()
+		go func() { ended <- command(ctx, args, &output, &messages) }()
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case err := <-ended:
+			progress.Stop()
+			fmt.Fprint(stderr, messages.String())
+			fmt.Fprint(stdout, output.String())
+			return err
+		}
+	}
+}
+
 // Main runs a command as the process. The first Ctrl-C or SIGTERM cancels its
 // context, and a second one ends the process at once.
 func Main(name string, command Command) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
 	signal.Ignore(syscall.SIGPIPE) // so that temporary files are still removed
+	// Go itself ignores a container's CPU quota while go.mod names a version before 1.25.
+	_, _ = maxprocs.Set() // where the quota cannot be read, all cores are used
 	os.Exit(Run(ctx, name, command, os.Args[1:], os.Stdout, os.Stderr))
 }
 
@@ -88,7 +112,13 @@ func Run(ctx context.Context, name string, command Command, args []string, stdou
 }
 
 // Warn writes one line about something that does not stop the command.
-func Warn(stderr io.Writer, message string) { fmt.Fprintf(stderr, "warning: %s\n", OneLine(message)) }
+func Warn(stderr io.Writer, message string) {
+	line := "warning: " + OneLine(message) + "\n"
+	if IsTerminal(stderr) {
+		line = blankLine(stderr) + line // progress may be showing
+	}
+	fmt.Fprint(stderr, line)
+}
 
 // OneLine replaces line breaks and other control characters by spaces.
 func OneLine(text string) string {

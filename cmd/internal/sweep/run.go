@@ -58,11 +58,14 @@ func (r Run) compute(ctx context.Context, w *table.Writer, skip int) (err error)
 		r.Warn(warning)
 	}
 	var flushed time.Time
-	flush := func() {
-		r.Progress.Aside(func() { err = w.Flush() })
-		flushed = time.Now()
-	}
 	eager := r.Table.IsTerminal()
+	flush := func() {
+		if flushed = time.Now(); eager {
+			r.Progress.Aside(func() { err = w.Flush() })
+		} else {
+			err = w.Flush()
+		}
+	}
 	emit := func(row analysis.SweepRow) error {
 		record := r.Plan.record(row)
 		if w != nil {
