@@ -43,14 +43,32 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 	}
 }
 
-func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
+// bin is the folder of the commands, which are built once for all tests.
+var bin string
+
+func TestMain(m *testing.M) {
+	defer func() { _ = os.RemoveAll(bin) }()
+	m.Run()
+}
+
+func installCommands(t *testing.T) {
+	t.Helper()
 	if _, err := exec.LookPath("sh"); err != nil || testing.Short() {
 		t.Skip("needs a shell, and the time to build the commands")
 	}
-	bin := t.TempDir()
-	t.Setenv("GOBIN", bin)
+	if bin == "" {
+		var err error
+		if bin, err = os.MkdirTemp("", "lureopt"); err != nil {
+			t.Fatal(err)
+		}
+		t.Setenv("GOBIN", bin)
+		shell(t, ".", "go install ./cmd/...")
+	}
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
-	shell(t, ".", "go install ./cmd/...")
+}
+
+func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
+	installCommands(t)
 	ran := 0
 	for path, text := range pages(t) {
 		folder := t.TempDir()
@@ -99,7 +117,7 @@ func expect(t *testing.T, page, folder, command, want string) {
 	t.Helper()
 	program, _, _ := strings.Cut(command, " ")
 	if _, err := exec.LookPath(program); err != nil && program == "python3" {
-		t.Logf("%s: skipped, since there is no python3", command)
+		t.Run(command, func(t *testing.T) { t.Skip("needs python3") })
 		return
 	}
 	if program == "go" {

@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"testing"
 
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -54,9 +54,7 @@ func longSearch(t *testing.T, d *designer, start *Candidate) float64 {
 }
 
 func compareWithLongSearch(t *testing.T, kappa, delta, limit float64) {
-	if os.Getenv("LUREOPT_LONG") == "" {
-		t.Skip("takes minutes: set LUREOPT_LONG=1")
-	}
+	testenv.Long(t)
 	t.Run(fmt.Sprintf("κ=%g,δ=%g,cap=%g", kappa, delta, limit), func(t *testing.T) {
 		d := designer{ctx: t.Context(), class: lure.Class{M: 1, L: kappa}, options: Options{Delta: delta}, limit: limit}
 		design, err := Design(d.ctx, d.class, DesignOptions{Rate: d.options, MaxSensitivity: limit})
