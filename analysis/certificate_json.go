@@ -5,20 +5,19 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/witness"
 )
 
 const (
 	certificateFormat  = "lureopt-certificate"
-	certificateVersion = 1
+	certificateVersion = 1 // the latest; a file has the earliest that can hold it
 )
 
 // MaxCertificateSize is the size of the largest certificate, in bytes.
@@ -34,7 +33,7 @@ type certificateJSON struct {
 	Format  string           `json:"format"`
 	Version int              `json:"version"`
 	Claim   claimJSON        `json:"claim"`
-	Proof   *proofJSON       `json:"proof"`
+	Proof   json.RawMessage  `json:"proof"`
 	Witness *witness.Witness `json:"witness"`
 }
 
@@ -56,25 +55,14 @@ type classJSON struct {
 	L float64 `json:"L"`
 }
 
-// proofJSON has no rate of its own: it is checked at the claim's upper bound.
-type proofJSON struct {
-	Kind        Kind           `json:"kind"`
-	Lift        int            `json:"lift"`
-	P           exact.Matrix   `json:"P"`
-	Multipliers []exact.Number `json:"multipliers,omitempty"`
-	Values      []exact.Number `json:"values,omitempty"`
-	Decrease    []exact.Number `json:"decrease,omitempty"`
-	Positivity  []exact.Number `json:"positivity,omitempty"`
-}
-
-// MarshalJSON writes the current version of the format.
+// MarshalJSON writes the earliest version of the format that can hold the certificate.
 func (c Certificate) MarshalJSON() ([]byte, error) {
 	bracket, q := c.bracket, c.bracket.question
 	if q.system == nil {
 		return nil, errors.New("the certificate is empty: make one from the result of Rate")
 	}
 	a, b, row := q.system.Rational()
-	file := certificateJSON{Format: certificateFormat, Version: certificateVersion, Witness: bracket.Witness, Claim: claimJSON{
+	file := certificateJSON{Format: certificateFormat, Version: 1, Witness: bracket.Witness, Claim: claimJSON{
 		Method: c.Method, TunedFor: (*classJSON)(c.TunedFor),
 		A: exact.MatrixFromRats(a), B: exact.FromRats(b), C: exact.FromRats(row),
 		classJSON: classJSON(q.class), Delta: q.delta, Lower: bracket.Lower, Verdict: bracket.Verdict,
@@ -83,20 +71,13 @@ func (c Certificate) MarshalJSON() ([]byte, error) {
 		file.Claim.Upper = &bracket.Upper
 	}
 	if bracket.proof != nil {
-		file.Proof = bracket.proof.encode()
+		var err error
+		if file.Proof, err = bracket.proof.MarshalJSON(); err != nil {
+			return nil, err
+		}
+		file.Version = max(file.Version, bracket.proof.version())
 	}
 	return json.Marshal(file)
-}
-
-func (p *proof) encode() *proofJSON {
-	if p.kind == IQC {
-		return &proofJSON{Kind: p.kind, Lift: p.lift, P: exact.MatrixFromRats(p.iqc.P), Multipliers: exact.FromRats(p.iqc.Multipliers)}
-	}
-	l := p.lyapunov
-	return &proofJSON{
-		Kind: p.kind, Lift: p.lift, P: exact.MatrixFromRats(l.P),
-		Values: exact.FromRats(l.Values), Decrease: exact.FromRats(l.Decrease), Positivity: exact.FromRats(l.Positivity),
-	}
 }
 
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or
@@ -116,38 +97,40 @@ func (c *Certificate) UnmarshalJSON(data []byte) error {
 	}
 	b := Bracket{
 		Lower: claim.Lower, Upper: math.Inf(1), Verdict: claim.Verdict, Witness: file.Witness,
-		question: question{system, lure.Class(claim.classJSON), claim.Delta}, tried: rung{IQC, 1},
+		question: question{system, lure.Class(claim.classJSON), claim.Delta}, tried: iqcProver{1},
 	}
 	if claim.Upper != nil {
 		b.Upper = *claim.Upper
 	}
-	if file.Proof != nil {
-		if b.proof, err = file.Proof.decode(b.Upper); err != nil {
+	if len(file.Proof) > 0 && string(file.Proof) != "null" {
+		if b.proof, err = decodeProof(file.Proof, file.Version, b.Upper); err != nil {
 			return err
 		}
-		b.tried = b.proof.rung
+		b.tried = b.proof
 	}
 	*c = Certificate{Method: claim.Method, TunedFor: (*lure.Class)(claim.TunedFor), bracket: b}
 	return nil
 }
 
-func (p *proofJSON) decode(rho float64) (*proof, error) {
-	if !append(slices.Clip(p.P), p.Multipliers, p.Values, p.Decrease, p.Positivity).FitsIn(maxProofBits) {
-		return nil, fmt.Errorf("the proof's numbers are too long: they must fit in %d bits over one denominator", maxProofBits)
+func decodeProof(object []byte, version int, rho float64) (proof, error) {
+	var header struct {
+		Kind Kind `json:"kind"`
 	}
-	decoded := &proof{rung: rung{p.Kind, p.Lift}}
-	switch {
-	case p.Kind == IQC && len(p.Values)+len(p.Decrease)+len(p.Positivity) == 0:
-		decoded.iqc = &iqc.Proof{Rho: rho, P: p.P.Rats(), Multipliers: exact.Rats(p.Multipliers)}
-	case p.Kind == Lyapunov && len(p.Multipliers) == 0:
-		decoded.lyapunov = &lyapunov.Proof{
-			Rho: rho, Lift: p.Lift, P: p.P.Rats(),
-			Values: exact.Rats(p.Values), Decrease: exact.Rats(p.Decrease), Positivity: exact.Rats(p.Positivity),
-		}
-	default:
-		return nil, fmt.Errorf("the proof of kind %.20q is malformed: an %q proof has multipliers, and a %q proof has values, decrease and positivity", p.Kind, IQC, Lyapunov)
+	if json.Unmarshal(object, &header) != nil || proofDecoders[header.Kind] == nil {
+		return nil, fmt.Errorf("the proof of kind %.20q is malformed: it must be an object whose kind is one of %q", header.Kind, slices.Sorted(maps.Keys(proofDecoders)))
 	}
-	return decoded, nil
+	p, err := proofDecoders[header.Kind](object, rho)
+	if err == nil && p.version() > version {
+		return nil, fmt.Errorf("a proof of kind %q needs version %d, but the certificate has version %d", header.Kind, p.version(), version)
+	}
+	return p, err
+}
+
+func checkProofSize(p exact.Matrix, lists ...[]exact.Number) error {
+	if !slices.Concat(p, lists).FitsIn(maxProofBits) {
+		return fmt.Errorf("the proof's numbers are too long: they must fit in %d bits over one denominator", maxProofBits)
+	}
+	return nil
 }
 
 func decodeCertificate(data []byte) (file certificateJSON, err error) {
@@ -164,17 +147,23 @@ func decodeCertificate(data []byte) (file certificateJSON, err error) {
 	if json.Unmarshal(data, &header) != nil || header.Format != certificateFormat {
 		return file, fmt.Errorf("this is not a certificate: it must be a JSON object with \"format\": %q and a whole \"version\"", certificateFormat)
 	}
-	if header.Version != certificateVersion {
-		return file, fmt.Errorf("the certificate has version %d: this release reads version %d", header.Version, certificateVersion)
+	if header.Version < 1 || header.Version > certificateVersion {
+		return file, fmt.Errorf("the certificate has version %d: this release reads versions 1 to %d", header.Version, certificateVersion)
 	}
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	err = decoder.Decode(&file)
-	if wrong := new(*json.UnmarshalTypeError); errors.As(err, wrong) {
-		return file, fmt.Errorf("%s cannot be a JSON %.40s: entries of matrices and multipliers are strings such as \"1/3\", and other values are numbers within the range of a float64",
-			strings.ReplaceAll((*wrong).Field, ".classJSON", ""), (*wrong).Value)
-	}
+	err = decodeObject("", data, &file)
 	return file, err
+}
+
+// decodeObject reads the object at the given key of a certificate, and refuses unknown keys.
+func decodeObject[T any](key string, object []byte, into *T) error {
+	decoder := json.NewDecoder(bytes.NewReader(object))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(into)
+	if wrong := new(*json.UnmarshalTypeError); errors.As(err, wrong) {
+		return fmt.Errorf("%s cannot be a JSON %.40s: entries of matrices and multipliers are strings such as \"1/3\", and other values are numbers within the range of a float64",
+			strings.TrimPrefix(key+"."+strings.ReplaceAll((*wrong).Field, ".classJSON", ""), "."), (*wrong).Value)
+	}
+	return err
 }
 
 // vetJSON bounds the number of values, and refuses a key that is repeated in any

@@ -120,7 +120,7 @@ func (d *designer) gradient() *Candidate {
 
 func (d *designer) bestRobust() *Candidate {
 	options := d.options
-	if options.ladder()[0].lift > 0 { // lifts would take twenty times as long, and move ν little
+	if options.Analysis != Sector && options.Lift != NoLift { // lifts would take twenty times as long, and move ν little
 		options.Analysis, options.Lift = IQC, 0
 	}
 	tuning, _, err := BestRobust(d.ctx, d.class, options)

@@ -59,7 +59,7 @@ func (d *designer) cappedAccelerated() *Candidate {
 			method, err := members(s)
 			d.failed(err)
 			p, _ := method.Parameters()
-			cost := d.cost(p, d.searchRung(), 1e-6)
+			cost := d.cost(p, d.searchProver(), 1e-6)
 			if cost < least {
 				fastest, least = s, cost
 			}
@@ -169,7 +169,7 @@ func (d *designer) improveWithinCap(start *Candidate) *Candidate {
 	best, least := start.Method, math.Inf(1)
 	minimize(func(x []float64) float64 {
 		p := d.parameters(x)
-		cost := d.cost(p, d.searchRung(), accuracy)
+		cost := d.cost(p, d.searchProver(), accuracy)
 		method, err := methods.Momentum(p)
 		if err != nil || cost >= unproved {
 			return cost

@@ -21,7 +21,7 @@ func longSearch(t *testing.T, d *designer, start *Candidate) float64 {
 	random := rand.New(rand.NewPCG(7, 8))
 	cost := func(x []float64) float64 {
 		p := d.parameters(x)
-		cost := d.cost(p, rung{Lyapunov, 1}, 1e-6)
+		cost := d.cost(p, lyapunovProver{1}, 1e-6)
 		if method, err := methods.Momentum(p); err == nil && d.limit > 0 && cost < unproved {
 			cost = min(cost+3*max(math.Log(d.sensitivity(method, SensitivityOptions{Lift: 3}).Upper/d.limit), 0), unproved)
 		}

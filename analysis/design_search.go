@@ -3,7 +3,6 @@ package analysis
 import (
 	"math"
 
-	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/witness"
@@ -56,7 +55,7 @@ const unproved = 1000
 
 // cost returns the slowness of the rate that one LMI proves. Where there is none,
 // it still falls towards the methods that are stable on quadratics.
-func (d *designer) cost(p methods.Parameters, r rung, accuracy float64) float64 {
+func (d *designer) cost(p methods.Parameters, r prover, accuracy float64) float64 {
 	system, err := lure.Momentum(p.Alpha, p.Beta, p.Gamma)
 	if err != nil || d.failed(d.ctx.Err()) {
 		return math.MaxFloat64
@@ -67,7 +66,7 @@ func (d *designer) cost(p methods.Parameters, r rung, accuracy float64) float64 
 		return math.MaxFloat64
 	}
 	if worst.Rate < 1 {
-		proof, err := r.prove(d.ctx, question{system, d.class, d.options.Delta}, iqc.Options{Tolerance: accuracy / 10, Lower: worst.Rate})
+		proof, err := r.prove(d.ctx, question{system, d.class, d.options.Delta}, lure.RateSearch{Tolerance: accuracy / 10, Lower: worst.Rate})
 		if !d.failed(err) && proof != nil {
 			return slowness(proof.rho())
 		}
@@ -81,20 +80,20 @@ func (d *designer) improve(start *Candidate) *Candidate {
 		return start
 	}
 	accuracy := start.searchAccuracy()
-	descend := func(r rung, x []float64) []float64 {
+	descend := func(r prover, x []float64) []float64 {
 		return minimize(func(x []float64) float64 { return d.cost(d.parameters(x), r, accuracy) }, x, accuracy)
 	}
-	onCrease := descend(d.options.ladder()[0], d.coordinates(start)[:2])
-	return fastestOf(start, d.assess(methods.Momentum(d.parameters(descend(d.searchRung(), append(onCrease, 0))))))
+	onCrease := descend(d.options.provers()[0], d.coordinates(start)[:2])
+	return fastestOf(start, d.assess(methods.Momentum(d.parameters(descend(d.searchProver(), append(onCrease, 0))))))
 }
 
-// searchRung returns the LMI for a search in all three coordinates. Under noise
+// searchProver returns the LMI for a search in all three coordinates. Under noise
 // the first lift moves the best method, and later ones only cost time.
-func (d *designer) searchRung() rung {
-	if ladder := d.options.ladder(); len(ladder) > 1 && d.options.Delta > 0 {
-		return ladder[1]
+func (d *designer) searchProver() prover {
+	if provers := d.options.provers(); len(provers) > 1 && d.options.Delta > 0 {
+		return provers[1]
 	}
-	return d.options.ladder()[0]
+	return d.options.provers()[0]
 }
 
 func (c *Candidate) converges() bool { return c != nil && c.Rate.Verdict == Converges }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
@@ -33,8 +32,8 @@ func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, opti
 		_, b.Upper = s.edge(0, 1, s.quadraticsConverge)
 	}
 	spiralsLeft := options.usesSpirals()
-	for _, rung := range options.ladder() {
-		proved := func(delta float64) bool { return s.proves(rung, delta) }
+	for _, prover := range options.provers() {
+		proved := func(delta float64) bool { return s.proves(prover, delta) }
 		if b.Upper > 0 && !s.closed(b) && (b.Converges || proved(0)) {
 			b.Converges = true
 			b.Lower, _ = s.edge(b.Lower, b.Upper, proved)
@@ -105,9 +104,9 @@ func (s *limitSearch) spiralsConverge(delta float64) bool {
 }
 
 // proves tries one rate just below 1.
-func (s *limitSearch) proves(r rung, delta float64) bool {
+func (s *limitSearch) proves(p prover, delta float64) bool {
 	lower := s.lower(witness.Quadratic(s.system, s.class, delta))
-	proof, err := r.prove(s.ctx, question{s.system, s.class, delta}, iqc.Options{Tolerance: 1, Lower: lower, Upper: 1})
+	proof, err := p.prove(s.ctx, question{s.system, s.class, delta}, lure.RateSearch{Tolerance: 1, Lower: lower, Upper: 1})
 	s.err = cmp.Or(s.err, err)
 	return proof != nil
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/lureopt/lureopt/internal/lmi"
-	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lyapunov"
 )
 
@@ -59,34 +58,21 @@ func (o Options) tolerance() float64 { return cmp.Or(o.Tolerance, lmi.DefaultTol
 // usesSpirals reports whether the lower bound goes beyond quadratics.
 func (o Options) usesSpirals() bool { return o.Analysis != IQC && o.Analysis != Sector }
 
-// ladder returns the LMIs to try, the cheapest first.
-func (o Options) ladder() []rung {
+// provers returns the LMIs to try, the cheapest first.
+func (o Options) provers() []prover {
 	const defaultLift = 3
 	lift := max(cmp.Or(o.Lift, defaultLift), 0)
 	switch o.Analysis {
 	case Sector:
-		return []rung{{kind: IQC}}
+		return []prover{iqcProver{}}
 	case IQC:
-		return []rung{{IQC, max(cmp.Or(o.Lift, 1), 0)}}
+		return []prover{iqcProver{max(cmp.Or(o.Lift, 1), 0)}}
 	case Lyapunov:
-		return []rung{{Lyapunov, lift}}
+		return []prover{lyapunovProver{lift}}
 	}
-	ladder := []rung{{IQC, min(lift, 1)}}
+	provers := []prover{iqcProver{min(lift, 1)}}
 	for l := 1; l <= lift; l++ {
-		ladder = append(ladder, rung{Lyapunov, l})
+		provers = append(provers, lyapunovProver{l})
 	}
-	return ladder
-}
-
-// rung is one LMI: IQC or Lyapunov, with the number of past steps in it.
-type rung struct {
-	kind Kind
-	lift int
-}
-
-func (r rung) constraints(delta float64) []iqc.Constraint {
-	if r.lift == 0 {
-		return []iqc.Constraint{iqc.Sector(), iqc.RelativeNoise(delta)}
-	}
-	return []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(r.lift), iqc.RelativeNoise(delta)}
+	return provers
 }

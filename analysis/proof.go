@@ -2,11 +2,10 @@ package analysis
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 
-	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -17,58 +16,30 @@ type question struct {
 	delta  float64
 }
 
-// proof is the solution of one rung's LMI. Its kind says which field is set.
-type proof struct {
-	rung
-	iqc      *iqc.Proof
-	lyapunov *lyapunov.Proof
+// prover is one way of proving a rate, such as an LMI of a given size. Its String
+// completes the words "proved by". Each kind has a file, with its proof.
+type prover interface {
+	fmt.Stringer
+	// prove returns nil if it proves no rate within the search's bounds.
+	prove(ctx context.Context, q question, search lure.RateSearch) (proof, error)
+	// problem returns the LMI at the rate ρ, for another solver.
+	problem(ctx context.Context, q question, rho float64) (*sdp.Problem, error)
 }
 
-// prove returns nil if the rung's LMI proves no rate within the search's bounds.
-func (r rung) prove(ctx context.Context, q question, search iqc.Options) (*proof, error) {
-	p := &proof{rung: r}
-	var err error
-	if r.kind == IQC {
-		p.iqc, err = iqc.Rate(ctx, q.system, q.class, r.constraints(q.delta), search)
-	} else {
-		p.lyapunov, err = lyapunov.Rate(ctx, q.system, q.class, q.delta, r.lift, lyapunov.Options(search))
-	}
-	if p.iqc == nil && p.lyapunov == nil {
-		return nil, err
-	}
-	return p, nil
+// proof shows that the rate is at most rho. It marshals to the "proof" object of a
+// certificate, which names its kind and holds no rate: that is the claim's.
+type proof interface {
+	prover
+	json.Marshaler
+	rho() float64
+	// check uses exact arithmetic and no solver.
+	check(q question) error
+	// version is the first version of certificates that can hold the proof.
+	version() int
 }
 
-func (r rung) problem(ctx context.Context, q question, rho float64) (*sdp.Problem, error) {
-	if r.kind == IQC {
-		return iqc.Problem(ctx, q.system, q.class, r.constraints(q.delta), rho)
-	}
-	return lyapunov.Problem(ctx, q.system, q.class, q.delta, r.lift, rho)
-}
-
-// String names the LMI.
-func (r rung) String() string {
-	switch {
-	case r.kind == Lyapunov:
-		return fmt.Sprintf("a Lyapunov function of lift %d", r.lift)
-	case r.lift == 0:
-		return "the sector constraint"
-	case r.lift == 1:
-		return "the sector and Zames–Falb constraints"
-	}
-	return fmt.Sprintf("the sector constraint and Zames–Falb multipliers of order %d", r.lift)
-}
-
-func (p *proof) rho() float64 {
-	if p.kind == IQC {
-		return p.iqc.Rho
-	}
-	return p.lyapunov.Rho
-}
-
-func (p *proof) check(q question) error {
-	if p.kind == IQC {
-		return p.iqc.Check(q.system, q.class, p.constraints(q.delta))
-	}
-	return p.lyapunov.Check(q.system, q.class, q.delta)
+// proofDecoders read the "proof" object of each kind, as a proof of the rate ρ.
+var proofDecoders = map[Kind]func(object []byte, rho float64) (proof, error){
+	IQC:      decodeIQC,
+	Lyapunov: decodeLyapunov,
 }

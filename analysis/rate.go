@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 
-	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
 	"github.com/lureopt/lureopt/witness"
@@ -30,8 +29,8 @@ type Bracket struct {
 	Witness *witness.Witness // the function and noise behind Lower
 
 	question question
-	tried    rung // the LMI behind Upper, or else the last that might have given one
-	proof    *proof
+	tried    prover // the LMI behind Upper, or else the last that might have given one
+	proof    proof
 }
 
 // Rate brackets the worst-case rate of a constant method over a class, under the
@@ -45,16 +44,16 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, options Op
 	if err := cmp.Or(q.check(), options.Check(), ctx.Err()); err != nil {
 		return Bracket{}, err
 	}
-	ladder := options.ladder()
-	b := Bracket{Upper: math.Inf(1), question: q, tried: ladder[len(ladder)-1]}
+	provers := options.provers()
+	b := Bracket{Upper: math.Inf(1), question: q, tried: provers[len(provers)-1]}
 	var err error
 	if b.Witness, err = witness.Quadratic(system, class, q.delta); err != nil {
 		return Bracket{}, err
 	}
 	spiralsLeft := options.usesSpirals()
-	for _, rung := range ladder {
+	for _, prover := range provers {
 		if b.Witness.Rate < 1 && !b.closed(options) {
-			if err := b.lowerUpper(ctx, rung, options); err != nil {
+			if err := b.lowerUpper(ctx, prover, options); err != nil {
 				return Bracket{}, err
 			}
 		}
@@ -92,14 +91,14 @@ func (b *Bracket) closed(options Options) bool {
 }
 
 // lowerUpper tries to better the upper bound with one LMI.
-func (b *Bracket) lowerUpper(ctx context.Context, r rung, options Options) error {
-	search := iqc.Options{Tolerance: options.Tolerance, Lower: b.Witness.Rate}
+func (b *Bracket) lowerUpper(ctx context.Context, p prover, options Options) error {
+	search := lure.RateSearch{Tolerance: options.Tolerance, Lower: b.Witness.Rate}
 	if b.proof != nil {
 		search.Upper = b.Upper
 	}
-	better, err := r.prove(ctx, b.question, search)
+	better, err := p.prove(ctx, b.question, search)
 	if better != nil {
-		b.proof, b.tried, b.Upper = better, r, better.rho()
+		b.proof, b.tried, b.Upper = better, better, better.rho()
 	}
 	return err
 }

@@ -73,10 +73,11 @@ func inequality(system *lure.System, class lure.Class, constraints []Constraint)
 	}
 	n := system.Order()
 	state := lmi.Signals(n + memory)
-	step := loop.Step(state[:n], len(state))
+	pass := loop.Pass(state[:n], len(state))
+	step := pass.Steps[0]
 	a, b, past := step.P, step.Y.Minus(step.P), state[n:]
 
-	program := loop.NewRateProgram(step, append(step.Change, lmi.Shift(past, b)...))
+	program := loop.NewRateProgram(pass, append(pass.Change, lmi.Shift(past, b)...))
 	// Where the method is stable on the quadratic of curvature m, decrease implies P ≻ 0.
 	program.Positivity.Implied = true
 	decrease := program.Decrease
@@ -91,7 +92,7 @@ func inequality(system *lure.System, class lure.Class, constraints []Constraint)
 				decrease.AddProduct(lambda, lmi.Decay(-1, j+1), a, old)
 			}
 		case relativeNoise:
-			if loop.Noisy() {
+			if step.E != nil {
 				step.SubtractNoiseBound(decrease, program.Multiplier("the noise multiplier"))
 			}
 		}

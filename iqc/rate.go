@@ -11,15 +11,7 @@ import (
 )
 
 // Options steer the search for a rate. The zero value searches all of (0, 1).
-type Options struct {
-	// Tolerance is the share of 1 − ρ by which the result may exceed the best rate
-	// of the LMI. The default is 1e-6, and 1 accepts the first rate that is proved.
-	Tolerance float64
-	// Lower is a rate that the method is known not to beat. The search starts just above it.
-	Lower float64
-	// Upper, if not 0, is a rate to beat. The search starts just below it instead.
-	Upper float64
-}
+type Options = lure.RateSearch
 
 // Proof shows that a method converges at the rate Rho.
 type Proof struct {
@@ -35,7 +27,7 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, constraint
 	if err != nil {
 		return nil, err
 	}
-	found, err := program.Fastest(ctx, lmi.Search(options))
+	found, err := program.Fastest(ctx, options)
 	if found == nil {
 		return nil, err
 	}

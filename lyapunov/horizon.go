@@ -147,23 +147,26 @@ func overRounds(report func(done, total int)) func(share float64) {
 // horizon is the LMI of a course. Its measure is the gap, or the square of a norm.
 type horizon struct {
 	*lmi.Course
-	options   HorizonOptions
-	program   *lmi.HorizonProgram
-	firstPair int // the first multiplier of subtractInterpolation; those of the noise come last
-	output    int // the reported point among the Points, if its value is measured; or −1
+	options HorizonOptions
+	program *lmi.HorizonProgram
+	pairs   lmi.Pairs // of the Points and the minimiser
+	noises  []lmi.Variable
+	output  int // the reported point among the Points, if its value is measured; or −1
 }
 
 func newHorizon(course *lmi.Course, options HorizonOptions) *horizon {
 	p := lmi.NewHorizonProgram(course.Signals)
-	h := &horizon{Course: course, options: options, program: p, firstPair: len(p.Scalars), output: -1}
+	h := &horizon{Course: course, options: options, program: p, output: -1}
 	points := make([]lmi.Step, len(course.Points))
 	for i, point := range course.Points {
 		points[i] = lmi.Step{Y: point.Y, P: point.P}
 	}
-	values := subtractClass(&p.Program, p.Main, "horizon", points)
+	values, pairs := p.SubtractSteps(p.Main, "horizon", []lmi.Class{lmi.Smooth(course.M, course.M.Add(course.Spread))}, points)
+	h.pairs = pairs[0][0]
 	for i, stage := range course.Stages {
 		if stage.E != nil {
-			stage.SubtractNoiseBound(p.Main, p.Multiplier(fmt.Sprint("the multiplier of noise ", i)))
+			h.noises = append(h.noises, p.Multiplier(fmt.Sprint("the multiplier of noise ", i)))
+			stage.SubtractNoiseBound(p.Main, h.noises[len(h.noises)-1])
 		}
 	}
 	switch end := course.Output; options.Measure {

@@ -71,8 +71,7 @@ func (h *horizon) guess() *guess {
 
 // pair returns the multipliers of the two inequalities between the points j < i.
 func (h *horizon) pair(i, j int) [2]lmi.Variable {
-	n := len(h.Points)
-	return [2]lmi.Variable{lmi.Variable(h.firstPair + i*n + j), lmi.Variable(h.firstPair + j*n + i - 1)}
+	return [2]lmi.Variable{h.pairs[i][j], h.pairs[j][i]}
 }
 
 // findTwins gives each point that all but repeats an earlier one the gradient of that point.

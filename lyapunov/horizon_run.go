@@ -25,13 +25,12 @@ type run struct {
 // values are the lengths of shortest paths from the minimiser, if no cycle is negative.
 func (h *horizon) realise(coefficients []exact.Number) *run {
 	n := len(h.Points)
-	pairs, noises := coefficients[h.firstPair:][:n*(n+1)], coefficients[h.firstPair+n*(n+1):]
-	if slices.ContainsFunc(noises, func(x exact.Number) bool { return x.Sign() > 0 }) {
+	if slices.ContainsFunc(h.noises, func(x lmi.Variable) bool { return coefficients[x].Sign() > 0 }) {
 		return nil
 	}
 	values := make([]exact.Number, n+1)
-	for j, c := range pairs[n*n:] {
-		values[j] = c.Neg()
+	for j, x := range h.pairs[n][:n] {
+		values[j] = coefficients[x].Neg()
 	}
 	stale := slices.Repeat([]bool{true}, n)
 	for pass := 0; slices.Contains(stale, true); pass++ {
@@ -43,12 +42,8 @@ func (h *horizon) realise(coefficients []exact.Number) *run {
 				continue
 			}
 			stale[i] = false
-			for k, c := range pairs[i*n:][:n] {
-				j := k
-				if k >= i {
-					j++
-				}
-				if limit := values[i].Sub(c); limit.Cmp(values[j]) < 0 {
+			for j, x := range h.pairs[i] {
+				if limit := values[i].Sub(coefficients[x]); j != i && limit.Cmp(values[j]) < 0 {
 					if j == n {
 						return nil
 					}

@@ -16,15 +16,7 @@ import (
 const MaxLift = 10
 
 // Options steer the search for a rate. The zero value searches all of (0, 1).
-type Options struct {
-	// Tolerance is the share of 1 − ρ by which the result may exceed the best rate
-	// of the LMI. The default is 1e-6, and 1 accepts the first rate that is proved.
-	Tolerance float64
-	// Lower is a rate that the method is known not to beat. The search starts just above it.
-	Lower float64
-	// Upper, if not 0, is a rate to beat. The search starts just below it instead.
-	Upper float64
-}
+type Options = lure.RateSearch
 
 // Proof shows that a method converges at the rate Rho. With the steps from k − ℓ
 // to k numbered 0 to ℓ, for the lift ℓ, its Lyapunov function is
@@ -50,7 +42,7 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, delta floa
 	if err != nil {
 		return nil, err
 	}
-	found, err := program.Fastest(ctx, lmi.Search(options))
+	found, err := program.Fastest(ctx, options)
 	if found == nil {
 		return nil, err
 	}
@@ -113,24 +105,25 @@ func newLifted(system *lure.System, class lure.Class, delta float64, lift int) (
 	}
 	n, inputs := system.Order(), loop.Inputs()
 	signals := lmi.Signals(n + (lift+1)*inputs)
-	steps, state := make([]lmi.Step, lift+1), signals[:n]
-	for i := range steps {
-		steps[i] = loop.Step(state, n+i*inputs)
-		state = steps[i].Next(state)
+	passes, state := make([]lmi.Pass, lift+1), signals[:n]
+	var steps []lmi.Step
+	for i := range passes {
+		passes[i] = loop.Pass(state, n+i*inputs)
+		state, steps = passes[i].Next(state), append(steps, passes[i].Steps...)
 	}
-	change := slices.Clone(steps[0].Change)
+	change := slices.Clone(passes[0].Change)
 	for i := n; i+inputs < len(signals); i++ {
 		change = append(change, signals[i+inputs].Minus(signals[i]))
 	}
 
-	program := loop.NewRateProgram(steps[lift], change)
+	program := loop.NewRateProgram(passes[lift], change)
 	weights := make([]lmi.Variable, lift)
 	for i := range weights {
 		weights[i] = program.Free(fmt.Sprint("the weight of value ", i))
 	}
-	decrease := subtractClass(&program.Program, program.Decrease, "decrease", steps)
+	decrease, _ := program.SubtractSteps(program.Decrease, "decrease", loop.Classes, steps)
 	firstPositivity := len(program.Scalars)
-	positivity := subtractClass(&program.Program, program.Positivity, "positivity", steps[:lift])
+	positivity, _ := program.SubtractSteps(program.Positivity, "positivity", loop.Classes, steps[:lift])
 	for i, weight := range weights {
 		positivity[i].Add(weight, lmi.Fixed(1))
 		decrease[i].Add(weight, lmi.Fixed(1))
@@ -138,21 +131,4 @@ func newLifted(system *lure.System, class lure.Class, delta float64, lift int) (
 		decrease[i+1].Add(weight, lmi.Fixed(-1))
 	}
 	return lifted{program, firstPositivity}, nil
-}
-
-// subtractClass subtracts all that is known of the steps from the block, and
-// returns the rows that collect the coefficients of their values.
-func subtractClass(program *lmi.Program, block *lmi.Block, name string, steps []lmi.Step) []*lmi.Row {
-	samples, rows := make([]sample, len(steps)), make([]*lmi.Row, len(steps))
-	for i, step := range steps {
-		rows[i] = program.Row(fmt.Sprint("the ", name, " coefficient of value ", i))
-		samples[i] = sample{y: step.Y, p: step.P, value: rows[i]}
-	}
-	subtractInterpolation(program, block, name, samples)
-	for i, step := range steps {
-		if step.E != nil {
-			step.SubtractNoiseBound(block, program.Multiplier(fmt.Sprint("the ", name, " multiplier of noise ", i)))
-		}
-	}
-	return rows
 }

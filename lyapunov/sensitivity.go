@@ -45,19 +45,20 @@ func Sensitivity(ctx context.Context, system *lure.System, class lure.Class, lif
 	n := system.Order()
 	signals := lmi.Signals(n + 2*lift)
 	moves, gradients := signals[n:n+lift], signals[n+lift:]
-	now := loop.Step(signals[:n], len(signals))
+	pass := loop.Pass(signals[:n], len(signals))
+	now := pass.Steps[0]
 	steps := []lmi.Step{now} // the latest first
 	for i := range lift {
 		steps = append(steps, lmi.Step{Y: steps[i].Y.Minus(moves[i]), P: gradients[i]})
 	}
-	change := slices.Concat(now.Change, lmi.Shift(moves, loop.Query(now.Change)), lmi.Shift(gradients, now.P))
-	kick := loop.Input()
+	change := slices.Concat(pass.Change, lmi.Shift(moves, loop.Query(pass.Change)), lmi.Shift(gradients, now.P))
+	input := loop.Input(0)
 	if lift > 0 {
-		kick = kick.PlusTimes(now.Y.Dot(kick), moves[0])
+		input = input.PlusTimes(now.Y.Dot(input), moves[0])
 	}
 
-	program := loop.NewVarianceProgram(now.Y, change, kick, n+lift)
-	values := subtractClass(&program.Program, program.Decrease, "decrease", steps)
+	program := loop.NewVarianceProgram(now.Y, change, input, n+lift)
+	values, _ := program.SubtractSteps(program.Decrease, "decrease", loop.Classes, steps)
 	for i := range lift {
 		weight := program.Free(fmt.Sprint("the weight of value ", i+1))
 		values[i+1].Add(weight, lmi.Fixed(1))

@@ -21,7 +21,7 @@ import (
 // f is divided by 2^Exponent, which brings L near 1 and changes no point.
 type Course struct {
 	Signals   int
-	Stages    []Step // one for each gradient taken, without Change
+	Stages    []Step // one for each gradient taken
 	Output    Step   // the reported point; it has a gradient only if that was asked for
 	Points    []Step // the distinct points that have a gradient, the minimiser aside
 	M, Spread exact.Number
@@ -41,28 +41,24 @@ func NewCourse(ctx context.Context, run lure.Run, class lure.Class, delta float6
 	c.M = exact.Float(class.M).Shift(-c.Exponent)
 	c.Spread = exact.Float(class.L).Shift(-c.Exponent).Sub(c.M)
 
-	n := len(run.Start.A)
-	loop := Loop{m: c.M, spread: c.Spread, delta: exact.Float(delta), change: make(exact.Matrix, n)}
-	state := append(make([]Form, n-1), Signal(0))
+	smooth := Smooth(c.M, c.M.Add(c.Spread))
+	state := append(make([]Form, len(run.Start.A)-1), Signal(0))
 	for _, pass := range run.Passes {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		loop.b, loop.c = Form(exact.FromRats(slices.Concat(pass.B...))).Times(exact.One().Shift(c.Exponent)), exact.FromRats(pass.C[0])
-		for i := range loop.change {
-			loop.change[i] = Form(exact.FromRats(pass.A[i])).Minus(Signal(i))
-		}
-		step := c.visit(loop, loop.Query(state))
-		if loop.Noisy() && step.P != nil {
-			step.E = c.signal()
-		}
-		c.Stages = append(c.Stages, step)
-		step.Change = loop.move(state, step)
-		state = step.Next(state)
+		state = StageOf(pass).Apply(state, func(_ int, y Form) Form {
+			step := c.visit(smooth, y)
+			if delta > 0 && step.P != nil {
+				step.E = c.signal()
+			}
+			c.Stages = append(c.Stages, step)
+			return step.Gradient.PlusTimes(exact.Float(delta), step.E).Times(exact.One().Shift(c.Exponent))
+		})
 	}
 	c.Output.Y = Combine(exact.FromRats(run.Output.A[0]), state)
 	if outputGradient {
-		c.Output = c.visit(loop, c.Output.Y)
+		c.Output = c.visit(smooth, c.Output.Y)
 	}
 	return c, nil
 }
@@ -73,14 +69,14 @@ func (c *Course) signal() Form {
 }
 
 // visit returns the point y with its gradient, which is a new signal unless the run has been there before.
-func (c *Course) visit(loop Loop, y Form) Step {
+func (c *Course) visit(class Class, y Form) Step {
 	if y.IsZero() {
 		return Step{}
 	}
 	if i := c.Index(y); i >= 0 {
 		return c.Points[i]
 	}
-	c.Points = append(c.Points, loop.at(y, c.signal()))
+	c.Points = append(c.Points, class.Call(y, exact.Number{}, c.signal()))
 	return c.Points[len(c.Points)-1]
 }
 

@@ -7,34 +7,61 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/exact"
 )
 
 // dynamics is a rounded picture of how the state of a Lyapunov function moves.
 // It only suggests coordinates, so no proof depends on it.
 type dynamics struct {
 	transition dense.Rows // s⁺ from s, when p = e = 0
-	inputs     dense.Rows // a row for each of p and e: how it moves s
-	kick       []float64  // how a gradient of size L moves s
-	gradient   []float64  // ∇f from s and the inputs
+	channels   []channel  // one for each input of a pass
+	answers    dense.Rows // for each call, how an answer of the usual size moves ξ
 }
 
-func (l Loop) dynamics(step Step, change []Form) dynamics {
+// channel is an input: a p, or the e of a noise.
+type channel struct {
+	moves    []float64 // how it moves s
+	size     float64   // of a p, against its y
+	gradient []float64 // for an e, the answer that bounds it, from s and the inputs
+}
+
+func (l Loop) dynamics(last Pass, change []Form) dynamics {
 	n := len(change)
 	all := rounded(n+l.Inputs(), change...)
-	d := dynamics{
-		transition: dense.NewRows(n, n),
-		inputs:     all.Transposed()[n:],
-		kick:       rounded(n, Form(l.b).Times(l.m.Add(l.spread)))[0],
-		gradient:   rounded(n+l.Inputs(), step.Gradient)[0],
-	}
+	d, moves := dynamics{transition: dense.NewRows(n, n)}, all.Transposed()[n:]
 	for i, row := range d.transition {
 		copy(row, all[i])
 		row[i]++
 	}
+	for call, step := range last.Steps {
+		class := l.Classes[step.Term]
+		size := class.usualSize(l.change.D[call][call])
+		d.answers = append(d.answers, rounded(n, l.Input(call).Times(class.Gain.Mul(exact.Float(size)).Add(class.Shift)))[0])
+		d.channels = append(d.channels, channel{moves: moves[len(d.channels)], size: size})
+		if step.E != nil {
+			d.channels = append(d.channels, channel{moves: moves[len(d.channels)], gradient: rounded(n+l.Inputs(), step.Gradient)[0]})
+		}
+	}
 	return d
 }
 
-// radius returns the method's rate on the quadratic of curvature m.
+// usualSize returns the ratio ‖p‖/‖y‖ to expect of a call with D_ii = d, as a power of two:
+// the largest that the class allows, or else that at which a prox moves its point by ‖y‖.
+func (c Class) usualSize(d exact.Number) float64 {
+	size := math.Inf(1)
+	if !d.IsZero() && !c.Gain.IsZero() {
+		size = (c.Shift.Float() - 1/d.Float()) / c.Gain.Float()
+	}
+	for _, q := range c.Inequalities {
+		if yy, yp, pp := q.Sector(); pp.Sign() < 0 {
+			a, b := -yy.Float()/pp.Float(), math.Abs(yp.Float()/pp.Float())/2
+			size = min(size, b+math.Sqrt(b*b+a))
+		}
+	}
+	return powerOfTwo(0.75 * size)
+}
+
+// radius returns the method's rate where p = 0.
 func (d dynamics) radius() float64 {
 	n := len(d.transition)
 	a := mat.NewDense(n, n, nil)
@@ -60,23 +87,40 @@ func (d dynamics) radius() float64 {
 // that this gives. The new signals are those of that run, whitened; and P = I is
 // the Lyapunov function that, left alone, drops by their squared norm each step.
 func (d dynamics) coordinates() (w, t, tInverse dense.Rows) {
-	const lost, restored = 1e-13, 1e-6 // for a state that nothing drives
-	n, signals := len(d.transition), len(d.gradient)
+	const floor, restored = 1e-13, 1e-6 // for a state that nothing drives
+	n := len(d.transition)
+	signals := n + len(d.channels)
 	w = dense.Identity(signals)
-	drive := dense.Rows{d.inputs[0], d.kick}
+	var drive dense.Rows
+	whiteInput := func(i int, size float64) {
+		w[n+i][n+i] = size
+		drive = append(drive, dense.Rows{{size}}.Times(dense.Rows{d.channels[i].moves})[0])
+	}
+	for i, c := range d.channels {
+		if c.gradient == nil {
+			whiteInput(i, c.size)
+		}
+	}
+	drive = append(drive, d.answers...)
 	covariance := gramian(d.transition, drive.Transposed().Times(drive))
-	if len(d.inputs) > 1 {
-		size := math.Hypot(math.Sqrt(math.Abs(covariance.Bilinear(d.gradient[:n], d.gradient[:n]))), d.gradient[n])
-		w[n+1][n+1] = size
-		drive = append(drive, dense.Rows{{size}}.Times(d.inputs[1:])[0])
+	for i, c := range d.channels {
+		if c.gradient != nil {
+			size := math.Sqrt(math.Abs(covariance.Bilinear(c.gradient[:n], c.gradient[:n])))
+			for j, x := range c.gradient[n:] {
+				size = math.Hypot(size, x*w[n+j][n+j])
+			}
+			whiteInput(i, size)
+		}
+	}
+	if len(d.channels) > len(d.answers) {
 		covariance = gramian(d.transition, drive.Transposed().Times(drive))
 	}
-	spread := covariance.Root(lost, restored)
+	spread := covariance.Root(floor, restored)
 	for i, row := range spread {
 		copy(w[i], row)
 	}
 	whiten := spread.LowerInverse()
-	energy := gramian(whiten.Times(d.transition).Times(spread).Transposed(), dense.Identity(n)).Root(lost, restored)
+	energy := gramian(whiten.Times(d.transition).Times(spread).Transposed(), dense.Identity(n)).Root(floor, restored)
 	t, tInverse = energy.Transposed().Times(whiten), spread.Times(energy.LowerInverse().Transposed())
 	if !w.Finite() || !t.Finite() || !tInverse.Finite() {
 		return dense.Identity(signals), dense.Identity(n), dense.Identity(n)

@@ -4,22 +4,22 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 )
 
-// Loop is a method in feedback with a function of its class, with every vector
-// measured from the fixed point.
+// Loop is a constant method in feedback with a member of each term's class, with every
+// vector measured from the fixed point.
 //
-// Write f = m‖·‖²/2 + (L − m)h. Then h is convex and 1-smooth, whatever the class,
-// and its gradient p is the signal that the inequalities constrain. Nothing is
-// divided by L − m, so κ = 1 is no special case. The noise is r = δe, with
-// ‖e‖ ≤ ‖∇f‖, which keeps a small δ well scaled.
+// Each call of a pass takes in the signal p of its term's [Class]. Under relative noise a
+// direct call then takes in e too: its noise is r = δe, with ‖e‖ ≤ ‖u‖, which keeps a
+// small δ well scaled. Without noise there is no e, whose multiplier would run off to infinity.
 type Loop struct {
-	change           exact.Matrix // A − I
-	b, c             []exact.Number
-	m, spread, delta exact.Number
+	Classes []Class // of the terms
+	change  Stage   // with A − I for A
+	delta   exact.Number
 }
 
 // CheckDelta returns an error unless δ is a size of relative noise.
@@ -31,7 +31,7 @@ func CheckDelta(delta float64) error {
 	return nil
 }
 
-// NewLoop checks its arguments and returns their loop.
+// NewLoop checks its arguments and returns the loop of a method with one gradient a step.
 func NewLoop(system *lure.System, class lure.Class, delta float64) (Loop, error) {
 	if system == nil || system.Order() == 0 {
 		return Loop{}, errors.New("there is no constant system (A, B, C) to analyse")
@@ -40,84 +40,96 @@ func NewLoop(system *lure.System, class lure.Class, delta float64) (Loop, error)
 		return Loop{}, err
 	}
 	a, b, c := system.Rational()
-	l := Loop{change: exact.MatrixFromRats(a), b: exact.FromRats(b), c: exact.FromRats(c), m: exact.Float(class.M), delta: exact.Float(delta)}
-	l.spread = exact.Float(class.L).Sub(l.m)
-	for i, row := range l.change {
+	stage := GradientStage(exact.MatrixFromRats(a), exact.FromRats(b), exact.FromRats(c))
+	return newLoop([]Class{Smooth(exact.Float(class.M), exact.Float(class.L))}, stage, delta), nil
+}
+
+// newLoop overwrites the stage's A.
+func newLoop(classes []Class, stage Stage, delta float64) Loop {
+	for i, row := range stage.A {
 		row[i] = row[i].Sub(exact.One())
 	}
-	return l, nil
+	return Loop{classes, stage, exact.Float(delta)}
 }
 
 // CheckUnrolling returns an error if the method's entries are too long to take so many
 // steps in exact arithmetic, where each step lengthens the numbers. Every system allows four.
 func (l Loop) CheckUnrolling(steps int) error {
 	const alwaysAllowed, budget = 4, 40960 * lure.MaxOrder
-	n := len(l.b)
-	if bits := budget / (n * steps * steps); steps > alwaysAllowed && !append(l.change[:n:n], l.b, l.c).FitsIn(bits) {
+	s, n := l.change, l.Order()
+	if bits := budget / (n * steps * steps); steps > alwaysAllowed && !slices.Concat(s.A, s.B, s.C, s.D).FitsIn(bits) {
 		return fmt.Errorf("the entries of A, B and C are too long for lift %d: at order %d they must fit in %d bits over one denominator, or the lift be at most %d",
 			steps-1, n, bits, alwaysAllowed-1)
 	}
 	return nil
 }
 
-// Noisy reports whether δ > 0. Without noise there is no signal e, whose
-// multiplier would run off to infinity.
-func (l Loop) Noisy() bool { return !l.delta.IsZero() }
+// Order returns the number of states.
+func (l Loop) Order() int { return len(l.change.A) }
 
-// Inputs returns the number of signals that enter at each step: p and, with noise, e.
+func (l Loop) noisy(call int) bool { return !l.delta.IsZero() && l.change.D[call][call].IsZero() }
+
+// Inputs returns the number of signals that enter in one pass.
 func (l Loop) Inputs() int {
-	if l.Noisy() {
-		return 2
+	count := len(l.change.Terms)
+	for call := range l.change.Terms {
+		if l.noisy(call) {
+			count++
+		}
 	}
-	return 1
+	return count
 }
 
-// Step is one step of a Loop.
+// Step is one call.
 type Step struct {
-	Y, P, E  Form
-	Gradient Form   // ∇f(y) = my + (L − m)p
-	Change   []Form // ξ⁺ − ξ
+	Term     int
+	Y, P     Form
+	E        Form // nil without noise
+	Gradient Form // u, without the noise
 }
 
-// Step steps from the state ξ. The step's inputs are the signals from the given index on.
-func (l Loop) Step(state []Form, firstInput int) Step {
-	s := l.at(l.Query(state), Signal(firstInput))
-	if l.Noisy() {
-		s.E = Signal(firstInput + 1)
-	}
-	s.Change = l.move(state, s)
-	return s
+// Pass is one pass of a Loop.
+type Pass struct {
+	Steps  []Step
+	Change []Form // ξ⁺ − ξ
 }
 
-// Query returns Cξ.
-func (l Loop) Query(state []Form) Form { return Combine(l.c, state) }
-
-// Input returns B, by which a gradient or its noise moves the state.
-func (l Loop) Input() Form { return l.b }
-
-func (l Loop) at(y, p Form) Step {
-	return Step{Y: y, P: p, Gradient: y.Times(l.m).PlusTimes(l.spread, p)}
+// Pass makes one pass from the state ξ. Its inputs are the signals from the given index on.
+func (l Loop) Pass(state []Form, input int) (pass Pass) {
+	pass.Change = l.change.Apply(state, func(call int, v Form) Form {
+		term := l.change.Terms[call]
+		step := l.Classes[term].Call(v, l.change.D[call][call], Signal(input))
+		if step.Term, input = term, input+1; l.noisy(call) {
+			step.E, input = Signal(input), input+1
+		}
+		pass.Steps = append(pass.Steps, step)
+		return step.Gradient.PlusTimes(l.delta, step.E)
+	})
+	return pass
 }
 
-// move returns ξ⁺ − ξ, given the step's gradient and noise.
-func (l Loop) move(state []Form, s Step) []Form {
-	u, change := s.Gradient.PlusTimes(l.delta, s.E), make([]Form, len(state))
-	for i := range state {
-		change[i] = Combine(l.change[i], state).PlusTimes(l.b[i], u)
-	}
-	return change
-}
-
-// Next returns ξ⁺, given the state from which the step was taken.
-func (s Step) Next(state []Form) []Form {
+// Next returns ξ⁺, given the state from which the pass was made.
+func (p Pass) Next(state []Form) []Form {
 	next := make([]Form, len(state))
 	for i := range state {
-		next[i] = state[i].Plus(s.Change[i])
+		next[i] = state[i].Plus(p.Change[i])
 	}
 	return next
 }
 
-// SubtractNoiseBound subtracts x·(‖∇f‖² − ‖e‖²), which is not negative, from the block.
+// Query returns the Cξ of the first call.
+func (l Loop) Query(state []Form) Form { return Combine(l.change.C[0], state) }
+
+// Input returns the column of B by which a call's answer, or its noise, moves the state.
+func (l Loop) Input(call int) Form {
+	column := make(Form, l.Order())
+	for i, row := range l.change.B {
+		column[i] = row[call]
+	}
+	return column
+}
+
+// SubtractNoiseBound subtracts x·(‖u‖² − ‖e‖²), which is not negative, from the block.
 func (s Step) SubtractNoiseBound(b *Block, x Variable) {
 	b.AddProduct(x, Fixed(-1), s.Gradient, s.Gradient)
 	b.AddProduct(x, Fixed(1), s.E, s.E)

@@ -46,13 +46,13 @@ const (
 // a clearly negative margin is no answer. If it was cut short it is repeated with
 // more caution, and otherwise in coordinates that magnify the margin, which are
 // kept if they lead to a proof.
-func (p *prober) probe(ctx context.Context, rho float64, need needs) (outcome, error) {
+func (p *prober) probe(ctx context.Context, rho float64, use rootUse) (outcome, error) {
 	const maxSolves, moreCaution = 7, 1e3
 	s, caution := p.scale, p.caution
 	for range maxSolves {
 		p.assemble(s, rho, false)
 		result, err := p.solver.Solve(ctx, &p.problem, sdp.Options{Tolerance: roundOff, Monitor: func(at sdp.Iterate) bool {
-			return settled(at, caution, need.accuracy(at.Objective < 0))
+			return settled(at, caution, use.accuracy(at.Objective < 0))
 		}})
 		size := dense.Rows{result.X}.Largest()
 		if err != nil || math.IsNaN(size) || math.IsInf(size, 0) {
@@ -80,8 +80,8 @@ func (p *prober) probe(ctx context.Context, rho float64, need needs) (outcome, e
 }
 
 // accuracy returns the share of itself to which a margin must be known.
-func (n needs) accuracy(proved bool) float64 {
-	if proved && n.ifProved || !proved && n.ifFailed {
+func (u rootUse) accuracy(proved bool) float64 {
+	if proved && u.ifProved || !proved && u.ifFailed {
 		return rootAccuracy
 	}
 	return signAccuracy

@@ -19,10 +19,10 @@ type RateProgram struct {
 }
 
 // NewRateProgram starts the LMI of a state that moves by change, whose first
-// entries are those of ξ. The step is the one that takes in the new inputs.
-func (l Loop) NewRateProgram(step Step, change []Form) *RateProgram {
+// entries are those of ξ. The last pass is the one that takes in the new inputs.
+func (l Loop) NewRateProgram(last Pass, change []Form) *RateProgram {
 	state := Signals(len(change))
-	p := &RateProgram{Program: Program{Order: len(state)}, dynamics: l.dynamics(step, change)}
+	p := &RateProgram{Program: Program{Order: len(state)}, dynamics: l.dynamics(last, change)}
 	p.Decrease = p.Block("the matrix that shows V⁺ ≤ ρ²V", len(state)+l.Inputs())
 	p.Decrease.AddDrop(change)
 	p.Decrease.AddQuadratic(Decay(-1, 1), state, state)

@@ -96,7 +96,7 @@ func (w *workspace) solveRatio(ctx context.Context, margin float64, watch func(s
 		if watch != nil {
 			watch(at)
 		}
-		return doubt(at) <= margin/4 && at.DualResidual <= margin/8 || hopeless(at)
+		return doubt(at) <= margin/4 && at.DualResidual <= margin/8 || provesNothing(at)
 	}})
 	return result, err == nil && result.Status != sdp.PrimalInfeasible && result.Status != sdp.DualInfeasible && dense.Rows{result.X}.Finite()
 }
@@ -119,8 +119,8 @@ func (w *workspace) dualSize(result sdp.Result) (size float64) {
 	return size
 }
 
-// hopeless reports whether Unit has been driven to 0.
-func hopeless(at sdp.Iterate) bool {
+// provesNothing reports whether Unit has been driven to 0.
+func provesNothing(at sdp.Iterate) bool {
 	const nothing = 1e-12
 	return at.Iterations > 0 && max(math.Abs(at.Objective), math.Abs(at.DualObjective), at.DualResidual) <= nothing
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/lureopt/lureopt/lure"
 )
 
 // Limits of a tolerance, which is a share of 1 − ρ.
@@ -16,11 +18,6 @@ const (
 // slowest is the last rate that is tried. Nearer to 1, the rounding of a parameter
 // decides: the step 2/L would converge wherever its float64 happens to be the smaller.
 const slowest = 1 - 0x1p-45
-
-// Search steers Fastest. See iqc.Options, which converts to it.
-type Search struct {
-	Tolerance, Lower, Upper float64
-}
 
 // CheckTolerance returns an error unless the tolerance is in range, or 0 for the default.
 func CheckTolerance(tolerance float64) error {
@@ -42,7 +39,7 @@ type Solution struct {
 // The best margin of the LMI rises through 0 at that rate, and each solve gives
 // its slope too. So this is Newton's method inside a bracket, with bisection
 // where Newton's steps do not shrink.
-func (p *RateProgram) Fastest(ctx context.Context, options Search) (*Solution, error) {
+func (p *RateProgram) Fastest(ctx context.Context, options lure.RateSearch) (*Solution, error) {
 	if err := CheckTolerance(options.Tolerance); err != nil {
 		return nil, err
 	}
@@ -66,7 +63,7 @@ func (p *RateProgram) Fastest(ctx context.Context, options Search) (*Solution, e
 	}
 	const maxProbes = 80
 	for range maxProbes {
-		outcome, err := prober.probe(ctx, rho, b.needsAt(rho))
+		outcome, err := prober.probe(ctx, rho, b.rootUseAt(rho))
 		if err != nil {
 			return nil, err
 		}
@@ -87,7 +84,7 @@ type bracket struct {
 	moves          [2]float64
 }
 
-func newBracket(options Search) (b bracket, worthTrying bool) {
+func newBracket(options lure.RateSearch) (b bracket, worthTrying bool) {
 	b = bracket{tolerance: cmp.Or(options.Tolerance, DefaultTolerance), failed: options.Lower, proved: math.Inf(1), moves: [2]float64{2, 2}}
 	b.ceiling = 1 - min(b.tolerance, DefaultTolerance)*(1-b.failed)
 	if options.Upper > 0 && options.Upper < 1 {
@@ -104,14 +101,14 @@ func (b *bracket) resolution(rho float64) float64 {
 	return max(b.tolerance*(1-rho), fewRoundings)
 }
 
-// needs says, for either outcome of a probe, whether the search will go on and
+// rootUse says, for either outcome of a probe, whether the search will go on and
 // so has a use for the root.
-type needs struct {
+type rootUse struct {
 	ifProved, ifFailed bool
 }
 
-func (b *bracket) needsAt(rho float64) needs {
-	return needs{ifProved: !b.closed(b.failed, rho), ifFailed: rho < b.ceiling && !b.closed(rho, b.proved)}
+func (b *bracket) rootUseAt(rho float64) rootUse {
+	return rootUse{ifProved: !b.closed(b.failed, rho), ifFailed: rho < b.ceiling && !b.closed(rho, b.proved)}
 }
 
 func (b *bracket) closed(failed, proved float64) bool {

@@ -16,32 +16,32 @@ type VarianceProgram struct {
 	RatioProgram
 	Decrease *Block // starts as sᵀPs − s⁺ᵀPs⁺ − Unit·‖y‖²
 
-	unit    exact.Number // of the noise: L
-	share   float64      // (L − m)/L
-	change  dense.Rows   // s⁺ − s, from s and p
-	kick, y []float64
+	unit     exact.Number // of the noise: L
+	share    float64      // (L − m)/L
+	change   dense.Rows   // s⁺ − s, from s and p
+	input, y []float64
 }
 
-// NewVarianceProgram starts the LMI of a state that moves by change + kick·w, for
+// NewVarianceProgram starts the LMI of a state that moves by change + input·w, for
 // the noise w. On the quadratic of curvature m, only its first live entries differ from 0.
-func (l Loop) NewVarianceProgram(y Form, change []Form, kick Form, live int) *VarianceProgram {
-	n, unit := len(change), l.m.Add(l.spread)
-	kick = kick.Times(unit).padded(n)
+func (l Loop) NewVarianceProgram(y Form, change []Form, input Form, live int) *VarianceProgram {
+	n, unit := len(change), l.Classes[0].Shift.Add(l.Classes[0].Gain)
+	input = input.Times(unit).padded(n)
 	p := &VarianceProgram{
-		RatioProgram: newRatioProgram(n), unit: unit, share: l.spread.Float() / unit.Float(),
-		change: rounded(n+1, change...), kick: rounded(n, kick)[0], y: rounded(n, y)[0],
+		RatioProgram: newRatioProgram(n), unit: unit, share: l.Classes[0].Gain.Float() / unit.Float(),
+		change: rounded(n+1, change...), input: rounded(n, input)[0], y: rounded(n, y)[0],
 	}
 	p.Decrease = p.Block("the matrix that shows V⁺ − V + ‖y‖² ≤ 0", n+1)
 	p.Decrease.AddDrop(change)
 	p.Decrease.AddProduct(p.Unit, Fixed(-1), y, y)
 
-	noise, kicked, resting := Signal(0), make([]Form, n), make([]Form, n)
-	for i := range kicked {
-		kicked[i] = noise.Times(kick[i])
+	noise, moved, resting := Signal(0), make([]Form, n), make([]Form, n)
+	for i := range moved {
+		moved[i] = noise.Times(input[i])
 	}
 	added := p.Block("the bound less what the noise adds to V", 1)
 	added.AddProduct(p.Bound, Fixed(1), noise, noise)
-	added.AddQuadratic(Fixed(-1), kicked, kicked)
+	added.AddQuadratic(Fixed(-1), moved, moved)
 
 	copy(resting, Signals(live))
 	positivity := p.Block("the matrix that shows V > 0 on the flattest quadratic", live)
@@ -73,7 +73,7 @@ func (p *VarianceProgram) Least(ctx context.Context) (float64, error) {
 				if doubt(result.Iterate)+try.margin*w.dualSize(result) <= accuracy {
 					return best, nil
 				}
-			} else if hopeless(result.Iterate) {
+			} else if provesNothing(result.Iterate) {
 				refuted++
 			}
 		}
@@ -96,19 +96,19 @@ var varianceAttempts = []struct{ margin, lean float64 }{
 // quadratics, and with the p that the state predicts. It also gives the size of h.
 func (p *VarianceProgram) guess() (signals dense.Rows, states []dense.Rows, value float64) {
 	const floor = 1e-5 // for a state that nothing drives
-	n, y, kick := p.Order, dense.Rows{p.y}, dense.Rows{p.kick}.Transposed()
+	n, y, input := p.Order, dense.Rows{p.y}, dense.Rows{p.input}.Transposed()
 	size := func(row dense.Rows) float64 { return math.Sqrt(dense.Inner(row[0], row[0])) }
 	var changes, runs []dense.Rows
 	for _, slope := range []float64{0, 1} {
 		closed := append(dense.Identity(n), dense.Rows{{slope}}.Times(y)[0]) // s and p from s
 		change := p.change.Times(closed)
 		transition := dense.Identity(n).AddProduct(p.change, closed)
-		shaken := gramianFactor(transition, kick)
-		// The disturbance is as loud as the noise, unless p would then move faster than y.
+		driven := gramianFactor(transition, input)
+		// The disturbance is as large as the noise, unless p would then move faster than y.
 		disturbance := dense.NewRows(n+1, 1)
-		disturbance[n][0] = min(1/p.share, size(y.Times(dense.Beside(change.Times(shaken), kick))))
+		disturbance[n][0] = min(1/p.share, size(y.Times(dense.Beside(change.Times(driven), input))))
 		disturbed := gramianFactor(transition, p.change.Times(disturbance))
-		changes, runs = append(changes, change), append(runs, closed.Times(dense.Beside(shaken, disturbed)), disturbance)
+		changes, runs = append(changes, change), append(runs, closed.Times(dense.Beside(driven, disturbed)), disturbance)
 	}
 	signals = dense.Beside(runs...).LowerFactor(floor)
 	predicted := signals.Transposed()[:n].Transposed()

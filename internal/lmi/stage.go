@@ -1,0 +1,38 @@
+package lmi
+
+import (
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Stage is a [lure.Pass] in exact numbers.
+type Stage struct {
+	Terms      []int
+	A, B, C, D exact.Matrix
+}
+
+// StageOf converts a pass.
+func StageOf(p lure.Pass) Stage {
+	return Stage{p.Terms, exact.MatrixFromRats(p.A), exact.MatrixFromRats(p.B), exact.MatrixFromRats(p.C), exact.MatrixFromRats(p.D)}
+}
+
+// GradientStage returns the stage of one direct call, with the column B and the row C.
+func GradientStage(a exact.Matrix, b, c []exact.Number) Stage {
+	return Stage{[]int{0}, a, slices.Collect(slices.Chunk(b, 1)), exact.Matrix{c}, exact.NewMatrix(1)}
+}
+
+// Apply returns Aξ + Bu. It asks for each u in turn, and gives the v that the state and
+// the earlier calls make of that call's point y = v + D_ii·u.
+func (s Stage) Apply(state []Form, answer func(call int, v Form) Form) []Form {
+	known := append(make([]Form, 0, len(state)+len(s.Terms)), state...)
+	for call := range s.Terms {
+		known = append(known, answer(call, Combine(slices.Concat(s.C[call], s.D[call]), known)))
+	}
+	next := make([]Form, len(s.A))
+	for i := range next {
+		next[i] = Combine(slices.Concat(s.A[i], s.B[i]), known)
+	}
+	return next
+}
