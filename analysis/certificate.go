@@ -5,15 +5,21 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
 )
 
 // Certificate is a bracket with all that is needed to check it again: the method,
 // the proof and the witness. It marshals to versioned JSON.
 type Certificate struct {
 	// Method labels the system. If TunedFor is set, it is the spec of a built-in
-	// method, tuned for that class. [Certificate.Verify] reads neither.
+	// method, tuned for that class. [Certificate.Verify] reads neither, and
+	// [Certificate.CheckName] holds them against the matrices.
 	Method   string
 	TunedFor *lure.Class
 
@@ -64,4 +70,29 @@ func (c Certificate) Verify() (Claim, error) {
 		return Claim{}, fmt.Errorf("the verdict is %.20q, but the bounds give %q", b.Verdict, want)
 	}
 	return Claim{q.system, q.class, q.delta, b}, nil
+}
+
+// CheckName rebuilds the built-in method that the certificate names, so that a proof for
+// one method cannot pass under the name of another. It compares to 12 digits, since the
+// last ones of a formula vary between machines. Without TunedFor the name is only a
+// label, and it returns nil.
+func (c Certificate) CheckName() error {
+	if c.TunedFor == nil {
+		return nil
+	}
+	// A name from a file must not lead to another file.
+	entry, _, _ := strings.Cut(c.Method, ":")
+	if _, err := methods.Lookup(entry); err != nil {
+		return fmt.Errorf("the method %.40q is said to be built in, but is not", c.Method)
+	}
+	named, err := methods.Parse(c.Method, methods.Setup{Class: *c.TunedFor})
+	if err != nil {
+		return err
+	}
+	entries := func(s *lure.System) []float64 { return slices.Concat(s.A().RawMatrix().Data, s.B(), s.C()) }
+	alike := func(x, y float64) bool { return math.Abs(x-y) <= 1e-12*math.Abs(y) }
+	if system := c.bracket.question.system; system == nil || named.System() == nil || !floats.EqualFunc(entries(system), entries(named.System()), alike) {
+		return fmt.Errorf("A, B and C are not those of %s tuned for %v", named.Name(), *c.TunedFor)
+	}
+	return nil
 }

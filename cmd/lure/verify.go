@@ -4,18 +4,10 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
-	"slices"
-	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
-	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/internal/input"
-	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/methods"
 )
 
 type verifiedJSON struct {
@@ -66,30 +58,10 @@ func verify(text []byte) (certificate analysis.Certificate, claim analysis.Claim
 	if err = certificate.UnmarshalJSON(text); err != nil {
 		return certificate, claim, err
 	}
-	if claim, err = certificate.Verify(); err != nil || certificate.TunedFor == nil {
+	if claim, err = certificate.Verify(); err != nil {
 		return certificate, claim, err
 	}
-	return certificate, claim, checkName(certificate.Method, *certificate.TunedFor, claim.System)
-}
-
-// checkName rebuilds a built-in method, so that a proof for one method cannot pass
-// under the name of another. The last digits of its formulas vary between machines.
-func checkName(name string, tunedFor lure.Class, system *lure.System) error {
-	// A name from a file must not lead to another file.
-	entry, _, _ := strings.Cut(name, ":")
-	if _, err := methods.Lookup(entry); err != nil {
-		return fmt.Errorf("the method %.40q is said to be built in, but is not", name)
-	}
-	named, err := spec.Method(name, methods.Setup{Class: tunedFor})
-	if err != nil {
-		return err
-	}
-	entries := func(s *lure.System) []float64 { return slices.Concat(s.A().RawMatrix().Data, s.B(), s.C()) }
-	alike := func(x, y float64) bool { return math.Abs(x-y) <= 1e-12*math.Abs(y) }
-	if named.System() == nil || !floats.EqualFunc(entries(system), entries(named.System()), alike) {
-		return fmt.Errorf("A, B and C are not those of %s tuned for %v", named.Name(), tunedFor)
-	}
-	return nil
+	return certificate, claim, certificate.CheckName()
 }
 
 func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim, builtIn bool) {
