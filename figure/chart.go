@@ -56,8 +56,8 @@ func (c Chart) hasCompanions() bool {
 	return slices.ContainsFunc(c.Series, func(s Series) bool { return len(s.Companions) > 0 })
 }
 
-func (c Chart) panel(styles *wardrobe) (panel, error) {
-	lines, err := dress(c.Series, styles)
+func (c Chart) panel(styles *styleCycle) (panel, error) {
+	lines, err := styledLines(c.Series, styles)
 	if err != nil {
 		return panel{}, err
 	}
@@ -134,7 +134,7 @@ type line struct {
 	companionPens []pen
 }
 
-func dress(series []Series, styles *wardrobe) ([]line, error) {
+func styledLines(series []Series, styles *styleCycle) ([]line, error) {
 	lines := make([]line, len(series))
 	for i, s := range series {
 		s, err := s.completed()
@@ -149,12 +149,12 @@ func dress(series []Series, styles *wardrobe) ([]line, error) {
 		colour := cycle(palette, l.style)
 		switch {
 		case s.NoLine:
-		case styles.dashesTaken:
+		case styles.byMarkers:
 			l.pen = pen{colour, dataLine, nil}
 		default:
 			l.pen = pen{colour, dataLine, cycle(dashPatterns, l.style)}
 		}
-		if s.Markers || s.NoLine || styles.dashesTaken {
+		if s.Markers || s.NoLine || styles.byMarkers {
 			l.marker = marker{shape: cycle(shapes, l.style), colour: colour}
 		}
 		for _, c := range s.Companions {
@@ -241,21 +241,21 @@ func (l line) draw(f frame) {
 	}
 }
 
-func (w *wardrobe) markOf(name string) marker {
-	i := w.marks.number(name)
+func (s *styleCycle) markOf(name string) marker {
+	i := s.marks.number(name)
 	return marker{shape: cycle(shapes, i), colour: cycle(markColours, i/len(shapes)), ringed: true}
 }
 
-func (w *wardrobe) markEntries(marks []Mark) []entry {
+func (s *styleCycle) markEntries(marks []Mark) []entry {
 	entries := make([]entry, len(marks))
 	for i, m := range marks {
-		entries[i] = entry{name: m.Name, marker: w.markOf(m.Name)}
+		entries[i] = entry{name: m.Name, marker: s.markOf(m.Name)}
 	}
 	return entries
 }
 
-func (w *wardrobe) drawMarks(f frame, marks []Mark) {
+func (s *styleCycle) drawMarks(f frame, marks []Mark) {
 	for _, m := range marks {
-		f.markers(slices.Concat(f.runs([]float64{m.X}, []float64{m.Y})...), w.markOf(m.Name))
+		f.markers(slices.Concat(f.runs([]float64{m.X}, []float64{m.Y})...), s.markOf(m.Name))
 	}
 }

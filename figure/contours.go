@@ -22,11 +22,11 @@ type Contours struct {
 
 const contourLevels = 14
 
-func (c Contours) panel(styles *wardrobe) (panel, error) {
+func (c Contours) panel(styles *styleCycle) (panel, error) {
 	if len(c.Values) != len(c.GridX)*len(c.GridY) {
 		return panel{}, fmt.Errorf("a %d×%d grid has %d values: it must have one for each point", len(c.GridX), len(c.GridY), len(c.Values))
 	}
-	lines, err := dress(c.Paths, styles)
+	lines, err := styledLines(c.Paths, styles)
 	if err != nil {
 		return panel{}, err
 	}

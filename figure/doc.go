@@ -14,6 +14,10 @@
 // positive on a logarithmic axis, and a long series is thinned to what the page
 // can show. Legends sit below the axes, so they never cover data.
 //
+// The package draws on gonum/plot's canvases, but has its own axes and legend. A
+// plot.Plot panics on a logarithmic axis that reaches 0, refuses the infinities that
+// stand for "no proof", puts its legend over the data, and cannot share one among panels.
+//
 // Drawing changes neither the figure nor any global state, so it is safe from
 // many goroutines, and the same figure always gives the same bytes.
 package figure

@@ -12,7 +12,7 @@ import (
 // Figure is a [Chart], [RateChart], [Nyquist], [Map], [Contours] or [Grid].
 type Figure interface {
 	// panel checks the figure and prepares it for drawing.
-	panel(*wardrobe) (panel, error)
+	panel(*styleCycle) (panel, error)
 }
 
 // Format is a file format, named by its extension.

@@ -21,7 +21,7 @@ type Grid struct {
 	Panels  []Figure
 }
 
-func (Grid) panel(*wardrobe) (panel, error) {
+func (Grid) panel(*styleCycle) (panel, error) {
 	return panel{}, errors.New("a grid cannot be a panel of another grid")
 }
 
@@ -86,8 +86,8 @@ func (g Grid) prepare() ([]panel, error) {
 	case slices.ContainsFunc(g.Panels, isNil):
 		return nil, errors.New("a figure is nil")
 	}
-	styles := newWardrobe()
-	styles.dashesTaken = slices.ContainsFunc(g.Panels, func(f Figure) bool {
+	styles := newStyleCycle()
+	styles.byMarkers = slices.ContainsFunc(g.Panels, func(f Figure) bool {
 		chart, ok := f.(interface{ hasCompanions() bool })
 		return ok && chart.hasCompanions()
 	})

@@ -69,7 +69,7 @@ func (p paint) colour() color.NRGBA {
 	return regions[p-shades].patch
 }
 
-func (m Map) panel(styles *wardrobe) (panel, error) {
+func (m Map) panel(styles *styleCycle) (panel, error) {
 	var (
 		xs, ys  []float64
 		present [len(regions)]bool

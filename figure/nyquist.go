@@ -36,7 +36,7 @@ const (
 	farthestView = 5
 )
 
-func (n Nyquist) panel(*wardrobe) (panel, error) {
+func (n Nyquist) panel(*styleCycle) (panel, error) {
 	if n.X.Log || n.Y.Log {
 		return panel{}, fmt.Errorf("the Nyquist panel %.40q has a logarithmic axis: both must be linear", n.Title)
 	}
@@ -139,7 +139,7 @@ func (c NyquistCurve) peakHeight() float64 {
 
 // pens returns a pen for each curve, and whether there are several methods.
 func (n Nyquist) pens() (pens []pen, several bool) {
-	methods, totals, drawn := roster{}, map[string]int{}, map[string]int{}
+	methods, totals, drawn := numbering{}, map[string]int{}, map[string]int{}
 	for _, c := range n.Curves {
 		totals[c.Method]++
 	}

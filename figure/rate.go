@@ -28,7 +28,7 @@ type RateCurve struct {
 // visibleGap is the least share of the y axis at which a gap earns an entry in the legend.
 const visibleGap = 0.01
 
-func (r RateChart) panel(styles *wardrobe) (panel, error) {
+func (r RateChart) panel(styles *styleCycle) (panel, error) {
 	chart := Chart{Title: r.Title, X: r.X, References: r.References, Marks: r.Marks}
 	chart.X.Label = cmp.Or(r.X.Label, "relative noise δ")
 	rates, widestGap := newExtent(Axis{}), 0.0

@@ -119,24 +119,24 @@ func polygon(points []vg.Point) vg.Path {
 	return path
 }
 
-// roster numbers names in the order of their first appearance.
-type roster map[string]int
+// numbering numbers names in the order of their first appearance.
+type numbering map[string]int
 
-func (r roster) number(name string) int {
-	if _, seen := r[name]; !seen {
-		r[name] = len(r)
+func (n numbering) number(name string) int {
+	if _, seen := n[name]; !seen {
+		n[name] = len(n)
 	}
-	return r[name]
+	return n[name]
 }
 
-// wardrobe hands out styles by name, so that a name looks the same in every
+// styleCycle hands out styles by name, so that a name looks the same in every
 // panel of a page and one legend serves them all.
-type wardrobe struct {
-	series, companions, references, marks roster
-	// dashesTaken says that dashes stand for companions, and series must differ by markers.
-	dashesTaken bool
+type styleCycle struct {
+	series, companions, references, marks numbering
+	// byMarkers says that dashes stand for companions, and series must differ by markers.
+	byMarkers bool
 }
 
-func newWardrobe() *wardrobe {
-	return &wardrobe{series: roster{}, companions: roster{}, references: roster{}, marks: roster{}}
+func newStyleCycle() *styleCycle {
+	return &styleCycle{series: numbering{}, companions: numbering{}, references: numbering{}, marks: numbering{}}
 }
