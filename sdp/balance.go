@@ -106,11 +106,16 @@ func (d *blockData) diagonalSpread(sizes []float64) float64 {
 			sizes[e.i] = max(sizes[e.i], math.Abs(e.weight))
 		}
 	}
+	for _, e := range d.products {
+		for i, x := range d.factor(e.i) {
+			sizes[i] = max(sizes[i], math.Abs(e.weight*x*d.factor(e.j)[i]))
+		}
+	}
 	return spreadOf(sizes)
 }
 
 // addProblem makes a node of each row of each block, each row, and the objective.
-// Of a dense coefficient it takes the diagonal, since much of the rest can be
+// Of a dense coefficient or a product it takes the diagonal, since much of the rest can be
 // rounding error in place of a zero.
 func (b *balance) addProblem(p *Problem) (nodes int) {
 	b.edges = b.edges[:0]
@@ -123,6 +128,11 @@ func (b *balance) addProblem(p *Problem) (nodes int) {
 		}
 		for _, e := range d.entries {
 			b.add(nodes+int(e.i), nodes+int(e.j), p.column(e.variable), e.weight)
+		}
+		for _, e := range d.products {
+			for i, x := range d.factor(e.i) {
+				b.add(nodes+i, nodes+i, p.column(e.variable), e.weight*x*d.factor(e.j)[i])
+			}
 		}
 		nodes += d.order
 	}

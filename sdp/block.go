@@ -8,14 +8,19 @@ type Block struct {
 	index   int
 }
 
-// blockData is the sum of some dense coefficients and some single entries.
+// blockData is the sum of some dense coefficients, single entries and products.
 type blockData struct {
-	order   int
-	filled  []Variable // the variables that have a dense coefficient
-	place   []int32    // at v+1, one more than the place of v in filled, or 0
-	values  []float64  // a packed triangle for each of filled
-	entries []entry
+	order    int
+	filled   []Variable // the variables that have a dense coefficient
+	place    []int32    // at v+1, one more than the place of v in filled, or 0
+	values   []float64  // a packed triangle for each of filled
+	entries  []entry
+	products []entry // each is a term times (xyᵀ + yxᵀ)/2, for the factors i and j
+	factors  []float64
 }
+
+// factoredOrder is the order from which a block keeps the factors of its products.
+const factoredOrder = 24
 
 // entry is a term at (i, j) and at (j, i), with i ≥ j.
 type entry struct {
@@ -32,7 +37,7 @@ func (p *Problem) Block(order int) Block {
 	p.blocks = resize(p.blocks, len(p.blocks)+1)
 	b := Block{p, len(p.blocks) - 1}
 	d := b.data()
-	*d = blockData{order, d.filled[:0], d.place[:0], d.values[:0], d.entries[:0]}
+	*d = blockData{order, d.filled[:0], d.place[:0], d.values[:0], d.entries[:0], d.products[:0], d.factors[:0]}
 	return b
 }
 
@@ -67,10 +72,18 @@ func (b Block) AddIdentity(v Variable, w float64) {
 }
 
 // AddProduct adds w·v·(xyᵀ + yxᵀ)/2, whose quadratic form in ξ is w·v·(xᵀξ)(yᵀξ).
-// x and y have the block's order as their length.
+// x and y have the block's order as their length. A large block keeps them as they
+// are, so that a coefficient of low rank costs far less than its entries would.
 func (b Block) AddProduct(v Variable, w float64, x, y []float64) {
-	if b.problem.accept(v, w) && b.acceptVectors(x, y) {
+	if !b.problem.accept(v, w) || !b.acceptVectors(x, y) {
+		return
+	}
+	if d := b.data(); d.order < factoredOrder {
 		addProduct(b.fill(v), w, x, y)
+	} else if b.problem.reserve(2 * d.order) {
+		first := int32(len(d.factors) / d.order)
+		d.factors = append(append(d.factors, x...), y...)
+		d.products = append(d.products, entry{term{v, w}, first, first + 1})
 	}
 }
 
@@ -114,6 +127,11 @@ func addProduct(sum []float64, w float64, x, y []float64) {
 			continue
 		}
 		p, q := w/2*x[i], w/2*y[i]
+		if i >= factoredOrder {
+			dense.AddScaled(row, p, y[:i+1])
+			dense.AddScaled(row, q, x[:i+1])
+			continue
+		}
 		for j := range row {
 			row[j] += p*y[j] + q*x[j]
 		}
@@ -146,12 +164,9 @@ func (b Block) fill(v Variable) []float64 {
 	}
 	if d.place[v+1] == 0 {
 		size := triangle(d.order)
-		// The solver holds a coefficient in full and scaled: three triangles.
-		if err := checkMemory(3 * float64(p.stored+size)); err != nil {
-			p.fail("%w", err)
+		if !p.reserve(size) {
 			return nil
 		}
-		p.stored += size
 		d.filled = append(d.filled, v)
 		d.place[v+1] = int32(len(d.filled))
 		d.values = resize(d.values, len(d.values)+size)
@@ -160,25 +175,65 @@ func (b Block) fill(v Variable) []float64 {
 	return d.coefficient(int(d.place[v+1]) - 1)
 }
 
+// reserve counts more numbers held in the blocks, and reports whether there is room.
+// The solver holds about three for each: a coefficient in full, and scaled.
+func (p *Problem) reserve(numbers int) bool {
+	if err := checkMemory(3 * float64(p.stored+numbers)); err != nil {
+		p.fail("%w", err)
+		return false
+	}
+	p.stored += numbers
+	return true
+}
+
+func (d *blockData) factor(k int32) []float64 { return d.factors[int(k)*d.order:][:d.order] }
+
 // coefficient returns the packed triangle of filled[k].
 func (d *blockData) coefficient(k int) []float64 {
 	size := triangle(d.order)
 	return d.values[k*size:][:size]
 }
 
-// appendEntries appends all the block's terms, dense ones too, as entries.
+// appendEntries appends all the block's terms as entries.
 func (d *blockData) appendEntries(entries []entry) []entry {
-	for k, v := range d.filled {
-		values := d.coefficient(k)
-		for i := range d.order {
-			for j, w := range values[triangle(i):][:i+1] {
-				if w != 0 {
-					entries = append(entries, entry{term{v, w}, int32(i), int32(j)})
-				}
+	for _, e := range d.products {
+		entries = d.appendProduct(entries, e)
+	}
+	return d.appendUnfactored(entries)
+}
+
+// appendProduct appends the entries of one of the products.
+func (d *blockData) appendProduct(entries []entry, product entry) []entry {
+	x, y := d.factor(product.i), d.factor(product.j)
+	for i := range x {
+		p, q := product.weight/2*x[i], product.weight/2*y[i]
+		for j := 0; j <= i && (p != 0 || q != 0); j++ {
+			if w := p*y[j] + q*x[j]; w != 0 {
+				entries = append(entries, entry{term{product.variable, w}, int32(i), int32(j)})
 			}
 		}
 	}
+	return entries
+}
+
+// appendUnfactored appends the terms other than the products.
+func (d *blockData) appendUnfactored(entries []entry) []entry {
+	for k, v := range d.filled {
+		entries = appendTriangle(entries, v, d.order, d.coefficient(k))
+	}
 	return append(entries, d.entries...)
+}
+
+// appendTriangle appends the entries of a packed coefficient, in the order of mergeEntries.
+func appendTriangle(entries []entry, v Variable, order int, values []float64) []entry {
+	for j := range order {
+		for i := j; i < order; i++ {
+			if w := values[packed(i, j)]; w != 0 {
+				entries = append(entries, entry{term{v, w}, int32(i), int32(j)})
+			}
+		}
+	}
+	return entries
 }
 
 // evaluateBlock sets the packed triangle sum to the value of d at x, which has
@@ -190,5 +245,8 @@ func (p *Problem) evaluateBlock(sum []float64, d *blockData, x []float64) {
 	}
 	for _, e := range d.entries {
 		sum[packed(int(e.i), int(e.j))] += e.weight * x[p.column(e.variable)]
+	}
+	for _, e := range d.products {
+		addProduct(sum, e.weight*x[p.column(e.variable)], d.factor(e.i), d.factor(e.j))
 	}
 }

@@ -2,6 +2,7 @@ package sdp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lureopt/lureopt/internal/dense"
 )
@@ -71,7 +72,7 @@ func (c *cone) allocate(p *Problem, a *arena) {
 	for i := range c.work {
 		c.work[i] = a.vector(w * w)
 	}
-	c.eigen, c.floor, c.pivots = dense.NewEigen(a.vector(dense.EigenSpace(w))), a.vector(w), a.vector(w)
+	c.eigen, c.floor, c.pivots = dense.NewEigen(w, a.vector(dense.EigenSpace(w))), a.vector(w), a.vector(w)
 }
 
 // scratch returns work matrix i, shaped for b.
@@ -79,11 +80,12 @@ func (c *cone) scratch(i int, b *blockCone) dense.Matrix {
 	return dense.Matrix{Data: c.work[i], Stride: b.g.Stride}
 }
 
-// mul multiplies matrices of order n, in strips so that it can be interrupted.
+// mul multiplies matrices of order n.
 func (c *cone) mul(mode dense.Mode, n int, alpha float64, a, b, product dense.Matrix) {
-	const strip = 24 * dense.Lanes
-	for j := 0; j < b.Stride && !c.eigen.Interrupted(n); j += strip {
-		dense.Mul(mode, n, min(strip, b.Stride-j), n, alpha, a, b.From(0, j), product.From(0, j))
+	if n < dense.Large {
+		dense.Mul(mode, n, b.Stride, n, alpha, a, b, product)
+	} else {
+		dense.Product(c.eigen.Interrupt, mode, n, b.Stride, n, alpha, a, b, product)
 	}
 }
 
@@ -97,11 +99,31 @@ func (b *blockCone) unpack(m dense.Matrix, alpha float64, v []float64) {
 	for i := range b.order {
 		row := m.Row(i)
 		*(*[dense.Lanes]float64)(row[len(row)-dense.Lanes:]) = [dense.Lanes]float64{}
-		for j, x := range v[:i] {
-			row[j], m.Data[j*m.Stride+i] = off*x, off*x
+		if b.order >= dense.Large {
+			dense.Scale(row, off, v[:i])
+		} else {
+			for j, x := range v[:i] {
+				row[j], m.Data[j*m.Stride+i] = off*x, off*x
+			}
 		}
 		row[i], v = alpha*v[i], v[i+1:]
 	}
+	if b.order >= dense.Large {
+		dense.Mirror(b.order, m)
+	}
+}
+
+// isDiagonal reports whether the block's part of the scaled vector v is a diagonal
+// matrix, and if so has copied the diagonal.
+func (b *blockCone) isDiagonal(diagonal, v []float64) bool {
+	v = b.part(v)
+	for i := range diagonal {
+		if slices.ContainsFunc(v[:i], func(x float64) bool { return x != 0 }) {
+			return false
+		}
+		diagonal[i], v = v[i], v[i+1:]
+	}
+	return true
 }
 
 // pack sets the block's part of the scaled vector v to the lower triangle of m.
@@ -127,15 +149,26 @@ func (c *cone) point(v []float64) {
 }
 
 // target sets d to the value of ds + dz that the corrector aims at: the solution
-// of Λ∘d = μI − Λ² − ds∘dz, where ∘ is the symmetrized product.
+// of Λ∘d = μI − Λ² − ds∘dz, where ∘ is the symmetrized product and ds + dz = −Λ.
 func (c *cone) target(d []float64, mu float64, ds, dz []float64) {
 	for k := range c.blocks {
 		b := &c.blocks[k]
 		s, z, product := c.scratch(0, b), c.scratch(1, b), c.scratch(2, b)
-		b.unpack(s, 1, ds)
 		b.unpack(z, 1, dz)
-		c.mul(dense.Set, b.order, 1, s, z, product)
 		out := b.part(d)
+		if b.order >= dense.Large { // ds∘dz = −dz² − Λ∘dz, and a square is half the work
+			c.mul(dense.Lower, b.order, 1, z, z, product)
+			for i, l := range b.lambda {
+				square, step := product.Row(i)[:i+1], z.Row(i)[:i+1]
+				for j, other := range b.lambda[:i] {
+					out[j] = math.Sqrt2 * (2*square[j]/(l+other) + step[j])
+				}
+				out[i], out = (mu+square[i])/l+step[i]-l, out[i+1:]
+			}
+			continue
+		}
+		b.unpack(s, 1, ds)
+		c.mul(dense.Set, b.order, 1, s, z, product)
 		for i, l := range b.lambda {
 			row := product.Row(i)
 			for j, other := range b.lambda[:i] {
@@ -150,51 +183,11 @@ func (c *cone) target(d []float64, mu float64, ds, dz []float64) {
 	}
 }
 
-// stepTolerance is the relative accuracy of the distance to the boundary.
-const stepTolerance = 1e-3
-
-// leastRatio returns the least of bound and the eigenvalues of Λ⁻¹ds and Λ⁻¹dz.
-// The boundary of the cone is a step of −1/leastRatio away. If ds + dz = −Λ, as
-// in the predictor, one decomposition serves both.
-func (c *cone) leastRatio(bound float64, ds, dz []float64, predictor bool) float64 {
-	for i, l := range c.rows.lambda {
-		bound = min(bound, min(ds[c.rows.start+i], dz[c.rows.start+i])/l)
-	}
-	for k := range c.blocks {
-		b := &c.blocks[k]
-		c.reduceRatio(b, ds)
-		bound = c.eigen.Least(1, bound, stepTolerance)
-		if predictor {
-			bound = c.eigen.Least(-1, bound+1, stepTolerance) - 1
-		} else {
-			c.reduceRatio(b, dz)
-			bound = c.eigen.Least(1, bound, stepTolerance)
-		}
-	}
-	return bound
-}
-
-// reduceRatio hands Λ^(−1/2)·v·Λ^(−1/2) to c.eigen.
-func (c *cone) reduceRatio(b *blockCone, v []float64) {
-	m := c.scratch(0, b)
-	v = b.part(v)
-	for i, r := range b.root {
-		row, off := m.Row(i), r/math.Sqrt2
-		*(*[dense.Lanes]float64)(row[len(row)-dense.Lanes:]) = [dense.Lanes]float64{}
-		for j, x := range v[:i] {
-			x *= off * b.root[j]
-			row[j], m.Data[j*m.Stride+i] = x, x
-		}
-		row[i], v = v[i]*r*r, v[i+1:]
-	}
-	c.eigen.Reduce(b.order, m)
-}
-
-// move steps to Λ + α·ds and Λ + α·dz, and scales anew. It fails, and leaves
+// move steps to Λ + α·ds and Λ + β·dz, and scales anew. It fails, and leaves
 // the cone spoilt, if rounding has put either outside.
-func (c *cone) move(alpha float64, ds, dz []float64) bool {
+func (c *cone) move(alpha, beta float64, ds, dz []float64) bool {
 	for i, l := range c.rows.lambda {
-		s, z := l+alpha*ds[c.rows.start+i], l+alpha*dz[c.rows.start+i]
+		s, z := l+alpha*ds[c.rows.start+i], l+beta*dz[c.rows.start+i]
 		if !(s > 0 && z > 0) {
 			return false
 		}
@@ -202,7 +195,7 @@ func (c *cone) move(alpha float64, ds, dz []float64) bool {
 		c.rows.g[i] *= c.rows.lambda[i] / s
 	}
 	for k := range c.blocks {
-		if !c.moveBlock(&c.blocks[k], alpha, ds, dz) {
+		if !c.moveBlock(&c.blocks[k], alpha, beta, ds, dz) {
 			return false
 		}
 	}
@@ -211,30 +204,32 @@ func (c *cone) move(alpha float64, ds, dz []float64) bool {
 
 // moveBlock factors the new scaled Z as RᵀR and diagonalizes RSRᵀ = QΛ²Qᵀ, which
 // is well conditioned near the central path. The new G is Λ^(−1/2)·QᵀRG.
-func (c *cone) moveBlock(b *blockCone, alpha float64, ds, dz []float64) bool {
+func (c *cone) moveBlock(b *blockCone, alpha, beta float64, ds, dz []float64) bool {
 	n, w := b.order, b.g.Stride
 	r, s, t := c.scratch(0, b), c.scratch(1, b), c.scratch(2, b)
-	b.unpack(r, alpha, dz)
+	b.unpack(r, beta, dz)
 	b.unpack(s, alpha, ds)
-	clear(r.Data[n*w : w*w])
 	for i, l := range b.lambda {
 		r.Data[i*w+i] += l
 		s.Data[i*w+i] += l
 	}
-	factor := dense.Cholesky{N: n, R: r, Inverse: c.pivots}
-	for first := 0; first < n; first += dense.Panel {
-		if factor.Factor(first, c.floor) > 0 || c.eigen.Interrupted(n) {
-			return false
-		}
+	if !c.factor(n, r) {
+		return false
 	}
 	for i := dense.Lanes; i < n; i++ {
 		clear(r.Row(i)[:i&^(dense.Lanes-1)])
 	}
-	c.mul(dense.Set, n, 1, r, s, t)
+	c.mul(dense.Triangular, n, 1, r, s, t)
 	dense.TransposeTo(s, n, n, t)
-	c.mul(dense.Set, n, 1, r, s, t)
-	c.mul(dense.Set, n, 1, r, b.g, s)
-	squares := c.eigen.Diagonalize(n, t, s)
+	c.mul(dense.Triangular|dense.Lower, n, 1, r, s, t)
+	c.mul(dense.Triangular, n, 1, r, b.g, s)
+	// What is left off the diagonal changes S by that share of itself, and Z not at all.
+	// The next step removes it with the primal residual.
+	negligible := 0x1p-52
+	if n >= dense.Large {
+		negligible = 1e-4
+	}
+	squares := c.eigen.Diagonalize(n, t, s, negligible)
 	for i, square := range squares {
 		if !(square > 0) {
 			return false
@@ -243,6 +238,19 @@ func (c *cone) moveBlock(b *blockCone, alpha float64, ds, dz []float64) bool {
 		dense.Scale(b.g.Row(i), 1/math.Sqrt(b.lambda[i]), s.Row(i))
 	}
 	return squares != nil
+}
+
+// factor replaces the upper triangle of m, of order n, by its Cholesky factor, and
+// reports whether m was positive definite.
+func (c *cone) factor(n int, m dense.Matrix) bool {
+	clear(m.Data[n*m.Stride : m.Stride*m.Stride])
+	factor := dense.Cholesky{N: n, R: m, Inverse: c.pivots}
+	for first := 0; first < n; first += dense.Panel {
+		if factor.Factor(first, c.floor) > 0 || c.eigen.Interrupted(n) {
+			return false
+		}
+	}
+	return true
 }
 
 // dual sets z to w·Z = w·GᵀΛG.

@@ -49,12 +49,19 @@ func (d *denseBlock) load(p *Problem, w *partWorkspace, store *arena) {
 			values = values[i+1:]
 		}
 	}
-	for _, e := range b.entries {
-		data, step := d.column(w.place[p.column(e.variable)])
-		i, j := int(e.i), int(e.j)
-		addTo(&data[(i*n+j)*step], e.weight)
-		data[(j*n+i)*step] = data[(i*n+j)*step]
+	add := func(entries []entry) {
+		for _, e := range entries {
+			data, step := d.column(w.place[p.column(e.variable)])
+			i, j := int(e.i), int(e.j)
+			addTo(&data[(i*n+j)*step], e.weight)
+			data[(j*n+i)*step] = data[(i*n+j)*step]
+		}
 	}
+	for _, e := range b.products {
+		w.entries = b.appendProduct(w.entries[:0], e)
+		add(w.entries)
+	}
+	add(b.entries)
 	for k, column := range d.columns {
 		data, step := d.column(k)
 		size := 0.0

@@ -99,6 +99,9 @@ func (e *elimination) countUses(p *Problem) {
 		for _, t := range b.entries {
 			e.uses[p.column(t.variable)]++
 		}
+		for _, t := range b.products {
+			e.uses[p.column(t.variable)] += b.order
+		}
 	}
 }
 
@@ -164,11 +167,17 @@ func (e *elimination) substituteBlock(out Block, b *blockData) {
 		}
 	}
 	d := out.data()
-	for _, t := range b.entries {
+	d.entries, d.products = e.substituteEntries(d.entries, b.entries), e.substituteEntries(d.products, b.products)
+	d.factors = append(d.factors, b.factors...)
+}
+
+func (e *elimination) substituteEntries(out, entries []entry) []entry {
+	for _, t := range entries {
 		for _, f := range e.formulas[t.variable+1] {
-			d.entries = append(d.entries, entry{term{f.variable, t.weight * f.weight}, t.i, t.j})
+			out = append(out, entry{term{f.variable, t.weight * f.weight}, t.i, t.j})
 		}
 	}
+	return out
 }
 
 // restore sets x to the variables of p at the point y of the reduced problem,

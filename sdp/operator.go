@@ -32,11 +32,12 @@ type part interface {
 
 // partWorkspace is scratch space that the parts share.
 type partWorkspace struct {
-	cone   *cone
-	vector []float64 // as wide as A
-	matrix []float64 // for a dense block
-	place  []int     // for each column of A
-	links  []link    // the sizes of the coefficients, for scaling
+	cone    *cone
+	vector  []float64 // as wide as A
+	matrix  []float64 // for a dense block
+	place   []int     // for each column of A
+	entries []entry   // of one product
+	links   []link    // the sizes of the coefficients, for scaling
 }
 
 // plan chooses how to hold each block, and returns the numbers that will take.
@@ -53,15 +54,15 @@ func (a *operator) plan(p *Problem) float64 {
 		d.index = k
 		d.findColumns(p, b, w.place)
 		n, columns := float64(b.order), len(d.columns)
-		if preferSparse(b, columns) {
-			a.denseBlocks = a.denseBlocks[:len(a.denseBlocks)-1]
-			a.sparseBlocks = resize(a.sparseBlocks, len(a.sparseBlocks)+1)
-			s := &a.sparseBlocks[len(a.sparseBlocks)-1]
-			s.index = k
+		a.sparseBlocks = resize(a.sparseBlocks, len(a.sparseBlocks)+1)
+		s := &a.sparseBlocks[len(a.sparseBlocks)-1]
+		s.index = k
+		if held, sparse := s.plan(p, columns); sparse {
+			a.denseBlocks, numbers = a.denseBlocks[:len(a.denseBlocks)-1], numbers+held
 			s.expanded.findColumns(p, b, w.place)
-			numbers += 2 * n * (n + dense.Lanes)
 			continue
 		}
+		a.sparseBlocks = a.sparseBlocks[:len(a.sparseBlocks)-1]
 		numbers += n * (3*n + 1) / 2 * float64(dense.Pad(columns))
 		shared = max(shared, d.scratchSize(b.order))
 	}

@@ -31,6 +31,9 @@ func (d *panel) findColumns(p *Problem, b *blockData, place []int) {
 	for _, e := range b.entries {
 		use(e.variable)
 	}
+	for _, e := range b.products {
+		use(e.variable)
+	}
 	for _, j := range d.columns {
 		place[j] = 0
 	}

@@ -3,6 +3,8 @@ package sdp
 import (
 	"fmt"
 	"math"
+
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // Variable is a scalar unknown. It is an index into Result.X: variables are
@@ -43,7 +45,7 @@ type Problem struct {
 	blocks     []blockData
 	rows       [][]term
 	equalities [][]term
-	stored     int // numbers held in the blocks' dense coefficients
+	stored     int // numbers held in the blocks' dense coefficients and factors
 	err        error
 }
 
@@ -146,6 +148,9 @@ func (e Equality) AddTrace(b Block) {
 		if t.i == t.j {
 			e.Add(t.variable, t.weight)
 		}
+	}
+	for _, t := range data.products {
+		e.Add(t.variable, t.weight*dense.Dot(data.factor(t.i), data.factor(t.j)))
 	}
 }
 

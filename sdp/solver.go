@@ -55,10 +55,11 @@ type Solver struct {
 	newton      newton
 
 	// The iterate.
-	x     []float64 // the variables, then τ
-	cone  cone
-	kappa float64
-	theta float64 // the share of the first primal residual that is left
+	x        []float64 // the variables, then τ
+	cone     cone
+	kappa    float64
+	fixedTau bool
+	theta    float64 // the share of the first primal residual that is left
 
 	// What measure derives from it.
 	lambda, h      []float64

@@ -1,177 +1,160 @@
 package sdp
 
 import (
-	"cmp"
 	"context"
-	"math"
-	"slices"
 
 	"github.com/lureopt/lureopt/internal/dense"
 )
 
-// sparseBlock holds a block's coefficients as lists of entries, and never forms
-// its rows of A. With W = GᵀG its share of the Schur matrix is tr(FᵢWFⱼW), which
-// it assembles as Fujisawa, Kojima and Nakata do (Math. Programming 79, 1997):
-// the fullest coefficient first, each by the cheaper of two formulas.
+// sparseBlock holds a block's coefficients as lists of entries, and never forms its
+// rows of A. An entry (i, j) stands for tᵢtⱼᵀ + tⱼtᵢᵀ, where the tᵢ are the rows of a
+// frame T: the unit vectors, and after them the factors of the coefficients of low rank.
+//
+// With W = TGᵀGTᵀ its share of the Schur matrix is tr(FᵢWFⱼW), which it assembles as
+// Fujisawa, Kojima and Nakata do (Math. Programming 79, 1997): the fullest coefficient
+// first, each by the cheaper of two formulas.
 type sparseBlock struct {
-	index        int
-	cone         *blockCone
-	work         *partWorkspace
-	entries      []entry // a diagonal entry is halved: Fᵢ = E + Eᵀ
-	coefficients []coefficient
-	crowded      bool
-	transposed   dense.Matrix // Gᵀ
-	w            dense.Matrix
-	rowPlace     []int // scratch for congruence, zero between calls
-	expanded     expandedBlock
-	rowsUsed     []int32
+	coefficientList
+	index    int
+	cone     *blockCone
+	work     *partWorkspace
+	constant int          // the column of the constant term
+	crowded  bool         // whether a dense product beats going through the entries
+	frame    dense.Matrix // the rows of T after the unit vectors
+	scaled   dense.Matrix // TGᵀ
+	half     dense.Matrix // scratch of the same shape
+	columns  dense.Matrix // GTᵀ
+	w        dense.Matrix // the shared rows of W, then a band of the others
+	rowPlace []int        // scratch for congruence, zero between calls
+	rowsUsed []int32
+	expanded expandedBlock
 }
 
-type coefficient struct {
-	column  int
-	entries []entry
-}
+const (
+	// scalarCost is the time of an operation on a sparse entry, in multiplications
+	// of the dense kernels.
+	scalarCost = 16
+	// bandRows is how many rows of W are held for the factors that few coefficients use.
+	bandRows = 8 * maxOwnFactors
+)
 
-// scalarCost is the time of an operation on a sparse entry, in multiplications
-// of the dense kernels.
-const scalarCost = 16
-
-// preferSparse estimates whether an iteration is cheaper with b held sparse.
-func preferSparse(b *blockData, columns int) bool {
+// plan reports whether an iteration is cheaper with the block held sparse. If so it
+// has listed the coefficients, and returns how many numbers the block will hold.
+func (s *sparseBlock) plan(p *Problem, columns int) (numbers float64, cheaper bool) {
+	b := &p.blocks[s.index]
 	n, m := float64(b.order), float64(columns)
-	entries := float64(len(b.entries) + len(b.values))
+	entries, factors := float64(len(b.entries)+len(b.values)), 0.0
+	if len(b.products) > 0 {
+		s.list(p, b)
+		entries, factors = float64(len(s.entries)), float64(s.size-s.order)
+	}
 	asDense := m*n*n*(1.5*n+m/4) + scalarCost*m*n*n
 	asSparse := 24*n*n*n + scalarCost*(10*n*n+min(entries*entries, entries*m/2+min(entries, m*n)*n*n/scalarCost))
-	return 2*asSparse < asDense
-}
-
-// mergeTerms sorts terms by variable, and leaves one or none of each.
-func mergeTerms(terms []term) []term {
-	slices.SortStableFunc(terms, func(a, b term) int { return cmp.Compare(a.variable, b.variable) })
-	merged := terms[:0]
-	for _, t := range terms {
-		if last := len(merged) - 1; last >= 0 && merged[last].variable == t.variable {
-			addTo(&merged[last].weight, t.weight)
-		} else {
-			merged = append(merged, t)
-		}
+	if 2*asSparse+factors*n*(factors/2+10*n) >= asDense {
+		return 0, false
 	}
-	return slices.DeleteFunc(merged, func(t term) bool { return t.weight == 0 })
-}
-
-// mergeEntries is mergeTerms for entries, in order of variable, column and row.
-func mergeEntries(entries []entry) []entry {
-	order := func(a, b entry) int {
-		return cmp.Or(int(a.variable-b.variable), int(a.j-b.j), int(a.i-b.i))
+	if len(b.products) == 0 {
+		s.list(p, b)
 	}
-	slices.SortStableFunc(entries, order)
-	merged := entries[:0]
-	for _, e := range entries {
-		if last := len(merged) - 1; last >= 0 && order(merged[last], e) == 0 {
-			addTo(&merged[last].weight, e.weight)
-		} else {
-			merged = append(merged, e)
-		}
-	}
-	return slices.DeleteFunc(merged, func(e entry) bool { return e.weight == 0 })
+	return float64(4*dense.Pad(s.order)+s.shared+bandRows) * float64(dense.Pad(s.size)), true
 }
 
 func (s *sparseBlock) load(p *Problem, w *partWorkspace, store *arena) {
-	b := &p.blocks[s.index]
-	s.cone, s.work = &w.cone.blocks[s.index], w
-	s.transposed, s.w = store.matrix(b.order, b.order), store.matrix(b.order, b.order)
-	s.rowPlace, s.rowsUsed = zeroed(s.rowPlace, b.order), resize(s.rowsUsed, b.order)
-	s.entries, s.coefficients = mergeEntries(b.appendEntries(s.entries[:0])), s.coefficients[:0]
-	s.crowded = s.isCrowded()
-	for rest := s.entries; len(rest) > 0; {
-		count, size := 0, 0.0
-		for ; count < len(rest) && rest[count].variable == rest[0].variable; count++ {
-			e := &rest[count]
-			if size = max(size, math.Abs(e.weight)*s.cone.balance[e.i]*s.cone.balance[e.j]); e.i == e.j {
-				e.weight /= 2
+	n := s.order
+	s.cone, s.work, s.constant = &w.cone.blocks[s.index], w, p.variables
+	s.frame, s.scaled, s.half = store.matrix(s.size-n, n), store.matrix(s.size, n), store.matrix(s.size, n)
+	s.columns, s.w = s.cone.g, store.matrix(s.shared+min(bandRows, s.size-s.shared), s.size)
+	if s.size > n {
+		s.columns = store.matrix(n, s.size)
+	}
+	s.rowPlace, s.rowsUsed = zeroed(s.rowPlace, s.size), resize(s.rowsUsed, s.size)
+	for i, factor := range s.frameRows {
+		copy(s.frame.Row(i), s.factor(factor))
+	}
+	plain := 0
+	for _, c := range s.coefficients {
+		size := 0.0
+		for _, e := range c.entries {
+			if size = max(size, s.entrySize(e, s.cone.balance)); int(e.i) < n {
+				plain++
 			}
 		}
-		column := p.column(rest[0].variable)
-		w.addLink(s.index, column, size)
-		s.coefficients, rest = append(s.coefficients, coefficient{column, rest[:count]}), rest[count:]
+		w.addLink(s.index, c.column, size)
 	}
-	slices.SortStableFunc(s.coefficients, func(a, b coefficient) int { return len(b.entries) - len(a.entries) })
+	s.crowded = 8*plain > n*n
 }
 
-func (s *sparseBlock) rescale(context.Context) {
-	dense.TransposeTo(s.transposed, s.cone.order, s.cone.order, s.cone.g)
+func (s *sparseBlock) rescale(ctx context.Context) {
+	n := s.order
+	if dense.TransposeTo(s.scaled, n, n, s.cone.g); s.size > n {
+		dense.Product(ctx, dense.Set, s.size-n, s.scaled.Stride, n, 1, s.frame, s.scaled, s.scaled.From(n, 0))
+		dense.TransposeTo(s.columns, s.size, n, s.scaled)
+	}
 }
 
 func (s *sparseBlock) scratch(i int) dense.Matrix { return s.work.cone.scratch(i, s.cone) }
 
-func (s *sparseBlock) interrupted() bool { return s.work.cone.eigen.Interrupted(s.cone.order) }
-
-// mulLower sets at least the lower triangle of c to aᵀb, where a and b have k rows.
-func (s *sparseBlock) mulLower(k int, a, b, c dense.Matrix) {
-	const strip = 6 * dense.Lanes
-	for j := 0; j < c.Stride && !s.interrupted(); j += strip {
-		dense.Mul(dense.Transpose, s.cone.order-j, min(strip, c.Stride-j), k, 1, a.From(0, j), b.From(0, j), c.From(j, j))
-	}
+func (s *sparseBlock) mul(mode dense.Mode, m, k int, a, b, c dense.Matrix) {
+	dense.Product(s.work.cone.eigen.Interrupt, mode, m, c.Stride, k, 1, a, b, c)
 }
 
 func (s *sparseBlock) apply(v, u []float64) {
-	if s.interrupted() {
-		return
+	n, sum := s.order, s.scratch(0)
+	if clear(s.half.Data); s.crowded {
+		clear(sum.Data[:n*sum.Stride])
 	}
-	n, sum, half := s.cone.order, s.scratch(0), s.scratch(1)
-	clear(sum.Data[:n*sum.Stride])
 	for _, c := range s.coefficients {
-		for _, e := range c.entries {
-			x := u[c.column] * e.weight
-			sum.Data[int(e.i)*sum.Stride+int(e.j)] += x
-			sum.Data[int(e.j)*sum.Stride+int(e.i)] += x
-		}
-	}
-	if s.crowded {
-		s.work.cone.mul(dense.Set, n, 1, sum, s.transposed, half)
-	} else {
-		clear(half.Data[:n*half.Stride])
-		for i := 0; i < n && !s.interrupted(); i++ {
-			for j, x := range sum.Row(i)[:n] {
-				if x != 0 {
-					dense.AddScaled(half.Row(i), x, s.transposed.Row(j))
-				}
+		for k := 0; k < len(c.entries) && u[c.column] != 0; k++ {
+			i, j, x := int(c.entries[k].i), int(c.entries[k].j), u[c.column]*c.entries[k].weight
+			switch {
+			case i < n && s.crowded:
+				sum.Data[i*sum.Stride+j] += x
+				sum.Data[j*sum.Stride+i] += x
+			case i == j:
+				dense.AddScaled(s.half.Row(i), 2*x, s.scaled.Row(i))
+			default:
+				dense.AddScaled(s.half.Row(i), x, s.scaled.Row(j))
+				dense.AddScaled(s.half.Row(j), x, s.scaled.Row(i))
 			}
 		}
 	}
-	s.mulLower(n, s.transposed, half, sum)
+	if s.crowded {
+		s.mul(dense.Add, n, n, sum, s.scaled, s.half)
+	}
+	s.mul(dense.Transpose|dense.Lower, n, s.size, s.scaled, s.half, sum)
 	s.cone.pack(v, sum)
 }
 
-// isCrowded reports whether the coefficients together fill so much of the block
-// that a dense product beats skipping the zeros.
-func (s *sparseBlock) isCrowded() bool {
-	n, filled := s.cone.order, 0
-	marks := s.scratch(0).Data[:triangle(n)]
-	clear(marks)
-	for _, e := range s.entries {
-		if at := packed(int(e.i), int(e.j)); marks[at] == 0 {
-			marks[at] = 1
-			filled++
-		}
-	}
-	return scalarCost*filled > 2*triangle(n)
-}
-
 func (s *sparseBlock) addAdjoint(u, v []float64) {
-	if s.interrupted() {
-		return
+	n, z := s.order, s.scratch(0)
+	if diagonal := s.work.cone.pivots[:n]; s.cone.isDiagonal(diagonal, v) {
+		for i := range s.size {
+			out := s.half.Row(i)[:n]
+			for j, x := range s.scaled.Row(i)[:n] {
+				out[j] = x * diagonal[j]
+			}
+		}
+	} else {
+		s.cone.unpack(z, 1, v)
+		s.mul(dense.Set, s.size, n, s.scaled, z, s.half)
 	}
-	n, z, half := s.cone.order, s.scratch(0), s.scratch(1)
-	s.cone.unpack(z, 1, v)
-	s.work.cone.mul(dense.Set, n, 1, z, s.cone.g, half)
-	s.mulLower(n, s.cone.g, half, z)
+	if s.crowded {
+		s.mul(dense.Lower, n, n, s.half, s.cone.g, z)
+	}
 	for _, c := range s.coefficients {
-		u[c.column] += c.dot(z)
+		sum := 0.0
+		for _, e := range c.entries {
+			if i, j := int(e.i), int(e.j); i < n && s.crowded {
+				sum += e.weight * z.Data[i*z.Stride+j]
+			} else {
+				sum += e.weight * dense.LongDot(s.half.Row(i), s.scaled.Row(j))
+			}
+		}
+		u[c.column] += 2 * sum
 	}
 }
 
-// dot returns tr(Fm), from the lower triangle of the symmetric m.
+// dot returns tr(Fm), from the lower triangle of the symmetric m. c has no factors.
 func (c coefficient) dot(m dense.Matrix) float64 {
 	sum := 0.0
 	for _, e := range c.entries {
@@ -180,62 +163,96 @@ func (c coefficient) dot(m dense.Matrix) float64 {
 	return 2 * sum
 }
 
-// congruence returns a scratch matrix with tᵀFt in its lower triangle. Its cost
-// grows with the number of rows of F that are not zero.
+// congruence returns a scratch matrix with tᵀFt in its lower triangle, for the first
+// columns of t, which has a row for each of the frame. Its cost grows with the number
+// of rows of F that are not zero.
 func (s *sparseBlock) congruence(c coefficient, t dense.Matrix) dense.Matrix {
 	left, right, out := s.scratch(0), s.scratch(1), s.scratch(2)
-	used := s.rowsUsed[:0]
+	used, mode := s.rowsUsed[:0], dense.Transpose|dense.Lower
+	flush := func() {
+		for _, i := range used {
+			s.rowPlace[i] = 0
+		}
+		s.mul(mode, s.order, len(used), left, right, out)
+		used, mode = used[:0], mode|dense.Add
+	}
 	add := func(i, j int32, w float64) {
 		if s.rowPlace[i] == 0 {
+			if len(used) == s.order {
+				flush()
+			}
 			copy(left.Row(len(used)), t.Row(int(i)))
 			clear(right.Row(len(used)))
 			used = append(used, i)
 			s.rowPlace[i] = len(used)
 		}
-		dense.AddScaled(right.Row(s.rowPlace[i]-1), w, t.Row(int(j)))
+		dense.AddScaled(right.Row(s.rowPlace[i]-1), w, t.Row(int(j))[:out.Stride])
 	}
 	for _, e := range c.entries {
 		add(e.i, e.j, e.weight)
 		add(e.j, e.i, e.weight)
 	}
-	for _, i := range used {
-		s.rowPlace[i] = 0
-	}
-	s.mulLower(len(used), left, right, out)
+	flush()
 	return out
 }
 
 func (s *sparseBlock) addSchur(ctx context.Context, m dense.Matrix) {
-	n := s.cone.order
-	s.work.cone.mul(dense.Transpose, n, 1, s.cone.g, s.cone.g, s.w)
-	add := func(a, b coefficient, x float64) {
-		m.Data[min(a.column, b.column)*m.Stride+max(a.column, b.column)] += x
+	n, shared := s.order, s.shared
+	dense.Product(ctx, dense.Lower, shared, dense.Pad(shared), n, 1, s.scaled, s.columns, s.w)
+	if dense.Mirror(shared, s.w); s.size > shared {
+		first := shared &^ (dense.Lanes - 1)
+		dense.Product(ctx, dense.Set, shared, s.w.Stride-first, n, 1, s.scaled, s.columns.From(0, first), s.w.From(0, first))
 	}
-	remaining := len(s.entries)
-	for k, c := range s.coefficients {
-		if ctx.Err() != nil {
-			return
+	band := s.size // the first row of the band, which moves down as the coefficients go by
+	row := func(i int32) []float64 {
+		if int(i) < shared {
+			return s.w.Row(int(i))
+		}
+		return s.w.Row(shared + int(i) - band)
+	}
+	sums, coefficients, entries := s.work.vector, s.coefficients, s.entries
+	if last := len(coefficients) - 1; last >= 0 && coefficients[last].column == s.constant {
+		coefficients, entries = coefficients[:last], entries[:len(entries)-len(coefficients[last].entries)]
+	}
+	for k := 0; k < len(coefficients) && ctx.Err() == nil; k++ {
+		c, others := coefficients[k], coefficients[k:]
+		if c.ownStart < band && c.ownStart < c.ownEnd {
+			band = max(shared, c.ownEnd-bandRows)
+			dense.Product(ctx, dense.Set, c.ownEnd-band, dense.Pad(c.ownEnd), n, 1, s.scaled.From(band, 0), s.columns, s.w.From(shared, 0))
 		}
 		size := float64(len(c.entries))
-		if 2*scalarCost*(size-0.5)*float64(remaining) > (min(2*size, float64(n))/2+2)*float64(n*n) {
+		if !c.factored && scalarCost*(2*size-1)*float64(len(entries)) > (min(2*size, float64(n))/2+2)*float64(n*n) {
 			product := s.congruence(c, s.w)
-			for _, other := range s.coefficients[k:] {
-				add(c, other, other.dot(product))
+			for l, other := range others {
+				sums[l] = other.dot(product)
 			}
 		} else {
+			clear(sums[:len(others)])
 			for _, e := range c.entries {
-				wi, wj := s.w.Row(int(e.i)), s.w.Row(int(e.j))
-				for _, other := range s.coefficients[k:] {
-					sum := 0.0
-					for _, f := range other.entries {
-						sum += f.weight * (wi[f.i]*wj[f.j] + wi[f.j]*wj[f.i])
-					}
-					add(c, other, 2*e.weight*sum)
-				}
+				addPairs(sums, 2*e.weight, row(e.i), row(e.j), entries, k)
 			}
 		}
-		remaining -= len(c.entries)
+		for l, other := range others {
+			m.Data[min(c.column, other.column)*m.Stride+max(c.column, other.column)] += sums[l]
+		}
+		entries = entries[len(c.entries):]
 	}
+}
+
+// addPairs adds to the sum of each coefficient, from the first on, what its entries give
+// with one that has these rows of W.
+func addPairs(sums []float64, weight float64, wi, wj []float64, entries []entry, first int) {
+	wj = wj[:len(wi)]
+	sum, owner := 0.0, Variable(first)
+	for i := range entries {
+		f := &entries[i]
+		if f.variable != owner {
+			sums[int(owner)-first] += weight * sum
+			sum, owner = 0, f.variable
+		}
+		sum += f.weight * (wi[f.i]*wj[f.j] + wi[f.j]*wj[f.i])
+	}
+	sums[int(owner)-first] += weight * sum
 }
 
 // expandedBlock is a sparseBlock with its rows of A made explicit.
@@ -256,7 +273,7 @@ func (e *expandedBlock) rescale(ctx context.Context) {
 		columns := e.columns[first:min(first+rows, len(e.columns))]
 		for i, column := range columns {
 			if k := e.work.place[column]; k < len(s.coefficients) && s.coefficients[k].column == column {
-				local.pack(e.batch.Row(i), s.congruence(s.coefficients[k], s.transposed))
+				local.pack(e.batch.Row(i), s.congruence(s.coefficients[k], s.scaled))
 			} else {
 				clear(e.batch.Row(i))
 			}

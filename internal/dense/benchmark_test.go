@@ -16,7 +16,7 @@ func BenchmarkAgainstGonum(b *testing.B) {
 		x, view := random(rng, n, n)
 		work, product := random(rng, n, n)
 		rows, y, floor := RowsOf(s), make([]float64, n), make([]float64, n)
-		eigen, factors := NewEigen(make([]float64, EigenSpace(n))), Cholesky{N: n, R: work, Inverse: make([]float64, Pad(n))}
+		eigen, factors := NewEigen(n, make([]float64, EigenSpace(n))), Cholesky{N: n, R: work, Inverse: make([]float64, Pad(n))}
 		var cholesky mat.Cholesky
 		var spectrum mat.EigenSym
 		compare := func(name string, here, gonum func()) {

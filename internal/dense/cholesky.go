@@ -1,6 +1,9 @@
 package dense
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // Panel is the number of rows that Factor and SolveRows do in one call, between
 // which the caller can give up.
@@ -21,7 +24,7 @@ type Cholesky struct {
 func (c *Cholesky) Factor(first int, floor []float64) (omitted int) {
 	r, width, last := c.R, Pad(c.N), min(first+Panel, c.N)
 	if first > 0 {
-		Mul(Add|Transpose, last-first, width-first, first, -1, r.From(0, first), r.From(0, first), r.From(first, first))
+		Product(context.Background(), Add|Transpose, last-first, width-first, first, -1, r.From(0, first), r.From(0, first), r.From(first, first))
 	}
 	for k := first; k < last; k += Lanes {
 		rows := min(Lanes, last-k)
@@ -90,7 +93,7 @@ func (c *Cholesky) solveTile(k, rows, n int, b Matrix) {
 // given those above. b has n columns, a multiple of Lanes.
 func (c *Cholesky) SolveRows(first, n int, b Matrix) {
 	last := min(first+Panel, c.N)
-	Mul(Add|Transpose, last-first, n, first, -1, c.R.From(0, first), b, b.From(first, 0))
+	Product(context.Background(), Add|Transpose, last-first, n, first, -1, c.R.From(0, first), b, b.From(first, 0))
 	for k := first; k < last; k += Lanes {
 		rows := min(Lanes, last-k)
 		Mul(Add|Transpose, rows, n, k-first, -1, c.R.From(first, k), b.From(first, 0), b.From(k, 0))

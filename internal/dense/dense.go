@@ -138,25 +138,34 @@ func AddGram(n, k int, a, c Matrix) {
 
 // TransposeTo copies the transpose of the m×n matrix a to t.
 func TransposeTo(t Matrix, m, n int, a Matrix) {
-	const tile = 16 // rows of a that stay in cache together
-	for first := 0; first < m; first += tile {
-		last := min(first+tile, m)
-		j := 0
-		for ; j+Lanes <= n; j += Lanes {
-			out := t.Data[j*t.Stride+first:]
-			t0 := out[:last-first]
-			t1, t2, t3 := out[t.Stride:][:len(t0)], out[2*t.Stride:][:len(t0)], out[3*t.Stride:][:len(t0)]
-			for i := range t0 {
-				row := (*[Lanes]float64)(a.Data[(first+i)*a.Stride+j:])
-				t0[i], t1[i], t2[i], t3[i] = row[0], row[1], row[2], row[3]
-			}
+	const band = 16 // rows of a that stay in cache together
+	for first := 0; first < m && n > 0; first += band {
+		last, rows, columns := min(first+band, m), 0, n&^(Lanes-1)
+		if vectorized && columns > 0 && last-first >= Lanes {
+			rows = (last - first) &^ (Lanes - 1)
+			_, _ = a.Data[(first+rows-1)*a.Stride+columns-1], t.Data[(columns-1)*t.Stride+first+rows-1]
+			transposeVector(rows, columns, &a.Data[first*a.Stride], a.Stride, &t.Data[first], t.Stride)
 		}
-		for ; j < n; j++ {
-			for i := first; i < last; i++ {
-				t.Data[j*t.Stride+i] = a.Data[i*a.Stride+j]
+		for i := first; i < last; i++ {
+			j := 0
+			if i < first+rows {
+				j = columns
+			}
+			for row := a.Data[i*a.Stride:][:n]; j < n; j++ {
+				t.Data[j*t.Stride+i] = row[j]
 			}
 		}
 	}
+}
+
+// LongDot is Dot in vector instructions, which sum in another order.
+func LongDot(x, y []float64) float64 {
+	const step = 4 * Lanes
+	whole := len(x) &^ (step - 1)
+	if !vectorized || whole == 0 {
+		return Dot(x, y)
+	}
+	return dotVector(whole, &x[0], &y[:whole][0]) + Dot(x[whole:], y[whole:])
 }
 
 // Dot returns Σ xᵢyᵢ over the length of x.

@@ -176,8 +176,8 @@ func TestEigen(t *testing.T) {
 					q.Set(i, i, 1)
 					mat.Row(a.Row(i)[:n], i, s)
 				}
-				e := NewEigen(make([]float64, EigenSpace(n)))
-				values := slices.Clone(e.Diagonalize(n, Matrix{slices.Clone(a.Data), a.Stride}, g))
+				e := NewEigen(n, make([]float64, EigenSpace(n)))
+				values := slices.Clone(e.Diagonalize(n, Matrix{slices.Clone(a.Data), a.Stride}, g, 0x1p-52))
 				var rebuilt, identity mat.Dense
 				rebuilt.Product(q.T(), mat.NewDiagDense(n, values), q)
 				wantClose(t, "QΛQᵀ", &rebuilt, s)

@@ -14,15 +14,16 @@ type Eigen struct {
 	diagonal []float64
 	off      []float64 // off[i] joins i and i+1
 	work     []float64
+	large    largeEigen
 }
 
 // EigenSpace is the storage that an Eigen needs for orders up to n.
-func EigenSpace(n int) int { return 5 * Pad(n) }
+func EigenSpace(n int) int { return 5*Pad(n) + largeSpace(n) }
 
-// NewEigen returns an Eigen that works in space, of length EigenSpace(n).
-func NewEigen(space []float64) Eigen {
-	n := len(space) / 5
-	return Eigen{diagonal: space[:n:n], off: space[n : 2*n : 2*n], work: space[2*n:]}
+// NewEigen returns an Eigen for orders up to n that works in space, of length EigenSpace(n).
+func NewEigen(n int, space []float64) Eigen {
+	w := Pad(n)
+	return Eigen{diagonal: space[:w:w], off: space[w : 2*w : 2*w], work: space[2*w : 5*w], large: largeEigen{space: space[5*w:]}}
 }
 
 // Interrupted reports whether to drop the work on a matrix of order n. That on a
@@ -31,7 +32,8 @@ func (e *Eigen) Interrupted(n int) bool {
 	return n >= 128 && e.Interrupt != nil && e.Interrupt.Err() != nil
 }
 
-// Reduce takes the matrix a of order n, stored in full, and destroys it.
+// Reduce takes the matrix a of order n, stored in full with room for Pad(n) rows,
+// and destroys it.
 func (e *Eigen) Reduce(n int, a Matrix) { e.reduce(n, a, Matrix{}) }
 
 // reduce applies Householder reflections from the last row up, to a on both
@@ -39,7 +41,11 @@ func (e *Eigen) Reduce(n int, a Matrix) { e.reduce(n, a, Matrix{}) }
 func (e *Eigen) reduce(n int, a, g Matrix) {
 	e.diagonal, e.off = e.diagonal[:n], e.off[:n]
 	e.off[n-1] = 0
-	for i := n - 1; i > 0 && !e.Interrupted(n); i-- {
+	if n >= Large {
+		e.reduceLower(n, a)
+		return
+	}
+	for i := n - 1; i > 0; i-- {
 		row := a.Data[i*a.Stride:][:i+1]
 		e.diagonal[i], e.off[i-1] = row[i], row[i-1]
 		rest := Dot(row[:i-1], row)
@@ -124,9 +130,14 @@ func (e *Eigen) Least(sign, ceiling, tolerance float64) float64 {
 // Diagonalize finds a = Q·diag(values)·Qᵀ, for the positive definite a of order
 // n, and replaces the n×n matrix g by Qᵀg. It destroys a, and returns nil if the
 // implicit QL iteration does not converge. The values last until the next call.
-func (e *Eigen) Diagonalize(n int, a, g Matrix) (values []float64) {
-	const negligible = 0x1p-52
-	e.reduce(n, a, g)
+//
+// Q is orthogonal to rounding error. What is left off the diagonal is at most the
+// share negligible of the values beside it. A Large a needs only its lower triangle.
+func (e *Eigen) Diagonalize(n int, a, g Matrix, negligible float64) (values []float64) {
+	large := n >= Large
+	if e.reduce(n, a, g); large {
+		e.large.reflect(e.Interrupt, n, a, g)
+	}
 	d, off, width := e.diagonal, e.off, Pad(n)
 	for l, sweeps := 0, 0; l < n; {
 		m := l
@@ -157,10 +168,20 @@ func (e *Eigen) Diagonalize(n int, a, g Matrix) (values []float64) {
 			p = s * r
 			d[i+1] = t + p
 			t = c*r - b
-			rotate(g.Data[i*g.Stride:][:width], g.Data[(i+1)*g.Stride:], c, s)
+			if large {
+				e.large.rotations = append(e.large.rotations, c, s)
+			} else {
+				rotate(g.Data[i*g.Stride:][:width], g.Data[(i+1)*g.Stride:], c, s)
+			}
+		}
+		if large {
+			e.large.endSweep(e.Interrupt, l, m)
 		}
 		d[l] -= p
 		off[l], off[m] = t, 0
+	}
+	if large {
+		e.large.finish(e.Interrupt, g)
 	}
 	return d
 }

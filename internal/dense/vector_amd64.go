@@ -29,3 +29,15 @@ func rotateVector(n int, c, s float64, x, y *float64)
 
 //go:noescape
 func addFourRowsVector(n int, a *float64, stride int, x, y *float64)
+
+//go:noescape
+func dotVector(n int, x, y *float64) float64
+
+//go:noescape
+func transposeVector(m, n int, a *float64, aStride int, t *float64, tStride int)
+
+//go:noescape
+func updateVector(n int, a *float64, stride int, v, p, x, y *float64)
+
+//go:noescape
+func sweepVector(count int, rotations, last *float64)

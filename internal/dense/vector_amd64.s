@@ -502,3 +502,187 @@ four:
 	JLT          four
 	VZEROUPPER
 	RET
+
+// dotVector needs n to be a multiple of 16.
+TEXT ·dotVector(SB), NOSPLIT, $0-32
+	MOVQ n+0(FP), CX
+	MOVQ x+8(FP), AX
+	MOVQ y+16(FP), BX
+	ZERO4(Y0, Y1, Y2, Y3)
+
+sixteen:
+	LOAD3
+	VMOVUPD      96(BX), Y15
+	VFMADD231PD  (AX), Y12, Y0
+	VFMADD231PD  32(AX), Y13, Y1
+	VFMADD231PD  64(AX), Y14, Y2
+	VFMADD231PD  96(AX), Y15, Y3
+	ADDQ         $128, AX
+	ADDQ         $128, BX
+	SUBQ         $16, CX
+	JGT          sixteen
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// HALVES loads two entries of a row, and above them those two rows further down.
+#define HALVES(low, high, x, y) VMOVUPD low, x; VINSERTF128 $1, high, y, y
+
+// transposeVector goes down each four columns of a in tiles of order 4.
+TEXT ·transposeVector(SB), NOSPLIT, $0-48
+	MOVQ n+8(FP), DX
+	MOVQ a+16(FP), SI
+	MOVQ aStride+24(FP), R8
+	MOVQ t+32(FP), DI
+	MOVQ tStride+40(FP), R9
+	SHLQ $3, R8
+	SHLQ $3, R9
+	LEAQ (R8)(R8*2), R10
+	LEAQ (R9)(R9*2), R11
+
+columns:
+	MOVQ m+0(FP), CX
+	MOVQ SI, AX
+	MOVQ DI, BX
+
+tile:
+	HALVES((AX), (AX)(R8*2), X0, Y0)
+	HALVES((AX)(R8*1), (AX)(R10*1), X1, Y1)
+	HALVES(16(AX), 16(AX)(R8*2), X2, Y2)
+	HALVES(16(AX)(R8*1), 16(AX)(R10*1), X3, Y3)
+	VUNPCKLPD Y1, Y0, Y4
+	VUNPCKHPD Y1, Y0, Y5
+	VUNPCKLPD Y3, Y2, Y6
+	VUNPCKHPD Y3, Y2, Y7
+	VMOVUPD   Y4, (BX)
+	VMOVUPD   Y5, (BX)(R9*1)
+	VMOVUPD   Y6, (BX)(R9*2)
+	VMOVUPD   Y7, (BX)(R11*1)
+	LEAQ      (AX)(R8*4), AX
+	ADDQ      $32, BX
+	SUBQ      $4, CX
+	JGT       tile
+	ADDQ      $32, SI
+	LEAQ      (DI)(R9*4), DI
+	SUBQ      $4, DX
+	JGT       columns
+	VZEROUPPER
+	RET
+
+// UPDATE subtracts from four columns of two rows, leaves them in Y8 and Y9, and
+// adds their products with x to Y6 and Y7.
+#define UPDATE \
+	VMOVUPD      (R9)(AX*1), Y10  \
+	VMOVUPD      (R10)(AX*1), Y11 \
+	VMOVUPD      (R11)(AX*1), Y12 \
+	VMOVUPD      (SI)(AX*1), Y8   \
+	VMOVUPD      (DI)(AX*1), Y9   \
+	VFNMADD231PD Y11, Y0, Y8      \
+	VFNMADD231PD Y11, Y1, Y9      \
+	VFNMADD231PD Y10, Y2, Y8      \
+	VFNMADD231PD Y10, Y3, Y9      \
+	VMOVUPD      Y8, (SI)(AX*1)   \
+	VMOVUPD      Y9, (DI)(AX*1)   \
+	VFMADD231PD  Y8, Y12, Y6      \
+	VFMADD231PD  Y9, Y12, Y7
+
+// updateVector takes two rows at a time, at SI and DI. BX is the first of them, and
+// DX the start of their diagonal tile, both in bytes of a vector.
+TEXT ·updateVector(SB), NOSPLIT, $0-56
+	MOVQ n+0(FP), CX
+	MOVQ a+8(FP), SI
+	MOVQ stride+16(FP), R8
+	MOVQ v+24(FP), R9
+	MOVQ p+32(FP), R10
+	MOVQ x+40(FP), R11
+	MOVQ y+48(FP), R12
+	SHLQ $3, CX
+	SHLQ $3, R8
+	XORQ BX, BX
+
+rows:
+	LEAQ         (SI)(R8*1), DI
+	VBROADCASTSD (R9)(BX*1), Y0
+	VBROADCASTSD 8(R9)(BX*1), Y1
+	VBROADCASTSD (R10)(BX*1), Y2
+	VBROADCASTSD 8(R10)(BX*1), Y3
+	VBROADCASTSD (R11)(BX*1), Y4
+	VBROADCASTSD 8(R11)(BX*1), Y5
+	ZERO1(Y6)
+	ZERO1(Y7)
+	XORQ         AX, AX
+	MOVQ         BX, DX
+	ANDQ         $-32, DX
+	JZ           tile
+
+columns:
+	UPDATE
+	VFMADD213PD (R12)(AX*1), Y4, Y8
+	VFMADD231PD Y9, Y5, Y8
+	VMOVUPD     Y8, (R12)(AX*1)
+	ADDQ        $32, AX
+	CMPQ        AX, DX
+	JLT         columns
+
+tile:
+	UPDATE
+	VHADDPD      Y7, Y6, Y6
+	VEXTRACTF128 $1, Y6, X7
+	VADDPD       X7, X6, X6
+	VMOVUPD      X6, (R12)(BX*1)
+	LEAQ         (SI)(R8*2), SI
+	ADDQ         $16, BX
+	CMPQ         BX, CX
+	JLT          rows
+	VZEROUPPER
+	RET
+
+// ROTATE finishes four columns of the row at DI, which are held in y, and leaves in
+// y those of the row above.
+#define ROTATE(at, y) \
+	VMOVUPD      (at-192)(DI), Y8 \
+	VMULPD       y, Y14, Y9       \
+	VFMADD231PD  Y8, Y15, Y9      \
+	VMOVUPD      Y9, at(DI)       \
+	VMULPD       Y8, Y14, Y8      \
+	VFNMADD213PD Y8, Y15, y
+
+// sweepVector goes up a strip of 24 columns.
+TEXT ·sweepVector(SB), NOSPLIT, $0-24
+	MOVQ    count+0(FP), CX
+	MOVQ    rotations+8(FP), SI
+	MOVQ    last+16(FP), DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	VMOVUPD 64(DI), Y2
+	VMOVUPD 96(DI), Y3
+	VMOVUPD 128(DI), Y4
+	VMOVUPD 160(DI), Y5
+
+row:
+	VBROADCASTSD (SI), Y14
+	VBROADCASTSD 8(SI), Y15
+	ROTATE(0, Y0)
+	ROTATE(32, Y1)
+	ROTATE(64, Y2)
+	ROTATE(96, Y3)
+	ROTATE(128, Y4)
+	ROTATE(160, Y5)
+	ADDQ         $16, SI
+	SUBQ         $192, DI
+	DECQ         CX
+	JNZ          row
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      Y5, 160(DI)
+	VZEROUPPER
+	RET

@@ -11,3 +11,7 @@ func addScaledVector(int, float64, *float64, *float64)                          
 func scaleVector(int, float64, *float64, *float64)                                             {}
 func rotateVector(int, float64, float64, *float64, *float64)                                   {}
 func addFourRowsVector(int, *float64, int, *float64, *float64)                                 {}
+func dotVector(int, *float64, *float64) float64                                                { return 0 }
+func transposeVector(int, int, *float64, int, *float64, int)                                   {}
+func updateVector(int, *float64, int, *float64, *float64, *float64, *float64)                  {}
+func sweepVector(int, *float64, *float64)                                                      {}

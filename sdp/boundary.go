@@ -1,0 +1,92 @@
+package sdp
+
+import (
+	"math"
+
+	"github.com/lureopt/lureopt/internal/dense"
+)
+
+// stepTolerance is the relative accuracy of the distance to the boundary.
+const stepTolerance = 1e-3
+
+// ratios are the least eigenvalues of Λ⁻¹ds and Λ⁻¹dz. The boundary of the cone is a
+// step of −1/ratio away.
+type ratios struct{ primal, dual float64 }
+
+// leastRatios returns the ratios, or bound if that is less. With together, both are the
+// lesser of the two. If ds + dz = −Λ, as in the predictor, one decomposition serves both.
+func (c *cone) leastRatios(bound float64, ds, dz []float64, predictor, together bool) ratios {
+	r := ratios{bound, bound}
+	join := func() {
+		if together {
+			r.primal = min(r.primal, r.dual)
+			r.dual = r.primal
+		}
+	}
+	for i, l := range c.rows.lambda {
+		r = ratios{min(r.primal, ds[c.rows.start+i]/l), min(r.dual, dz[c.rows.start+i]/l)}
+	}
+	for k := range c.blocks {
+		b := &c.blocks[k]
+		if join(); predictor && b.order >= dense.Large { // the predictor is never taken, so an estimate will do
+			least, largest := c.eigen.Extremes(b.order, c.ratio(b, ds), true, 1, 4*stepTolerance)
+			r = ratios{min(r.primal, least), min(r.dual, -largest-1)}
+			continue
+		}
+		r.primal = c.leastRatio(b, ds, r.primal)
+		if join(); predictor {
+			r.dual = c.eigen.Least(-1, r.dual+1, stepTolerance) - 1
+		} else {
+			r.dual = c.leastRatio(b, dz, r.dual)
+		}
+		if together {
+			r.primal = r.dual
+		}
+	}
+	join()
+	return r
+}
+
+// leastRatio returns the least of bound < 0 and the eigenvalues of Λ⁻¹v in one block. For
+// a large block it makes an estimate, and keeps that if a Cholesky factor bears it out.
+func (c *cone) leastRatio(b *blockCone, v []float64, bound float64) float64 {
+	m := c.ratio(b, v)
+	if b.order >= dense.Large {
+		least, _ := c.eigen.Extremes(b.order, m, false, -bound, stepTolerance)
+		least = min(bound, least*(1+2*stepTolerance))
+		for i := range b.order {
+			m.Row(i)[i] -= least
+		}
+		if c.factor(b.order, m) {
+			return least
+		}
+		m = c.ratio(b, v)
+	}
+	c.eigen.Reduce(b.order, m)
+	return c.eigen.Least(1, bound, stepTolerance)
+}
+
+// ratio returns Λ^(−1/2)·v·Λ^(−1/2) in a scratch matrix.
+func (c *cone) ratio(b *blockCone, v []float64) dense.Matrix {
+	m := c.scratch(0, b)
+	v = b.part(v)
+	for i, r := range b.root {
+		row, off := m.Row(i), r/math.Sqrt2
+		*(*[dense.Lanes]float64)(row[len(row)-dense.Lanes:]) = [dense.Lanes]float64{}
+		if b.order >= dense.Large {
+			for j, x := range v[:i] {
+				row[j] = x * off * b.root[j]
+			}
+		} else {
+			for j, x := range v[:i] {
+				x *= off * b.root[j]
+				row[j], m.Data[j*m.Stride+i] = x, x
+			}
+		}
+		row[i], v = v[i]*r*r, v[i+1:]
+	}
+	if b.order >= dense.Large {
+		dense.Mirror(b.order, m)
+	}
+	return m
+}
