@@ -1,44 +1,64 @@
 package lure
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
+	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 )
 
 // TransferFunction is a ratio of two real polynomials, held without rounding. Get
 // one from [System.TransferFunction].
 type TransferFunction struct {
-	numerator, denominator polynomial
+	ratio                  exact.Transfer
+	numerator, denominator []float64 // rounded, with the denominator monic
 }
 
 // TransferFunction returns G(z) = C(zI − A)⁻¹B. The denominator is det(zI − A):
 // no pole is cancelled against a zero.
 func (s *System) TransferFunction() TransferFunction {
-	// Faddeev–LeVerrier on D = A − I: adj(wI − D) = Σ M_k w^(n−k).
-	n, d := s.Order(), s.shifted()
-	numerator, denominator := make([]exact.Number, n), make([]exact.Number, n+1)
-	columns := exact.NewMatrix(n) // those of M_k
-	denominator[n] = exact.One()
-	for k := 1; k <= n; k++ {
-		var trace exact.Number
-		for j, column := range columns {
-			column[j] = column[j].Add(denominator[n-k+1])
-			numerator[n-k] = numerator[n-k].Add(exact.Dot(s.exactC, column).Mul(s.exactB[j]))
-			columns[j] = d.Apply(column)
-			trace = trace.Add(columns[j][j])
-		}
-		denominator[n-k] = trace.Quo(exact.Int(-k))
+	return newTransferFunction(exact.NewTransfer(s.Rational()))
+}
+
+func newTransferFunction(ratio exact.Transfer) TransferFunction {
+	monic := func(x exact.Number) float64 { return x.Over(ratio.Denominator[len(ratio.Denominator)-1]) }
+	return TransferFunction{ratio, mapped(ratio.Numerator, monic), mapped(ratio.Denominator, monic)}
+}
+
+// String returns G in powers of z, as in "(-0.15z + 0.05)/(z^2 - 1.5z + 0.5)".
+func (g TransferFunction) String() string {
+	if len(g.denominator) == 0 {
+		return "NaN"
 	}
-	return TransferFunction{newPolynomial(numerator), newPolynomial(denominator)}
+	text := func(p exact.Polynomial) string {
+		var terms []string
+		for power, c := range slices.Backward(p.InZ()) {
+			if c.IsZero() {
+				continue
+			}
+			term := fmt.Sprintf("%.12g", c.Over(g.ratio.Denominator[len(g.denominator)-1]))
+			if power > 0 && (term == "1" || term == "-1") {
+				term = strings.TrimSuffix(term, "1")
+			}
+			terms = append(terms, term+[...]string{"", "z", fmt.Sprintf("z^%d", power)}[min(power, 2)])
+		}
+		return "(" + cmp.Or(strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- "), "0") + ")"
+	}
+	return text(g.ratio.Numerator) + "/" + text(g.ratio.Denominator)
 }
 
 // Coefficients returns the two polynomials in powers of w = z − 1, the constant
 // first. A slow method has its poles crowded near z = 1, where powers of z would
 // lose them to rounding and powers of w do not.
 func (g TransferFunction) Coefficients() (numerator, denominator []float64) {
-	return mapped(g.numerator.exact, exact.Number.Float), mapped(g.denominator.exact, exact.Number.Float)
+	return slices.Clone(g.numerator), slices.Clone(g.denominator)
 }
 
 // At returns G(z).
@@ -54,26 +74,66 @@ func (g TransferFunction) atOffset(w complex128) complex128 {
 	if cmplx.IsNaN(w) || cmplx.IsInf(w) {
 		return cmplx.NaN()
 	}
-	return g.numerator.at(w) / g.denominator.at(w)
+	above, accurateAbove := horner(g.numerator, w)
+	below, accurateBelow := horner(g.denominator, w)
+	if accurateAbove && accurateBelow {
+		return above / below
+	}
+	return g.ratio.Numerator.At(exact.ComplexOf(w)).Over(g.ratio.Denominator.At(exact.ComplexOf(w)))
+}
+
+// horner evaluates in floating point, and reports whether that kept most digits.
+// Far from z = 1, at a high order, it does not.
+func horner(coefficients []float64, w complex128) (value complex128, accurate bool) {
+	const mostCancellation = 1e4
+	size := 0.0
+	for _, c := range slices.Backward(coefficients) {
+		value, size = value*w+complex(c, 0), size*estimate.Taxicab(w)+math.Abs(c)
+	}
+	return value, size <= mostCancellation*estimate.Taxicab(value)
 }
 
 // Poles returns the roots of the denominator, the largest in modulus first.
-func (g TransferFunction) Poles() []complex128 { return g.denominator.roots() }
+func (g TransferFunction) Poles() []complex128 { return roots(g.ratio.Denominator) }
 
 // Zeros returns the roots of the numerator, the largest in modulus first.
-func (g TransferFunction) Zeros() []complex128 { return g.numerator.roots() }
+func (g TransferFunction) Zeros() []complex128 { return roots(g.ratio.Numerator) }
+
+// roots returns the roots in z, real or in conjugate pairs, or nil if they are beyond a float64.
+func roots(p exact.Polynomial) (found []complex128) {
+	offsets := estimate.Roots(p)
+	if slices.ContainsFunc(offsets, estimate.NotFinite) {
+		return nil
+	}
+	for len(offsets) > 0 {
+		w := offsets[0]
+		mirror := floats.MinIdx(mapped(offsets, func(other complex128) float64 { return cmplx.Abs(other - cmplx.Conj(w)) }))
+		if mirror == 0 || math.Abs(imag(w)) <= 1e-12*math.Abs(real(w)) {
+			found = append(found, complex(1+real(w), 0))
+		} else {
+			z := complex(1+real(w), math.Abs(imag(w)))
+			found, offsets = append(found, z, cmplx.Conj(z)), slices.Delete(offsets, mirror, mirror+1)
+		}
+		offsets = offsets[1:]
+	}
+	slices.SortStableFunc(found, func(p, q complex128) int { return cmp.Compare(cmplx.Abs(q), cmplx.Abs(p)) })
+	return found
+}
 
 // LoopShift returns mG/(1 − mG), which is what the nonlinearity sees once the
 // linear feedback u = my has been closed. Its poles are those of the method on a
 // quadratic of curvature m. If m is not finite, it has no poles and is NaN everywhere.
 func (g TransferFunction) LoopShift(m float64) TransferFunction {
-	if math.IsNaN(m) || math.IsInf(m, 0) {
+	if math.IsNaN(m) || math.IsInf(m, 0) || len(g.denominator) == 0 {
 		return TransferFunction{}
 	}
-	numerator := mapped(g.numerator.exact, exact.Float(m).Mul)
-	denominator := append([]exact.Number(nil), g.denominator.exact...)
-	for i, coefficient := range numerator {
-		denominator[i] = denominator[i].Sub(coefficient)
+	return newTransferFunction(exact.Transfer{Numerator: g.ratio.Numerator.Scale(exact.Float(m)), Denominator: g.ratio.ClosedLoop(exact.Float(m))})
+}
+
+// String returns the matrices, as in "A = [[1 0.5] [0 0.5]], B = [-0.1 -0.1], C = [1 0.5]".
+func (s *System) String() string {
+	if s == nil || s.Order() == 0 {
+		return "no system"
 	}
-	return TransferFunction{newPolynomial(numerator), newPolynomial(denominator)}
+	return fmt.Sprintf("A = %v, B = %v, C = %v", slices.Collect(slices.Chunk(s.a, s.Order())), s.b, s.c)
 }

@@ -1,8 +1,10 @@
 package lure
 
 import (
+	"fmt"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -85,5 +87,26 @@ func TestTransferFunctionOfTheLargestOrder(t *testing.T) {
 		if size := cmplx.Abs(pole); size < 0.5-1e-7 || size > 0.5+1e-7 {
 			t.Errorf("the pole %v is off the circle of radius 1/2", pole)
 		}
+	}
+}
+
+func TestStrings(t *testing.T) {
+	s, _ := Momentum(0.1, 0.5, 0.5)
+	const want = "A = [[1 0.5] [0 0.5]], B = [-0.1 -0.1], C = [1 0.5]; (-0.15z + 0.05)/(z^2 - 1.5z + 0.5); (0)/(z^2 - 1.5z + 0.5); NaN"
+	if got := fmt.Sprintf("%v; %v; %v; %v", s, s.TransferFunction(), s.TransferFunction().LoopShift(0), TransferFunction{}); got != want {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestRepeatedAndComplexPoles(t *testing.T) {
+	// z³ − 2z² + 2z − 1 = (z − 1)(z² − z + 1), beside a triple pole at 1/2.
+	a := mat.NewDense(6, 6, []float64{2, -2, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0.5, 0, 0, 0, 0, 0, 0, 0.5, 0, 0, 0, 0, 0, 0, 0.5})
+	s, err := NewSystem(a, []float64{-1, 0, 0, 0, 0, 0}, []float64{1, 0, 0, 0, 0, 0})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := mapped(s.TransferFunction().Poles(), func(z complex128) string { return fmt.Sprintf("%.9g", z) })
+	if slices.Sort(got); fmt.Sprint(got) != "[(0.5+0.866025404i) (0.5+0i) (0.5+0i) (0.5+0i) (0.5-0.866025404i) (1+0i)]" {
+		t.Errorf("poles %v", got)
 	}
 }

@@ -3,8 +3,9 @@ package nyquist
 import (
 	"fmt"
 	"math"
-	"math/big"
 	"strings"
+
+	"github.com/lureopt/lureopt/internal/exact"
 )
 
 // Constraint is what the test knows of the gradient. It sets the weight g in F.
@@ -66,45 +67,43 @@ func (c Constraint) weights(rho float64) (least, most float64) {
 //
 // where each is a polynomial in s, and size is real on the imaginary axis.
 type family struct {
-	plain, delayed, size polynomial
+	plain, delayed, size exact.Polynomial
 }
 
 // newFamily takes steep and flat as polynomials in s. The multiplier is
 // 1 − g/z = ((1 − s²) − g(1 − s)²)/(1 − s²).
-func newFamily(steep, flat polynomial) family {
-	conjugate, even := flat.mirrored(), integers(1, 0, -1)
-	cross := steep.times(conjugate)
-	return family{cross.times(even), cross.times(integers(1, -2, 1)), flat.times(conjugate).times(even)}
+func newFamily(steep, flat exact.Polynomial) family {
+	conjugate, even := flat.Mirrored(), exact.Ints(1, 0, -1)
+	cross := steep.Mul(conjugate)
+	return family{cross.Mul(even), cross.Mul(exact.Ints(1, -2, 1)), flat.Mul(conjugate).Mul(even)}
 }
 
 func (l *Loop) family(rho float64) family {
-	return newFamily(l.steep.onCircle(rho), l.flat.onCircle(rho))
+	return newFamily(l.steep.HalfPlane(exact.Float(rho)), l.flat.HalfPlane(exact.Float(rho)))
 }
 
 // response is one curve, in u = t² with t = tan(ω/2): −F = (re + it·im)/size.
 type response struct {
-	re, im, size polynomial
+	re, im, size exact.Polynomial
 }
 
 func (f family) weighted(g float64) response {
-	top, bottom := fraction(g)
 	var r response
-	r.re, r.im = combination(bottom, f.plain, top, f.delayed).onAxis()
-	r.size, _ = f.size.onAxis()
-	r.size = r.size.times(polynomial{bottom})
+	r.re, r.im = f.plain.PlusTimes(exact.Float(-g), f.delayed).OnAxis()
+	r.size, _ = f.size.OnAxis()
 	return r
 }
 
 // tangent is −Re F at one frequency as a function of the weight: (plain − g·delayed)/size.
 // The margin, as a function of the weight, is the least of all tangents.
 type tangent struct {
-	plain, delayed, size *big.Int
+	plain, delayed, size exact.Number
 }
 
-func (f family) tangentAt(at frequency) tangent {
-	value := func(p polynomial) *big.Int {
-		re, _ := p.onAxis()
-		return re.at(at.ratio())
+func (f family) tangentAt(at exact.Frequency) tangent {
+	value := func(p exact.Polynomial) exact.Number {
+		re, _ := p.OnAxis()
+		return re.AtRatio(at.Ratio())
 	}
 	return tangent{value(f.plain), value(f.delayed), value(f.size)}
 }
@@ -115,15 +114,15 @@ func (f family) tangentAt(at frequency) tangent {
 func (f family) provingWeight(least, most float64) (g float64, ok bool) {
 	g = most
 	for range 64 {
-		counterexample, ok := wholeCircle(f.weighted(g).re).positive()
+		counterexample, ok := f.weighted(g).re.PositiveOnCircle()
 		if ok || least == most {
 			return g, ok
 		}
 		switch t := f.tangentAt(counterexample); t.delayed.Sign() {
 		case 1:
-			most = min(quotient(t.plain, t.delayed), math.Nextafter(g, -1))
+			most = min(t.plain.Over(t.delayed), math.Nextafter(g, -1))
 		case -1:
-			least = max(quotient(t.plain, t.delayed), math.Nextafter(g, 2))
+			least = max(t.plain.Over(t.delayed), math.Nextafter(g, 2))
 		default:
 			return 0, false
 		}
@@ -138,12 +137,12 @@ func (f family) provingWeight(least, most float64) (g float64, ok bool) {
 // margin is ν at one weight.
 type margin struct {
 	weight, nu float64
-	candidates []frequency // the peak of Re F first
+	candidates []exact.Frequency // the peak of Re F first
 }
 
 func (f family) marginAt(g float64) margin {
 	r := f.weighted(g)
-	nu, candidates := lowest(r.re, r.size)
+	nu, candidates := exact.LowestOnCircle(r.re, r.size)
 	return margin{g, nu, candidates}
 }
 
@@ -154,7 +153,7 @@ func (f family) bestMargin(least, most, guess float64) margin {
 	last := best
 	for step := 0; step < 50 && least < most; step++ {
 		t := f.tangentAt(last.candidates[0])
-		slope, far := -quotient(t.delayed, t.size), most
+		slope, far := -t.delayed.Over(t.size), most
 		if slope > 0 {
 			least = last.weight
 		} else {

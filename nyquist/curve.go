@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/lureopt/lureopt/internal/exact"
 )
 
 // Stability says where the poles of G̃(ρz) lie.
@@ -71,9 +73,9 @@ func (l *Loop) Curve(ctx context.Context, constraint Constraint, rho float64) (C
 	m := l.family(at).bestMargin(least, most, passed.weight)
 	c.Weight, c.Nu = min(m.weight, rho), m.nu+0
 	for _, f := range m.candidates {
-		c.features = append(c.features, f.omega())
+		c.features = append(c.features, f.Omega())
 	}
-	steep, flat := l.steep.onCircle(at), l.flat.onCircle(at)
+	steep, flat := l.steep.HalfPlane(exact.Float(at)), l.flat.HalfPlane(exact.Float(at))
 	if c.Stability == Marginal {
 		steep, flat = placeOnCircle(steep, flat, min(2*slack(rho)/at, 1e-6))
 		// A margin that has no limit grows as 1/(distance to the pole), or faster.
@@ -125,17 +127,17 @@ func (l *Loop) proveJustAbove(constraint Constraint, rho float64) (proof, bool) 
 
 // placeOnCircle moves a root of flat that is within tolerance of s = 0 or of
 // s = ∞, which are z = 1 and z = −1, to just there. If steep has it too, it cancels.
-func placeOnCircle(steep, flat polynomial, tolerance float64) (polynomial, polynomial) {
+func placeOnCircle(steep, flat exact.Polynomial, tolerance float64) (exact.Polynomial, exact.Polynomial) {
 	for range 2 {
-		near := func(p polynomial) bool {
-			return len(p) > 1 && (p[0].Sign() == 0 || p[1].Sign() != 0 && math.Abs(quotient(p[0], p[1])) <= tolerance)
+		near := func(p exact.Polynomial) bool {
+			return len(p) > 1 && (p[0].Sign() == 0 || p[1].Sign() != 0 && math.Abs(p[0].Over(p[1])) <= tolerance)
 		}
 		if near(flat) && near(steep) {
 			steep, flat = steep[1:], flat[1:]
 		} else if near(flat) {
-			flat = append(zeros(1), flat[1:]...)
+			flat = append(exact.Ints(0), flat[1:]...)
 		}
-		steep, flat = steep.reversed(), flat.reversed()
+		steep, flat = steep.Reversed(), flat.Reversed()
 	}
 	return steep, flat
 }

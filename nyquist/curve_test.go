@@ -15,6 +15,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -203,12 +204,8 @@ func TestPolesOnTheCircle(t *testing.T) {
 		"complex, at right angles": {[]float64{0.25, -0.75, 1}, []float64{0, -0.375, 1}, 0.5},
 	} {
 		// F alone matters here, so the loop need not come from a method.
-		scaled := func(p []float64) polynomial {
-			var coefficients []int64
-			for _, c := range p {
-				coefficients = append(coefficients, int64(16*c))
-			}
-			return integers(coefficients...)
+		scaled := func(p []float64) exact.Polynomial {
+			return exact.Polynomial(exact.Floats(p)).Substitute(exact.Ints(1, 1), exact.Ints(1, 0))
 		}
 		loop := &Loop{flat: scaled(row.flat), steep: scaled(row.steep)}
 		loop.radius = must(spectralRadius(t.Context(), loop.flat))
@@ -240,8 +237,16 @@ func TestSamplesFollowTheCurve(t *testing.T) {
 func TestBadInput(t *testing.T) {
 	ctx, system := t.Context(), named("gm", kappa(10))
 	loop := loopOf(t, system, kappa(10))
-	long := new(big.Rat).SetFrac(big.NewInt(-1), new(big.Int).Exp(big.NewInt(3), big.NewInt(maxBits), nil))
-	_, _, tooLong := overOneDenominator([][]*big.Rat{{long, long}, {long, long}})
+	// Restoring the pole gives one entry a denominator as long as a determinant.
+	a, ones := make([][]*big.Rat, 10), slices.Repeat([]*big.Rat{big.NewRat(1, 1)}, 10)
+	for i := range a {
+		for j := range 10 {
+			hair := new(big.Rat).SetFrac(big.NewInt(int64(1+i*j*j%7)), new(big.Int).Lsh(big.NewInt(1), 2000))
+			a[i] = append(a[i], hair.Add(hair, big.NewRat(1, 10)))
+		}
+		a[i][i].Add(a[i][i], new(big.Rat).SetFrac(big.NewInt(int64(i+1)), new(big.Int).Lsh(big.NewInt(1), 1999)))
+	}
+	_, tooLong := NewLoop(ctx, must(lure.NewRationalSystem(a, ones, ones)), kappa(10))
 	for fragment, err := range map[string]error{
 		"nil":          errorOf(NewLoop(ctx, nil, kappa(10))),
 		"at least 1":   errorOf(NewLoop(ctx, system, kappa(0.5))),

@@ -9,6 +9,8 @@ import (
 
 	"github.com/mjibson/go-dsp/fft"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/internal/exact"
 )
 
 // sample is F at z = e^(iω).
@@ -25,15 +27,16 @@ func (c Curve) At(omega float64) complex128 {
 	}
 	top, bottom := big.NewInt(1), new(big.Int) // t = tan(ω/2)
 	if math.Abs(omega) != math.Pi {
-		top, bottom = fraction(math.Tan(omega / 2))
+		t := new(big.Rat).SetFloat64(math.Tan(omega / 2))
+		top, bottom = t.Num(), t.Denom()
 	}
-	at := func(p polynomial) *big.Int { return p.at(product(top, top), product(bottom, bottom)) }
-	size := at(c.response.size)
-	if size.Sign() == 0 {
+	above, below := new(big.Int).Mul(top, top), new(big.Int).Mul(bottom, bottom)
+	size := c.response.size.AtRatio(above, below)
+	if size.IsZero() {
 		return cmplx.Inf()
 	}
-	im := product(at(c.response.im), product(top, bottom)) // im has one degree less
-	return complex(0-quotient(at(c.response.re), size), 0-quotient(im, size))
+	im := c.response.im.AtRatio(above, below).Mul(exact.Rat(new(big.Rat).SetInt(new(big.Int).Mul(top, bottom)))) // im has one degree less
+	return complex(0-c.response.re.AtRatio(above, below).Over(size), 0-im.Over(size))
 }
 
 // Limits of sampling.
@@ -117,11 +120,11 @@ func (c Curve) evenSamples() []sample {
 
 // spectrum returns p(ρz) over its leading term at the roots of unity,
 // and the modulus above which a value has about 11 correct digits.
-func spectrum(p polynomial, rho float64) (values []complex128, floor float64) {
-	d := len(p) - 1
+func spectrum(p exact.Polynomial, rho float64) (values []complex128, floor float64) {
+	p, d := p.InZ(), len(p)-1
 	coefficients := make([]float64, fftSize) // of the powers of 1/z
 	for k := range p {
-		coefficients[k] = quotient(p[d-k], p[d]) / math.Pow(rho, float64(k))
+		coefficients[k] = p[d-k].Over(p[d]) / math.Pow(rho, float64(k))
 	}
 	return fft.FFTReal(coefficients), 1e-4 * floats.Norm(coefficients, 1)
 }

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -86,10 +87,10 @@ func interpolable(zeta, s complex128, class lure.Class) bool {
 		zeta = 1 / zeta
 	}
 	w, c := s-complex(class.M, 0), class.L-class.M
-	low, high := dot(w, w)/(2*c), real(w)-dot(w, w)/(2*c)
-	for z := zeta; low <= high && dot(z, z) > 1e-22; z *= zeta {
-		bend, inside := dot(w, w)*dot(1-z, 1-z)/(2*c), 1-dot(z, z)
-		low, high = max(low, (dot(w*z, 1-z)+bend)/inside), min(high, (dot(w, 1-z)-bend)/inside)
+	low, high := estimate.Dot(w, w)/(2*c), real(w)-estimate.Dot(w, w)/(2*c)
+	for z := zeta; low <= high && estimate.Dot(z, z) > 1e-22; z *= zeta {
+		bend, inside := estimate.Dot(w, w)*estimate.Dot(1-z, 1-z)/(2*c), 1-estimate.Dot(z, z)
+		low, high = max(low, (estimate.Dot(w*z, 1-z)+bend)/inside), min(high, (estimate.Dot(w, 1-z)-bend)/inside)
 	}
 	return low <= high
 }

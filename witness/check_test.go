@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -78,9 +79,9 @@ func TestTheWalkAndTheFitAgreeWithEveryPower(t *testing.T) {
 		// The tilts that each of two values of T allows.
 		low, high := [2]float64{math.Inf(-1), math.Inf(-1)}, [2]float64{math.Inf(1), math.Inf(1)}
 		slacks := [2]float64{fit.slack * (1 - slip), fit.slack * (1 + slip)}
-		for z := eta; dot(z, z) > 1e-22; z *= eta {
+		for z := eta; estimate.Dot(z, z) > 1e-22; z *= eta {
 			for i, slack := range slacks {
-				centre, width := 2*imag(z)/(1-dot(z, z)), slack*dot(1-z, 1-z)/(1-dot(z, z))
+				centre, width := 2*imag(z)/(1-estimate.Dot(z, z)), slack*estimate.Dot(1-z, 1-z)/(1-estimate.Dot(z, z))
 				low[i], high[i] = max(low[i], centre-width), min(high[i], centre+width)
 			}
 		}

@@ -14,6 +14,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -31,20 +32,20 @@ type corner struct {
 }
 
 // plane returns the value at the slope p of the corner's term in the conjugate.
-func (c corner) plane(p complex128) float64 { return dot(c.x, p) - c.height }
+func (c corner) plane(p complex128) float64 { return estimate.Dot(c.x, p) - c.height }
 
 // newHull builds the hull of a checked spiral whose s is above/below.
-func newHull(w *Witness, class lure.Class, above, below gaussian) *hull {
+func newHull(w *Witness, class lure.Class, above, below exact.Complex) *hull {
 	m, L := exact.Float(class.M), exact.Float(class.L)
-	p, rest, unit := above.sub(below.scale(m)), below.scale(L).sub(above), below.scale(L.Sub(m))
-	v := p.mul(rest.conj()) // its imaginary part is that of p
-	height := gaussian{re: v.re.Sub(v.im.Mul(exact.Float(w.Tilt)))}.over(gaussian{re: unit.norm().Shift(1)})
+	p, rest, unit := above.Sub(below.Scale(m)), below.Scale(L).Sub(above), below.Scale(L.Sub(m))
+	v := p.Mul(rest.Conj()) // its imaginary part is that of p
+	height := exact.Complex{Re: v.Re.Sub(v.Im.Mul(exact.Float(w.Tilt)))}.Over(exact.Complex{Re: unit.Norm().Shift(1)})
 	level, angle := powerLogarithm(w.Offset.value(), 1)
 	if level > 0 {
 		level, angle = -level, -angle
 	}
 	return &hull{
-		first: corner{rest.over(unit), real(height)},
+		first: corner{rest.Over(unit), real(height)},
 		decay: -level, angle: angle, stride: float64(w.Stride), turn: strideTurn(w.Stride, angle),
 	}
 }
@@ -66,11 +67,11 @@ func (h *hull) power(k float64) (root float64, direction complex128) {
 // is first brought near the unit circle.
 func (h *hull) at(y complex128) (value float64, gradient complex128) {
 	const maxCuts = 200
-	if y == 0 || lost(y) {
+	if y == 0 || estimate.NotFinite(y) {
 		return 0, 0
 	}
 	root, direction := h.power(math.Round(math.Log(cmplx.Abs(y)) / h.decay))
-	y = scaled(scaled(y, root), root) * direction
+	y = estimate.Scaled(estimate.Scaled(y, root), root) * direction
 
 	// Add the corner that lies furthest below the supporting plane, until none does.
 	current := face{corners: [3]corner{h.first}, size: 1, slope: y - h.first.x}
@@ -82,7 +83,7 @@ func (h *hull) at(y complex128) (value float64, gradient complex128) {
 		current = current.with(next, y)
 	}
 	p, c := current.slope, current.corners[0]
-	return (dot(y-c.x, p) - dot(p, p)/2 + c.height) / dot(y, y), p / y
+	return (estimate.Dot(y-c.x, p) - estimate.Dot(p, p)/2 + c.height) / estimate.Dot(y, y), p / y
 }
 
 // face is the corners that carry weight, and the gradient that they give.
@@ -96,7 +97,7 @@ type face struct {
 func (f face) level() float64 {
 	level := math.Inf(-1)
 	for _, c := range f.corners[:f.size] {
-		level = max(level, c.plane(f.slope)+4*roundoff*(taxicab(c.x)*taxicab(f.slope)+c.height))
+		level = max(level, c.plane(f.slope)+4*roundoff*(estimate.Taxicab(c.x)*estimate.Taxicab(f.slope)+c.height))
 	}
 	return level
 }
@@ -140,12 +141,12 @@ func (f *face) solve(y complex128) bool {
 		f.slope = y
 		return true
 	case 2:
-		f.slope = a * complex(riseA/dot(a, a), cross(a, y)/dot(a, a))
-		weight := (dot(a, y) - riseA) / dot(a, a)
+		f.slope = a * complex(riseA/estimate.Dot(a, a), cross(a, y)/estimate.Dot(a, a))
+		weight := (estimate.Dot(a, y) - riseA) / estimate.Dot(a, a)
 		return weight >= 0 && weight <= 1
 	}
 	area := cross(a, b)
-	f.slope = scaled(scaled(a, riseB)-scaled(b, riseA), 1/area) * 1i
+	f.slope = estimate.Scaled(estimate.Scaled(a, riseB)-estimate.Scaled(b, riseA), 1/area) * 1i
 	weightA, weightB := cross(y-f.slope, b)/area, cross(a, y-f.slope)/area
 	return weightA >= 0 && weightB >= 0 && weightA+weightB <= 1
 }
@@ -182,37 +183,37 @@ func (h *hull) furthestBelow(f face) (next corner, found bool) {
 
 // visited is a corner's index, plane and radius.
 type visited struct {
-	sample
+	estimate.Sample
 	radius float64
 }
 
 func (s *cornerSearch) visit(k float64) visited {
 	root, direction := s.power(k)
 	radius := root * root
-	c := corner{s.first.x * scaled(direction, radius), s.first.height * radius * radius}
+	c := corner{s.first.x * estimate.Scaled(direction, radius), s.first.height * radius * radius}
 	value := c.plane(s.slope)
 	if value > s.highest {
 		s.best, s.highest = c, value
 	}
-	return visited{sample{k, value}, radius}
+	return visited{estimate.Sample{At: k, Value: value}, radius}
 }
 
 // between visits the corners of one family between two, as far as they can be the highest.
 func (s *cornerSearch) between(a, b visited) {
-	steps, fall := (b.at-a.at)/s.stride, s.stride*s.decay
-	k := a.at + math.Floor(steps/2)*s.stride
-	if k <= a.at || k >= b.at {
+	steps, fall := (b.At-a.At)/s.stride, s.stride*s.decay
+	k := a.At + math.Floor(steps/2)*s.stride
+	if k <= a.At || k >= b.At {
 		return
 	}
 	bend := a.radius * (s.pull*(fall*fall+s.turn*s.turn) + 4*s.first.height*a.radius*fall*fall)
 	radius := min(max(s.pull/(2*s.first.height), b.radius), a.radius)
-	bound := min(max(a.value, b.value)+bend*steps*steps/8, radius*(s.pull-s.first.height*radius))
+	bound := min(max(a.Value, b.Value)+bend*steps*steps/8, radius*(s.pull-s.first.height*radius))
 	// A corner half as far below as the furthest does nearly as well, and is found much sooner.
 	if !(bound > 2*s.highest-s.level+roundoff*s.pull*b.radius) {
 		return
 	}
 	middle := s.visit(k)
-	if a.value >= b.value {
+	if a.Value >= b.Value {
 		s.between(a, middle)
 		s.between(middle, b)
 	} else {

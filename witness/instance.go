@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -37,7 +38,7 @@ func (w *Witness) Instance(system *lure.System, class lure.Class, delta float64)
 	offset, s := w.Offset.value(), complex(w.Curvature, 0)
 	if w.Kind == KindSpiral {
 		above, below := c.spiralCurvature(w)
-		s = above.over(below)
+		s = above.Over(below)
 		instance.curvature, instance.spread = class.M, class.L-class.M
 		instance.spiral = newHull(w, class, above, below)
 	} else if offset, err = c.slowestPole(w); err != nil {
@@ -67,7 +68,7 @@ func (in *Instance) Gradient(gradient, y []float64) {
 	point, factor := complex(y[0], y[1]), complex(in.curvature, 0)
 	if in.spiral != nil {
 		_, ratio := in.spiral.at(point)
-		factor += scaled(ratio, in.spread)
+		factor += estimate.Scaled(ratio, in.spread)
 	}
 	point *= factor
 	gradient[0], gradient[1] = real(point), imag(point)
@@ -91,7 +92,7 @@ func (c *checker) slowestPole(w *Witness) (complex128, error) {
 	}
 	search := quadraticSearch{g: g, class: c.class}
 	pole := search.slowest(w.Curvature, w.Noise.value()).offset
-	if lost(pole) {
+	if estimate.NotFinite(pole) {
 		return 0, errRange
 	}
 	return c.closedLoop(w.Curvature, w.Noise.value()).polish(pole), nil
@@ -102,7 +103,7 @@ func startingState(system *lure.System, offset, gain complex128) (*mat.Dense, er
 	n, c := system.Order(), system.C()
 	output := func(state []complex128) (y complex128) {
 		for i, x := range state {
-			y += scaled(x, c[i])
+			y += estimate.Scaled(x, c[i])
 		}
 		return y
 	}
@@ -117,13 +118,13 @@ func startingState(system *lure.System, offset, gain complex128) (*mat.Dense, er
 		}
 		state = nil
 		for nudge := 0.0; state == nil && nudge < 1e-3; nudge = 16*nudge + 4*roundoff {
-			state = resolve(system, offset+complex(nudge*max(taxicab(offset), 1e-9), 0), gain, seed)
+			state = resolve(system, offset+complex(nudge*max(estimate.Taxicab(offset), 1e-9), 0), gain, seed)
 		}
 		if state == nil {
 			return nil, errors.New("the witness's starting state is beyond the range of a float64: scale the state more evenly")
 		}
-		largest := slices.MaxFunc(state, func(x, y complex128) int { return cmp.Compare(taxicab(x), taxicab(y)) })
-		if unit = output(state); taxicab(unit) <= 1e-6*taxicab(largest)*floats.Norm(c, 1) {
+		largest := slices.MaxFunc(state, func(x, y complex128) int { return cmp.Compare(estimate.Taxicab(x), estimate.Taxicab(y)) })
+		if unit = output(state); estimate.Taxicab(unit) <= 1e-6*estimate.Taxicab(largest)*floats.Norm(c, 1) {
 			unit = largest
 		}
 	}
@@ -144,7 +145,7 @@ func resolve(system *lure.System, offset, gain complex128, rhs []float64) []comp
 			if i == j {
 				entry = entry + 1 + offset
 			}
-			entry -= scaled(scaled(gain, b[i]), c[j])
+			entry -= estimate.Scaled(estimate.Scaled(gain, b[i]), c[j])
 			matrix.Set(i, j, real(entry))
 			matrix.Set(n+i, n+j, real(entry))
 			matrix.Set(i, n+j, -imag(entry))
@@ -159,7 +160,7 @@ func resolve(system *lure.System, offset, gain complex128, rhs []float64) []comp
 	lapack64.Getrs(blas.NoTrans, raw, blas64.General{Rows: 2 * n, Cols: 1, Stride: 1, Data: column.RawVector().Data}, pivots)
 	x := make([]complex128, n)
 	for i := range x {
-		if x[i] = complex(column.AtVec(i), column.AtVec(n+i)); lost(x[i]) {
+		if x[i] = complex(column.AtVec(i), column.AtVec(n+i)); estimate.NotFinite(x[i]) {
 			return nil
 		}
 	}

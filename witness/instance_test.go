@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -87,9 +88,9 @@ func TestTheSpiralsFunctionIsInTheClass(t *testing.T) {
 			fx, gx := evaluate(in, x)
 			fy, gy := evaluate(in, y)
 			px, py := gx-x, gy-y // the gradients of f − ‖·‖²/2
-			surplus := fx - fy - (dot(x, x)-dot(y, y))/2 - dot(py, x-y) - dot(px-py, px-py)/(2*(class.L-1))
-			worst = min(worst, surplus/(class.L*(dot(x, x)+dot(y, y))))
-			if !(fx >= dot(x, x)/2*(1-1e-15*class.L)) {
+			surplus := fx - fy - (estimate.Dot(x, x)-estimate.Dot(y, y))/2 - estimate.Dot(py, x-y) - estimate.Dot(px-py, px-py)/(2*(class.L-1))
+			worst = min(worst, surplus/(class.L*(estimate.Dot(x, x)+estimate.Dot(y, y))))
+			if !(fx >= estimate.Dot(x, x)/2*(1-1e-15*class.L)) {
 				t.Errorf("%v: f(%v) = %g is below m‖y‖²/2", e, x, fx)
 			}
 		}
@@ -108,14 +109,14 @@ func TestTheSpiralsFunctionHasTheRecordedValuesAtEveryScale(t *testing.T) {
 		if cmplx.Abs(gradient/y-s) > 1e-9*cmplx.Abs(s) {
 			t.Errorf("∇f(y)/y = %v at y = ζ^%g, want %v", gradient/y, k, s)
 		}
-		if want := dot(y, y) * (real(s) - w.Tilt*imag(s)) / 2; math.Abs(k) <= 4000 && !(math.Abs(value/want-1) < 1e-9) {
+		if want := estimate.Dot(y, y) * (real(s) - w.Tilt*imag(s)) / 2; math.Abs(k) <= 4000 && !(math.Abs(value/want-1) < 1e-9) {
 			t.Errorf("f(ζ^%g) = %g, want %g", k, value, want)
 		}
 	}
 	if value, gradient := evaluate(in, 0); value != 0 || gradient != 0 {
 		t.Errorf("at 0 the value is %g and the gradient %v", value, gradient)
 	}
-	if _, gradient := evaluate(in, 5e-324); lost(gradient) {
+	if _, gradient := evaluate(in, 5e-324); estimate.NotFinite(gradient) {
 		t.Errorf("the gradient at the least float64 is %v", gradient)
 	}
 	y, gradient := []float64{0.3, -2}, make([]float64, 2)

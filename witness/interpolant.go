@@ -114,7 +114,7 @@ func (f *Interpolant) at(b blend, y []float64) (value float64, p []float64) {
 }
 
 // plane returns the corner's term in the conjugate of h at the slope p, and its rounding error.
-func (f *Interpolant) plane(k int, p []float64) (level, doubt float64) {
+func (f *Interpolant) plane(k int, p []float64) (level, rounding float64) {
 	size := floats.Norm(f.corners[k], 2)
 	return floats.Dot(f.corners[k], p) - f.heights[k], 4 * roundoff * (size*floats.Norm(p, 2) + math.Abs(f.heights[k]))
 }
@@ -123,12 +123,12 @@ func (f *Interpolant) plane(k int, p []float64) (level, doubt float64) {
 func (f *Interpolant) furthestBelow(b blend, p []float64) int {
 	next, highest := -1, math.Inf(-1)
 	for _, k := range b.corners {
-		level, doubt := f.plane(k, p)
-		highest = max(highest, level+doubt)
+		level, rounding := f.plane(k, p)
+		highest = max(highest, level+rounding)
 	}
 	for k := range f.corners {
-		if level, doubt := f.plane(k, p); level-doubt > highest {
-			next, highest = k, level-doubt
+		if level, rounding := f.plane(k, p); level-rounding > highest {
+			next, highest = k, level-rounding
 		}
 	}
 	return next

@@ -49,35 +49,35 @@ func (c *checker) checkSpiral(w *Witness) error {
 		return fmt.Errorf("the witness's stride %d is out of range: it must lie between 1 and %d", w.Stride, maxStride)
 	}
 	above, below := c.spiralCurvature(w)
-	if above.isZero() || below.isZero() {
+	if above.IsZero() || below.IsZero() {
 		return fmt.Errorf("the method cannot follow the witness's spiral: no gradient solves G(ζ)(1 + d)s = 1 at ζ = %v", w.Zeta())
 	}
-	v := above.sub(below.scale(exact.Float(c.class.M))).mul(below.scale(exact.Float(c.class.L)).sub(above).conj())
-	if v.re.Sign() <= 0 {
-		return fmt.Errorf("the witness's spiral needs the gradient %.9g·y, which no function in %v has", above.over(below), c.class)
+	v := above.Sub(below.Scale(exact.Float(c.class.M))).Mul(below.Scale(exact.Float(c.class.L)).Sub(above).Conj())
+	if v.Re.Sign() <= 0 {
+		return fmt.Errorf("the witness's spiral needs the gradient %.9g·y, which no function in %v has", above.Over(below), c.class)
 	}
 	slack := new(big.Int).Lsh(big.NewInt(1), maxSlackBits+fractionBits)
-	if v.re.Cmp(v.im.Abs().Shift(maxSlackBits)) < 0 {
-		slack = fixedQuotient(v.re, v.im.Abs())
+	if v.Re.Cmp(v.Im.Abs().Shift(maxSlackBits)) < 0 {
+		slack = fixedQuotient(v.Re, v.Im.Abs())
 	}
-	eta, norm := gaussianOf(w.Offset.value()).plusOne(), exact.One()
-	switch eta.norm().Cmp(norm) {
+	eta, norm := exact.ComplexOf(w.Offset.value()).PlusOne(), exact.One()
+	switch eta.Norm().Cmp(norm) {
 	case 0:
 		return fmt.Errorf("the witness's ζ = %v lies on the unit circle: a spiral must shrink or grow", w.Zeta())
 	case 1:
-		eta, norm = eta.conj(), eta.norm()
+		eta, norm = eta.Conj(), eta.Norm()
 	}
 	walk := powerWalk{slack: slack, tilt: fixedQuotient(exact.Float(w.Tilt), exact.One())}
-	if err := walk.run(fixedPoint{fixedQuotient(eta.re, norm), fixedQuotient(eta.im, norm)}, w.Stride); err != nil {
+	if err := walk.run(fixedPoint{fixedQuotient(eta.Re, norm), fixedQuotient(eta.Im, norm)}, w.Stride); err != nil {
 		return fmt.Errorf("the witness's spiral is not shown to lie on a function in %v: %w", c.class, err)
 	}
 	return nil
 }
 
 // spiralCurvature returns s = D(ζ)/((1 + d)N(ζ)) as a quotient.
-func (c *checker) spiralCurvature(w *Witness) (above, below gaussian) {
-	offset := gaussianOf(w.Offset.value())
-	return c.denominator.at(offset), c.numerator.at(offset).mul(gaussianOf(w.Noise.value()).plusOne())
+func (c *checker) spiralCurvature(w *Witness) (above, below exact.Complex) {
+	offset := exact.ComplexOf(w.Offset.value())
+	return c.Denominator.At(offset), c.Numerator.At(offset).Mul(exact.ComplexOf(w.Noise.value()).PlusOne())
 }
 
 // fixedQuotient returns x/y in fixed point, cut towards 0.
@@ -195,8 +195,8 @@ func (p *powerWalk) inTail(z fixedPoint) bool {
 	}
 	// room² ≥ 4r²(1 + T²), with both sides in units of 2⁻⁹⁶⁰.
 	p.b.Add(p.b.Mul(p.slack, p.slack), p.d.Lsh(p.one, fractionBits))
-	need := p.d.Lsh(p.d.Mul(&p.b, norm), 2)
-	return p.b.Lsh(p.b.Mul(room, room), fractionBits).Cmp(need) >= 0
+	required := p.d.Lsh(p.d.Mul(&p.b, norm), 2)
+	return p.b.Lsh(p.b.Mul(room, room), fractionBits).Cmp(required) >= 0
 }
 
 // product sets z, which is neither x nor y, to xy.

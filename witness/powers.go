@@ -4,6 +4,9 @@ import (
 	"math"
 	"math/bits"
 	"math/cmplx"
+
+	"github.com/lureopt/lureopt/internal/estimate"
+	"github.com/lureopt/lureopt/internal/exact"
 )
 
 // maxPowerSamples bounds the work for one ζ. Only a spiral with an opening near 0 needs more.
@@ -33,7 +36,7 @@ func (p power) times(q power) power {
 }
 
 func (p power) inverse() power {
-	return power{-p.from * reciprocal(1-p.from), -p.inside / (1 - p.inside), -p.k}
+	return power{-p.from * estimate.Reciprocal(1-p.from), -p.inside / (1 - p.inside), -p.k}
 }
 
 // band is what one power asks of the tilt: |λ − centre| ≤ T·width.
@@ -44,7 +47,7 @@ type band struct {
 
 func (p power) band() band {
 	scale := 1 / p.inside
-	return band{-2 * imag(p.from) * scale, dot(p.from, p.from) * scale, p.k}
+	return band{-2 * imag(p.from) * scale, estimate.Dot(p.from, p.from) * scale, p.k}
 }
 
 // powerFit finds the least T, and its λ, for which the inequalities hold at all
@@ -183,7 +186,7 @@ func (f *powerFit) settle() {
 
 // inTail reports whether no power as small as p can be violated.
 func (f *powerFit) inTail(p power) bool {
-	norm := dot(1-p.from, 1-p.from)
+	norm := estimate.Dot(1-p.from, 1-p.from)
 	room := f.slack*(1+norm) - math.Abs(f.tilt)*p.inside
 	return norm < 1e-28 || room > 0 && room*room >= 4*norm*(1+f.slack*f.slack)
 }
@@ -232,10 +235,10 @@ func (f *powerFit) climb(p power, scale int, side float64) band {
 	return p.band()
 }
 
-// ripple bounds, roughly, how much the opening arccot T rises where the band b, one
+// cuspRise bounds, roughly, how much the opening arccot T rises where the band b, one
 // of the two that fix it, hands over to that of a neighbouring power: an eighth of
 // the second difference of its violation. step is |log η|².
-func (f *powerFit) ripple(b band, step float64) float64 {
+func (f *powerFit) cuspRise(b band, step float64) float64 {
 	// The bands of the powers as small as b's lie on a circle of this radius.
 	centre := (1 + b.centre*b.centre + b.width*b.width) / (2 * b.width)
 	radius := math.Sqrt(max(centre*centre-1, 0))
@@ -255,16 +258,16 @@ func (f *powerFit) centredTilt(slack float64) float64 {
 
 // powerLogarithm returns log (1 + offset)ⁿ, accurately even if that is near 0.
 func powerLogarithm(offset complex128, n int) (level, angle float64) {
-	zeta, one := gaussianOf(offset).plusOne(), gaussianOf(1)
+	zeta, one := exact.ComplexOf(offset).PlusOne(), exact.ComplexOf(1)
 	power := zeta
 	for bit := bits.Len(uint(n)) - 2; bit >= 0; bit-- {
-		if power = power.mul(power); n>>bit&1 == 1 {
-			power = power.mul(zeta)
+		if power = power.Mul(power); n>>bit&1 == 1 {
+			power = power.Mul(zeta)
 		}
 	}
-	value := power.over(one)
+	value := power.Over(one)
 	if level = math.Log(cmplx.Abs(value)); math.Abs(level) < 0.5 {
-		level = math.Log1p(power.norm().Sub(one.re).Float()) / 2
+		level = math.Log1p(power.Norm().Sub(one.Re).Float()) / 2
 	}
 	return level, cmplx.Phase(value)
 }

@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -31,7 +32,7 @@ type mode struct {
 	noise     complex128
 	offset    complex128 // the pole − 1
 	excess    float64    // its modulus − 1
-	doubt     float64    // the likely rounding error of the pole
+	rounding  float64    // the likely rounding error of the pole
 	crowded   bool       // another pole is so near that digits are lost
 }
 
@@ -50,7 +51,7 @@ func (c *checker) worstQuadratic(g transfer) (*Witness, error) {
 	search.run(min(c.delta, maxNoise))
 	top := search.maxima[0]
 	for _, candidate := range search.maxima {
-		if lost(candidate.offset) {
+		if estimate.NotFinite(candidate.offset) {
 			return nil, errRange
 		}
 		if candidate.excess > top.excess {
@@ -61,8 +62,8 @@ func (c *checker) worstQuadratic(g transfer) (*Witness, error) {
 	// Rounding may have hidden the true maximum among near ties.
 	const maxTies = 4
 	ties := slices.DeleteFunc(search.maxima, func(m mode) bool {
-		matters := m.crowded || top.crowded || best.Rate < 1 && m.excess+m.doubt >= 0
-		return m == top || !matters || m.excess+m.doubt < best.Rate-1
+		matters := m.crowded || top.crowded || best.Rate < 1 && m.excess+m.rounding >= 0
+		return m == top || !matters || m.excess+m.rounding < best.Rate-1
 	})
 	for _, tie := range ties[:min(len(ties), maxTies)] {
 		if w := c.prove(tie); w.Rate > best.Rate {
@@ -119,7 +120,7 @@ func (q *quadraticSearch) scan(intervals int, path func(float64) mode) {
 	height := func(x float64) float64 { return path(x).excess }
 	step := 1 / float64(intervals)
 	first := path(0)
-	p := peak{top: sample{0, first.excess}, right: sample{endProbe * step, height(endProbe * step)}}
+	p := estimate.Peak{Top: estimate.Sample{At: 0, Value: first.excess}, Right: estimate.Sample{At: endProbe * step, Value: height(endProbe * step)}}
 	q.maxima = append(q.maxima, first)
 	for i := 1; i <= intervals+1; i++ {
 		x := float64(i) * step
@@ -130,32 +131,32 @@ func (q *quadraticSearch) scan(intervals int, path func(float64) mode) {
 		if x == 1 {
 			q.maxima = append(q.maxima, next)
 		}
-		p = peak{p.top, p.right, sample{x, next.excess}}
-		if p.isPeak() {
-			top := p.narrow(height, func(p peak) bool { return p.headroom() <= 1e-13*math.Abs(p.top.value) }).top
-			q.maxima = append(q.maxima, path(top.at))
+		p = p.Advance(estimate.Sample{At: x, Value: next.excess})
+		if p.IsPeak() {
+			top := p.Narrow(height, func(p estimate.Peak) bool { return p.Headroom() <= 1e-13*math.Abs(p.Top.Value) }).Top
+			q.maxima = append(q.maxima, path(top.At))
 		}
 	}
 }
 
 func (q *quadraticSearch) slowest(s float64, d complex128) mode {
-	q.roots = q.g.closedLoop(scaled(1+d, s/q.class.L), q.roots)
+	q.roots = q.g.closedLoop(estimate.Scaled(1+d, s/q.class.L), q.roots)
 	slowest, index := mode{curvature: s, noise: d, excess: math.Inf(-1)}, 0
 	for i, w := range q.roots {
-		if e := excess(w); e > slowest.excess || lost(w) {
+		if e := excess(w); e > slowest.excess || estimate.NotFinite(w) {
 			slowest.offset, slowest.excess, index = w, e, i
 		}
 	}
-	size := taxicab(slowest.offset)
+	size := estimate.Taxicab(slowest.offset)
 	separation := size
 	for i, w := range q.roots {
 		if i != index {
-			separation = min(separation, taxicab(w-slowest.offset))
+			separation = min(separation, estimate.Taxicab(w-slowest.offset))
 		}
 	}
 	if size > 0 {
 		slowest.crowded = separation < size/64
-		slowest.doubt = 16 * roundoff * size / max(separation/size, 1e-9)
+		slowest.rounding = 16 * roundoff * size / max(separation/size, 1e-9)
 	}
 	return slowest
 }
@@ -163,12 +164,12 @@ func (q *quadraticSearch) slowest(s float64, d complex128) mode {
 // prove returns the witness for a mode, pulling ζ in from the pole until the proof holds.
 func (c *checker) prove(m mode) *Witness {
 	p, pole := c.closedLoop(m.curvature, m.noise), m.offset
-	if m.crowded || len(p) > 3 {
+	if m.crowded || len(p.re) > 3 {
 		pole = p.polish(pole)
 	}
 	offset, radius := pole, cmplx.Abs(1+pole)
-	for hair := max(2*roundoff*taxicab(pole), 1e-300); !p.hasRootBeyond(offset); hair *= 4 {
-		if offset = pole - scaled(1+pole, hair/radius); !(hair < radius) {
+	for margin := max(2*roundoff*estimate.Taxicab(pole), 1e-300); !p.hasRootBeyond(offset); margin *= 4 {
+		if offset = pole - estimate.Scaled(1+pole, margin/radius); !(margin < radius) {
 			offset = -1
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -115,12 +116,12 @@ func TestNoSampledQuadraticBeatsTheSearch(t *testing.T) {
 			c.system = randomSystem(random, 3+random.IntN(4), 2*random.Float64()/c.class.L)
 		}
 		w := must(Quadratic(c.system, c.class, c.delta))
-		if own := spectralRadius(c.system, scaled(1+w.Noise.value(), w.Curvature)); math.Abs(own-w.Rate) > 1e-7 {
+		if own := spectralRadius(c.system, estimate.Scaled(1+w.Noise.value(), w.Curvature)); math.Abs(own-w.Rate) > 1e-7 {
 			t.Errorf("%v: rate %v, but its quadratic has the spectral radius %v", c, w.Rate, own)
 		}
 		for range 200 {
 			s := math.Pow(c.class.L, min(max(1.6*random.Float64()-0.3, 0), 1))
-			if radius := spectralRadius(c.system, scaled(1+cmplx.Rect(c.delta, math.Pi*random.Float64()), s)); radius > w.Rate+1e-7 {
+			if radius := spectralRadius(c.system, estimate.Scaled(1+cmplx.Rect(c.delta, math.Pi*random.Float64()), s)); radius > w.Rate+1e-7 {
 				t.Errorf("%v: rate %v, but the curvature %v gives %v", c, w.Rate, s, radius)
 				break
 			}

@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -27,8 +28,7 @@ func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float6
 	if err != nil {
 		return 0, 0, err
 	}
-	n := system.Order()
-	loop := halfPlaneLoop[exact.Number]{toHalfPlane(c.numerator, n-1), toHalfPlane(c.denominator, n)}
+	loop := c.halfPlaneLoop()
 	// A narrow peak of the variance lies where a pole comes nearest to the circle.
 	poles := quadraticSearch{g: g, class: class}
 	poles.run(0)
@@ -36,7 +36,7 @@ func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float6
 	for _, m := range poles.maxima {
 		slowest = append(slowest, m.curvature)
 	}
-	for _, candidate := range loudest(loop, class, slowest) {
+	for _, candidate := range varianceCandidates(loop, class, slowest) {
 		variance, stable := provedVariance(loop, candidate)
 		if !stable {
 			return math.Inf(1), candidate, nil
@@ -62,17 +62,17 @@ func provedVariance(loop halfPlaneLoop[exact.Number], curvature float64) (varian
 	return variance, sign > 0
 }
 
-// loudest returns the ends of the class, and the curvature between them, if any,
+// varianceCandidates returns the ends of the class, and the curvature between them, if any,
 // at which floating point finds a variance above theirs.
-func loudest(loop halfPlaneLoop[exact.Number], class lure.Class, hints []float64) []float64 {
+func varianceCandidates(loop halfPlaneLoop[exact.Number], class lure.Class, hints []float64) []float64 {
 	unit := slices.MaxFunc(loop.denominator, func(x, y exact.Number) int { return x.Abs().Cmp(y.Abs()) }).Abs()
-	scaled := func(p []exact.Number, factor float64) (q []approximate) {
+	rounded := func(p []exact.Number, factor float64) (q []approximate) {
 		for _, x := range p {
 			q = append(q, approximate(x.Mul(exact.Float(factor)).Quo(unit).Float()))
 		}
 		return q
 	}
-	rough := halfPlaneLoop[approximate]{scaled(loop.numerator, class.L), scaled(loop.denominator, 1)}
+	rough := halfPlaneLoop[approximate]{rounded(loop.numerator, class.L), rounded(loop.denominator, 1)}
 	height := func(curvature float64) float64 {
 		if variance, sign := rough.variance(approximate(curvature / class.L)); sign > 0 {
 			return float64(variance)
@@ -87,31 +87,23 @@ func loudest(loop halfPlaneLoop[exact.Number], class lure.Class, hints []float64
 		grid = append(grid, min(class.M*math.Pow(class.Kappa(), x), class.L), min(class.M+x*(class.L-class.M), class.L))
 	}
 	slices.Sort(grid)
-	var p peak
-	top := sample{class.M, height(class.M)}
+	var p estimate.Peak
+	top := estimate.Sample{At: class.M, Value: height(class.M)}
 	for i, at := range slices.Compact(grid) {
-		p = peak{p.top, p.right, sample{at, height(at)}}
-		best := p.right
-		if i >= 2 && p.isPeak() {
-			best = p.narrow(height, func(p peak) bool { return !(p.headroom() > 1e-14*p.top.value) }).top
+		p = p.Advance(estimate.Sample{At: at, Value: height(at)})
+		best := p.Right
+		if i >= 2 && p.IsPeak() {
+			best = p.Narrow(height, func(p estimate.Peak) bool { return !(p.Headroom() > 1e-14*p.Top.Value) }).Top
 		}
-		if best.value > top.value {
+		if best.Value > top.Value {
 			top = best
 		}
 	}
-	return slices.Compact([]float64{class.M, top.at, class.L})
+	return slices.Compact([]float64{class.M, top.At, class.L})
 }
 
-// toHalfPlane returns (1 − s)^degree·p(2s/(1 − s)), with the constant coefficient first.
-func toHalfPlane(p polynomial, degree int) []exact.Number {
-	q := make([]exact.Number, degree+1)
-	for k, coefficient := range p {
-		for i := k; i > 0; i-- {
-			q[i] = q[i].Sub(q[i-1])
-		}
-		q[k] = q[k].Add(coefficient.re.Shift(k))
-	}
-	return q
+func (c *checker) halfPlaneLoop() halfPlaneLoop[exact.Number] {
+	return halfPlaneLoop[exact.Number]{c.Numerator.HalfPlane(exact.One()), c.Denominator.HalfPlane(exact.One())}
 }
 
 // halfPlaneLoop is G = (1 − s)·numerator/denominator.

@@ -80,7 +80,7 @@ func TestIntervalsAgreeWithExactArithmetic(t *testing.T) {
 	for trial := range 40 {
 		n := 4 + trial%3
 		c := must(newChecker(randomSystem(rng, n, 0.1), lure.Class{M: 1, L: 1}, 0))
-		loop := halfPlaneLoop[exact.Number]{toHalfPlane(c.numerator, n-1), toHalfPlane(c.denominator, n)}
+		loop := c.halfPlaneLoop()
 		want, sign := loop.variance(exact.One())
 		got, stable := provedVariance(loop, 1)
 		if stable != (sign > 0) || stable && (got.Cmp(want) > 0 || want.Sub(got).Cmp(want.Shift(-64)) > 0) {

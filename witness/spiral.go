@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -76,7 +77,7 @@ func Spiral(ctx context.Context, system *lure.System, class lure.Class, delta fl
 
 // spiralSearch maximises the level log |ζ| over the ζ of positive merit.
 type spiralSearch struct {
-	landscape
+	meritFunction
 	checker   *checker
 	tolerance float64
 	best      *Witness
@@ -85,17 +86,17 @@ type spiralSearch struct {
 	ceiling   float64
 }
 
-// spot is a point on a crest of the merit.
-type spot struct {
+// crestPoint is a point on a crest of the merit.
+type crestPoint struct {
 	level float64
-	sample
+	estimate.Sample
 }
 
 func newSpiralSearch(c *checker, g transfer, quadratic *Witness, options Options) *spiralSearch {
 	const lowestLevel = -20 // below it, ζ − 1 holds too few digits of ζ
 	class := c.class
 	s := &spiralSearch{checker: c, tolerance: options.Tolerance, best: quadratic, ceiling: math.Inf(1)}
-	s.landscape = landscape{g: g, kappa: class.Kappa(), spread: (class.L - class.M) / class.M, delta: c.delta}
+	s.meritFunction = meritFunction{g: g, kappa: class.Kappa(), spread: (class.L - class.M) / class.M, delta: c.delta}
 	if s.tolerance == 0 {
 		s.tolerance = defaultTolerance
 	}
@@ -112,7 +113,7 @@ func newSpiralSearch(c *checker, g transfer, quadratic *Witness, options Options
 	s.poles = []complex128{complex(quadratic.Offset.Re, math.Abs(quadratic.Offset.Im))}
 	for _, t := range []float64{(1 - min(c.delta, 1)) / s.kappa, 1 + min(c.delta, 1)} {
 		for _, pole := range g.closedLoop(complex(t, 0), nil) {
-			if !lost(pole) {
+			if !estimate.NotFinite(pole) {
 				s.poles = append(s.poles, complex(real(pole), math.Abs(imag(pole))))
 			}
 		}
@@ -172,9 +173,9 @@ func (s *spiralSearch) climbFrom(level float64, rounds int) bool {
 	peaks := s.scan(math.Abs(cmplx.Phase(s.best.Zeta())), rounds)
 	improved := false
 	for _, p := range peaks[:min(len(peaks), maxClimbs)] {
-		start := spot{level, p.top}
+		start := crestPoint{level, p.Top}
 		if improved { // a lower crest matters only if it outlasts the best
-			if start = s.follow(start, s.reached+s.resolution(s.reached)/2); start.value <= 0 {
+			if start = s.follow(start, s.reached+s.resolution(s.reached)/2); start.Value <= 0 {
 				continue
 			}
 		}
@@ -184,55 +185,55 @@ func (s *spiralSearch) climbFrom(level float64, rounds int) bool {
 }
 
 // follow returns the crest at another level that continues the one at from.
-func (s *spiralSearch) follow(from spot, level float64) spot {
+func (s *spiralSearch) follow(from crestPoint, level float64) crestPoint {
 	s.moveTo(level)
-	angle, decay := from.at, math.Abs(from.level)
+	angle, decay := from.At, math.Abs(from.level)
 	if s.decay < decay/2 { // a ridge narrows towards its own angle as |ζ| nears 1
 		if ridge, ok := ridgeBetween(angle-decay, angle+decay, min(1/math.Sqrt(decay), maxStride)); ok {
 			angle = ridge + (angle-ridge)*s.decay/decay
 		}
 	}
-	return spot{s.level, s.crest(angle, min(math.Abs(s.level-from.level), s.decay, 1)/4)}
+	return crestPoint{s.level, s.crest(angle, min(math.Abs(s.level-from.level), s.decay, 1)/4)}
 }
 
-// climb returns a spot of positive merit just below the level where its crest falls to 0.
-func (s *spiralSearch) climb(low spot) spot {
+// climb returns a crestPoint of positive merit just below the level where its crest falls to 0.
+func (s *spiralSearch) climb(low crestPoint) crestPoint {
 	const maxSteps = 100
 	step := max(0.25*min(low.level-s.base, 1), 1e-4*min(math.Abs(low.level), 1), s.resolution(low.level))
 	high := s.follow(low, low.level+step)
-	for i := 0; high.value > 0 && i < maxSteps; i++ {
+	for i := 0; high.Value > 0 && i < maxSteps; i++ {
 		step *= 2
 		low, high = high, s.follow(high, high.level+step)
 	}
 	// Regula falsi, with the Illinois rule for an end that stays put.
-	lowWeight, highWeight, lastSide := low.value, high.value, 0
+	lowWeight, highWeight, lastSide := low.Value, high.Value, 0
 	for range maxSteps {
 		width, resolution := high.level-low.level, s.resolution(low.level)/4
 		if width <= resolution {
 			break
 		}
 		move := width / 2
-		if high.value > hopeless {
+		if high.Value > leastMerit {
 			move = min(max(width*lowWeight/(lowWeight-highWeight), resolution/2), width-resolution/2)
 		}
 		from := low
-		if high.value > hopeless && move > width/2 {
+		if high.Value > leastMerit && move > width/2 {
 			from = high
 		}
 		next := s.follow(from, low.level+move)
 		switch {
 		case next.level <= low.level || next.level >= high.level:
 			return low
-		case next.value > 0:
+		case next.Value > 0:
 			if lastSide > 0 {
 				highWeight /= 2
 			}
-			low, lowWeight, lastSide = next, next.value, 1
+			low, lowWeight, lastSide = next, next.Value, 1
 		default:
 			if lastSide < 0 {
 				lowWeight /= 2
 			}
-			high, highWeight, lastSide = next, next.value, -1
+			high, highWeight, lastSide = next, next.Value, -1
 		}
 	}
 	return low
@@ -240,10 +241,10 @@ func (s *spiralSearch) climb(low spot) spot {
 
 // record steps down from the top of a crest until the exact check passes, and
 // reports whether that beats the best witness.
-func (s *spiralSearch) record(top spot) bool {
+func (s *spiralSearch) record(top crestPoint) bool {
 	known := math.Log(s.best.Rate)
-	for hair := s.resolution(top.level) / 4; top.level-hair > max(known, s.base); hair *= 4 {
-		w := s.witnessAt(s.follow(top, top.level-hair))
+	for margin := s.resolution(top.level) / 4; top.level-margin > max(known, s.base); margin *= 4 {
+		w := s.witnessAt(s.follow(top, top.level-margin))
 		if w != nil && w.Rate > s.best.Rate && s.checker.check(w) == nil {
 			s.best, s.reached = w, top.level
 			return true
@@ -252,10 +253,10 @@ func (s *spiralSearch) record(top spot) bool {
 	return false
 }
 
-// witnessAt returns the record for a spot, unchecked, or nil if it has no merit.
-func (s *spiralSearch) witnessAt(at spot) *Witness {
+// witnessAt returns the record for a crestPoint, unchecked, or nil if it has no merit.
+func (s *spiralSearch) witnessAt(at crestPoint) *Witness {
 	s.moveTo(at.level)
-	angle, stride := at.at, chooseStride(s.decay, at.at)
+	angle, stride := at.At, chooseStride(s.decay, at.At)
 	if turn := strideTurn(stride, angle); stride > 2 { // keep rounding from pushing ζ down a ridge's flank
 		angle -= math.Copysign(min(math.Abs(turn)/float64(stride), 16*roundoff), turn)
 	}

@@ -2,13 +2,13 @@ package witness
 
 import (
 	"math"
-	"math/big"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -126,7 +126,7 @@ func TestTheLargestOrder(t *testing.T) {
 	}
 	dense := trial{"a dense system", must(lure.NewSystem(a, b, c)), class, 0.1}
 	w := must(Quadratic(dense.system, class, dense.delta))
-	if own := spectralRadius(dense.system, scaled(1+w.Noise.value(), w.Curvature)); math.Abs(own-w.Rate) > 1e-10 || own < spectralRadius(dense.system, 11) {
+	if own := spectralRadius(dense.system, estimate.Scaled(1+w.Noise.value(), w.Curvature)); math.Abs(own-w.Rate) > 1e-10 || own < spectralRadius(dense.system, 11) {
 		t.Errorf("%v: rate %v, spectral radius %v", dense, w.Rate, own)
 	}
 }
@@ -149,32 +149,5 @@ func TestExtremeGainsDivergeOrAreRefused(t *testing.T) {
 				}
 			}
 		}
-	}
-}
-
-func TestExactTransferAgreesWithTheSystems(t *testing.T) {
-	random := rand.New(rand.NewPCG(11, 12))
-	for order := 1; order <= 6; order++ {
-		a, b, c := transformed(randomSystem(random, order, 0.1), random, 2).Rational()
-		for i := range a { // the coordinates ξ_i/(2i + 3) bring in odd denominators
-			scale := big.NewRat(int64(2*i+3), 1)
-			b[i].Quo(b[i], scale)
-			c[i].Mul(c[i], scale)
-			for j := range a {
-				a[i][j].Mul(a[i][j], big.NewRat(int64(2*j+3), int64(2*i+3)))
-			}
-		}
-		system := must(lure.NewRationalSystem(a, b, c))
-		got := newExactTransfer(system)
-		numerator, denominator := system.TransferFunction().Coefficients()
-		compare := func(p polynomial, coefficients []float64) {
-			for i, x := range coefficients {
-				if own := p[i].re.Quo(got.denominator[order].re).Float(); own != x {
-					t.Errorf("order %d: coefficient %d is %v, want %v", order, i, own, x)
-				}
-			}
-		}
-		compare(got.numerator, numerator)
-		compare(got.denominator, denominator)
 	}
 }

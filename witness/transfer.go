@@ -1,139 +1,146 @@
 package witness
 
 import (
-	"math/big"
+	"errors"
+	"math"
+	"math/cmplx"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/lure"
 )
 
-// exactTransfer is G = N/D. D is a positive multiple of det(zI − A): nothing is cancelled.
-type exactTransfer struct {
-	numerator, denominator polynomial
+const roundoff = estimate.Roundoff
+
+var errRange = errors.New("the method's loop gain is beyond the range of a float64: scale down its step, L or δ")
+
+// transfer is L·G in floating point, so that its feedback t = (1 + d)s/L has no
+// unit. It is kept as a product over roots in w = z − 1, which is accurate at any
+// order and however near 1 they crowd; a sum over coefficients is not.
+type transfer struct {
+	gain         float64
+	poles, zeros []complex128
 }
 
-// closedLoop returns D − (1 + d)sN, whose roots are the eigenvalues of A + (1 + d)sBC.
-func (g exactTransfer) closedLoop(s float64, d complex128) polynomial {
-	gain, p := gaussianOf(d).plusOne().scale(exact.Float(s)), slices.Clone(g.denominator)
-	for i, coefficient := range g.numerator {
-		p[i] = p[i].sub(gain.mul(coefficient))
+func (c *checker) rounded() (transfer, error) {
+	numerator, denominator := c.Numerator.Trim(), c.Denominator
+	gain := exact.Complex{Re: numerator[len(numerator)-1].Mul(exact.Float(c.class.L))}.Over(exact.Complex{Re: denominator[len(denominator)-1]})
+	g := transfer{real(gain), estimate.Roots(denominator), estimate.Roots(numerator)}
+	if !finite(g.gain) || slices.ContainsFunc(g.poles, estimate.NotFinite) || slices.ContainsFunc(g.zeros, estimate.NotFinite) {
+		return transfer{}, errRange
 	}
-	return p
+	return g, nil
 }
 
-// newExactTransfer uses det(wI − [0 C; B A−I]) = wD − N. It never divides, since a
-// greatest common divisor at every step would cost more than all the rest.
-func newExactTransfer(system *lure.System) exactTransfer {
-	rows := bordered(system)
-	scale := clearDenominators(rows, rows[:len(rows)-1])
-	lastScale := clearDenominators(rows[len(rows)-1:], rows[len(rows)-1:])
-	m := exact.NewMatrix(len(rows))
-	for i, row := range rows {
-		for j, x := range row {
-			m[i][j] = exact.Rat(x)
+func (g transfer) at(w complex128) complex128 {
+	value := complex(g.gain, 0)
+	for i, pole := range g.poles {
+		value *= estimate.Reciprocal(w - pole)
+		if i < len(g.zeros) {
+			value *= w - g.zeros[i]
 		}
 	}
-	n := len(m) - 1
-	inner := make(exact.Matrix, n)
-	for i := range inner {
-		inner[i] = m[i+1][1:]
-		if i < n-1 {
-			inner[i][i] = inner[i][i].Sub(scale)
-		}
-	}
-	inner[n-1][n-1] = inner[n-1][n-1].Sub(scale.Mul(lastScale))
-
-	// Both determinants are polynomials in scale·w.
-	denominator, whole := characteristic(inner, lastScale), characteristic(m, lastScale)
-	g, power := exactTransfer{make(polynomial, n), make(polynomial, n+1)}, exact.One()
-	denominator = append(denominator, exact.Number{})
-	for i := range n + 1 {
-		if i < n {
-			g.numerator[i].re = denominator[n+1-i].Sub(whole[n+1-i]).Mul(power)
-		}
-		power = power.Mul(scale)
-		g.denominator[i].re = denominator[n-i].Mul(power)
-	}
-	return g
+	return value
 }
 
-// bordered returns [0 C; B A], with the states renumbered so that the row with the
-// longest denominator is the last. When a pole has been moved to 1, one entry
-// has a denominator as long as a determinant, and this keeps it out of the other rows.
-func bordered(system *lure.System) [][]*big.Rat {
-	a, b, c := system.Rational()
-	rows := append(make([][]*big.Rat, 0, len(a)+1), append([]*big.Rat{new(big.Rat)}, c...))
-	last, longest, most := len(a), 0, 0
-	for i := range a {
-		rows = append(rows, append([]*big.Rat{b[i]}, a[i]...))
-		for _, x := range a[i] {
-			if bits := x.Denom().BitLen(); bits >= most {
-				longest, most = i+1, bits
-			}
+// closedLoop overwrites roots with those of D − tN. It starts from what roots
+// holds, if that is the answer for another t.
+func (g transfer) closedLoop(t complex128, roots []complex128) []complex128 {
+	t *= complex(g.gain, 0)
+	switch n := len(g.poles); {
+	case t == 0:
+		return append(roots[:0], g.poles...)
+	case n == 1:
+		return append(roots[:0], g.poles[0]+t)
+	case n == 2:
+		linear, constant := -g.poles[0]-g.poles[1], g.poles[0]*g.poles[1]
+		if len(g.zeros) == 1 {
+			linear, t = linear-t, -t*g.zeros[0]
+		}
+		large, small := estimate.SolveQuadratic(linear, constant-t)
+		return append(roots[:0], large, small)
+	case len(roots) != n || slices.ContainsFunc(roots, estimate.NotFinite):
+		roots = estimate.Ring(n, 1+math.Pow(cmplx.Abs(t), 1/float64(n-len(g.zeros))))
+	default: // a nudge lets real roots leave the axis
+		for i := range roots {
+			roots[i] *= complex(1, 1e-4*float64(i+1)/float64(n))
 		}
 	}
-	rows[longest], rows[last] = rows[last], rows[longest]
-	for _, row := range rows {
-		row[longest], row[last] = row[last], row[longest]
-	}
-	return rows
+	estimate.Aberth(roots, func(w complex128) complex128 {
+		var poleSum, zeroSum complex128
+		loop := t
+		for i, pole := range g.poles {
+			inverse := estimate.Reciprocal(w - pole)
+			loop, poleSum = loop*inverse, poleSum+inverse
+			if i < len(g.zeros) {
+				loop, zeroSum = loop*(w-g.zeros[i]), zeroSum+estimate.Reciprocal(w-g.zeros[i])
+			}
+		}
+		return (1 - loop) * estimate.Reciprocal(poleSum-loop*zeroSum)
+	})
+	return roots
 }
 
-// clearDenominators multiplies the rows by the least odd number that leaves only
-// powers of two as denominators in the chosen ones, and returns that number.
-func clearDenominators(rows, chosen [][]*big.Rat) exact.Number {
-	common := big.NewInt(1)
-	var odd, divisor big.Int
-	for _, row := range chosen {
-		for _, x := range row {
-			if odd.Rsh(x.Denom(), x.Denom().TrailingZeroBits()).BitLen() > 1 {
-				common.Mul(common, odd.Quo(&odd, divisor.GCD(nil, nil, common, &odd)))
-			}
-		}
-	}
-	if common.BitLen() == 1 {
-		return exact.One()
-	}
-	scale := new(big.Rat).SetInt(common)
-	for _, row := range rows {
-		for _, x := range row {
-			x.Mul(x, scale)
-		}
-	}
-	return exact.Rat(scale)
+// closedLoop is D − (1 + d)sN, whose roots are the eigenvalues of A + (1 + d)sBC,
+// less 1. It is kept as its real and its imaginary part.
+type closedLoop struct {
+	re, im exact.Polynomial
 }
 
-// characteristic returns det(w·diag(1, …, 1, last) − m), the highest power first, by
-// Berkowitz's rule: bordering M by a row, a column and a corner multiplies its
-// determinant by w − corner − Σ row·Mʲ·column/wʲ⁺¹.
-func characteristic(m exact.Matrix, last exact.Number) []exact.Number {
-	determinant := []exact.Number{exact.One()}
-	for k, row := range m {
-		next := append(slices.Clone(determinant), exact.Number{})
-		if k == len(m)-1 {
-			for i := range determinant {
-				next[i] = next[i].Mul(last)
-			}
-		}
-		subtract := func(term exact.Number, from int) {
-			for i := from; i < len(next); i++ {
-				next[i] = next[i].Sub(term.Mul(determinant[i-from]))
-			}
-		}
-		subtract(row[k], 1)
-		column, image := make([]exact.Number, k), make([]exact.Number, k)
-		for i := range column {
-			column[i] = m[i][k]
-		}
-		for j := range k {
-			subtract(exact.Dot(column, row), j+2)
-			for i := 0; i < k && j+1 < k; i++ {
-				image[i] = exact.Dot(column, m[i])
-			}
-			column, image = image, column
-		}
-		determinant = next
+func (c *checker) closedLoop(s float64, d complex128) closedLoop {
+	gain := exact.ComplexOf(d).PlusOne().Scale(exact.Float(s))
+	return closedLoop{c.ClosedLoop(gain.Re), c.Numerator.Scale(gain.Im.Neg()).Trim()}
+}
+
+// expand returns p(w), p′(w) and p″(w)/2, or the first count of them.
+func (p closedLoop) expand(w complex128, count int) (terms [3]exact.Complex) {
+	var imaginary [3]exact.Complex
+	at := exact.ComplexOf(w)
+	p.re.Expand(at, terms[:count])
+	for i, x := range p.im.Expand(at, imaginary[:count]) {
+		terms[i] = exact.Complex{Re: terms[i].Re.Sub(x.Im), Im: terms[i].Im.Add(x.Re)}
 	}
-	return determinant
+	return terms
+}
+
+// hasRootBeyond reports whether p is proved to have a root z with |z| ≥ |ζ|, where
+// ζ = 1 + offset. Each root with |z| < |ζ| has Re ζ/(ζ − z) > 1/2, and over the n
+// roots these sum to Re ζp′/p; so Re ζp′/p ≤ n/2, or p = 0, is a proof. It holds
+// just inside any root, simple or not.
+func (p closedLoop) hasRootBeyond(offset complex128) bool {
+	terms := p.expand(offset, 2)
+	value, slope := terms[0], terms[1]
+	return exact.ComplexOf(offset).PlusOne().Mul(slope).Dot(value).Shift(1).Cmp(exact.Int(len(p.re)-1).Mul(value.Norm())) <= 0
+}
+
+// polish returns the outermost root of p in the cluster at w. It solves the local
+// quadratic, so a double root, of which floating point gives half the digits, is
+// found in one step.
+func (p closedLoop) polish(w complex128) complex128 {
+	const steps, cluster = 60, 1e-4
+	for i := range steps {
+		terms := p.expand(w, 3)
+		step := -terms[0].Over(terms[1])
+		if !terms[2].IsZero() {
+			far, near := estimate.SolveQuadratic(terms[1].Over(terms[2]), terms[0].Over(terms[2]))
+			if step = near; i < steps/2 && cmplx.Abs(far) < cluster*cmplx.Abs(w) && excess(w+far) > excess(w+near) {
+				step = far
+			}
+		}
+		if estimate.NotFinite(w + step) {
+			break
+		}
+		if w = estimate.Shorten(w + step); len(p.re) <= 3 || cmplx.Abs(step) <= 4*roundoff*cmplx.Abs(w) {
+			break
+		}
+	}
+	return w
+}
+
+// excess returns |1 + w| − 1, accurately for a small w.
+func excess(w complex128) float64 {
+	if estimate.Taxicab(w) > 0.5 {
+		return cmplx.Abs(1+w) - 1
+	}
+	return (2*real(w) + estimate.Dot(w, w)) / (1 + math.Sqrt(estimate.Dot(1+w, 1+w)))
 }

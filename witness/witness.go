@@ -71,7 +71,7 @@ func (w *Witness) verified(system *lure.System, class lure.Class, delta float64)
 
 // checker holds what every check for one method, class and δ shares.
 type checker struct {
-	exactTransfer
+	exact.Transfer
 	class lure.Class
 	delta float64
 }
@@ -86,7 +86,7 @@ func newChecker(system *lure.System, class lure.Class, delta float64) (*checker,
 	if !(delta >= 0 && finite(delta)) {
 		return nil, fmt.Errorf("δ = %g is out of range: it must be finite and at least 0", delta)
 	}
-	return &checker{newExactTransfer(system), class, delta}, nil
+	return &checker{exact.NewTransfer(system.Rational()), class, delta}, nil
 }
 
 func (c *checker) check(w *Witness) error {
@@ -96,10 +96,10 @@ func (c *checker) check(w *Witness) error {
 	if !finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt) {
 		return errors.New("the witness holds a number that is not finite")
 	}
-	if gaussianOf(w.Noise.value()).norm().Cmp(square(c.delta)) > 0 {
+	if exact.ComplexOf(w.Noise.value()).Norm().Cmp(square(c.delta)) > 0 {
 		return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", w.Noise.value(), c.delta)
 	}
-	if w.Rate < 0 || square(w.Rate).Cmp(gaussianOf(w.Offset.value()).plusOne().norm()) > 0 {
+	if w.Rate < 0 || square(w.Rate).Cmp(exact.ComplexOf(w.Offset.value()).PlusOne().Norm()) > 0 {
 		return fmt.Errorf("the witness claims the rate %v: it must lie between 0 and the modulus of ζ = 1 + %v", w.Rate, w.Offset.value())
 	}
 	if w.Kind == KindQuadratic {
@@ -123,12 +123,12 @@ func (c *checker) checkQuadratic(w *Witness) error {
 
 // modulusBelow returns |1 + offset|, rounded down.
 func modulusBelow(offset complex128) float64 {
-	zeta := gaussianOf(offset).plusOne()
+	zeta := exact.ComplexOf(offset).PlusOne()
 	if imag(offset) == 0 {
-		return zeta.re.Abs().FloatBelow()
+		return zeta.Re.Abs().FloatBelow()
 	}
-	norm := zeta.norm()
-	rate := math.Nextafter(min(math.Hypot(zeta.re.Float(), imag(offset)), math.MaxFloat64), math.MaxFloat64)
+	norm := zeta.Norm()
+	rate := math.Nextafter(min(math.Hypot(zeta.Re.Float(), imag(offset)), math.MaxFloat64), math.MaxFloat64)
 	for square(rate).Cmp(norm) > 0 {
 		rate = math.Nextafter(rate, 0)
 	}

@@ -62,7 +62,7 @@ func (m Matrix) Determinant() Number {
 	}
 	determinant := scale.Mul(Int(sign))
 	if last := len(m) - 1; last >= 0 {
-		return determinant.Mul(Number{mantissa: &rows[last][last]})
+		return determinant.Mul(integer(&rows[last][last]))
 	}
 	return determinant
 }
@@ -132,14 +132,37 @@ func (m Matrix) integersByRow() (rows [][]big.Int, product Number) {
 	return rows, product
 }
 
+// oddDenominator returns the least multiple of common that the entries' odd denominators divide.
+func (m Matrix) oddDenominator(common *big.Int) *big.Int {
+	for _, row := range m {
+		for _, x := range row {
+			if x.odd != nil && x.odd != common {
+				common = leastCommonMultiple(common, x.odd)
+			}
+		}
+	}
+	return common
+}
+
+// multiply multiplies the entries, in place, by a multiple of their odd denominators.
+func (m Matrix) multiply(odd *big.Int) {
+	for _, row := range m {
+		for j, x := range row {
+			if !x.IsZero() {
+				row[j] = Number{mantissa: x.over(odd), exponent: x.exponent}
+			}
+		}
+	}
+}
+
 // integers writes m as a positive scale times a matrix of integers.
 func (m Matrix) integers() (rows [][]big.Int, scale Number) {
 	scale = One()
+	if odd := m.oddDenominator(unit); odd != unit {
+		scale.odd = odd
+	}
 	for _, row := range m {
 		for _, x := range row {
-			if x.odd != nil {
-				scale.odd = leastCommonMultiple(scale.oddPart(), x.odd)
-			}
 			if !x.IsZero() {
 				scale.exponent = min(scale.exponent, x.exponent)
 			}

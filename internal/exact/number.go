@@ -44,6 +44,14 @@ func One() Number { return Number{mantissa: unit} }
 // Int returns i.
 func Int(i int) Number { return dyadic(int64(i), 0) }
 
+// integer returns x, which must not change afterwards.
+func integer(x *big.Int) Number {
+	if x.Sign() == 0 {
+		return Number{}
+	}
+	return Number{mantissa: x}
+}
+
 // Float returns the rational that the finite x denotes.
 func Float(x float64) Number {
 	const fractionBits, exponentMask, bias = 52, 0x7ff, 1075
@@ -258,6 +266,9 @@ func (x Number) combine(y Number, operation func(z, a, b *big.Int) *big.Int) Num
 
 // over returns the mantissa that x has over a multiple of its odd part.
 func (x Number) over(odd *big.Int) *big.Int {
+	if odd == x.oddPart() {
+		return x.mantissa
+	}
 	factor := new(big.Int).Quo(odd, x.oddPart())
 	return factor.Mul(factor, x.mantissa)
 }
@@ -288,6 +299,19 @@ func product(a, b *big.Int) *big.Int {
 
 // Quo returns x/y. y must not be 0.
 func (x Number) Quo(y Number) Number { return Rat(new(big.Rat).Quo(x.Rat(), y.Rat())) }
+
+// Over returns x/y in floating point, however long both are. y must not be 0.
+func (x Number) Over(y Number) float64 {
+	if x.IsZero() {
+		return 0
+	}
+	const precision = 96
+	var above, below big.Float
+	above.SetPrec(precision).SetInt(product(x.mantissa, y.odd))
+	below.SetPrec(precision).SetInt(product(y.mantissa, x.odd))
+	quotient, _ := above.SetMantExp(above.Quo(&above, &below), x.exponent-y.exponent).Float64()
+	return quotient
+}
 
 // Dot returns Σ xᵢyᵢ.
 func Dot(x, y []Number) Number {

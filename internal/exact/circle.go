@@ -1,4 +1,4 @@
-package nyquist
+package exact
 
 import (
 	"math"
@@ -19,45 +19,46 @@ import (
 // in x that a pole one rounding error from the circle calls for.
 const maxHalvings = 300
 
-// frequency is the point x = index/2^level.
-type frequency struct {
+// Frequency is the point x = index/2^level.
+type Frequency struct {
 	index *big.Int
 	level uint
 }
 
-// ratio returns u as a fraction, whose bottom is 0 at ω = π.
-func (f frequency) ratio() (top, bottom *big.Int) {
+// Ratio returns u as a fraction, whose bottom is 0 at ω = π.
+func (f Frequency) Ratio() (top, bottom *big.Int) {
 	bottom = new(big.Int).Lsh(big.NewInt(1), f.level)
 	return f.index, bottom.Sub(bottom, f.index)
 }
 
-func (f frequency) omega() float64 {
-	top, bottom := f.ratio()
-	whole := new(big.Int).Add(top, bottom)
-	return 2 * math.Atan2(math.Sqrt(quotient(top, whole)), math.Sqrt(quotient(bottom, whole)))
+// Omega returns ω.
+func (f Frequency) Omega() float64 {
+	top, bottom := f.Ratio()
+	whole := integer(new(big.Int).Add(top, bottom))
+	return 2 * math.Atan2(math.Sqrt(integer(top).Over(whole)), math.Sqrt(integer(bottom).Over(whole)))
 }
 
 // A frequency also names the interval from itself to the next of its level.
-func (f frequency) next() frequency {
-	return frequency{new(big.Int).Add(f.index, big.NewInt(1)), f.level}
+func (f Frequency) next() Frequency {
+	return Frequency{new(big.Int).Add(f.index, big.NewInt(1)), f.level}
 }
-func (f frequency) finer() frequency  { return frequency{new(big.Int).Lsh(f.index, 1), f.level + 1} }
-func (f frequency) middle() frequency { return f.finer().next() }
+func (f Frequency) finer() Frequency  { return Frequency{new(big.Int).Lsh(f.index, 1), f.level + 1} }
+func (f Frequency) middle() Frequency { return f.finer().next() }
 
 // piece holds a positive multiple of the Bernstein coefficients on one interval.
 type piece struct {
-	start        frequency
+	start        Frequency
 	coefficients []big.Int
 }
 
-func wholeCircle(p polynomial) piece {
+func wholeCircle(p []big.Int) piece {
 	d := int64(len(p) - 1)
 	coefficients := make([]big.Int, len(p))
 	var left, right big.Int
-	for i, c := range p {
-		coefficients[i].Mul(c, left.Mul(left.MulRange(1, int64(i)), right.MulRange(1, d-int64(i))))
+	for i := range p {
+		coefficients[i].Mul(&p[i], left.Mul(left.MulRange(1, int64(i)), right.MulRange(1, d-int64(i))))
 	}
-	return piece{frequency{new(big.Int), 0}, coefficients}
+	return piece{Frequency{new(big.Int), 0}, coefficients}
 }
 
 // halve is de Casteljau's algorithm. It uses up p.
@@ -85,16 +86,21 @@ func (p piece) signs() []int {
 	return slices.Compact(signs)
 }
 
-// positive reports whether the polynomial is proved positive on the closed
-// interval. If not, it is 0 or less at the frequency returned, or all but 0.
-func (p piece) positive() (counterexample frequency, ok bool) {
+// PositiveOnCircle reports whether p, in u = tan²(ω/2), is proved positive for
+// 0 ≤ ω ≤ π. If not, it is 0 or less at the frequency returned, or all but 0.
+func (p Polynomial) PositiveOnCircle() (counterexample Frequency, ok bool) {
+	coefficients, _ := p.integers()
+	return wholeCircle(coefficients).positive()
+}
+
+func (p piece) positive() (counterexample Frequency, ok bool) {
 	switch {
 	case p.coefficients[0].Sign() <= 0 || p.start.level == maxHalvings:
 		return p.start, false
 	case p.coefficients[len(p.coefficients)-1].Sign() <= 0:
 		return p.start.next(), false
 	case len(p.signs()) == 1:
-		return frequency{}, true
+		return Frequency{}, true
 	}
 	left, right := p.halve()
 	if counterexample, ok = left.positive(); !ok {
@@ -106,17 +112,17 @@ func (p piece) positive() (counterexample frequency, ok bool) {
 // risingRoots returns frequencies among which, to about 48 bits, is each one
 // inside the interval at which the polynomial, given again as whole, turns from
 // negative to positive.
-func (p piece) risingRoots(whole polynomial) []frequency {
+func (p piece) risingRoots(whole []big.Int) []Frequency {
 	switch signs := p.signs(); {
 	case len(signs) < 2 || len(signs) == 2 && signs[0] > 0:
 		return nil
 	case len(signs) == 2:
-		return []frequency{refine(whole, p.start)}
+		return []Frequency{refine(whole, p.start)}
 	case p.start.level == maxHalvings:
-		return []frequency{p.start.middle()}
+		return []Frequency{p.start.middle()}
 	}
 	left, right := p.halve()
-	var roots []frequency
+	var roots []Frequency
 	if right.coefficients[0].Sign() == 0 {
 		roots = append(roots, right.start)
 	}
@@ -125,13 +131,14 @@ func (p piece) risingRoots(whole polynomial) []frequency {
 
 // refine bisects an interval with one rising root, until it is small beside both
 // its first width and its distance from the ends of the circle.
-func refine(p polynomial, start frequency) frequency {
+func refine(p []big.Int, start Frequency) Frequency {
 	const bits = 48
 	for least := start.level + bits; start.level < maxHalvings+bits; {
-		if top, bottom := start.ratio(); start.level >= least && min(top.BitLen(), bottom.BitLen()) > bits {
+		if top, bottom := start.Ratio(); start.level >= least && min(top.BitLen(), bottom.BitLen()) > bits {
 			break
 		}
-		if middle := start.middle(); p.at(middle.ratio()).Sign() < 0 {
+		middle := start.middle()
+		if top, bottom := middle.Ratio(); atRatio(p, top, bottom).Sign() < 0 {
 			start = middle
 		} else {
 			start = start.finer()
@@ -140,20 +147,19 @@ func refine(p polynomial, start frequency) frequency {
 	return start.middle()
 }
 
-// lowest returns the least value of p/q on the circle, and the frequencies that
+// LowestOnCircle returns the least value of p/q on the circle, and the frequencies that
 // were candidates, with the best first. The two have one degree, and q ≥ 0.
-func lowest(p, q polynomial) (value float64, candidates []frequency) {
-	one := big.NewInt(1)
-	slope := combination(one, p.derivative().times(q), one, p.times(q.derivative()))
-	origin := frequency{new(big.Int), 0}
+func LowestOnCircle(p, q Polynomial) (value float64, candidates []Frequency) {
+	slope, _ := p.Derivative().Mul(q).PlusTimes(Int(-1), p.Mul(q.Derivative())).integers()
+	origin := Frequency{new(big.Int), 0}
 	// The last two stand in for an end that is a pole.
-	nearOrigin := frequency{one, maxHalvings}
-	_, nearEnd := nearOrigin.ratio()
-	candidates = append(wholeCircle(slope).risingRoots(slope), origin, origin.next(), nearOrigin, frequency{nearEnd, maxHalvings})
+	nearOrigin := Frequency{unit, maxHalvings}
+	_, nearEnd := nearOrigin.Ratio()
+	candidates = append(wholeCircle(slope).risingRoots(slope), origin, origin.next(), nearOrigin, Frequency{nearEnd, maxHalvings})
 	value = math.Inf(1)
 	for i, f := range candidates {
-		if bottom := q.at(f.ratio()); bottom.Sign() != 0 {
-			if v := quotient(p.at(f.ratio()), bottom); v <= value {
+		if bottom := q.AtRatio(f.Ratio()); !bottom.IsZero() {
+			if v := p.AtRatio(f.Ratio()).Over(bottom); v <= value {
 				value, candidates[0], candidates[i] = v, f, candidates[0]
 			}
 		}
