@@ -15,7 +15,7 @@ const module = "github.com/lureopt/lureopt/"
 // floors lists the packages from the bottom up. A folder's floor is that of all below it.
 var floors = [][]string{
 	{"internal/exact", "internal/dense", "internal/output", "internal/testenv"},
-	{"internal/input"},
+	{"internal/estimate", "internal/input"},
 	{"internal/table"},
 	{"lure", "sdp"},
 	{"internal/lmi"},
