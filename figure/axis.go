@@ -17,6 +17,8 @@ type Axis struct {
 	Min, Max float64
 }
 
+func (a Axis) isFixed() bool { return a.Min < a.Max }
+
 // shows reports whether v has a place on the axis.
 func (a Axis) shows(v float64) bool {
 	return math.Abs(v) <= math.MaxFloat64 && (v > 0 || !a.Log)
@@ -69,7 +71,7 @@ func (e *extent) scale(margin float64) scale {
 	if e.low <= e.high {
 		s.from, s.to = e.warp(e.low), e.warp(e.high)
 	}
-	fixedFrom, fixedTo := e.Min < e.Max && e.shows(e.Min), e.Min < e.Max && e.shows(e.Max)
+	fixedFrom, fixedTo := e.isFixed() && e.shows(e.Min), e.isFixed() && e.shows(e.Max)
 	if fixedFrom {
 		s.from, s.to = e.warp(e.Min), max(s.to, e.warp(e.Min))
 	}
@@ -202,8 +204,11 @@ func decimal(digits int64, exponent int, plain bool) string {
 	case plain:
 		return text + strings.Repeat("0", exponent)
 	}
-	power := "10" + strings.Map(superscript, strconv.Itoa(exponent+len(text)-1))
-	mantissa := strings.TrimSuffix(strings.TrimRight(text[:1]+"."+text[1:], "0"), ".")
+	return scientific(strings.TrimSuffix(strings.TrimRight(text[:1]+"."+text[1:], "0"), "."), exponent+len(text)-1)
+}
+
+func scientific(mantissa string, exponent int) string {
+	power := "10" + strings.Map(superscript, strconv.Itoa(exponent))
 	if mantissa == "1" {
 		return power
 	}

@@ -22,7 +22,10 @@ type Contours struct {
 
 const contourLevels = 14
 
-func (c Contours) panel(styles *styleCycle) (panel, error) {
+func (c Contours) series() []Series { return c.Paths }
+
+func (c Contours) panel(styles *styleCycle, options Options) (panel, error) {
+	c.X, c.Y = options.limit(c.X, c.Y)
 	if len(c.Values) != len(c.GridX)*len(c.GridY) {
 		return panel{}, fmt.Errorf("a %d×%d grid has %d values: it must have one for each point", len(c.GridX), len(c.GridY), len(c.Values))
 	}
@@ -33,7 +36,7 @@ func (c Contours) panel(styles *styleCycle) (panel, error) {
 	x, y := newExtent(c.X), newExtent(c.Y)
 	x.include(c.GridX...)
 	y.include(c.GridY...)
-	p := panel{title: c.Title, x: x.scale(0), y: y.scale(0)}
+	p := panel{title: c.Title, x: x.scale(0), y: y.scale(0), keepsShape: true}
 	p.aspect = min(max((p.y.to-p.y.from)/(p.x.to-p.x.from), 0.3), 1.6)
 	level := pen{colour: midGrey, width: hairline}
 	p.entries = slices.Concat(lineEntries(lines), styles.markEntries(c.Marks), []entry{{name: c.Name, line: level}})

@@ -47,7 +47,12 @@ func (r *recording) finish(io.Writer) error     { return nil }
 // record draws the figure, and requires that all of it lies on the page.
 func record(t *testing.T, figure Figure) *recording {
 	t.Helper()
-	p, err := layOut(figure)
+	return recordWith(t, Options{}, figure)
+}
+
+func recordWith(t *testing.T, options Options, figure Figure) *recording {
+	t.Helper()
+	p, err := options.layOut(figure)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -253,7 +258,7 @@ func TestVerticalLineIsClipped(t *testing.T) {
 	r := record(t, Nyquist{Curves: []NyquistCurve{{Points: []complex128{-0.5, -0.5 - 1e12i, pole, -0.5 + 1e12i, -0.5}, Nu: 0.5, MarkNu: true}}})
 	f, line := r.frame(), r.drawn(palette[0])
 	for _, end := range []float64{0, 1} {
-		if !slices.ContainsFunc(line, nearTo(f.atShares(f.x.share(-0.5), end))) || len(line) != 4 {
+		if !slices.ContainsFunc(line, nearTo(f.atShares(f.x.share(-0.5), end))) || len(line) != 4+2*3 { // with two arrowheads
 			t.Errorf("the line %v does not span the frame", line)
 		}
 	}

@@ -36,5 +36,5 @@ func Example() {
 	}
 	// Output:
 	// <nil>
-	// "run.gif" does not name a figure format: it must end in .png, .svg, .pdf or .eps
+	// "run.gif" does not name a figure format: it must end in .png, .svg, .pdf, .eps or .tex
 }

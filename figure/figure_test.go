@@ -17,7 +17,7 @@ import (
 	"testing"
 )
 
-var formats = []Format{PNG, SVG, PDF, EPS}
+var formats = []Format{PNG, SVG, PDF, EPS, TeX}
 
 const awkwardName = `=a<b> & $c$ (d\n)) % ρ ν δ κ ‖∇f‖² ≤ 10⁻³`
 

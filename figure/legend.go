@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"fmt"
 	"image/color"
 	"slices"
@@ -13,19 +14,22 @@ const maxEntries = 48
 
 // Lengths in a legend.
 const (
-	sampleWidth vg.Length = 22
-	sampleGap   vg.Length = 5
-	columnGap   vg.Length = 14
+	sampleWidth vg.Length = 20
+	sampleGap   vg.Length = 4
+	columnGap   vg.Length = 10
 )
 
 // entry is one item of a legend. Any of its line, marker and patch may be absent.
 type entry struct {
 	name   string
+	label  string // shown in place of the name, if it is not empty
 	line   pen
 	marker marker
 	patch  color.NRGBA
 	series bool // listed first, also where several panels share a legend
 }
+
+func (e entry) text() string { return cmp.Or(e.label, e.name) }
 
 // legend is entries set in columns.
 type legend struct {
@@ -36,24 +40,38 @@ type legend struct {
 	size    vg.Point
 }
 
-// newLegend sets the named entries, each name once, in as few rows as width allows.
-func newLegend(entries []entry, width vg.Length) legend {
-	var l legend
+// listing returns the named entries in the legend's order, each name once.
+func listing(entries []entry) (listed []entry) {
 	seen := map[string]bool{"": true}
 	for _, series := range []bool{true, false} {
 		for _, e := range entries {
 			if e.series == series && !seen[e.name] {
-				seen[e.name], l.entries = true, append(l.entries, e)
+				seen[e.name], listed = true, append(listed, e)
 			}
 		}
 	}
+	return listed
+}
+
+// newColumnLegend sets the entries one below the other.
+func newColumnLegend(entries []entry, width vg.Length) legend {
+	l := legend{entries: listing(entries)}
 	if extra := len(l.entries) - (maxEntries - 1); extra > 1 {
 		l.entries = append(l.entries[:maxEntries-1], entry{name: fmt.Sprintf("and %d more", extra)})
 	}
 	for _, e := range l.entries {
-		l.names = append(l.names, newParagraph(e.name, smallType, width-sampleWidth-sampleGap))
+		l.names = append(l.names, newParagraph(e.text(), smallType, width-sampleWidth-sampleGap))
 	}
-	for l.rows < len(l.names) {
+	if l.rows = len(l.names); l.rows > 0 {
+		l.measure()
+	}
+	return l
+}
+
+// newLegend sets the entries in as few rows as width allows.
+func newLegend(entries []entry, width vg.Length) legend {
+	l := newColumnLegend(entries, width)
+	for l.rows = 0; l.rows < len(l.names); {
 		l.rows++
 		if l.measure(); l.size.X <= width {
 			break

@@ -69,7 +69,8 @@ func (p paint) colour() color.NRGBA {
 	return regions[p-shades].patch
 }
 
-func (m Map) panel(styles *styleCycle) (panel, error) {
+func (m Map) panel(styles *styleCycle, options Options) (panel, error) {
+	m.X, m.Y = options.limit(m.X, m.Y)
 	var (
 		xs, ys  []float64
 		present [len(regions)]bool
@@ -152,7 +153,7 @@ func divide(a Axis, centres []float64) division {
 		edges[i] = (a.warp(centres[i-1]) + a.warp(centres[i])) / 2
 	}
 	edges[0], edges[last+1] = 2*a.warp(centres[0])-edges[1], 2*a.warp(centres[last])-edges[last]
-	if !(a.Min < a.Max) {
+	if !a.isFixed() {
 		d.from, d.to = min(d.from, edges[0]), max(d.to, edges[last+1])
 	}
 	d.edges = nil

@@ -3,15 +3,17 @@ package figure
 import (
 	"cmp"
 	"fmt"
+	"image/color"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
 )
 
 // Nyquist draws curves F(z) in the complex plane, with the stability boundary
-// Re F = 0 and the half-plane beyond it shaded. Dashes tell methods apart, and
-// colours the curves of one method.
+// Re F = 0 and the half-plane beyond it shaded. Each curve has its own dashes,
+// and arrows in the order of its points. Colours tell methods apart, or the curves of a single one.
 type Nyquist struct {
 	Title string
 	// X and Y default to a view of the region near the origin and of the points
@@ -36,10 +38,11 @@ const (
 	farthestView = 5
 )
 
-func (n Nyquist) panel(*styleCycle) (panel, error) {
+func (n Nyquist) panel(_ *styleCycle, options Options) (panel, error) {
 	if n.X.Log || n.Y.Log {
 		return panel{}, fmt.Errorf("the Nyquist panel %.40q has a logarithmic axis: both must be linear", n.Title)
 	}
+	n.X, n.Y = options.limit(n.X, n.Y)
 	p := panel{title: n.Title, aspect: 1, gridLines: true, ownLegend: true}
 	p.x, p.y = n.view()
 	pens, several := n.pens()
@@ -48,7 +51,7 @@ func (n Nyquist) panel(*styleCycle) (panel, error) {
 		if several {
 			name = strings.Trim(c.Method+", "+c.Name, ", ")
 		}
-		p.entries = append(p.entries, entry{name: name, line: pens[i]})
+		p.entries = append(p.entries, entry{name: name, line: pens[i], series: true})
 	}
 	boundary := pen{colour: darkGrey, width: hairline}
 	p.entries = append(p.entries, entry{name: "stability boundary", line: boundary})
@@ -64,7 +67,9 @@ func (n Nyquist) panel(*styleCycle) (panel, error) {
 			for k, point := range c.Points {
 				xs[k], ys[k] = real(point), imag(point)
 			}
-			f.line(f.runs(xs, ys), pens[i])
+			runs := f.runs(xs, ys)
+			f.line(runs, pens[i])
+			f.arrows(runs, pens[i].colour, math.Mod(float64(i)*math.Phi, 1))
 		}
 		row := 0
 		for _, c := range n.Curves {
@@ -139,20 +144,58 @@ func (c NyquistCurve) peakHeight() float64 {
 
 // pens returns a pen for each curve, and whether there are several methods.
 func (n Nyquist) pens() (pens []pen, several bool) {
-	methods, totals, drawn := numbering{}, map[string]int{}, map[string]int{}
-	for _, c := range n.Curves {
-		totals[c.Method]++
+	patterns := slices.Concat(dashPatterns, [][]vg.Length{{5, 1.5, 1.3, 1.5, 1.3, 1.5}, {2.8, 2.8}})
+	methods, series := numbering{}, make([]Series, len(n.Curves))
+	for i, c := range n.Curves {
+		methods.number(c.Method)
+		series[i].Name = c.Method
 	}
-	for _, c := range n.Curves {
-		k, total := drawn[c.Method], totals[c.Method]
-		drawn[c.Method]++
-		colour := cycle(palette, k)
-		if total > len(palette) {
-			colour = ramp(0.9 * float64(k) / float64(total-1))
+	styles := newStyleCycle(series)
+	for i, c := range n.Curves {
+		colour := cycle(palette, i)
+		switch {
+		case len(methods) > 1:
+			colour = styles.colourOf(c.Method)
+		case len(n.Curves) > len(palette):
+			colour = ramp(0.9 * float64(i) / float64(len(n.Curves)-1))
 		}
-		pens = append(pens, pen{colour, dataLine, cycle(dashPatterns, methods.number(c.Method))})
+		pens = append(pens, pen{colour, dataLine, cycle(patterns, i)})
 	}
 	return pens, len(methods) > 1
+}
+
+// arrows puts two arrowheads on the visible part of a curve, as mirror images on one that
+// is symmetric. The phase in [0, 1) keeps them clear of those of other curves.
+func (f frame) arrows(runs [][]vg.Point, colour color.NRGBA, phase float64) {
+	const halfLength, halfWidth = 3.2, 2.6
+	var (
+		segments [][]vg.Point
+		reached  []vg.Length // the length of the curve up to the end of each
+		total    vg.Length
+	)
+	length := func(p vg.Point) vg.Length { return vg.Length(math.Hypot(p.X.Points(), p.Y.Points())) }
+	for _, run := range f.clipper().ClipLinesXY(runs...) {
+		for i := 1; i < len(run); i++ {
+			if step := length(run[i].Sub(run[i-1])); step > 0 {
+				total += step
+				segments, reached = append(segments, run[i-1:i+1]), append(reached, total)
+			}
+		}
+	}
+	if total < 12*halfLength {
+		return
+	}
+	share := vg.Length(0.18 + 0.17*phase)
+	for _, place := range []vg.Length{share * total, (1 - share) * total} {
+		i, _ := slices.BinarySearch(reached, place)
+		end, along := segments[i][1], segments[i][1].Sub(segments[i][0])
+		along = along.Scale(1 / length(along))
+		centre, across := end.Sub(along.Scale(reached[i]-place)), vg.Point{X: -along.Y, Y: along.X}.Scale(halfWidth)
+		base := centre.Sub(along.Scale(halfLength))
+		if f.clipper().Contains(centre) {
+			f.fill(polygon([]vg.Point{centre.Add(along.Scale(halfLength)), base.Add(across), base.Sub(across)}), colour)
+		}
+	}
 }
 
 // measure draws the distance from Re F = −ν to the boundary, in a row counted from the top.

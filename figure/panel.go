@@ -14,14 +14,16 @@ const (
 
 // panel is one pair of axes with its content, whatever kind of figure it came from.
 type panel struct {
-	title     string
-	x, y      scale
-	aspect    float64 // the frame's height over its width, or 0 for the usual
-	gridLines bool
-	bar       *scale // of the colour bar, if there is one
-	ownLegend bool   // its entries mean nothing in another panel
-	entries   []entry
-	content   func(frame)
+	title      string
+	x, y       scale
+	aspect     float64 // the frame's height over its width, or 0 for the usual
+	keepsShape bool    // also on a page of a given size
+	isChart    bool    // its content is right for any y range
+	gridLines  bool
+	bar        *scale // of the colour bar, if there is one
+	ownLegend  bool   // its entries mean nothing in another panel
+	entries    []entry
+	content    func(frame)
 }
 
 // fittedPanel is a panel whose text is set for a frame of a given size.
@@ -36,7 +38,7 @@ type fittedPanel struct {
 
 func fit(p panel, size vg.Point) fittedPanel {
 	if p.aspect > 0 {
-		size.Y = size.X * vg.Length(min(p.aspect, 1))
+		size.Y = min(size.X*vg.Length(p.aspect), size.Y)
 		size.X = size.Y / vg.Length(p.aspect)
 	}
 	rows := max(int(size.Y/26), 3)

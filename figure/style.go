@@ -22,11 +22,18 @@ var (
 	midGrey   = rgb(0xaaaaaa)
 	lightGrey = rgb(0xe6e6e6)
 
-	// palette is Okabe and Ito's, which all common kinds of colour blindness can
-	// tell apart, less the yellow that is faint on white.
-	palette = []color.NRGBA{rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9), black}
+	// Okabe and Ito's colours, which all common kinds of colour blindness can tell
+	// apart, less the yellow that is faint on white.
+	blue, vermilion, green, pink, orange, sky = rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9)
+	// Four of Paul Tol's muted colours, as there are more methods than that.
+	indigo, olive, wine, purple = rgb(0x332288), rgb(0x999933), rgb(0x882255), rgb(0xaa4499)
 
-	markColours = []color.NRGBA{black, palette[1], palette[0]}
+	palette       = []color.NRGBA{blue, vermilion, green, pink, orange, sky, black}
+	methodPalette = []color.NRGBA{blue, vermilion, green, pink, orange, sky, indigo, olive, wine, purple}
+	// userPalette is for the methods that users define, so that no built-in one displaces them.
+	userPalette = []color.NRGBA{rgb(0xee3377), rgb(0x8c510a), rgb(0x117733), rgb(0x7f6fdd), rgb(0x777777)}
+
+	markColours = []color.NRGBA{black, vermilion, blue}
 
 	// viridis samples the colour map of that name, whose lightness rises steadily.
 	viridis = []color.NRGBA{
@@ -80,6 +87,7 @@ type shape struct {
 type marker struct {
 	shape
 	colour color.NRGBA
+	hollow bool
 	ringed bool // larger and edged in white, to stand out on any ground
 }
 
@@ -88,6 +96,10 @@ func (m marker) draw(s surface, centre vg.Point) {
 		return
 	}
 	radius := markerRadius * (0.7 + 1.8/vg.Length(m.corners)) // so that all shapes look equally heavy
+	if m.hollow {
+		s.stroke(m.path(centre, 1.4*radius), pen{colour: m.colour, width: thinLine})
+		return
+	}
 	if m.ringed {
 		radius *= 1.3
 		s.fill(m.path(centre, radius+1.2), white)
@@ -117,26 +129,4 @@ func polygon(points []vg.Point) vg.Path {
 	path := polyline(points...)
 	path.Close()
 	return path
-}
-
-// numbering numbers names in the order of their first appearance.
-type numbering map[string]int
-
-func (n numbering) number(name string) int {
-	if _, seen := n[name]; !seen {
-		n[name] = len(n)
-	}
-	return n[name]
-}
-
-// styleCycle hands out styles by name, so that a name looks the same in every
-// panel of a page and one legend serves them all.
-type styleCycle struct {
-	series, companions, references, marks numbering
-	// byMarkers says that dashes stand for companions, and series must differ by markers.
-	byMarkers bool
-}
-
-func newStyleCycle() *styleCycle {
-	return &styleCycle{series: numbering{}, companions: numbering{}, references: numbering{}, marks: numbering{}}
 }

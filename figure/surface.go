@@ -8,8 +8,10 @@ import (
 	"image/color"
 	"image/draw"
 	"io"
+	"math"
+	"regexp"
+	"slices"
 	"strings"
-	"time"
 
 	"codeberg.org/go-fonts/dejavu/dejavusans"
 	"codeberg.org/go-pdf/fpdf"
@@ -31,7 +33,8 @@ type surface interface {
 	finish(io.Writer) error
 }
 
-func newSurface(format Format, size vg.Point) (surface, error) {
+func newSurface(format Format, size vg.Point, options Options) (surface, error) {
+	size = vg.Point{X: vg.Length(math.Round(size.X.Points()*1e3) / 1e3), Y: vg.Length(math.Round(size.Y.Points()*1e3) / 1e3)}
 	var s surface
 	switch format {
 	case PNG:
@@ -43,11 +46,44 @@ func newSurface(format Format, size vg.Point) (surface, error) {
 		s = newPDFSurface(size)
 	case EPS:
 		s = epsSurface{outlined{vgeps.New(size.X, size.Y)}}
+	case TeX:
+		return &texSurface{size: size, warnf: options.warnf}, nil // the paper shows through
 	default:
-		return nil, fmt.Errorf("%q is not a figure format: it must be png, svg, pdf or eps", string(format))
+		return nil, fmt.Errorf("%q is not a figure format: it must be png, svg, pdf, eps or tex", string(format))
 	}
 	s.fill(vg.Rectangle{Max: size}.Path(), white)
 	return s, nil
+}
+
+// zoomed enlarges all that is drawn on a surface.
+type zoomed struct {
+	surface
+	zoom vg.Length
+}
+
+func (s zoomed) enlarged(path vg.Path) vg.Path {
+	path = slices.Clone(path)
+	for i, piece := range path {
+		if path[i].Pos = piece.Pos.Scale(s.zoom); piece.Type == vg.CurveComp {
+			path[i].Control = []vg.Point{piece.Control[0].Scale(s.zoom), piece.Control[1].Scale(s.zoom)}
+		}
+	}
+	return path
+}
+
+func (s zoomed) fill(path vg.Path, colour color.NRGBA) { s.surface.fill(s.enlarged(path), colour) }
+
+func (s zoomed) stroke(path vg.Path, p pen) {
+	p.width, p.dashes = p.width*s.zoom, slices.Clone(p.dashes)
+	for i := range p.dashes {
+		p.dashes[i] *= s.zoom
+	}
+	s.surface.stroke(s.enlarged(path), p)
+}
+
+func (s zoomed) write(l label) {
+	l.at, l.size = l.at.Scale(s.zoom), l.size*s.zoom
+	s.surface.write(l)
 }
 
 // outlined draws on a canvas of gonum/plot, and fills text as outlines: the
@@ -126,7 +162,7 @@ func (s *svgSurface) write(l label) {
 	if l.upwards {
 		angle = -90
 	}
-	fmt.Fprintf(&s.texts, "<text transform=\"translate(%.2f %.2f) rotate(%d)\" font-size=\"%g\" textLength=\"%.2f\">%s</text>\n",
+	fmt.Fprintf(&s.texts, "<text transform=\"translate(%.2f %.2f) rotate(%d)\" font-size=\"%.4g\" textLength=\"%.2f\">%s</text>\n",
 		l.at.X, s.height-l.at.Y, angle, l.size, textWidth(l.text, l.size), html.EscapeString(l.text))
 }
 
@@ -159,7 +195,8 @@ func (s epsSurface) finish(w io.Writer) error {
 	}
 	_, body, _ := strings.Cut(file, "%%EndComments\n")
 	width, height := s.canvas.Size()
-	header := "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: " + fmt.Sprintf("0 0 %.0f %.0f\n", width, height) + "%%EndComments\n"
+	header := "%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: " + fmt.Sprintf("0 0 %g %g\n", math.Ceil(width.Points()), math.Ceil(height.Points())) +
+		"%%HiResBoundingBox: " + fmt.Sprintf("0 0 %g %g\n", width, height) + "%%EndComments\n"
 	_, err = io.WriteString(w, header+"1 setlinejoin\n"+body+"%%EOF\n")
 	return err
 }
@@ -174,9 +211,6 @@ type pdfSurface struct {
 func newPDFSurface(size vg.Point) pdfSurface {
 	const family = "DejaVuSans"
 	document := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: size.X.Points(), Ht: size.Y.Points()}})
-	epoch := time.Unix(0, 0).UTC()
-	document.SetCreationDate(epoch)
-	document.SetModificationDate(epoch)
 	document.SetCatalogSort(true)
 	document.AddUTF8FontFromBytes(family, "", bytes.Clone(dejavusans.TTF)) // subsetting writes to its input
 	document.AddPage()
@@ -240,4 +274,15 @@ func (s pdfSurface) write(l label) {
 	s.document.Text(x, y, l.text)
 }
 
-func (s pdfSurface) finish(w io.Writer) error { return s.document.Output(w) }
+var pdfDates = regexp.MustCompile(`/CreationDate \(D:\d+\)\s+/ModDate \(D:\d+\)`)
+
+// finish blanks the dates, which are optional: true ones would give a figure new bytes
+// each time. Spaces keep the offsets in the file's index right.
+func (s pdfSurface) finish(w io.Writer) error {
+	var file bytes.Buffer
+	if err := s.document.Output(&file); err != nil {
+		return err
+	}
+	_, err := w.Write(pdfDates.ReplaceAllFunc(file.Bytes(), func(dates []byte) []byte { return bytes.Repeat([]byte(" "), len(dates)) }))
+	return err
+}

@@ -2,6 +2,7 @@ package figure
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
@@ -46,7 +47,8 @@ type label struct {
 	text    string
 	at      vg.Point
 	size    vg.Length
-	upwards bool // turned to run up the page
+	upwards bool      // turned to run up the page
+	align   vg.Length // the share of its width by which it was moved back from its anchor
 }
 
 // Alignments: the share of the text that lies before the anchor.
@@ -58,7 +60,7 @@ const (
 
 // aligned moves the label back along its baseline by a share of its width.
 func (l label) aligned(share vg.Length) label {
-	if l.upwards {
+	if l.align += share; l.upwards {
 		l.at.Y -= share * textWidth(l.text, l.size)
 	} else {
 		l.at.X -= share * textWidth(l.text, l.size)
@@ -86,7 +88,25 @@ func textWidth(text string, size vg.Length) vg.Length {
 	return ems * size
 }
 
-// printable returns text in characters that the font and all four formats can hold.
+func isMissing(r rune) bool {
+	return !unicode.IsSpace(r) && (r > math.MaxUint16 || !unicode.IsGraphic(r) || glyphOf(r) == 0)
+}
+
+func (o Options) warnOfMissingGlyphs(texts []string) {
+	for _, text := range texts {
+		var missing []rune
+		for _, r := range text {
+			if isMissing(r) && !slices.Contains(missing, r) {
+				missing = append(missing, r)
+			}
+		}
+		if missing != nil {
+			o.warnf("the figure's font lacks %.20q, so %.60q is drawn with � in their place: give another name, title or legend", string(missing), text)
+		}
+	}
+}
+
+// printable returns text in characters that the font and all formats can hold.
 func printable(text string) []rune {
 	var runes []rune
 	for _, r := range strings.TrimSpace(text) {
@@ -95,7 +115,7 @@ func printable(text string) []rune {
 			return append(runes, '…')
 		case unicode.IsSpace(r):
 			r = ' '
-		case r > math.MaxUint16 || !unicode.IsGraphic(r) || glyphOf(r) == 0:
+		case isMissing(r):
 			r = unicode.ReplacementChar
 		}
 		runes = append(runes, r)

@@ -69,12 +69,12 @@ func runSweep(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	c.show = flags.Choice("show", "", []string{sweep.Rate, sweep.Iterations, sweep.Sensitivity}, "the result to draw")
 	c.asJSON = flags.JSON()
 	flags.Exclusive("method", "from")
+	flags.Needs("x", "o")
+	flags.Needs("show", "o")
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
 	switch {
-	case (flags.Given("x") || flags.Given("show")) && !c.picture.Given():
-		return cli.Usagef("-x and -show shape the figure: add -o FILE")
 	case len(flags.Args()) > 0:
 		return c.merge(ctx)
 	case !flags.Given("method") && !flags.Given("from"):

@@ -15,10 +15,11 @@ import (
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
-func demo(_ context.Context, args []string, stdout, _ io.Writer) error {
+func demo(_ context.Context, args []string, stdout, stderr io.Writer) error {
 	flags := cli.NewFlags(cli.Help{Name: "demo", Summary: "Shows flags.", Examples: []string{"demo -kappa 10"}, Arguments: []string{"[FILE]"}})
 	classFlags := flags.Class()
 	delta := flags.Number("delta", 0.25, "noise `D`")
@@ -39,16 +40,15 @@ func demo(_ context.Context, args []string, stdout, _ io.Writer) error {
 	if err != nil {
 		return err
 	}
-	for _, output := range []*cli.Output{rows, picture.Output} {
-		err := output.Write(func(w io.Writer) error {
-			if fmt.Fprint(w, "new"); *fail {
-				return errors.New("failed\nhalfway")
-			}
-			return nil
-		})
-		if err != nil {
-			return err
+	err = rows.Write(func(w io.Writer) error {
+		if fmt.Fprint(w, "new"); *fail {
+			return errors.New("failed\nhalfway")
 		}
+		return nil
+	})
+	chart := figure.Chart{Title: "own title", Series: []figure.Series{{Name: "first", Y: []float64{1, 2}}, {Name: "second", Y: []float64{2, 1}}}}
+	if err := errors.Join(err, picture.Draw(stderr, func() (figure.Figure, error) { return chart, nil })); err != nil {
+		return err
 	}
 	if *asJSON {
 		return cli.WriteJSON(stdout, []cli.Float{cli.Float(*delta), cli.Float(math.Inf(1)), cli.Null()})
@@ -102,7 +102,7 @@ func TestBadFlags(t *testing.T) {
 		"-kappa 2 -json=maybe":     "neither true nor false",
 		"-steps 2 -convex":         "exclude each other",
 		"-kappa 2 -json -csv -":    "both want standard output",
-		"-kappa 2 -o a.jpg":        ".png, .svg, .pdf or .eps",
+		"-kappa 2 -o a.jpg":        ".png, .svg, .pdf, .eps or .tex",
 	} {
 		clitest.Run(t, demo, line).Refused(want)
 	}

@@ -25,6 +25,7 @@ type Flags struct {
 	set      *pflag.FlagSet
 	required []string
 	apart    [][]string
+	needs    [][2]string
 	inputs   []string
 	outputs  []*Output
 	json     *bool
@@ -42,7 +43,7 @@ func NewFlags(help Help) *Flags {
 // value adapts a parsing function to pflag.
 type value struct {
 	placeholder, fallback string
-	repeats               bool
+	repeats, mayBeEmpty   bool
 	set                   func(string) error
 }
 
@@ -154,6 +155,9 @@ func (f *Flags) Require(names ...string) { f.required = append(f.required, names
 // Exclusive makes Parse refuse a command line that has two of these flags.
 func (f *Flags) Exclusive(names ...string) { f.apart = append(f.apart, names) }
 
+// Needs makes Parse refuse a command line that has the first flag without the second.
+func (f *Flags) Needs(name, other string) { f.needs = append(f.needs, [2]string{name, other}) }
+
 // Given reports whether the flag was on the command line.
 func (f *Flags) Given(name string) bool { return f.set.Changed(name) }
 
@@ -233,10 +237,10 @@ func (f *Flags) longForm(args []string) ([]string, error) {
 		case i+1 < len(args):
 			if next, _, _ := f.lookup(args[i+1]); next == nil {
 				i++
-				text = args[i]
+				text, hasText = args[i], true
 			}
 		}
-		if text == "" {
+		if v, _ := flag.Value.(value); text == "" && !(hasText && v.mayBeEmpty) {
 			placeholder, usage := pflag.UnquoteUsage(flag)
 			return nil, fmt.Errorf("-%s needs a value: -%[1]s %s (%s)", flag.Name, placeholder, usage)
 		}
@@ -286,6 +290,12 @@ func (f *Flags) checkPresence() error {
 		if !f.Given(name) {
 			placeholder, usage := pflag.UnquoteUsage(f.set.Lookup(name))
 			return fmt.Errorf("-%s is missing: add -%[1]s %s (%s)", name, placeholder, usage)
+		}
+	}
+	for _, pair := range f.needs {
+		if f.Given(pair[0]) && !f.Given(pair[1]) {
+			placeholder, _ := pflag.UnquoteUsage(f.set.Lookup(pair[1]))
+			return fmt.Errorf("-%s has no effect alone: add -%s %s", pair[0], pair[1], placeholder)
 		}
 	}
 	for _, names := range f.apart {

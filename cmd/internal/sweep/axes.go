@@ -127,14 +127,14 @@ func (a axis) scale(records []Record) figure.Axis {
 }
 
 var (
-	symbols  = map[string]string{"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "kappa": "κ", "nu": "ν", "rho": "ρ", "rate": "ρ", "iterations": "iterations per digit"}
+	results  = map[string]string{"rate": "ρ", "iterations": "iterations per digit"}
 	meanings = map[string]string{
 		"alpha": "step", "beta": "momentum", "gamma": "look-ahead", "delta": "relative noise", "kappa": "condition ratio",
 		"nu": "margin", "rho": "design rate", "m": "strong convexity", "L": "smoothness", "rate": "worst-case rate",
 	}
 )
 
-func symbol(name string) string { return cmp.Or(symbols[name], name) }
+func symbol(name string) string { return cmp.Or(results[name], figure.Symbol(name)) }
 
 func equation(name string, value float64) string {
 	return symbol(name) + " = " + strconv.FormatFloat(value, 'g', 6, 64)

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -57,7 +58,8 @@ func (v View) Check(l Layout) (View, error) {
 type plot struct {
 	layout   Layout
 	records  []Record
-	families []string // of each record
+	families []string          // of each record
+	labels   map[string]string // of each family
 	axes     []axis
 	show     string
 }
@@ -69,6 +71,7 @@ func Figure(l Layout, records []Record, view View) figure.Figure {
 	for _, r := range records {
 		p.families = append(p.families, l.familyName(r))
 	}
+	p.labels = labelsOf(p.families)
 	p.axes = findAxes(l, records, p.families)
 	if view == (View{}) && l.Sensitivity {
 		view.X = Rate
@@ -82,10 +85,24 @@ func Figure(l Layout, records []Record, view View) figure.Figure {
 	if view.X != "" {
 		return p.chart(p.quantity(view.X), p.all())
 	}
-	if maps := p.maps(); maps != nil {
-		return p.grid(maps)
+	if panels := p.maps(); panels != nil {
+		return p.grid(panels)
 	}
 	return p.grid(p.charts())
+}
+
+func labelsOf(families []string) map[string]string {
+	labels := map[string]string{}
+	for _, family := range families {
+		labels[family] = ""
+	}
+	all := slices.Collect(maps.Keys(labels))
+	for _, family := range all {
+		if labels[family] = family; len(all) <= maxCurves*maxMaps { // each is compared with every other
+			labels[family] = figure.Label(family, all...)
+		}
+	}
+	return labels
 }
 
 func (p plot) all() []int {
@@ -159,7 +176,7 @@ func (p plot) constants() string {
 
 // label names a row by its method and by its place on the axes that are not drawn.
 func (p plot) label(row int, drawn ...string) string {
-	label, r := p.families[row], p.records[row]
+	label, r := p.labels[p.families[row]], p.records[row]
 	for _, a := range p.axes {
 		if a.at(r) && !slices.Contains(drawn, a.name) {
 			label += ", " + equation(a.name, a.of(r))
@@ -267,7 +284,7 @@ func (p plot) curves(x axis, rows []int) (names []string, members [][]int, joine
 	}
 	settings = append(settings, x.name)
 	if names, members = group(rows, func(row int) string { return p.label(row, settings...) }); len(names) > maxCurves {
-		names, members = group(rows, func(row int) string { return p.families[row] })
+		names, members = group(rows, func(row int) string { return p.labels[p.families[row]] })
 	}
 	return names, members, false
 }
@@ -275,13 +292,13 @@ func (p plot) curves(x axis, rows []int) (names []string, members [][]int, joine
 // chart draws rows against x.
 func (p plot) chart(x axis, rows []int) figure.Figure {
 	result, yScale := p.shown(x)
-	chart := figure.Chart{Title: p.constants(), X: x.scale(p.records), Y: yScale}
+	chart := figure.Chart{Title: p.constants(), X: x.scale(p.records), Y: yScale, InfiniteName: "to a point with no proof"}
 	names, members, joined := p.curves(x, rows)
 	rates := figure.RateChart{Title: chart.Title, X: chart.X}
 	for i, curve := range members {
 		path := p.path(x, curve[0])
 		slices.SortStableFunc(curve, func(a, b int) int { return cmp.Compare(path.of(p.records[a]), path.of(p.records[b])) })
-		series := figure.Series{Name: names[i], NoLine: !joined || len(curve) == 1}
+		series := figure.Series{Name: names[i], Method: p.families[curve[0]], NoLine: !joined || len(curve) == 1}
 		for _, row := range curve {
 			lower, upper := bracket(result, p.records[row])
 			series.X, series.Y, series.Low = append(series.X, x.of(p.records[row])), append(series.Y, upper), append(series.Low, lower)
@@ -290,7 +307,7 @@ func (p plot) chart(x axis, rows []int) figure.Figure {
 			chart.References = append(chart.References, figure.Reference{Name: series.Name, Value: series.Y[0]})
 			continue
 		}
-		rates.Curves = append(rates.Curves, figure.RateCurve{Name: series.Name, X: series.X, Upper: series.Y, Lower: series.Low})
+		rates.Curves = append(rates.Curves, figure.RateCurve{Name: series.Name, Method: series.Method, X: series.X, Upper: series.Y, Lower: series.Low})
 		if series.NoLine {
 			series.Low = nil
 		} else if hasGap(series) {

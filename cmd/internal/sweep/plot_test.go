@@ -58,21 +58,21 @@ func TestFigureFitsTheSweep(t *testing.T) {
 		view    View
 		want    string
 	}{
-		{Request{Methods: specs("fgm rmm:nu=0.1 rmm:nu=0.5"), Kappa: ten, Delta: deltas}, View{}, "rate on δ: fgm; rmm:nu=0.1; rmm:nu=0.5"},
-		{Request{Methods: specs("fgm"), Kappa: ten, Delta: deltas}, View{Show: Iterations}, "digit on δ: fgm"},
-		{Request{Methods: specs("gm tmm"), Kappa: decades}, View{}, "log digit on log κ: gm; tmm"},
-		{Request{Methods: specs("gm"), Kappa: decades, L: []float64{3}}, View{Show: Rate}, "rate on log κ: gm"},
-		{Request{Methods: specs("gm"), Kappa: ten, L: []float64{1, 2, 3}}, View{}, "rate on L: gm"},
-		{Request{Methods: specs("rmm:nu=0:0.5:3 fgm"), Kappa: ten}, View{}, "rate on ν: rmm; level fgm"},
-		{Request{Methods: specs("rmm:nu=0:0.5:3 gm:alpha=0.1,0.15"), Kappa: ten}, View{}, "rate on ν: rmm | rate on α: gm"},
-		{Request{Methods: specs("rmm:nu=0.1,0.5 fgm"), Kappa: ten, Delta: deltas}, View{}, "rate on δ: rmm, ν = 0.1; rmm, ν = 0.5; fgm"},
-		{Request{Methods: specs("momentum:beta=0:0.5:4,alpha=0:0.1:3,gamma=0.5"), Kappa: ten}, View{}, "map of β on α: momentum:gamma=0.5, κ = 10"},
-		{Request{Methods: specs("gm fgm"), Kappa: decades, Delta: deltas}, View{}, "map of δ on log κ: gm | map of δ on log κ: fgm"},
-		{Request{Methods: specs("gm"), M: []float64{1, 2, 3}, L: []float64{7, 11}}, View{}, "map of m on L: gm"},
-		{Request{Methods: specs("fgm"), Kappa: []float64{5, 10}, Delta: deltas}, View{X: "delta"}, "rate on δ: fgm, κ = 5; fgm, κ = 10"},
-		{Request{Methods: specs("ram:rho=0.8:0.9:3 fgm"), Kappa: ten, Sensitivity: true}, View{}, "sensitivity on ρ: ram; fgm"},
-		{Request{Methods: specs("gm fgm"), Kappa: ten}, View{}, "ρ on index: gm; fgm"},
-		{Request{From: testenv.File(t, "t.csv", tunings)}, View{}, "ρ on α: momentum"},
+		{Request{Methods: specs("fgm rmm:nu=0.1 rmm:nu=0.5"), Kappa: ten, Delta: deltas}, View{}, "rate on δ: FGM; RMM, ν = 0.1; RMM, ν = 0.5"},
+		{Request{Methods: specs("fgm"), Kappa: ten, Delta: deltas}, View{Show: Iterations}, "digit on δ: FGM"},
+		{Request{Methods: specs("gm tmm"), Kappa: decades}, View{}, "log digit on log κ: GM; TMM"},
+		{Request{Methods: specs("gm"), Kappa: decades, L: []float64{3}}, View{Show: Rate}, "rate on log κ: GM"},
+		{Request{Methods: specs("gm"), Kappa: ten, L: []float64{1, 2, 3}}, View{}, "rate on L: GM"},
+		{Request{Methods: specs("rmm:nu=0:0.5:3 fgm"), Kappa: ten}, View{}, "rate on ν: RMM; level FGM"},
+		{Request{Methods: specs("rmm:nu=0:0.5:3 gm:alpha=0.1,0.15"), Kappa: ten}, View{}, "rate on ν: RMM | rate on α: GM"},
+		{Request{Methods: specs("rmm:nu=0.1,0.5 fgm"), Kappa: ten, Delta: deltas}, View{}, "rate on δ: RMM, ν = 0.1; RMM, ν = 0.5; FGM"},
+		{Request{Methods: specs("momentum:beta=0:0.5:4,alpha=0:0.1:3,gamma=0.5"), Kappa: ten}, View{}, "map of β on α: Momentum, γ = 0.5, κ = 10"},
+		{Request{Methods: specs("gm fgm"), Kappa: decades, Delta: deltas}, View{}, "map of δ on log κ: GM | map of δ on log κ: FGM"},
+		{Request{Methods: specs("gm"), M: []float64{1, 2, 3}, L: []float64{7, 11}}, View{}, "map of m on L: GM"},
+		{Request{Methods: specs("fgm"), Kappa: []float64{5, 10}, Delta: deltas}, View{X: "delta"}, "rate on δ: FGM, κ = 5; FGM, κ = 10"},
+		{Request{Methods: specs("ram:rho=0.8:0.9:3 fgm"), Kappa: ten, Sensitivity: true}, View{}, "sensitivity on ρ: RAM; FGM"},
+		{Request{Methods: specs("gm fgm"), Kappa: ten}, View{}, "ρ on index: GM; FGM"},
+		{Request{From: testenv.File(t, "t.csv", tunings)}, View{}, "ρ on α: Momentum"},
 	} {
 		plan, err := NewPlan(t.Context(), test.request)
 		if err != nil {

@@ -1,0 +1,162 @@
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/nyquist"
+	"github.com/lureopt/lureopt/sim"
+)
+
+// add appends a series for a method, and returns it to be filled in.
+func (c *Chart) add(method string) *Series {
+	c.Series = append(c.Series, Series{Name: labelAmong(method, c.Series), Method: method})
+	return &c.Series[len(c.Series)-1]
+}
+
+func labelAmong(method string, earlier []Series) string {
+	others := make([]string, len(earlier))
+	for i, s := range earlier {
+		others[i] = s.Method
+	}
+	return Label(method, others...)
+}
+
+// AddRuns adds what [sim.Run] returns for the method of that name: the median gap, the
+// band between the quantiles of several runs, and the least bound that holds. It returns
+// the series, which may be changed until the next one is added.
+//
+// It labels axes that have no label yet, and makes a gap's logarithmic. Unless the range
+// of an axis is fixed, the view ends where the runs have reached their rounding error.
+func (c *Chart) AddRuns(method string, result *sim.Result) *Series {
+	s := c.add(method)
+	s.Y = result.Median
+	for _, step := range result.Steps {
+		s.X = append(s.X, float64(step))
+	}
+	measure, isGap := "f − f*", result.Warning == ""
+	if !isGap {
+		measure = "f"
+	}
+	if len(result.Runs) > 1 {
+		s.Low, s.High, measure = result.Low, result.High, "median "+measure
+		c.BandName = cmp.Or(c.BandName, fmt.Sprintf("spread of %d runs", len(result.Runs)))
+	}
+	if c.Y.Label == "" {
+		c.Y.Label, c.Y.Log = measure, isGap
+	}
+	c.X.Label, c.showsRuns = cmp.Or(c.X.Label, "step k"), true
+	if len(result.Bounds) > 0 && slices.ContainsFunc(result.Bounds[0].Gap, func(y float64) bool { return !math.IsInf(y, 1) }) {
+		bound := Companion{Name: "bound", Y: result.Bounds[0].Gap}
+		if result.Bounds[0].OnMean {
+			bound.Name = "bound on the mean"
+		}
+		s.Companions = append(s.Companions, bound)
+	}
+	return s
+}
+
+// Shares of the first gap. Rounding stops a run below the first, and the second is about
+// the square of the precision, below which only a run towards an exact 0 goes on.
+const (
+	roundingLevel = 1e-13
+	deepestView   = 1e-32
+)
+
+// viewOfRuns returns the axes without what follows the runs' arrival at their rounding error.
+func (c Chart) viewOfRuns() (x, y Axis) {
+	x, y = c.X, c.Y
+	steps, starts, gaps, bounds, arrivals := newExtent(x), newExtent(y), newExtent(y), newExtent(y), newExtent(Axis{})
+	for _, s := range c.Series {
+		if len(s.Y) == 0 || len(s.X) != len(s.Y) {
+			continue
+		}
+		steps.include(s.X...)
+		starts.include(s.Y[0])
+		gaps.include(s.Y...)
+		gaps.include(s.Low...)
+		for _, companion := range s.Companions {
+			bounds.include(companion.Y...)
+		}
+		arrivals.include(s.X[s.arrival()])
+	}
+	if floor := max(deepestView*starts.least(), gaps.low/100); !y.isFixed() && min(gaps.low, bounds.low) < floor {
+		y.Min, y.Max = floor, math.Inf(1)
+	}
+	if end := 1.15*arrivals.high + 2; !x.isFixed() && end < steps.high {
+		x.Min, x.Max = math.Inf(-1), math.Ceil(end)
+	}
+	return x, y
+}
+
+// arrival returns the index from which a run stays at its rounding error or below the view, or else the last.
+func (s Series) arrival() int {
+	last := len(s.Y) - 1
+	staysBelow := func(level float64) int {
+		k := last
+		for k > 0 && s.Y[k] <= level && s.Y[k-1] <= level {
+			k--
+		}
+		return k
+	}
+	// A run that is still falling comes near the level of its last quarter only shortly before that.
+	plateau := slices.Max(s.Y[3*last/4:])
+	if k := staysBelow(10 * plateau); plateau < roundingLevel*s.Y[0] && s.X[k] < 0.7*s.X[3*last/4] {
+		return min(k, staysBelow(deepestView*s.Y[0]))
+	}
+	return staysBelow(deepestView * s.Y[0])
+}
+
+// AddHorizons adds the worst cases of the method of that name after 1, 2, … steps: a
+// line for what is proved, and rings for what is attained. It returns the series, which
+// may be changed until the next one is added.
+func (c *Chart) AddHorizons(method string, brackets []analysis.HorizonBracket) *Series {
+	s, attained := c.add(method), Companion{Name: "attained by a function", Rings: true}
+	for i, b := range brackets {
+		s.X, s.Y, attained.Y = append(s.X, float64(i+1)), append(s.Y, b.Upper), append(attained.Y, b.Lower)
+		c.Y.Log = c.Y.Log || b.Upper > 0
+	}
+	s.Companions = []Companion{attained}
+	c.X.Label, c.Y.Label = cmp.Or(c.X.Label, "steps N"), cmp.Or(c.Y.Label, "proved worst case")
+	c.InfiniteName = cmp.Or(c.InfiniteName, "no bound is proved")
+	return s
+}
+
+// Add adds what [analysis.RateCurve] returns for the method of that name.
+func (r *RateChart) Add(method string, curve analysis.NoiseCurve) {
+	r.Curves = append(r.Curves, RateCurve{Name: labelAmong(method, r.series()), Method: method, X: curve.Delta, Upper: curve.Upper, Lower: curve.Lower})
+}
+
+// Add adds curves of the method of that name, each named by its rate. It marks the
+// margin of the first for which the margin decides the outcome.
+func (n *Nyquist) Add(method string, curves ...nyquist.Curve) {
+	marked := slices.IndexFunc(curves, func(c nyquist.Curve) bool { return c.Stability != nyquist.Unstable })
+	for i, c := range curves {
+		name := "ρ = " + rateText(c.Rho)
+		if c.Stability == nyquist.Unstable {
+			name += " (unstable)"
+		} else if !c.Certified {
+			name += " (not certified)"
+		}
+		_, points := c.Sample()
+		n.Curves = append(n.Curves, NyquistCurve{Method: Label(method), Name: name, Points: points, Nu: c.Nu, MarkNu: i == marked})
+	}
+}
+
+// rateText prints a rate that is a short decimal as that, and rounds any other up, to
+// four decimals or to three digits of 1 − ρ.
+func rateText(rho float64) string {
+	unit := math.Pow10(min(max(int(3-math.Log10(math.Abs(1-rho)+1e-15)), 4), 15))
+	if nearest := math.Round(rho*unit) / unit; nearest >= rho {
+		return fmt.Sprint(nearest)
+	}
+	return fmt.Sprint((math.Round(rho*unit) + 1) / unit)
+}
+
+// Add adds a row of [analysis.Sweep] as the cell at (x, y), coloured by its rate.
+func (m *Map) Add(x, y float64, row analysis.SweepRow) {
+	m.Cells = append(m.Cells, Cell{X: x, Y: y, Verdict: row.Verdict, Value: row.Upper})
+}
