@@ -72,8 +72,10 @@ func spectralRadius(ctx context.Context, p exact.Polynomial) (float64, error) {
 			low = radius
 		}
 	}
-	for _, w := range estimate.Roots(p) {
-		guess = max(guess, cmplx.Abs(1+w))
+	if len(p) <= 9 { // at a higher order the roots cost more than the bisection that they spare
+		for _, w := range estimate.Roots(p) {
+			guess = max(guess, cmplx.Abs(1+w))
+		}
 	}
 	for _, radius := range []float64{guess - 0x1p-51, guess + 0x1p-51} {
 		if low < radius && radius < high {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -60,6 +61,25 @@ func TestCheckNamesTheReason(t *testing.T) {
 	}
 	if err := (*Witness)(nil).Check(system, class, 0); err == nil {
 		t.Error("a missing witness passes")
+	}
+}
+
+// The bands, and so the g that the check walks, are the class's own inequality.
+func TestTheBandsAreTheInequalityOfTheClass(t *testing.T) {
+	random, inequality := rand.New(rand.NewPCG(2, 2)), lmi.Smooth(exact.Int(1), exact.Int(2)).Inequalities[0]
+	form := func(z complex128) lmi.Form { return exact.Floats([]float64{real(z), imag(z)}) }
+	for range 100 {
+		level, angle, tilt := -random.ExpFloat64(), 7*random.Float64(), random.NormFloat64()
+		z, p := cmplx.Exp(complex(level, angle)), complex(random.Float64(), random.NormFloat64()/4)
+		v := p * cmplx.Conj(1-p)
+		fall := (real(p) - tilt*imag(p)) / 2 * (1 - estimate.Dot(z, z)) // h(1) − h(Z)
+		first, later := lmi.Sample{Y: form(1), P: form(p)}, lmi.Sample{Y: form(z), P: form(p * z)}
+		want := min(fall+inequality.Slack(first, later).Float(), -fall+inequality.Slack(later, first).Float())
+		power := powerAt(level, angle, 1)
+		b := power.band()
+		if got := (real(v)*b.width - math.Abs(imag(v)*(tilt-b.centre))) * power.inside / 2; math.Abs(got-want) > 1e-14 {
+			t.Errorf("at Z = %v the band leaves %v, and the class %v", z, got, want)
+		}
 	}
 }
 

@@ -9,7 +9,7 @@
 // quadratic, and [Spiral] the complex s too. The searches use floating point, and
 // may miss the worst case; what they return has passed [Witness.Check], which
 // does not use floating point, and so is a true bound. [Witness.Instance] gives
-// the function, the noise and the starting state, for a simulation or a figure.
+// the function, the noise and the starting state, for sim.RunWitness or a figure.
 //
 // [Sensitivity] finds the quadratic on which additive noise does most harm, and an
 // [Interpolant] is the function through the samples of a finite worst case.

@@ -17,15 +17,30 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-// Instance is a witness as something to run: a function on the plane, its noise
-// and a starting state. The function is in F(m, L), with its minimum 0 at 0.
-// Points and gradients have two entries. No method but Start allocates.
+// Instance is a witness as something to run: a function, its noise and a starting state.
+// The function is in F(m, L), with its minimum 0 at 0. Points and gradients have Dim
+// entries. Where those are two, Value, Gradient and Perturb do not allocate.
 type Instance struct {
-	curvature float64 // of the quadratic part: s, or m for a spiral
-	spread    float64 // L − m
-	spiral    *hull   // the rest of a spiral, in F(0, 1); nil for a quadratic
-	noise     complex128
+	system    *lure.System
+	class     lure.Class
+	rate      float64
+	zeta      complex128 // of the first plane
+	curvature float64    // of the quadratic part: s, or m for a spiral
+	hull      *hull      // the rest, over L − m; nil for a quadratic
+	noise     noise
 	start     *mat.Dense
+}
+
+// noise replaces a gradient by what the method receives.
+type noise interface {
+	perturb(gradient []float64)
+}
+
+// scaling is the noise that multiplies a gradient in the plane by 1 + d.
+type scaling complex128
+
+func (g scaling) perturb(gradient []float64) {
+	setPoint(gradient, 0, pointIn(gradient, 0)*complex128(g))
 }
 
 // Instance checks the witness, as Check does, and builds it.
@@ -34,69 +49,46 @@ func (w *Witness) Instance(system *lure.System, class lure.Class, delta float64)
 	if err != nil {
 		return nil, err
 	}
-	instance := &Instance{curvature: w.Curvature, noise: w.Noise.value()}
-	offset, s := w.Offset.value(), complex(w.Curvature, 0)
-	if w.Kind == KindSpiral {
-		above, below := c.spiralCurvature(w)
-		s = above.Over(below)
-		instance.curvature, instance.spread = class.M, class.L-class.M
-		instance.spiral = newHull(w, class, above, below)
-	} else if offset, err = c.slowestPole(w); err != nil {
-		return nil, err
-	}
-	instance.start, err = startingState(system, offset, s*(1+instance.noise))
-	if err != nil {
+	instance := &Instance{system: system, class: class, rate: w.Rate, zeta: w.Zeta(), curvature: class.M, noise: scaling(1 + w.Noise.value())}
+	if err := kinds[w.Kind].build(c, w, instance); err != nil {
 		return nil, err
 	}
 	return instance, nil
 }
 
+// Dim returns the number of entries of a point: two for each plane.
+func (in *Instance) Dim() int { return in.start.RawMatrix().Cols }
+
+// Class returns the class for which the witness was checked.
+func (in *Instance) Class() lure.Class { return in.class }
+
+// Rate returns the witness's lower bound.
+func (in *Instance) Rate() float64 { return in.rate }
+
 // Value returns f(y).
 func (in *Instance) Value(y []float64) float64 {
-	point := complex(y[0], y[1])
-	mean := in.curvature / 2
-	if in.spiral != nil {
-		ratio, _ := in.spiral.at(point)
-		mean += in.spread * ratio
+	mean, size := in.curvature/2, floats.Norm(y, 2)
+	if in.hull != nil {
+		mean += (in.class.L - in.class.M) * in.hull.envelope(nil, y, 0, 0)
 	}
-	size := cmplx.Abs(point)
 	return mean * size * size
 }
 
 // Gradient sets gradient to ∇f(y). The two may be the same slice.
 func (in *Instance) Gradient(gradient, y []float64) {
-	point, factor := complex(y[0], y[1]), complex(in.curvature, 0)
-	if in.spiral != nil {
-		_, ratio := in.spiral.at(point)
-		factor += estimate.Scaled(ratio, in.spread)
+	if in.hull != nil {
+		in.hull.envelope(gradient, y, in.class.M, in.class.L-in.class.M)
+		return
 	}
-	point *= factor
-	gradient[0], gradient[1] = real(point), imag(point)
+	setPoint(gradient, 0, estimate.Scaled(pointIn(y, 0), in.curvature))
 }
 
-// Perturb replaces a gradient g by the (1 + d)g that the method receives.
-func (in *Instance) Perturb(gradient []float64) {
-	g := complex(gradient[0], gradient[1]) * (1 + in.noise)
-	gradient[0], gradient[1] = real(g), imag(g)
-}
+// Perturb replaces a gradient g by the g + r that the method receives, with ‖r‖ ≤ δ‖g‖.
+func (in *Instance) Perturb(gradient []float64) { in.noise.perturb(gradient) }
 
-// Start returns the starting state ξ₀, with a row for each state of the system and
-// a column for each coordinate. It has y₀ = (1, 0), unless y does not see the slowest mode.
+// Start returns the starting state ξ₀, with a row for each state of the system and a column
+// for each coordinate. It has ‖y₀‖ = 1, and in the plane y₀ = (1, 0), unless y does not see the slowest mode.
 func (in *Instance) Start() *mat.Dense { return mat.DenseCopyOf(in.start) }
-
-// slowestPole returns the pole, less 1, that a quadratic's ζ stands for.
-func (c *checker) slowestPole(w *Witness) (complex128, error) {
-	g, err := c.rounded()
-	if err != nil {
-		return 0, err
-	}
-	search := quadraticSearch{g: g, class: c.class}
-	pole := search.slowest(w.Curvature, w.Noise.value()).offset
-	if estimate.NotFinite(pole) {
-		return 0, errRange
-	}
-	return c.closedLoop(w.Curvature, w.Noise.value()).polish(pole), nil
-}
 
 // startingState returns the eigenvector of A + gain·BC for the eigenvalue 1 + offset.
 func startingState(system *lure.System, offset, gain complex128) (*mat.Dense, error) {

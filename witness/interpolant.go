@@ -1,21 +1,11 @@
 package witness
 
-// Write f = m‖y‖²/2 + (L − m)h. Each sample (y_k, p_k, h_k) of h gives the corner
-// x_k = y_k − p_k at the height g_k = h_k − ‖p_k‖²/2, and the minimiser gives the corner
-// 0 at the height 0. As for a spiral, h is the Moreau envelope of their lower hull:
-//
-//	h(y) = min over weights θ of Σθ_k g_k + ‖y − Σθ_k x_k‖²/2,   ∇h(y) = y − Σθ_k x_k.
-
 import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/lure"
 )
@@ -72,104 +62,26 @@ func (f *Interpolant) Gradient(gradient, y []float64) {
 	floats.AddScaledTo(gradient, floats.ScaleTo(gradient, f.class.M, y), f.class.L-f.class.M, p)
 }
 
-// blend is the corners that carry weight.
-type blend struct {
-	corners []int
-	weights []float64
-}
-
-// envelope returns h(y) and ∇h(y), by Wolfe's method: it takes in the corner that lies
-// furthest below the supporting plane, and moves to the best weights on the new face.
+// envelope returns h(y) and ∇h(y).
 func (f *Interpolant) envelope(y []float64) (value float64, p []float64) {
-	costs := make([]float64, len(f.corners))
+	next, least := 0, math.Inf(1)
 	for k, x := range f.corners {
-		costs[k] = f.heights[k] + math.Pow(floats.Distance(y, x, 2), 2)/2
+		if cost := f.heights[k] + math.Pow(floats.Distance(y, x, 2), 2)/2; cost < least {
+			next, least = k, cost
+		}
 	}
-	b := blend{[]int{floats.MinIdx(costs)}, []float64{1}}
-	value, p = f.at(b, y)
-	for range 8 * len(f.corners) {
-		next := f.furthestBelow(b, p)
-		if next < 0 {
+	face := newFace(nil, y, min(len(y)+1, len(f.corners))+1)
+	for cuts := 0; next >= 0 && cuts <= 8*len(f.corners); cuts++ {
+		if copy(face.next(), f.corners[next]); !face.add(f.heights[next]) {
 			break
 		}
-		b.corners, b.weights = append(b.corners, next), append(b.weights, 0)
-		for blocked := true; blocked; {
-			blocked = f.descend(&b, p)
-			value, p = f.at(b, y)
-		}
-		if !slices.Contains(b.corners, next) { // it was below by rounding only
-			break
-		}
-	}
-	return value, p
-}
-
-func (f *Interpolant) at(b blend, y []float64) (value float64, p []float64) {
-	p = slices.Clone(y)
-	for i, k := range b.corners {
-		floats.AddScaled(p, -b.weights[i], f.corners[k])
-		value += b.weights[i] * f.heights[k]
-	}
-	return value + floats.Dot(p, p)/2, p
-}
-
-// plane returns the corner's term in the conjugate of h at the slope p, and its rounding error.
-func (f *Interpolant) plane(k int, p []float64) (level, rounding float64) {
-	size := floats.Norm(f.corners[k], 2)
-	return floats.Dot(f.corners[k], p) - f.heights[k], 4 * roundoff * (size*floats.Norm(p, 2) + math.Abs(f.heights[k]))
-}
-
-// furthestBelow returns the corner whose plane is furthest above those of the blend, or −1.
-func (f *Interpolant) furthestBelow(b blend, p []float64) int {
-	next, highest := -1, math.Inf(-1)
-	for _, k := range b.corners {
-		level, rounding := f.plane(k, p)
-		highest = max(highest, level+rounding)
-	}
-	for k := range f.corners {
-		if level, rounding := f.plane(k, p); level-rounding > highest {
-			next, highest = k, level-rounding
+		highest := face.level()
+		next = -1
+		for k, x := range f.corners {
+			if level, rounding := face.plane(x, f.heights[k]); level-rounding > highest {
+				next, highest = k, level-rounding
+			}
 		}
 	}
-	return next
-}
-
-// descend takes Newton's step on the blend's face. If a weight reaches 0 on the
-// way, it stops there, drops that corner and reports so.
-func (f *Interpolant) descend(b *blend, p []float64) (blocked bool) {
-	const ridge = 1e-13 // on a flat face this makes the step long, so that it ends at an edge
-	n := len(b.corners) - 1
-	if n == 0 {
-		return false
-	}
-	base := b.corners[0]
-	edges, pull := mat.NewDense(n, len(p), nil), mat.NewVecDense(n, nil)
-	for i, k := range b.corners[1:] {
-		edge := floats.SubTo(edges.RawRowView(i), f.corners[k], f.corners[base])
-		pull.SetVec(i, floats.Dot(edge, p)-(f.heights[k]-f.heights[base]))
-	}
-	var gram mat.SymDense
-	gram.SymOuterK(1, edges)
-	for i := range n {
-		gram.SetSym(i, i, gram.At(i, i)*(1+ridge)+ridge*math.Abs(pull.AtVec(i))+math.SmallestNonzeroFloat64)
-	}
-	factor, ok := lapack64.Potrf(gram.RawSymmetric()) // mat.Cholesky would refuse so flat a face
-	if !ok {
-		return false
-	}
-	move := pull.RawVector().Data
-	lapack64.Potrs(factor, blas64.General{Rows: n, Cols: 1, Stride: 1, Data: move})
-	move = slices.Insert(move, 0, -floats.Sum(move))
-
-	length, first := 1.0, -1
-	for i, weight := range b.weights {
-		if weight+length*move[i] < 0 {
-			length, first = -weight/move[i], i
-		}
-	}
-	floats.AddScaled(b.weights, length, move)
-	if first >= 0 {
-		b.corners, b.weights = slices.Delete(b.corners, first, first+1), slices.Delete(b.weights, first, first+1)
-	}
-	return first >= 0
+	return face.value(), face.slope
 }

@@ -3,8 +3,9 @@ package witness
 // A spiral's points lie on a function of F(m, L) when the interpolation
 // inequalities hold between every two of them. By self-similarity it is enough to
 // pair the point 1 with Z = η, η², … and 0, where η is whichever of ζ and 1/ζ lies
-// in the unit disc. With v = (s − m)·conj(L − s), T = Re v/|Im v| and
-// f(1) = (Re s − λ Im s)/2, the two inequalities of a pair become
+// in the unit disc. The class's inequality is ⟨p_j, b_j − b_i⟩ ≥ q_j − q_i, and the
+// point 1 has p·conj(b) = v, a positive multiple of (s − m)·conj(L − s). With
+// T = Re v/|Im v| and q = (Re v − λ Im v)/2, the two inequalities of a pair become
 //
 //	g(Z) = T|1 − Z|² − |2 Im Z − λ(1 − |Z|²)| ≥ 0.
 //
@@ -40,45 +41,6 @@ const (
 	fractionBits = 320
 	marginBits   = 160
 )
-
-func (c *checker) checkSpiral(w *Witness) error {
-	if w.Curvature != 0 {
-		return errors.New("the witness is a spiral, whose curvature follows from ζ and d and must not be given")
-	}
-	if w.Stride < 1 || w.Stride > maxStride {
-		return fmt.Errorf("the witness's stride %d is out of range: it must lie between 1 and %d", w.Stride, maxStride)
-	}
-	above, below := c.spiralCurvature(w)
-	if above.IsZero() || below.IsZero() {
-		return fmt.Errorf("the method cannot follow the witness's spiral: no gradient solves G(ζ)(1 + d)s = 1 at ζ = %v", w.Zeta())
-	}
-	v := above.Sub(below.Scale(exact.Float(c.class.M))).Mul(below.Scale(exact.Float(c.class.L)).Sub(above).Conj())
-	if v.Re.Sign() <= 0 {
-		return fmt.Errorf("the witness's spiral needs the gradient %.9g·y, which no function in %v has", above.Over(below), c.class)
-	}
-	slack := new(big.Int).Lsh(big.NewInt(1), maxSlackBits+fractionBits)
-	if v.Re.Cmp(v.Im.Abs().Shift(maxSlackBits)) < 0 {
-		slack = fixedQuotient(v.Re, v.Im.Abs())
-	}
-	eta, norm := exact.ComplexOf(w.Offset.value()).PlusOne(), exact.One()
-	switch eta.Norm().Cmp(norm) {
-	case 0:
-		return fmt.Errorf("the witness's ζ = %v lies on the unit circle: a spiral must shrink or grow", w.Zeta())
-	case 1:
-		eta, norm = eta.Conj(), eta.Norm()
-	}
-	walk := powerWalk{slack: slack, tilt: fixedQuotient(exact.Float(w.Tilt), exact.One())}
-	if err := walk.run(fixedPoint{fixedQuotient(eta.Re, norm), fixedQuotient(eta.Im, norm)}, w.Stride); err != nil {
-		return fmt.Errorf("the witness's spiral is not shown to lie on a function in %v: %w", c.class, err)
-	}
-	return nil
-}
-
-// spiralCurvature returns s = D(ζ)/((1 + d)N(ζ)) as a quotient.
-func (c *checker) spiralCurvature(w *Witness) (above, below exact.Complex) {
-	offset := exact.ComplexOf(w.Offset.value())
-	return c.Denominator.At(offset), c.Numerator.At(offset).Mul(exact.ComplexOf(w.Noise.value()).PlusOne())
-}
 
 // fixedQuotient returns x/y in fixed point, cut towards 0.
 func fixedQuotient(x, y exact.Number) *big.Int {

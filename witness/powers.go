@@ -39,7 +39,7 @@ func (p power) inverse() power {
 	return power{-p.from * estimate.Reciprocal(1-p.from), -p.inside / (1 - p.inside), -p.k}
 }
 
-// band is what one power asks of the tilt: |λ − centre| ≤ T·width.
+// band is g(Z) ≥ 0, the inequalities of one power, solved for the tilt: |λ − centre| ≤ T·width.
 type band struct {
 	centre, width float64
 	k             int64 // 0 for Z = 0

@@ -81,62 +81,6 @@ func (g transfer) closedLoop(t complex128, roots []complex128) []complex128 {
 	return roots
 }
 
-// closedLoop is D − (1 + d)sN, whose roots are the eigenvalues of A + (1 + d)sBC,
-// less 1. It is kept as its real and its imaginary part.
-type closedLoop struct {
-	re, im exact.Polynomial
-}
-
-func (c *checker) closedLoop(s float64, d complex128) closedLoop {
-	gain := exact.ComplexOf(d).PlusOne().Scale(exact.Float(s))
-	return closedLoop{c.ClosedLoop(gain.Re), c.Numerator.Scale(gain.Im.Neg()).Trim()}
-}
-
-// expand returns p(w), p′(w) and p″(w)/2, or the first count of them.
-func (p closedLoop) expand(w complex128, count int) (terms [3]exact.Complex) {
-	var imaginary [3]exact.Complex
-	at := exact.ComplexOf(w)
-	p.re.Expand(at, terms[:count])
-	for i, x := range p.im.Expand(at, imaginary[:count]) {
-		terms[i] = exact.Complex{Re: terms[i].Re.Sub(x.Im), Im: terms[i].Im.Add(x.Re)}
-	}
-	return terms
-}
-
-// hasRootBeyond reports whether p is proved to have a root z with |z| ≥ |ζ|, where
-// ζ = 1 + offset. Each root with |z| < |ζ| has Re ζ/(ζ − z) > 1/2, and over the n
-// roots these sum to Re ζp′/p; so Re ζp′/p ≤ n/2, or p = 0, is a proof. It holds
-// just inside any root, simple or not.
-func (p closedLoop) hasRootBeyond(offset complex128) bool {
-	terms := p.expand(offset, 2)
-	value, slope := terms[0], terms[1]
-	return exact.ComplexOf(offset).PlusOne().Mul(slope).Dot(value).Shift(1).Cmp(exact.Int(len(p.re)-1).Mul(value.Norm())) <= 0
-}
-
-// polish returns the outermost root of p in the cluster at w. It solves the local
-// quadratic, so a double root, of which floating point gives half the digits, is
-// found in one step.
-func (p closedLoop) polish(w complex128) complex128 {
-	const steps, cluster = 60, 1e-4
-	for i := range steps {
-		terms := p.expand(w, 3)
-		step := -terms[0].Over(terms[1])
-		if !terms[2].IsZero() {
-			far, near := estimate.SolveQuadratic(terms[1].Over(terms[2]), terms[0].Over(terms[2]))
-			if step = near; i < steps/2 && cmplx.Abs(far) < cluster*cmplx.Abs(w) && excess(w+far) > excess(w+near) {
-				step = far
-			}
-		}
-		if estimate.NotFinite(w + step) {
-			break
-		}
-		if w = estimate.Shorten(w + step); len(p.re) <= 3 || cmplx.Abs(step) <= 4*roundoff*cmplx.Abs(w) {
-			break
-		}
-	}
-	return w
-}
-
 // excess returns |1 + w| − 1, accurately for a small w.
 func excess(w complex128) float64 {
 	if estimate.Taxicab(w) > 0.5 {

@@ -3,7 +3,10 @@ package witness
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"math/cmplx"
+	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
@@ -17,6 +20,20 @@ const (
 	KindQuadratic Kind = "quadratic" // f = s‖y‖²/2
 	KindSpiral    Kind = "spiral"    // f(ζy) = |ζ|²f(y), with ∇f(ζᵏ) = sζᵏ for a complex s
 )
+
+// kind is all that depends on the Kind of a witness. Each has a file, and a line in kinds.
+type kind interface {
+	// check returns nil if the record, whose numbers are finite, proves its Rate.
+	check(c *checker, w *Witness) error
+	describe(w *Witness) string
+	// build fills in the function, the noise and the start of a checked record.
+	build(c *checker, w *Witness, in *Instance) error
+}
+
+var kinds = map[Kind]kind{
+	KindQuadratic: quadraticKind{},
+	KindSpiral:    spiralKind{},
+}
 
 // Complex is a complex number that JSON can hold.
 type Complex struct {
@@ -50,6 +67,23 @@ type Witness struct {
 // Zeta returns ζ, the factor by which one step turns and scales the state.
 func (w *Witness) Zeta() complex128 { return 1 + w.Offset.value() }
 
+// String describes the function and the noise, as in "a quadratic of curvature 10".
+func (w *Witness) String() string {
+	if w == nil || kinds[w.Kind] == nil {
+		return "no witness"
+	}
+	text, gain := kinds[w.Kind].describe(w), 1+w.Noise.value()
+	if gain != 1 {
+		text += fmt.Sprintf(", with each gradient scaled by %.4g", cmplx.Abs(gain))
+	}
+	if turn := degrees(gain); turn > 1e-3 {
+		text += fmt.Sprintf(" and turned by %.3g°", turn)
+	}
+	return text
+}
+
+func degrees(z complex128) float64 { return math.Abs(cmplx.Phase(z)) * 180 / math.Pi }
+
 // Check returns nil if the record proves that the system's worst-case rate on
 // the class, under relative noise δ, is at least w.Rate, and otherwise the reason
 // why it does not. It computes with integers only, and searches for nothing.
@@ -72,8 +106,9 @@ func (w *Witness) verified(system *lure.System, class lure.Class, delta float64)
 // checker holds what every check for one method, class and δ shares.
 type checker struct {
 	exact.Transfer
-	class lure.Class
-	delta float64
+	system *lure.System
+	class  lure.Class
+	delta  float64
 }
 
 func newChecker(system *lure.System, class lure.Class, delta float64) (*checker, error) {
@@ -86,37 +121,26 @@ func newChecker(system *lure.System, class lure.Class, delta float64) (*checker,
 	if !(delta >= 0 && finite(delta)) {
 		return nil, fmt.Errorf("δ = %g is out of range: it must be finite and at least 0", delta)
 	}
-	return &checker{exact.NewTransfer(system.Rational()), class, delta}, nil
+	return &checker{exact.NewTransfer(system.Rational()), system, class, delta}, nil
 }
 
 func (c *checker) check(w *Witness) error {
-	if w.Kind != KindQuadratic && w.Kind != KindSpiral {
-		return fmt.Errorf("the witness is of kind %.40q: it must be %q or %q", w.Kind, KindQuadratic, KindSpiral)
+	if kinds[w.Kind] == nil {
+		return fmt.Errorf("the witness is of kind %.40q: it must be one of %q", w.Kind, slices.Sorted(maps.Keys(kinds)))
 	}
 	if !finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt) {
 		return errors.New("the witness holds a number that is not finite")
 	}
+	return kinds[w.Kind].check(c, w)
+}
+
+// checkZeta holds d against δ, and the rate against ζ.
+func (c *checker) checkZeta(w *Witness) error {
 	if exact.ComplexOf(w.Noise.value()).Norm().Cmp(square(c.delta)) > 0 {
 		return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", w.Noise.value(), c.delta)
 	}
 	if w.Rate < 0 || square(w.Rate).Cmp(exact.ComplexOf(w.Offset.value()).PlusOne().Norm()) > 0 {
 		return fmt.Errorf("the witness claims the rate %v: it must lie between 0 and the modulus of ζ = 1 + %v", w.Rate, w.Offset.value())
-	}
-	if w.Kind == KindQuadratic {
-		return c.checkQuadratic(w)
-	}
-	return c.checkSpiral(w)
-}
-
-func (c *checker) checkQuadratic(w *Witness) error {
-	if w.Tilt != 0 || w.Stride != 0 {
-		return errors.New("the witness is a quadratic, which has no tilt and no stride")
-	}
-	if w.Curvature < c.class.M || w.Curvature > c.class.L {
-		return fmt.Errorf("the witness's curvature %v is outside %v", w.Curvature, c.class)
-	}
-	if !c.closedLoop(w.Curvature, w.Noise.value()).hasRootBeyond(w.Offset.value()) {
-		return fmt.Errorf("on the witness's quadratic, of curvature %v, the method is not shown to have a pole as far out as ζ = %v", w.Curvature, w.Zeta())
 	}
 	return nil
 }

@@ -166,7 +166,7 @@ func reportRate(w io.Writer, result rateJSON, b analysis.Bracket, digits cli.Dig
 	case analysis.Undecided:
 		fmt.Fprintln(w, "  no rate below 1 is proved, and no witness diverges; -analysis auto with a higher -lift may decide")
 	}
-	fmt.Fprintf(w, "  rate ≥ %s  attained on %s\n", digits.Lower(b.Lower), describeWitness(b.Witness))
+	fmt.Fprintf(w, "  rate ≥ %s  attained on %s\n", digits.Lower(b.Lower), b.Witness)
 	if b.Verdict == analysis.Converges {
 		fmt.Fprintf(w, "  at most %s iterations per digit, in the long run\n", cli.Pace(b.Upper))
 	}

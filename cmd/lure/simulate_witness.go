@@ -6,15 +6,12 @@ import (
 	"fmt"
 	"io"
 
-	"gonum.org/v1/gonum/optimize"
-
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/spec"
-	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
-	"github.com/lureopt/lureopt/witness"
+	"github.com/lureopt/lureopt/sim"
 )
 
 // runWitnesses runs each method on the function, noise and state behind its lower bound.
@@ -31,7 +28,7 @@ func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, meth
 	if err := question.Check(); err != nil {
 		return cli.Usage(err)
 	}
-	s.description, s.class, s.dim, s.noise = "each method's witness, n = 2", class, 2, "exact gradients"
+	s.class, s.noise = class, "exact gradients"
 	if relative.Delta > 0 {
 		s.noise = fmt.Sprintf("the witness's relative noise, δ = %g", relative.Delta)
 	}
@@ -46,46 +43,28 @@ func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, meth
 		}
 	}
 	for _, method := range all {
-		progress := cli.StartProgress(stderr, "rating")
-		bracket, instance, err := findWitness(ctx, method.System(), class, question)
-		progress.Stop()
-		if err != nil {
+		if err := s.runWitness(ctx, method, question, stderr); err != nil {
 			return err
 		}
-		p, err := problem.New(optimize.Problem{Func: instance.Value, Grad: instance.Gradient},
-			problem.Options{Class: class, Start: []float64{1, 0}, Minimizer: []float64{0, 0}})
-		if err != nil {
-			return err
-		}
-		options := s.options
-		if options.State = instance.Start(); relative.Delta > 0 {
-			options.Perturb = instance.Perturb
-		}
-		results, err := compareMethods(ctx, []methods.Method{methods.Custom(method.Name(), method.System())}, p, options, stderr)
-		if err != nil {
-			return err
-		}
-		if result := results[0]; bracket.Lower > 1 && result.Rate > 1 { // however slow the growth, it is proved to go on
-			result.Diverged, result.Runs[0].Diverged = len(result.Runs), true
-		}
-		s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: results[0], bracket: &bracket})
 	}
+	s.description = fmt.Sprintf("each method's witness, n = %d", s.dim)
 	return nil
 }
 
-// findWitness returns the method's bracket, and a witness that a run in floating point stays on.
-func findWitness(ctx context.Context, system *lure.System, class lure.Class, question analysis.Options) (analysis.Bracket, *witness.Instance, error) {
-	const steadyKappa = 1e6 // above it rounding shakes a run off the slowest spiral
-	bracket, err := analysis.Rate(ctx, system, class, question)
+func (s *simulation) runWitness(ctx context.Context, method methods.Method, question analysis.Options, stderr io.Writer) error {
+	progress := cli.StartProgress(stderr, "simulating")
+	defer progress.Stop()
+	bracket, err := analysis.Rate(ctx, method.System(), s.class, question)
 	if err != nil {
-		return bracket, nil, err
+		return err
 	}
-	found := bracket.Witness
-	if found.Kind == witness.KindSpiral && class.Kappa() > steadyKappa {
-		if found, err = witness.Spiral(ctx, system, class, question.Delta, witness.Options{Stable: true}); err != nil {
-			return bracket, nil, err
-		}
+	instance, err := bracket.Instance(ctx)
+	if err != nil {
+		return err
 	}
-	instance, err := found.Instance(system, class, question.Delta)
-	return bracket, instance, err
+	options := s.options
+	options.Progress = progress.Report
+	result, err := sim.RunWitness(ctx, method, instance, options)
+	s.dim, s.outcomes = max(s.dim, instance.Dim()), append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &bracket})
+	return refusal(ctx, err)
 }

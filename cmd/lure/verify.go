@@ -73,7 +73,7 @@ func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim, builtIn bool) {
 	} else {
 		fmt.Fprintln(w, "No rate below 1 is claimed.")
 	}
-	fmt.Fprintf(w, "No such bound holds for any ρ below %s, as the method is that slow on\n%s.\n\n", cli.Digits(10).Lower(claim.Lower), describeWitness(claim.Witness))
+	fmt.Fprintf(w, "No such bound holds for any ρ below %s, as the method is that slow on\n%s.\n\n", cli.Digits(10).Lower(claim.Lower), claim.Witness)
 	fmt.Fprintf(w, "This was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())
 	if builtIn {
 		fmt.Fprintln(w, "They agree with the named method's formulas to 12 digits.")

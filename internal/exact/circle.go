@@ -27,7 +27,7 @@ type Frequency struct {
 
 // Ratio returns u as a fraction, whose bottom is 0 at ω = π.
 func (f Frequency) Ratio() (top, bottom *big.Int) {
-	bottom = new(big.Int).Lsh(big.NewInt(1), f.level)
+	bottom = new(big.Int).Lsh(unit, f.level)
 	return f.index, bottom.Sub(bottom, f.index)
 }
 
@@ -40,10 +40,14 @@ func (f Frequency) Omega() float64 {
 
 // A frequency also names the interval from itself to the next of its level.
 func (f Frequency) next() Frequency {
-	return Frequency{new(big.Int).Add(f.index, big.NewInt(1)), f.level}
+	return Frequency{new(big.Int).Add(f.index, unit), f.level}
 }
-func (f Frequency) finer() Frequency  { return Frequency{new(big.Int).Lsh(f.index, 1), f.level + 1} }
-func (f Frequency) middle() Frequency { return f.finer().next() }
+func (f Frequency) finer() Frequency { return Frequency{new(big.Int).Lsh(f.index, 1), f.level + 1} }
+func (f Frequency) middle() Frequency {
+	middle := f.finer()
+	middle.index.Add(middle.index, unit)
+	return middle
+}
 
 // piece holds a positive multiple of the Bernstein coefficients on one interval.
 type piece struct {

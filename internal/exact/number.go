@@ -313,11 +313,27 @@ func (x Number) Over(y Number) float64 {
 	return quotient
 }
 
-// Dot returns Σ xᵢyᵢ.
-func Dot(x, y []Number) Number {
-	var sum Number
-	for i := range x {
-		sum = sum.Add(x[i].Mul(y[i]))
+// Dot returns Σ xᵢyᵢ. The terms with no odd denominator are summed in place.
+func Dot(x, y []Number) (sum Number) {
+	var total, term *big.Int
+	exponent := 0
+	for i, a := range x {
+		switch b := y[i]; {
+		case a.IsZero() || b.IsZero():
+		case a.odd != nil || b.odd != nil || len(x) <= 2:
+			sum = sum.Add(a.Mul(b))
+		case total == nil:
+			total, term, exponent = newInt(8).Mul(a.mantissa, b.mantissa), newInt(8), a.exponent+b.exponent
+		default:
+			own := a.exponent + b.exponent
+			if own < exponent {
+				total, exponent = total.Lsh(total, uint(exponent-own)), own
+			}
+			total.Add(total, term.Lsh(term.Mul(a.mantissa, b.mantissa), uint(own-exponent)))
+		}
 	}
-	return sum
+	if total == nil {
+		return sum
+	}
+	return sum.Add(integer(total).Shift(exponent))
 }

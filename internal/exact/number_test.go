@@ -80,3 +80,33 @@ func TestParse(t *testing.T) {
 		}
 	}
 }
+
+// BenchmarkQuadraticForm is the inner loop of a proof's check, on numbers that come from float64 values.
+func BenchmarkQuadraticForm(b *testing.B) {
+	r, values := rand.New(rand.NewPCG(1, 1)), make([]float64, 8)
+	for i := range values {
+		values[i] = r.NormFloat64()
+	}
+	numbers := Floats(values)
+	b.Run("Number", func(b *testing.B) {
+		for b.Loop() {
+			var sum Number
+			for i, x := range numbers {
+				for j, y := range numbers {
+					sum = sum.Add(x.Mul(y).Mul(numbers[i^j]))
+				}
+			}
+		}
+	})
+	b.Run("big.Rat", func(b *testing.B) {
+		rats := Rats(numbers)
+		for b.Loop() {
+			var sum, term big.Rat
+			for i, x := range rats {
+				for j, y := range rats {
+					sum.Add(&sum, term.Mul(term.Mul(x, y), rats[i^j]))
+				}
+			}
+		}
+	})
+}

@@ -1,0 +1,281 @@
+package witness
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"github.com/lureopt/lureopt/internal/estimate"
+	"github.com/lureopt/lureopt/lure"
+)
+
+const (
+	defaultTolerance = 1e-8
+	stableTolerance  = 1e-14 // times κ
+)
+
+// Options tune [Spiral]. The zero value is a full search.
+type Options struct {
+	// Tolerance is how far below the spiral's limit the bound may stay, as a share
+	// of |1 − ρ|. The default is 1e-8.
+	Tolerance float64
+	// Floor is the best witness known. It is returned if the search does not beat it.
+	Floor *Witness
+	// Ceiling is a proved upper bound on the rate, or 0 if none is known. The search
+	// does not look above it, and stops on reaching it.
+	Ceiling float64
+	// Stable asks for a spiral that a run in floating point stays on. An orbit
+	// attracts the states within about Tolerance/κ of it, so this raises the tolerance
+	// to 10⁻¹⁴κ, which is above the default from κ = 10⁶. A spiral whose rate is within
+	// 10⁻⁶ of 1 may still be left.
+	Stable bool
+}
+
+// Spiral returns the worst spiral. A quadratic is a spiral too, and is returned
+// if no other is slower.
+func Spiral(ctx context.Context, system *lure.System, class lure.Class, delta float64, options Options) (*Witness, error) {
+	if !(options.Tolerance >= 0 && options.Tolerance < 1) {
+		return nil, fmt.Errorf("the tolerance %g is out of range: it must be at least 0 and below 1", options.Tolerance)
+	}
+	if !(options.Ceiling >= 0) {
+		return nil, fmt.Errorf("the ceiling %g is out of range: it must be a rate, or 0 for none", options.Ceiling)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	c, err := newChecker(system, class, delta)
+	if err != nil {
+		return nil, err
+	}
+	g, err := c.rounded()
+	if err != nil {
+		return nil, err
+	}
+	quadratic, err := c.worstQuadratic(g)
+	if err != nil {
+		return nil, err
+	}
+	search := newSpiralSearch(c, g, quadratic, options)
+	if floor := options.Floor; floor != nil {
+		if err := c.check(floor); err != nil {
+			return nil, fmt.Errorf("the floor is no lower bound: %w", err)
+		}
+		if floor.Rate >= quadratic.Rate {
+			search.best, search.reached = floor, max(search.base, math.Log(floor.Rate))
+		}
+	}
+	// At κ = 1 every function is a quadratic. From δ = 1 up, the gains of the
+	// quadratic L are all the gains there are.
+	if class.M < class.L && delta < 1 {
+		if err := search.run(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return search.best, nil
+}
+
+// spiralSearch maximises the level log |ζ| over the ζ of positive merit.
+type spiralSearch struct {
+	meritFunction
+	checker   *checker
+	tolerance float64
+	best      *Witness
+	base      float64 // the level of the worst quadratic
+	reached   float64 // the highest level known to have a witness
+	ceiling   float64
+}
+
+// crestPoint is a point on a crest of the merit.
+type crestPoint struct {
+	level float64
+	estimate.Sample
+}
+
+func newSpiralSearch(c *checker, g transfer, quadratic *Witness, options Options) *spiralSearch {
+	const lowestLevel = -20 // below it, ζ − 1 holds too few digits of ζ
+	class := c.class
+	s := &spiralSearch{checker: c, tolerance: options.Tolerance, best: quadratic, ceiling: math.Inf(1)}
+	s.meritFunction = meritFunction{g: g, kappa: class.Kappa(), spread: (class.L - class.M) / class.M, delta: c.delta}
+	if s.tolerance == 0 {
+		s.tolerance = defaultTolerance
+	}
+	if options.Stable {
+		s.tolerance = max(s.tolerance, stableTolerance*s.kappa)
+	}
+	if options.Ceiling > 0 {
+		s.ceiling = math.Log(options.Ceiling)
+	}
+	s.base, _ = powerLogarithm(quadratic.Offset.value(), 1)
+	s.base = max(s.base, lowestLevel)
+	s.reached = s.base
+
+	s.poles = []complex128{complex(quadratic.Offset.Re, math.Abs(quadratic.Offset.Im))}
+	for _, t := range []float64{(1 - min(c.delta, 1)) / s.kappa, 1 + min(c.delta, 1)} {
+		for _, pole := range g.closedLoop(complex(t, 0), nil) {
+			if !estimate.NotFinite(pole) {
+				s.poles = append(s.poles, complex(real(pole), math.Abs(imag(pole))))
+			}
+		}
+	}
+	return s
+}
+
+// resolution returns the tolerance in terms of the level.
+func (s *spiralSearch) resolution(level float64) float64 {
+	return max(s.tolerance*min(math.Abs(math.Expm1(-level)), 1), 16*roundoff*math.Abs(math.Expm1(-level)), 4*roundoff*math.Abs(level), 1e-3*roundoff)
+}
+
+// run comes down through coarse levels, since witnesses can form islands, climbs
+// from the first that has one, and then looks closely just above the best.
+func (s *spiralSearch) run(ctx context.Context) error {
+	const coarseRounds, closeRounds, maxCloseScans = 1, 14, 12
+	levels := s.levels()
+	for i := len(levels) - 1; i >= 0 && levels[i] > s.reached; i-- {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		s.climbFrom(levels[i], coarseRounds)
+	}
+	for range maxCloseScans {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if level := s.reached + s.resolution(s.reached)/2; level+s.resolution(level)/2 >= s.ceiling || !s.climbFrom(level, closeRounds) {
+			break
+		}
+	}
+	return nil
+}
+
+// levels returns rising levels, spaced in proportion to their height over the base.
+func (s *spiralSearch) levels() []float64 {
+	const first, growth, longest, maxLevels = 0.02, 0.5, 0.2, 200
+	var levels []float64
+	height := first * min(max(math.Abs(s.base), 10*minDecay), 1)
+	for ; s.base+height < s.ceiling && len(levels) < maxLevels; height += min(growth*height, longest) {
+		if level := s.base + height; level > s.reached {
+			if s.moveTo(level); !s.open() {
+				break
+			}
+			levels = append(levels, level)
+		}
+	}
+	return levels
+}
+
+// climbFrom follows the crests that have a witness at this level, and reports
+// whether one led to a better bound.
+func (s *spiralSearch) climbFrom(level float64, rounds int) bool {
+	const maxClimbs = 6
+	s.moveTo(level)
+	level = s.level
+	peaks := s.scan(math.Abs(cmplx.Phase(s.best.Zeta())), rounds)
+	improved := false
+	for _, p := range peaks[:min(len(peaks), maxClimbs)] {
+		start := crestPoint{level, p.Top}
+		if improved { // a lower crest matters only if it outlasts the best
+			if start = s.follow(start, s.reached+s.resolution(s.reached)/2); start.Value <= 0 {
+				continue
+			}
+		}
+		improved = s.record(s.climb(start)) || improved
+	}
+	return improved
+}
+
+// follow returns the crest at another level that continues the one at from.
+func (s *spiralSearch) follow(from crestPoint, level float64) crestPoint {
+	s.moveTo(level)
+	angle, decay := from.At, math.Abs(from.level)
+	if s.decay < decay/2 { // a ridge narrows towards its own angle as |ζ| nears 1
+		if ridge, ok := ridgeBetween(angle-decay, angle+decay, min(1/math.Sqrt(decay), maxStride)); ok {
+			angle = ridge + (angle-ridge)*s.decay/decay
+		}
+	}
+	return crestPoint{s.level, s.crest(angle, min(math.Abs(s.level-from.level), s.decay, 1)/4)}
+}
+
+// climb returns a crestPoint of positive merit just below the level where its crest falls to 0.
+func (s *spiralSearch) climb(low crestPoint) crestPoint {
+	const maxSteps = 100
+	step := max(0.25*min(low.level-s.base, 1), 1e-4*min(math.Abs(low.level), 1), s.resolution(low.level))
+	high := s.follow(low, low.level+step)
+	for i := 0; high.Value > 0 && i < maxSteps; i++ {
+		step *= 2
+		low, high = high, s.follow(high, high.level+step)
+	}
+	// Regula falsi, with the Illinois rule for an end that stays put.
+	lowWeight, highWeight, lastSide := low.Value, high.Value, 0
+	for range maxSteps {
+		width, resolution := high.level-low.level, s.resolution(low.level)/4
+		if width <= resolution {
+			break
+		}
+		move := width / 2
+		if high.Value > leastMerit {
+			move = min(max(width*lowWeight/(lowWeight-highWeight), resolution/2), width-resolution/2)
+		}
+		from := low
+		if high.Value > leastMerit && move > width/2 {
+			from = high
+		}
+		next := s.follow(from, low.level+move)
+		switch {
+		case next.level <= low.level || next.level >= high.level:
+			return low
+		case next.Value > 0:
+			if lastSide > 0 {
+				highWeight /= 2
+			}
+			low, lowWeight, lastSide = next, next.Value, 1
+		default:
+			if lastSide < 0 {
+				lowWeight /= 2
+			}
+			high, highWeight, lastSide = next, next.Value, -1
+		}
+	}
+	return low
+}
+
+// record steps down from the top of a crest until the exact check passes, and
+// reports whether that beats the best witness.
+func (s *spiralSearch) record(top crestPoint) bool {
+	known := math.Log(s.best.Rate)
+	for margin := s.resolution(top.level) / 4; top.level-margin > max(known, s.base); margin *= 4 {
+		w := s.witnessAt(s.follow(top, top.level-margin))
+		if w != nil && w.Rate > s.best.Rate && s.checker.check(w) == nil {
+			s.best, s.reached = w, top.level
+			return true
+		}
+	}
+	return false
+}
+
+// witnessAt returns the record for a crestPoint, unchecked, or nil if it has no merit.
+func (s *spiralSearch) witnessAt(at crestPoint) *Witness {
+	s.moveTo(at.level)
+	angle, stride := at.At, chooseStride(s.decay, at.At)
+	if turn := strideTurn(stride, angle); stride > 2 { // keep rounding from pushing ζ down a ridge's flank
+		angle -= math.Copysign(min(math.Abs(turn)/float64(stride), 16*roundoff), turn)
+	}
+	offset := offsetAt(s.grown, angle)
+	gain := s.g.at(offset)
+	v := s.contact(gain)
+	slack := real(v) / math.Abs(imag(v))
+	// Near a root of unity, λ depends on the last digits of the ζ that is recorded.
+	level, turn := powerLogarithm(offset, stride)
+	if !(slack > 0) || !s.fit.solveBy(stride, turn, math.Abs(level)/float64(stride), angle, slack) {
+		return nil
+	}
+	w := &Witness{Kind: KindSpiral, Rate: modulusBelow(offset), Offset: complexOf(offset), Stride: stride}
+	w.Tilt = s.fit.centredTilt(min((slack+s.fit.slack)/2, s.fit.slack*(1+1e-4)))
+	if s.level > 0 { // 1/ζ turns the other way
+		w.Tilt = -w.Tilt
+	}
+	if s.delta > 0 {
+		w.Noise = complexOf(onCircle(s.delta, cmplx.Phase((complex(s.kappa, 0)+v)/((1+v)*gain)-1)))
+	}
+	return w
+}
