@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/lureopt/lureopt/internal/exact"
 )
@@ -24,9 +25,9 @@ type Curve struct {
 	Weight    float64 // g
 	Nu        float64 // −Inf if a pole on the circle sends the curve off to the right
 	Stability Stability
-	Certified bool
-	// Upper is the rate that passed the exact test, and so is proved. It is Rho,
-	// or for a Marginal curve at most the slack above; +Inf if not Certified.
+	Certified bool // Rho passed the exact test
+	// Upper is the rate that passed, or +Inf if none did. It differs from Rho only for
+	// a Marginal curve, by at most the slack.
 	Upper float64
 
 	loop     *Loop
@@ -67,7 +68,7 @@ func (l *Loop) Curve(ctx context.Context, constraint Constraint, rho float64) (C
 		at = max(rho, l.radius, smallestRate)
 	}
 	least, most := constraint.weights(min(at, 1))
-	if !c.Certified {
+	if !c.Certified || least == most || passed.weight == math.Nextafter(most, 0) {
 		passed.weight = most
 	}
 	m := l.family(at).bestMargin(least, most, passed.weight)
@@ -84,7 +85,20 @@ func (l *Loop) Curve(ctx context.Context, constraint Constraint, rho float64) (C
 		}
 	}
 	c.response = newFamily(steep, flat).weighted(c.Weight)
+	switch {
+	case !c.Certified || rho == 0 && l.deadbeat():
+	case l.radius-rho <= 1e-13*(1-rho)+1e-15: // as far as rounding its parameters moves a method's pole
+		c.Rho = c.Upper
+	default:
+		c.Certified = false
+	}
 	return c, nil
+}
+
+// deadbeat reports whether the class holds one quadratic, on which the method ends in
+// finitely many steps. That proves the rate 0.
+func (l *Loop) deadbeat() bool {
+	return l.radius == 0 && len(l.steep.PlusTimes(exact.Int(-1), l.flat).Trim()) == 0
 }
 
 func (l *Loop) stability(rho float64) Stability {
@@ -107,7 +121,14 @@ func (l *Loop) prove(constraint Constraint, rho float64) (proof, bool) {
 	if rho < max(l.radius, smallestRate) || rho > slowestRate {
 		return proof{}, false
 	}
-	weight, ok := l.family(rho).provingWeight(constraint.weights(rho))
+	// A rate is written as its shortest decimal, which may be a little less.
+	tested, below := exact.Float(rho), rho
+	if written, _ := exact.Parse(strconv.FormatFloat(rho, 'g', -1, 64)); written.Cmp(tested) < 0 {
+		if tested, below = written, math.Nextafter(rho, 0); below < l.radius && !l.flat.StableWithin(written) {
+			return proof{}, false
+		}
+	}
+	weight, ok := newFamily(l.steep.HalfPlane(tested), l.flat.HalfPlane(tested)).provingWeight(constraint.weights(below))
 	return proof{rho, weight}, ok
 }
 

@@ -68,7 +68,7 @@ func TestRobustMomentumIsAVerticalLine(t *testing.T) {
 				for _, c := range []Curve{must(loop.Fastest(t.Context(), ZamesFalb)), must(loop.Curve(t.Context(), ZamesFalb, rho))} {
 					near(t, "proved rate", c.Upper, rho, 1e-13)
 					near(t, "ν", c.Nu, nu, 1e-8)
-					if c.Stability != Marginal || !c.Certified || c.Upper < c.Rho || !cmplx.IsInf(c.At(0)) {
+					if c.Stability != Marginal || !c.Certified || c.Upper != c.Rho || !cmplx.IsInf(c.At(0)) {
 						t.Errorf("%s, certified %t, F(1) = %v", c.Stability, c.Certified, c.At(0))
 					}
 					omegas, values := c.Sample()
@@ -79,6 +79,22 @@ func TestRobustMomentumIsAVerticalLine(t *testing.T) {
 					}
 				}
 			})
+		}
+	}
+}
+
+func TestOnlyARateThatPassedIsCertified(t *testing.T) {
+	one := []*big.Rat{big.NewRat(1, 1)}
+	// The float64 nearest to 0.9 is 0.90000000000000002, above the last of these rates.
+	for _, step := range []string{"0.099999999995", "0.190000000000500", "0.09999999999999999", "0.190000000000000001"} {
+		b, _ := new(big.Rat).SetString("-" + step)
+		loop := loopOf(t, must(lure.NewRationalSystem([][]*big.Rat{one}, []*big.Rat{b}, one)), kappa(10))
+		for _, constraint := range []Constraint{ZamesFalb, Sector, Combined} {
+			for _, c := range []Curve{must(loop.Curve(t.Context(), constraint, 0.9)), must(loop.Fastest(t.Context(), constraint))} {
+				if c.Certified && c.Rho <= 0.9 || c.Upper <= 0.9 {
+					t.Errorf("step %s, %v: certified %t at %v, with the upper bound %v", step, constraint, c.Certified, c.Rho, c.Upper)
+				}
+			}
 		}
 	}
 }
@@ -101,7 +117,7 @@ func TestNoProvedRateIsBelowTheTruth(t *testing.T) {
 		loop := loopOf(t, must(lure.Momentum(alpha, 0, 0)), class)
 		for _, constraint := range []Constraint{ZamesFalb, Sector, Combined} {
 			for _, c := range []Curve{must(loop.Fastest(t.Context(), constraint)), must(loop.Curve(t.Context(), constraint, math.Nextafter(rounded, 0)))} {
-				if c.Certified && (exactly(c.Upper).Cmp(truth) <= 0 || c.Upper > c.Rho+slack(c.Rho)) {
+				if c.Certified && (exactly(c.Rho).Cmp(truth) <= 0 || c.Upper != c.Rho) {
 					t.Errorf("α = %v on %v: proved %v at ρ = %v, but the rate is %v", alpha, class, c.Upper, c.Rho, rounded)
 				}
 			}

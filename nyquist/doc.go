@@ -21,8 +21,11 @@
 //	10⁻¹⁰(1 − ρ) + 10⁻¹⁵
 //
 // of the largest pole's modulus is [Marginal]. Its margin is the limit from
-// larger rates, and it is certified if the strict test passes at a rate that is
-// larger by no more than the slack. [Curve.Upper] is always the rate that passed.
+// larger rates. If it fails the strict test, slightly larger rates are tried, up to
+// the slack, and [Curve.Upper] is the first that passes. Only that rate is called
+// certified. If the rate asked for is the pole's to within rounding, as a method's
+// published rate is, the curve is that at Upper. If it is further below the pole,
+// it is simply too fast, and its curve is not Certified.
 //
 // A [Loop] and a [Curve] never change, and are safe to share between goroutines.
 package nyquist

@@ -18,7 +18,9 @@ func (l *Loop) Fastest(ctx context.Context, constraint Constraint) (Curve, error
 	} else if l.radius < slowestRate {
 		s := search{loop: l, constraint: constraint, budget: searchBudget}
 		if found, ok := s.least(ctx, l.radius, slowestRate); ok {
-			rho = found
+			if passed, ok := l.proveJustAbove(constraint, found); ok {
+				rho = passed.rho
+			}
 		}
 	}
 	return l.Curve(ctx, constraint, rho)

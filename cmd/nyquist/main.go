@@ -34,8 +34,8 @@ var help = cli.Help{
 		"nyquist -m 2 -L 50 -method mine.json -csv curves.csv",
 	},
 	Notes: "zames-falb has the weight g = ρ and sector has g = 0; combined takes the best g between them, as the LMI of lure rate does.\n" +
-		"A rate is marginal when G̃(ρz) has a pole on the unit circle. It is then certified if the exact test passes\n" +
-		"at a rate at most 1e-10·(1 − ρ) + 1e-15 above it, which the JSON gives as upper.",
+		"A rate is marginal when G̃(ρz) has a pole on the unit circle. Rates up to 1e-10·(1 − ρ) + 1e-15 above it are then\n" +
+		"tried too, and the one that passes the exact test is shown. No other rate is called certified.",
 }
 
 func main() { cli.Main(help.Name, run) }
@@ -62,7 +62,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return cli.Usage(err)
 	}
-	chosen, err := chooseMethods(*specs, *margins, class)
+	chosen, err := chooseMethods(*specs, *margins, class, stderr)
 	if err != nil {
 		return err
 	}
@@ -90,7 +90,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	return s.report(flags.Report())
 }
 
-func chooseMethods(specs, margins []string, class lure.Class) ([]methods.Method, error) {
+func chooseMethods(specs, margins []string, class lure.Class, stderr io.Writer) ([]methods.Method, error) {
 	for _, text := range margins {
 		list, err := input.List(text)
 		if err != nil {
@@ -106,13 +106,11 @@ func chooseMethods(specs, margins []string, class lure.Class) ([]methods.Method,
 	case len(specs) > maxMethods:
 		return nil, cli.Usagef("%d methods are given: at most %d are allowed", len(specs), maxMethods)
 	}
-	chosen, err := spec.Methods(specs, methods.Setup{Class: class})
-	if err != nil {
-		return nil, err
-	}
-	for _, method := range chosen {
-		if method.System() == nil {
-			return nil, cli.Usagef("%s is not one constant system (A, B, C), so it has no Nyquist curve: lure horizon analyses a time-varying method, and lure simulate runs any", method.Name())
+	chosen := make([]methods.Method, len(specs))
+	for i, text := range specs {
+		var err error
+		if chosen[i], err = spec.ConstantMethod(text, class, stderr); err != nil {
+			return nil, err
 		}
 	}
 	return chosen, nil

@@ -33,7 +33,7 @@ func curves(t *testing.T, line string, extra ...string) []string {
 		if c.Nu != nil {
 			nu = fmt.Sprintf("%.8f", *c.Nu)
 		}
-		if c.Certified != (c.Upper != nil) {
+		if c.Certified != (c.Upper != nil && *c.Upper-c.Rho < 1e-30) {
 			t.Errorf("%s: certified %t, but upper is %v", line, c.Certified, c.Upper)
 		}
 		lines = append(lines, fmt.Sprintf("%s %.9f %s %s %t", c.Method, c.Rho, nu, c.Stability, c.Certified))
@@ -44,12 +44,14 @@ func curves(t *testing.T, line string, extra ...string) []string {
 // The values for fgm and hb were computed with SymPy and NumPy; the rest are closed forms.
 func TestJSON(t *testing.T) {
 	for line, want := range map[string][]string{
-		"-kappa 10 -nu 0.5":                       {"rmm:nu=0.5 0.761752971 0.50000000 marginal true"},
-		"-kappa 10 -nu 1/2 -rho 0.7617529709":     {"rmm:nu=0.5 0.761752971 0.50000000 marginal true"},
-		"-m 2 -L 20 -method GM-fast -iqc Sector":  {"gm-fast 0.818181818 0.00000000 marginal true"},
-		"-kappa 1 -method tmm":                    {"tmm 0.000000000 1.00000000 marginal true"},
-		"-kappa 2 -method gm:alpha=1 -iqc sector": {"gm:alpha=1 1.000000000 0.00000000 stable false"},
-		"-kappa 4 -method rhb:rho=0.5 -rho 0.5":   {"rhb:rho=0.5 0.500000000 null marginal false"},
+		"-kappa 10 -nu 0.5":                                  {"rmm:nu=0.5 0.761752971 0.50000000 marginal true"},
+		"-kappa 10 -nu 1/2 -rho 0.7617529709":                {"rmm:nu=0.5 0.761752971 0.50000000 marginal false"},
+		"-kappa 10 -nu 1/2 -rho 0.7617529709193765":          {"rmm:nu=0.5 0.761752971 0.50000000 marginal true"},
+		"-kappa 10 -method gm:alpha=0.099999999995 -rho 0.9": {"gm:alpha=0.099999999995 0.900000000 0.95000000 marginal false"},
+		"-m 2 -L 20 -method GM-fast -iqc Sector":             {"gm-fast 0.818181818 0.00000000 marginal true"},
+		"-kappa 1 -method tmm":                               {"tmm 0.000000000 1.00000000 marginal true"},
+		"-kappa 2 -method gm:alpha=1 -iqc sector":            {"gm:alpha=1 1.000000000 0.00000000 stable false"},
+		"-kappa 4 -method rhb:rho=0.5 -rho 0.5":              {"rhb:rho=0.5 0.500000000 null marginal false"},
 		"-kappa 10 -method gm -iqc sector -rho 0.9,0.8": {
 			"gm 0.800000000 -8.00000000 unstable false", "gm 0.900000000 0.50000000 marginal true",
 		},
@@ -79,6 +81,18 @@ func TestReport(t *testing.T) {
 	clitest.Run(t, run, "-kappa 10 -method fgm -nu 0,0.5").OK("fgm: the fastest certified rate is 0.7518212309", "rmm:nu=0:", "0.50000000  marginal")
 	clitest.Run(t, run, "-kappa 25 -method hb").OK("no rate below 1 is certified", "right half-plane")
 	clitest.Run(t, run, "-kappa 10 -method gm:alpha=3").OK("does not converge", "outside the circle")
+}
+
+func TestARateJustBelowTheTruthIsNotCertified(t *testing.T) {
+	clitest.Run(t, run, "-kappa 10 -method gm:alpha=0.099999999995 -rho 0.9").OK("no, but 0.9000000001 is")
+}
+
+func TestAnAdjustedMatrixIsReported(t *testing.T) {
+	method := testenv.File(t, "mine.json", `{"A": [[1.1, -0.1], [1, 0]], "B": [-0.1, 0], "C": [1, 0]}`)
+	result := clitest.Run(t, run, "-kappa 10 -json -method", method)
+	if result.OK(`"adjustment"`); !strings.Contains(result.Stderr, "one entry of A was changed") {
+		t.Errorf("the warnings are %q", result.Stderr)
+	}
 }
 
 func TestHelpExamplesRun(t *testing.T) {

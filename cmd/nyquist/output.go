@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"math/cmplx"
-	"slices"
 	"strconv"
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
@@ -15,11 +14,7 @@ import (
 	"github.com/lureopt/lureopt/nyquist"
 )
 
-// Significant digits of a rate in the report and in the figure.
-const (
-	reportDigits cli.Digits = 10
-	legendDigits cli.Digits = 5
-)
+const reportDigits cli.Digits = 10
 
 type jsonReport struct {
 	Kappa   float64      `json:"kappa"`
@@ -34,6 +29,8 @@ type jsonMethod struct {
 	Method string    `json:"method"`
 	Upper  cli.Float `json:"upper"`
 	Radius cli.Float `json:"radius"`
+	// Adjustment is the change to an entry of A that put the pole at 1.
+	Adjustment float64 `json:"adjustment,omitempty"`
 }
 
 type jsonCurve struct {
@@ -50,7 +47,7 @@ func (s *study) writeJSON(w io.Writer) error {
 	report := jsonReport{Kappa: s.class.Kappa(), M: s.class.M, L: s.class.L, IQC: s.constraint.String()}
 	for _, r := range s.results {
 		name := r.method.Name()
-		report.Methods = append(report.Methods, jsonMethod{name, cli.Float(r.fastest.Upper), cli.Float(r.radius)})
+		report.Methods = append(report.Methods, jsonMethod{name, cli.Float(r.fastest.Upper), cli.Float(r.radius), r.method.System().Adjustment()})
 		for _, c := range r.curves {
 			report.Curves = append(report.Curves, jsonCurve{name, c.Rho, cli.Float(c.Nu), c.Stability, c.Certified, cli.Float(c.Upper), c.Weight})
 		}
@@ -91,21 +88,9 @@ func (s *study) writeCSV(ctx context.Context, w io.Writer) error {
 func (s *study) chart(ctx context.Context) (figure.Figure, error) {
 	grid := figure.Grid{Title: fmt.Sprintf("κ = %s, %s constraint", cli.Value(s.class.Kappa()), s.constraint)}
 	for _, r := range s.results {
-		panel := figure.Nyquist{Title: r.method.Name()}
-		// The margin is marked on the fastest curve for which it decides the outcome.
-		marked := slices.IndexFunc(r.curves, func(c nyquist.Curve) bool { return c.Stability != nyquist.Unstable })
-		for i, c := range r.curves {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			name := "ρ = " + rateText(c.Rho, legendDigits)
-			if c.Stability == nyquist.Unstable {
-				name += " (unstable)"
-			} else if !c.Certified {
-				name += " (not certified)"
-			}
-			_, values := c.Sample()
-			panel.Curves = append(panel.Curves, figure.NyquistCurve{Name: name, Points: values, Nu: c.Nu, MarkNu: i == marked})
+		panel := figure.Nyquist{Title: figure.Label(r.method.Name())}
+		if panel.Add(r.method.Name(), r.curves...); ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
 		grid.Panels = append(grid.Panels, panel)
 	}
@@ -113,25 +98,25 @@ func (s *study) chart(ctx context.Context) (figure.Figure, error) {
 }
 
 // rateText prints a rate that is a short decimal as that, and rounds any other up.
-func rateText(rho float64, digits cli.Digits) string {
-	text := digits.Value(rho)
-	if back, err := strconv.ParseFloat(text, 64); err == nil && back == rho {
+func rateText(rho float64) string {
+	if text := strconv.FormatFloat(rho, 'g', -1, 64); len(text) <= len(reportDigits.Value(rho)) {
 		return text
 	}
-	return digits.Upper(rho)
+	return reportDigits.Upper(rho)
 }
 
 func (s *study) report(w io.Writer) error {
 	fmt.Fprintf(w, "%s, κ = %s, %s constraint\n", s.class, cli.Value(s.class.Kappa()), s.constraint)
 	for _, r := range s.results {
 		fmt.Fprintf(w, "\n%s: %s\n", cli.OneLine(r.method.Name()), r.headline())
-		if change := r.method.System().Adjustment(); change != 0 {
-			fmt.Fprintf(w, "  One entry of A was changed by %.2g to put the pole exactly at 1.\n", change)
-		}
 		columns := cli.Columns(w)
 		fmt.Fprintln(columns, "  ρ\tν\tstability\tcertified")
 		for _, c := range r.curves {
-			fmt.Fprintf(columns, "  %s\t%s\t%s\t%s\n", rateText(c.Rho, reportDigits), marginText(c.Nu), c.Stability, verdict(c))
+			rate := fmt.Sprint(c.Rho)
+			if c.Certified {
+				rate = rateText(c.Rho)
+			}
+			fmt.Fprintf(columns, "  %s\t%s\t%s\t%s\n", rate, marginText(c.Nu), c.Stability, verdict(c))
 		}
 		if err := columns.Flush(); err != nil {
 			return err
@@ -143,7 +128,7 @@ func (s *study) report(w io.Writer) error {
 func (r result) headline() string {
 	switch {
 	case r.fastest.Certified:
-		return "the fastest certified rate is " + rateText(r.fastest.Rho, reportDigits)
+		return "the fastest certified rate is " + rateText(r.fastest.Rho)
 	case r.radius > 1:
 		return "no rate is certified: the method does not converge on the quadratic of curvature m"
 	}
@@ -161,6 +146,8 @@ func verdict(c nyquist.Curve) string {
 	switch {
 	case c.Certified:
 		return "yes"
+	case c.Upper < 1:
+		return "no, but " + rateText(c.Upper) + " is"
 	case c.Stability == nyquist.Unstable:
 		return "no: a pole lies outside the circle"
 	case c.Nu > 0:
