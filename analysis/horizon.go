@@ -1,10 +1,15 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
+	"math"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/pep"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/witness"
@@ -15,15 +20,29 @@ type HorizonOptions = lyapunov.HorizonOptions
 
 // HorizonBracket encloses a worst case after N steps: Lower ≤ true value ≤ Upper.
 type HorizonBracket struct {
-	Lower float64
+	Lower float64 // +Inf if the worst case is proved to be unbounded
 	Upper float64 // +Inf if nothing is proved
-	// Function is the function behind Lower, with its minimum 0 at the origin, and
-	// Start is x₀. Both are nil if the run leaves the range of a float64.
+	// Reason says why the worst case is unbounded or the bracket open, where that is known.
+	Reason string
+	// Start is x₀ in the run behind Lower, which has x* = 0. Samples holds the calls of each
+	// term in it, the solution first; an affine term has only that one. If the worst case is
+	// unbounded, every multiple of this run is allowed. Both are nil if the run leaves the
+	// range of a float64.
+	Start   []float64
+	Samples [][]HorizonSample
+	// Function passes through the samples, where the problem is one smooth function.
 	Function *witness.Interpolant
-	Start    []float64
 
-	delta  float64
 	noises [][]float64
+	claim  HorizonClaim
+	proof  *pep.Proof
+	worst  *pep.Witness
+}
+
+// HorizonSample is a term's answer at a point, and for a function its value less that at x*.
+type HorizonSample struct {
+	Point, Answer []float64
+	Value         float64
 }
 
 // Horizon brackets the worst case after the given number of steps from a start with
@@ -31,17 +50,78 @@ type HorizonBracket struct {
 // in any dimension. For ‖x₀ − x*‖ ≤ R, multiply a gap by R² and a norm by R.
 //
 // The method is a linear one's Schedule, constant or not. Its steps may take up to
-// [lyapunov.MaxGradients] gradients; [lyapunov.Horizon] says what exactly is proved.
+// [lyapunov.MaxGradients] gradients; [lure.Schedule.Run] says what exactly is analysed.
 func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (HorizonBracket, error) {
-	worst, err := lyapunov.Horizon(ctx, schedule, class, steps, options)
+	run, err := pep.RunOf(schedule, class, steps)
 	if err != nil {
 		return HorizonBracket{}, err
 	}
-	b := HorizonBracket{Lower: worst.Lower, Upper: worst.Upper, delta: options.Delta}
-	if f, err := witness.NewInterpolant(class, worst.Points, worst.Gradients, worst.Values); err == nil {
-		b.Function, b.Start, b.noises = f, worst.Start, worst.Noises
+	return HorizonOfRun(ctx, run, options)
+}
+
+// HorizonOfRun is [Horizon] for any method, such as a proximal or a splitting one, over all
+// members of its terms' classes and all starts that its Given allows. The run's own Measure,
+// if it has one, is bounded as it is written, in place of options.Measure. With several
+// terms, [lure.GradientNorm] is the norm of the sum of their answers, and there is no noise.
+func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (HorizonBracket, error) {
+	problem, err := pep.New(ctx, run, options.Delta, options.Measure)
+	if err != nil {
+		return HorizonBracket{}, err
+	}
+	r, err := problem.Solve(ctx, options.Progress)
+	if err != nil {
+		return HorizonBracket{}, err
+	}
+	b := HorizonBracket{Lower: r.Lower, Upper: r.Upper, Reason: horizonReason(run, problem, r), proof: r.Proof, worst: r.Witness}
+	b.claim = HorizonClaim{Run: run, Delta: options.Delta, Lower: r.Lower, Upper: r.Upper}
+	if run.Measure == nil {
+		b.claim.Measure = cmp.Or(options.Measure, lure.Gap)
+	}
+	if !r.Path.Finite() {
+		return b, nil
+	}
+	b.Start, b.noises = r.Path.Start, r.Path.Noises
+	for _, samples := range r.Path.Samples {
+		list := make([]HorizonSample, len(samples))
+		for i, s := range samples {
+			list[i] = HorizonSample{s.Point, s.Answer, s.Value}
+		}
+		b.Samples = append(b.Samples, list)
+	}
+	if class, _ := run.Terms[0].Class(); len(run.Terms) == 1 && class.L > 0 {
+		points, gradients, values := r.Path.Smooth()
+		if b.Function, err = witness.NewInterpolant(class, points, gradients, values); err != nil {
+			b.Start, b.Samples, b.noises = nil, nil, nil
+		}
 	}
 	return b, nil
+}
+
+func horizonReason(run lure.Run, problem *pep.Problem, r pep.Result) string {
+	var free []string
+	for i, moves := range r.Free {
+		switch {
+		case moves && i == 0:
+			free = append(free, "x₀ − x*")
+		case moves:
+			free = append(free, "the answer of "+run.Terms[i-1].Name+" at x*")
+		}
+	}
+	what, cure := strings.Join(free, " and "), "add it to given"
+	if slices.Contains(r.Free[min(1, len(r.Free)):], true) {
+		cure = "the terms' answers at x* sum to zero but are not zero, so write a given line that bounds the distance from the state at rest, which depends on them"
+	}
+	switch {
+	case math.IsInf(r.Lower, 1) && len(free) > 0:
+		return "given leaves " + what + " free, and the measure grows with it: " + cure
+	case math.IsInf(r.Lower, 1):
+		return "given allows every multiple of a run, and the measure grows with it"
+	case len(free) > 0:
+		return "given leaves " + what + " free, so the worst case may be unbounded: " + cure
+	case !problem.Interpolable() && r.Upper > r.Lower*(1+1e-5):
+		return "the inequalities of an operator of two classes do not say all about it, so the upper bound may be loose, and the lower bound is for linear operators only"
+	}
+	return ""
 }
 
 // Noise returns the noise behind Lower, for one run on Function from Start. Each call
@@ -53,7 +133,7 @@ func (b HorizonBracket) Noise() func(gradient []float64) {
 			return
 		}
 		share := 1.0
-		if size, allowed := floats.Norm(left[0], 2), b.delta*floats.Norm(gradient, 2); size > allowed {
+		if size, allowed := floats.Norm(left[0], 2), b.claim.Delta*floats.Norm(gradient, 2); size > allowed {
 			share = allowed / size
 		}
 		floats.AddScaled(gradient, share, left[0])

@@ -244,14 +244,14 @@ func TestHorizonRefusesBadInput(t *testing.T) {
 		steps    int
 		options  analysis.HorizonOptions
 	}{
-		"no method":    {nil, convex, 1, analysis.HorizonOptions{}},
-		"at least 1":   {gm, convex, 0, analysis.HorizonOptions{}},
-		"at most 64":   {gm, convex, math.MaxInt, analysis.HorizonOptions{}},
-		"66 gradients": {tunedFor(t, "axgd", convex, 33).Schedule(), convex, 33, analysis.HorizonOptions{}},
-		"ends after 3": {tunedFor(t, "ogm", convex, 3).Schedule(), convex, 4, analysis.HorizonOptions{}},
-		"m = -1":       {gm, lure.Class{M: -1, L: 1}, 1, analysis.HorizonOptions{}},
-		"δ = NaN":      {gm, convex, 1, analysis.HorizonOptions{Delta: math.NaN()}},
-		`"norm"`:       {gm, convex, 1, analysis.HorizonOptions{Measure: "norm"}},
+		"no method":     {nil, convex, 1, analysis.HorizonOptions{}},
+		"at least 1":    {gm, convex, 0, analysis.HorizonOptions{}},
+		"at most 128":   {gm, convex, math.MaxInt, analysis.HorizonOptions{}},
+		"130 gradients": {tunedFor(t, "axgd", convex, 65).Schedule(), convex, 65, analysis.HorizonOptions{}},
+		"ends after 3":  {tunedFor(t, "ogm", convex, 3).Schedule(), convex, 4, analysis.HorizonOptions{}},
+		"m = -1":        {gm, lure.Class{M: -1, L: 1}, 1, analysis.HorizonOptions{}},
+		"δ = NaN":       {gm, convex, 1, analysis.HorizonOptions{Delta: math.NaN()}},
+		`"norm"`:        {gm, convex, 1, analysis.HorizonOptions{Measure: "norm"}},
 	} {
 		if _, err := analysis.Horizon(t.Context(), c.schedule, c.class, c.steps, c.options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want %q", err, want)

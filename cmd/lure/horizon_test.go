@@ -69,8 +69,8 @@ func TestHorizonOfAUsersSteps(t *testing.T) {
 func TestHorizonRefusesBadInput(t *testing.T) {
 	for line, fragment := range map[string]string{
 		"-m 0 -L 1 -method gm":                       "-steps",
-		"-m 0 -L 1 -method gm -steps 1e6":            "64",
-		"-m 0 -L 1 -method axgd -steps 60":           "120 gradients",
+		"-m 0 -L 1 -method gm -steps 1e6":            "128",
+		"-m 0 -L 1 -method axgd -steps 70":           "140 gradients",
 		"-m 0 -L 1 -method monotone -steps 3":        "not a linear",
 		"-kappa 5 -method agd+:restart=1 -steps 3":   "not a linear",
 		"-m 0 -L 1 -method fgm -steps 3":             "m = 0",

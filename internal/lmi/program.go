@@ -153,18 +153,22 @@ func (p *Program) Check(point Point, rho exact.Number) error {
 		}
 	}
 	for _, block := range p.Blocks {
-		// A matrix that is singular to this many bits is refused: settling it could take hours.
-		const bits = 128
-		matrix := block.doubled(point, rho)
-		outcome := matrix.DefiniteWithin(bits)
-		if outcome == exact.TooClose {
-			outcome = matrix.DefiniteWithin(8 * bits)
-		}
-		if outcome != exact.Definite {
+		if !Definite(block.doubled(point, rho)) {
 			return fmt.Errorf("%s is not positive definite", block.Name)
 		}
 	}
 	return nil
+}
+
+// Definite reports whether the matrix is proved to be positive definite. One that is
+// singular to a thousand bits is refused: settling it could take hours.
+func Definite(matrix exact.Matrix) bool {
+	const bits = 128
+	outcome := matrix.DefiniteWithin(bits)
+	if outcome == exact.TooClose {
+		outcome = matrix.DefiniteWithin(8 * bits)
+	}
+	return outcome == exact.Definite
 }
 
 func (p *Program) checkShape(point Point) error {

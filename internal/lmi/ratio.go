@@ -18,11 +18,8 @@ type RatioProgram struct {
 	Bound, Unit Variable
 }
 
-// The range of sizes that a guess may give to a signal, within what the solver and a float64 hold.
-const (
-	SmallestSize = 1e-140
-	LargestSize  = 1e90
-)
+// smallestSize is the least size of a multiplier's terms, within what the solver and a float64 hold.
+const smallestSize = 1e-280
 
 func newRatioProgram(order int) RatioProgram {
 	p := RatioProgram{Program: Program{Order: order}}
@@ -56,7 +53,7 @@ func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values [
 	}
 	stiffness = math.Pow(stiffness, lean)
 	for i, size := range s.scalars {
-		size = max(size, SmallestSize*SmallestSize)
+		size = max(size, smallestSize)
 		if s.scalars[i] = powerOfTwo(stiffness / size); Variable(i) == p.Bound || Variable(i) == p.Unit {
 			s.scalars[i] = powerOfTwo(1 / size)
 		}
@@ -68,8 +65,7 @@ func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values [
 }
 
 // assembleRatio poses: maximise Unit, with Bound at 1 and every block and row at least margin·Unit.
-// That is always feasible, and its value is 0 if the program proves nothing. A
-// multiplier whose scale is 0 is left out.
+// That is always feasible, and its value is 0 if the program proves nothing.
 func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	w.problem.Reset()
 	w.scalars, w.blocks, w.rows, w.p = w.scalars[:0], w.blocks[:0], w.rows[:0], sdp.Symmetric{}
@@ -78,7 +74,7 @@ func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	}
 	for i, scalar := range p.Scalars {
 		x := sdp.Constant
-		if Variable(i) != p.Bound && s.scalars[i] != 0 {
+		if Variable(i) != p.Bound {
 			if x = w.problem.Scalar(); !scalar.Free {
 				w.problem.Row().Add(x, 1)
 			}
@@ -89,20 +85,22 @@ func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	w.addConstraints(s, 0, false, w.scalars[p.Unit], margin)
 }
 
-// solveRatio solves what has been assembled, until the residuals are lost in the
-// margin. It reports whether the result holds a point.
-func (w *workspace) solveRatio(ctx context.Context, margin float64, watch func(sdp.Iterate)) (result sdp.Result, usable bool) {
-	result, err := w.solver.Solve(ctx, &w.problem, sdp.Options{Scaled: true, Tolerance: 1e-15, Monitor: func(at sdp.Iterate) bool {
-		if watch != nil {
-			watch(at)
-		}
-		return doubt(at) <= margin/4 && at.DualResidual <= margin/8 || provesNothing(at)
+// solveRatio solves what has been assembled, and reports whether the result holds a point.
+func (w *workspace) solveRatio(ctx context.Context, margin float64) (result sdp.Result, usable bool) {
+	return SolveRatio(ctx, &w.solver, &w.problem, margin, func(sdp.Iterate) bool { return false })
+}
+
+// SolveRatio maximises the Unit of a scaled problem, until the residuals vanish beside the
+// margin or watch says to stop. It reports whether the result holds a point.
+func SolveRatio(ctx context.Context, solver *sdp.Solver, problem *sdp.Problem, margin float64, watch func(sdp.Iterate) (stop bool)) (result sdp.Result, usable bool) {
+	result, err := solver.Solve(ctx, problem, sdp.Options{Scaled: true, Tolerance: 1e-15, Monitor: func(at sdp.Iterate) bool {
+		return watch(at) || Doubt(at) <= margin/4 && at.DualResidual <= margin/8 || provesNothing(at)
 	}})
 	return result, err == nil && result.Status != sdp.PrimalInfeasible && result.Status != sdp.DualInfeasible && dense.Rows{result.X}.Finite()
 }
 
-// doubt returns the share of itself by which the iterate's Unit may be off.
-func doubt(at sdp.Iterate) float64 {
+// Doubt returns the share of itself by which the iterate's Unit may be off.
+func Doubt(at sdp.Iterate) float64 {
 	return max(math.Abs(at.Objective-at.DualObjective), at.PrimalResidual, at.DualResidual) / math.Abs(at.Objective)
 }
 

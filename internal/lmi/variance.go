@@ -64,13 +64,13 @@ func (p *VarianceProgram) Least(ctx context.Context) (float64, error) {
 		for _, state := range states {
 			s := p.scaleFor(blocks, state, values, try.lean)
 			w.assembleRatio(&p.RatioProgram, s, try.margin)
-			result, usable := w.solveRatio(ctx, try.margin, nil)
+			result, usable := w.solveRatio(ctx, try.margin)
 			if !usable {
 				continue
 			}
 			if variance, proved := p.proves(s.point(w.values(result))); proved {
 				best = min(best, variance.Quo(p.unit.Mul(p.unit)).RootAbove())
-				if doubt(result.Iterate)+try.margin*w.dualSize(result) <= accuracy {
+				if Doubt(result.Iterate)+try.margin*w.dualSize(result) <= accuracy {
 					return best, nil
 				}
 			} else if provesNothing(result.Iterate) {

@@ -1,0 +1,123 @@
+package exact
+
+import (
+	"math/big"
+	"slices"
+)
+
+// Exponent returns an e with 2^(e−1) < |x| < 2^(e+1). x must not be 0.
+func (x Number) Exponent() int { return x.magnitude() }
+
+// Rounded returns x to the 53 bits of a float64, with no limit on its size.
+func (x Number) Rounded() Number {
+	if x.IsZero() || x.odd == nil && x.mantissa.BitLen() <= 53 {
+		return x
+	}
+	e := x.magnitude()
+	return Float(x.Shift(-e).Over(One())).Shift(e)
+}
+
+// OverOneDenominator returns the same numbers, written so that adding them takes no greatest common divisor.
+func OverOneDenominator(xs []Number) []Number {
+	same := slices.Clone(xs)
+	if odd := (Matrix{xs}).oddDenominator(unit); odd != unit {
+		for i, x := range xs {
+			if !x.IsZero() {
+				same[i] = Number{x.over(odd), x.exponent, odd}
+			}
+		}
+	}
+	return same
+}
+
+// Times returns m·right. A row of either may end early, and the rest of it is 0. The sums
+// are taken in integers, which for long entries is several times as quick as [Dot].
+func (m Matrix) Times(right Matrix) Matrix {
+	columns, rightScale := right.integers()
+	width := 0
+	for _, row := range right {
+		width = max(width, len(row))
+	}
+	result := make(Matrix, len(m))
+	var term big.Int
+	for i := range m {
+		weights, scale := m[i : i+1].integers()
+		scale = scale.Mul(rightScale)
+		sums := make([]big.Int, width)
+		for k := range weights[0] {
+			if weight := &weights[0][k]; weight.Sign() != 0 {
+				for j := range columns[k] {
+					if entry := &columns[k][j]; entry.Sign() != 0 {
+						sums[j].Add(&sums[j], term.Mul(weight, entry))
+					}
+				}
+			}
+		}
+		result[i] = make([]Number, width)
+		for j := range sums {
+			result[i][j] = integer(&sums[j]).Mul(scale)
+		}
+	}
+	return result
+}
+
+// InnerProducts returns a function that gives the inner product of two rows of m, and computes each at most once.
+func (m Matrix) InnerProducts() func(i, j int) Number {
+	rows, scales := make([][]big.Int, len(m)), make([]Number, len(m))
+	for i := range m {
+		row, scale := m[i : i+1].integers()
+		rows[i], scales[i] = row[0], scale
+	}
+	known := make(map[[2]int]Number)
+	var term big.Int
+	return func(i, j int) Number {
+		key := [2]int{min(i, j), max(i, j)}
+		product, ok := known[key]
+		if !ok {
+			sum := new(big.Int)
+			for k := range min(len(rows[i]), len(rows[j])) {
+				if x, y := &rows[i][k], &rows[j][k]; x.Sign() != 0 && y.Sign() != 0 {
+					sum.Add(sum, term.Mul(x, y))
+				}
+			}
+			product = integer(sum).Mul(scales[i].Mul(scales[j]))
+			known[key] = product
+		}
+		return product
+	}
+}
+
+// Echelon returns a basis of the span of m's rows, in reduced echelon form, with the column of each row's leading 1.
+func (m Matrix) Echelon() (basis Matrix, pivots []int) {
+	if len(m) == 0 {
+		return nil, nil
+	}
+	basis = m.Clone()
+	pivots = basis.reduce(len(m[0]))
+	return basis[:len(pivots)], pivots
+}
+
+// Kernel returns a basis of the solutions of m·x = 0. m has at least one row.
+func (m Matrix) Kernel() (kernel Matrix) {
+	basis, pivots := m.Echelon()
+	for j := range m[0] {
+		if slices.Contains(pivots, j) {
+			continue
+		}
+		x := make([]Number, len(m[0]))
+		x[j] = One()
+		for i, pivot := range pivots {
+			x[pivot] = basis[i][j].Neg()
+		}
+		kernel = append(kernel, x)
+	}
+	return kernel
+}
+
+// Reduced returns x in lowest terms. Sums and products do not cancel on their own.
+func (x Number) Reduced() Number {
+	if x.odd == nil {
+		return x
+	}
+	return Rat(x.Rat())
+}

@@ -1,0 +1,22 @@
+// Package pep finds the worst case of a finite run by performance estimation (Drori and
+// Teboulle; Taylor, Hendrickx and Glineur), and checks both ends of it exactly.
+//
+// Put x* at the origin. Every vector of a run is then a combination of signals: the inputs,
+// which are x₀ and the free answers u*; one vector for each new call; and one for each noise.
+// All that is known of them is a list of inequalities C_k ≥ 0, each a quadratic form in the
+// signals plus a linear form in the values h ≥ 0 of the functions.
+//
+// Above: if, for multipliers λ ≥ 0,
+//
+//	S = Bound·given − Unit·measure − Σ λ_k·C_k
+//
+// is a semidefinite form with no negative weight on a value, then measure ≤ Bound/Unit
+// wherever given ≤ 1.
+//
+// Below: vectors and values that obey every inequality lie on members of the classes, and
+// scaling them attains measure/given. That fails for an operator of two classes, whose
+// witness must be linear.
+//
+// The solver only proposes. [Problem.Proves] and [Problem.Attains] decide, from the run's
+// own rationals.
+package pep

@@ -1,0 +1,219 @@
+package pep
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Linear is a run in the plane, read as ℂ, on which each term has p = slope·y and each
+// noise is e = Noise·answer. Whatever the classes, these are real members of them.
+type Linear struct {
+	Slopes []Slope        `json:"slopes"`
+	Noise  exact.Number   `json:"noise"`
+	Inputs []exact.Number `json:"inputs"`
+}
+
+// Slope is a complex number, or ∞ for the term that allows only y = 0.
+type Slope struct {
+	Re       exact.Number `json:"re"`
+	Im       exact.Number `json:"im"`
+	Infinite bool         `json:"infinite,omitempty"`
+}
+
+func (s Slope) complex() exact.Complex { return exact.Complex{Re: s.Re, Im: s.Im} }
+
+// admits reports whether the class has a member with that slope. The slope 0 of a set is the whole space.
+func (t *term) admits(s Slope) bool {
+	switch {
+	case s.Infinite:
+		return t.high == nil && s.complex().IsZero()
+	case t.affine() || t.Kind == lure.SetTerm:
+		return s.complex().IsZero()
+	case t.Kind == lure.FunctionTerm:
+		return s.Im.IsZero() && s.Re.Sign() >= 0 && (t.high == nil || s.Re.Cmp(*t.high) <= 0)
+	}
+	member := lmi.Sample{Y: lmi.Signal(0), P: lmi.Form{s.Re, s.Im}}
+	return !slices.ContainsFunc(t.class.Inequalities, func(q lmi.Inequality) bool { return q.Slack(member, lmi.Sample{}).Sign() < 0 })
+}
+
+// checkLinear returns an error unless the run is on members of the classes, with a solution at the origin.
+func (p *Problem) checkLinear(l Linear) error {
+	if len(l.Slopes) != len(p.terms) || len(l.Inputs) != p.inputs {
+		return fmt.Errorf("there are %d slopes and %d inputs where the run has %d and %d", len(l.Slopes), len(l.Inputs), len(p.terms), p.inputs)
+	}
+	if l.Noise.Abs().Cmp(exact.One()) > 0 {
+		return errors.New("the noise is too large")
+	}
+	for i, t := range p.terms {
+		if !t.admits(l.Slopes[i]) {
+			return fmt.Errorf("slope %d is not that of a member of %v", i+1, t.Term)
+		}
+		if t.Kind == lure.SetTerm && !l.Slopes[i].Infinite && !t.samples[0].answer.Dot(l.Inputs).IsZero() {
+			return fmt.Errorf("%.40s is the whole space, but its u* is not 0", t.Name)
+		}
+	}
+	return nil
+}
+
+// A response returns the signal w of a sample of the term, which has y + α·w and p + β·w.
+type response func(term int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex
+
+func (l Linear) respond(term int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
+	if l.Slopes[term].Infinite {
+		return y.Scale(exact.Int(-1).Quo(alpha))
+	}
+	slope := l.Slopes[term].complex()
+	w := slope.Mul(y).Sub(p)
+	if alpha.IsZero() || w.IsZero() { // a direct call has β = 1
+		return w
+	}
+	divisor := exact.Complex{Re: beta}.Sub(slope.Scale(alpha))
+	if divisor.Im.IsZero() {
+		return w.Scale(exact.One().Quo(divisor.Re))
+	}
+	return w.Mul(divisor.Conj()).Scale(exact.One().Quo(divisor.Norm()))
+}
+
+// planar is a run in the plane, on which every function is quadratic.
+type planar struct {
+	vectors exact.Matrix // the problem's, perhaps rounded
+	re, im  lmi.Form     // of each signal
+}
+
+// follow takes the run from the inputs to the given number of signals. Each is passed
+// through shorten as soon as it is known.
+func (p *Problem) follow(r planar, respond response, noise exact.Number, signals int, shorten func(exact.Number) exact.Number) planar {
+	for _, o := range p.origins[:signals-p.inputs] {
+		own, w := len(r.re), r.vector(o.at)
+		if o.noise {
+			w = w.Scale(noise)
+		} else {
+			w = respond(o.term, w, r.vector(o.at+1), entry(r.vectors[o.at], own), entry(r.vectors[o.at+1], own))
+		}
+		r.re, r.im = append(r.re, shorten(w.Re)), append(r.im, shorten(w.Im))
+	}
+	return r
+}
+
+// followExactly returns the first signals of a linear run.
+func (p *Problem) followExactly(l Linear, signals int) planar {
+	return p.follow(planar{p.vectors, slices.Clone(l.Inputs), make(lmi.Form, p.inputs)}, l.respond, l.Noise, signals, exact.Number.Reduced)
+}
+
+func (r planar) vector(at int) exact.Complex {
+	f := lmi.Form(r.vectors[at])
+	return exact.Complex{Re: f.Dot(r.re), Im: f.Dot(r.im)}
+}
+
+func (r planar) inner(a, b int) exact.Number { return r.vector(a).Dot(r.vector(b)) }
+
+// value returns h = ⟨y, p⟩/2.
+func (r planar) value(at int) exact.Number { return r.inner(at, at+1).Shift(-1) }
+
+func (r planar) evaluate(f form) exact.Number { return f.quadratic(r.inner).Add(f.linear(r.value)) }
+
+// signals returns a row for each signal, with a second column only if the run leaves the real line.
+func (r planar) signals() exact.Matrix {
+	signals, turns := make(exact.Matrix, len(r.re)), !r.im.IsZero()
+	for i := range signals {
+		if signals[i] = []exact.Number{r.re[i]}; turns {
+			signals[i] = append(signals[i], r.im[i])
+		}
+	}
+	return signals
+}
+
+// usableInputs returns the number of inputs that may differ from 0: only x₀ if a set is the whole space.
+func (p *Problem) usableInputs(slopes []Slope) int {
+	for i, t := range p.terms {
+		if t.Kind == lure.SetTerm && !slopes[i].Infinite {
+			return 1
+		}
+	}
+	return p.inputs
+}
+
+// unseenInputs returns a basis of the inputs that change given in no run with the slopes and noise of l.
+func (p *Problem) unseenInputs(l Linear) exact.Matrix {
+	given := func(inputs lmi.Form) exact.Number {
+		l.Inputs = p.padded(inputs)
+		return p.followExactly(l, p.givenSignals).evaluate(p.forms[bound])
+	}
+	n := p.usableInputs(l.Slopes)
+	q := exact.NewMatrix(n)
+	for i := range n {
+		q[i][i] = given(lmi.Signal(i))
+		for j := range i {
+			q[i][j] = given(lmi.Signal(i).Plus(lmi.Signal(j))).Sub(q[i][i]).Sub(q[j][j]).Shift(-1)
+			q[j][i] = q[i][j]
+		}
+	}
+	kernel := q.Kernel()
+	for i := range kernel {
+		kernel[i] = p.padded(kernel[i])
+	}
+	return kernel
+}
+
+func (p *Problem) padded(inputs lmi.Form) lmi.Form { return inputs.Plus(make(lmi.Form, p.inputs)) }
+
+// corners returns the runs, without inputs, in which each term has its least or its greatest real slope.
+func (p *Problem) corners() []Linear {
+	corners := []Linear{{}}
+	for _, t := range p.terms {
+		var longer []Linear
+		for _, corner := range corners {
+			longer = append(longer, Linear{Slopes: append(slices.Clip(corner.Slopes), t.slope(0, 0))})
+			if !t.affine() {
+				longer = append(longer, Linear{Slopes: append(slices.Clip(corner.Slopes), t.slope(1, 0))})
+			}
+		}
+		corners = longer
+	}
+	return corners
+}
+
+// slope returns the member whose real part is the share across of the way from the least
+// to the greatest, and whose imaginary part is the share up of the most that is left.
+func (t *term) slope(across, up float64) (s Slope) {
+	unlimited := func(share float64) exact.Number {
+		if t.step.IsZero() {
+			return exact.Number{}
+		}
+		return exact.Float(share / (1 - share)).Quo(t.step).Rounded()
+	}
+	switch {
+	case t.high == nil && across == 1:
+		return Slope{Infinite: true}
+	case t.Kind == lure.SetTerm || t.affine():
+		return s
+	case t.high == nil:
+		s.Re = unlimited(across)
+	default:
+		s.Re = t.low.Add(t.high.Sub(t.low).Mul(exact.Float(across)))
+	}
+	if up == 0 || t.Kind == lure.FunctionTerm {
+		return s
+	}
+	if t.high == nil {
+		s.Im = unlimited(min(up, 0.99))
+		return s
+	}
+	// Each inequality falls by a multiple of Im².
+	var most *exact.Number
+	for _, q := range t.class.Inequalities {
+		onAxis := q.Slack(lmi.Sample{Y: lmi.Signal(0), P: lmi.Form{s.Re}}, lmi.Sample{})
+		if fall := q.Slack(lmi.Sample{P: lmi.Signal(0)}, lmi.Sample{}).Neg(); fall.Sign() > 0 {
+			if square := onAxis.Quo(fall); most == nil || square.Cmp(*most) < 0 {
+				most = &square
+			}
+		}
+	}
+	s.Im = exact.Float(most.RootBelow() * up)
+	return s
+}

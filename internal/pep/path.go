@@ -1,0 +1,91 @@
+package pep
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+)
+
+// Sample is a call in the worst run, with x* = 0 and given = 1. Answer is the gradient,
+// normal vector or operator's value at Point. P and H are the class's own signal and value.
+type Sample struct {
+	Point, Answer, P []float64
+	Value, H         float64 // Value is f(Point) − f(x*), for a function
+}
+
+// Path is the run of a witness, rounded.
+type Path struct {
+	Start   []float64
+	Samples [][]Sample  // of each term, the solution first
+	Noises  [][]float64 // the error r in each direct call, or nil if δ = 0
+}
+
+func (p *Problem) path(a *attained) (path Path) {
+	scale := exact.One()
+	if a.given.Sign() > 0 {
+		half := a.given.Exponent() / 2
+		scale = exact.Float(1 / math.Sqrt(a.given.Shift(-2*half).Float())).Shift(-half)
+	}
+	forms := append(slices.Clip(p.vectors), lmi.Signal(0))
+	for _, t := range p.terms {
+		forms = append(forms, t.samples[0].answer)
+	}
+	vectors := forms.Times(a.signals)
+	for _, v := range vectors {
+		for i, x := range v {
+			v[i] = x.Rounded().Mul(scale)
+		}
+	}
+	rounded := func(f lmi.Form) []float64 {
+		v := make([]float64, len(f))
+		for i, x := range f {
+			v[i] = x.Float()
+		}
+		return v
+	}
+	path.Start = rounded(vectors[len(p.vectors)])
+	for index, t := range p.terms {
+		star, samples := lmi.Form(vectors[len(p.vectors)+1+index]), make([]Sample, len(t.samples))
+		shift, gain := t.class.Shift.Rounded(), t.class.Gain.Rounded()
+		for i, s := range t.samples {
+			y, own := lmi.Form(vectors[s.y]), lmi.Form(vectors[s.p])
+			answer := own
+			if t.samples[0].p == 0 {
+				answer = star.PlusTimes(shift, y).PlusTimes(gain, own)
+			}
+			samples[i] = Sample{Point: rounded(y), Answer: rounded(answer), P: rounded(own)}
+			if t.class.HasValues() && i > 0 {
+				h := a.value(s.y).Rounded().Mul(scale).Mul(scale)
+				samples[i].H, samples[i].Value = h.Float(), star.PlusTimes(shift.Shift(-1), y).Dot(y).Add(gain.Mul(h)).Float()
+			}
+		}
+		path.Samples = append(path.Samples, samples)
+	}
+	for _, e := range p.noises {
+		path.Noises = append(path.Noises, rounded(lmi.Form(vectors[e]).Times(p.delta)))
+	}
+	return path
+}
+
+// Finite reports whether there is a run, and it is within the range of a float64.
+func (path Path) Finite() bool {
+	all := append(dense.Rows{path.Start}, path.Noises...)
+	for _, s := range slices.Concat(path.Samples...) {
+		all = append(all, s.Point, s.Answer, s.P, []float64{s.Value, s.H})
+	}
+	return path.Start != nil && all.Finite()
+}
+
+// Smooth returns the samples of the first term's h, with the solution only if there is no other.
+func (path Path) Smooth() (points, gradients [][]float64, values []float64) {
+	if len(path.Samples) == 0 {
+		return nil, nil, nil
+	}
+	for _, s := range path.Samples[0][min(1, len(path.Samples[0])-1):] {
+		points, gradients, values = append(points, s.Point), append(gradients, s.P), append(values, s.H)
+	}
+	return points, gradients, values
+}

@@ -1,0 +1,235 @@
+package pep
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Problem is a run, unrolled. It never changes once made.
+type Problem struct {
+	delta   exact.Number
+	squared bool // the measure is the square of what is asked
+
+	signals      int
+	inputs       int // the first signals: x₀, then the free answers
+	givenSignals int // the first signals, which are all that given reads
+	origins      []origin
+
+	// vectors holds every combination of signals that a form names, and 0 first.
+	vectors exact.Matrix
+	terms   []*term
+	noises  []int // the vector e of each direct call
+
+	// forms holds −given, the measure, and then each C_k, so that S = −Σ x_k·forms[k].
+	forms []form
+}
+
+// The places in Problem.forms.
+const (
+	bound = iota
+	unit
+	firstInequality
+)
+
+// origin says where a signal after the inputs comes from.
+type origin struct {
+	term  int
+	noise bool
+	// at is the point of the signal's sample or, for a noise, the answer that it disturbs.
+	at int
+}
+
+// term is a term with the calls that the run makes of it.
+type term struct {
+	lure.Term
+	class lmi.Class
+	// The real slopes p/y of the class run from low to high, which is nil for no limit.
+	low  exact.Number
+	high *exact.Number
+	// step is that of the first prox.
+	step exact.Number
+	// samples holds the solution, and then each different call.
+	samples []sample
+	// pairs holds, for each of the class's inequalities, the form of each pair of samples.
+	pairs [][][]int
+}
+
+// sample is a call at the vector y, with the class's p, which is measured from u* unless
+// the term is a set. But for the solution, p is the vector after y. A function's value h
+// there has the number y too.
+type sample struct {
+	y, p   int
+	answer lmi.Form
+}
+
+// form is Σ weight·⟨u, v⟩ + Σ weight·h.
+type form struct {
+	products []product
+	values   []weightedValue
+}
+
+type product struct {
+	weight exact.Number
+	u, v   difference
+}
+
+// difference is one of the vectors less another.
+type difference struct{ plus, minus int }
+
+type weightedValue struct {
+	weight exact.Number
+	at     int
+}
+
+func newTerm(declared lure.Term, star lmi.Form) *term {
+	t := &term{Term: declared, class: lmi.ClassOf(declared), samples: []sample{{answer: star}}}
+	constants := exact.FromRats([]*big.Rat{t.M, t.L, t.Beta})
+	m, l, beta := constants[0], constants[1], constants[2]
+	limit := func(high exact.Number) {
+		if t.high == nil || high.Cmp(*t.high) < 0 {
+			t.high = &high
+		}
+	}
+	switch {
+	case t.L == nil:
+	case t.Kind == lure.FunctionTerm:
+		limit(exact.Int(t.class.Gain.Sign()))
+	default:
+		if limit(l.Sub(m)); t.M == nil && t.Beta == nil {
+			t.low = l.Neg()
+		}
+	}
+	if t.Beta != nil {
+		limit(exact.One().Quo(beta).Sub(m))
+	}
+	return t
+}
+
+// affine reports whether the class has only the members u = u* + Shift·y, and so needs no samples.
+func (t *term) affine() bool { return t.high != nil && t.high.IsZero() }
+
+// interpolable reports whether samples that obey the inequalities lie on a member of the
+// class. Each inequality alone is exact, but two together need not be (Ryu, Taylor,
+// Bergeling and Giselsson), unless cocoercivity implies the others or there is just one call.
+func (t *term) interpolable() bool {
+	onlyCocoercive := t.Beta != nil && t.class.Shift.IsZero() && t.high.Mul(exact.Rat(t.Beta)).Cmp(exact.One()) == 0
+	return len(t.class.Inequalities) == 1 || onlyCocoercive || len(t.samples) <= 2
+}
+
+// Interpolable reports whether the inequalities say all about the classes. If not, the
+// bracket may stay open, with only linear operators behind its lower end.
+func (p *Problem) Interpolable() bool {
+	for _, t := range p.terms {
+		if !t.interpolable() {
+			return false
+		}
+	}
+	return true
+}
+
+// stateInequalities adds the form of each inequality of each pair of the term's samples.
+func (p *Problem) stateInequalities(t *term) {
+	for _, rule := range t.class.Inequalities {
+		table, symmetric, negated := make([][]int, len(t.samples)), rule.Symmetric(), rule.Value.Neg()
+		for i, to := range t.samples {
+			table[i] = make([]int, len(t.samples))
+			for j, from := range t.samples {
+				if j < i && symmetric {
+					table[i][j] = table[j][i]
+				}
+				if j == i || j < i && symmetric {
+					continue
+				}
+				vectors := [...]difference{lmi.DeltaY: {to.y, from.y}, lmi.DeltaP: {to.p, from.p}, lmi.BaseP: {plus: from.p}}
+				f := form{products: make([]product, 0, len(rule.Products))}
+				for _, q := range rule.Products {
+					f.addProduct(q.Weight, vectors[q.U], vectors[q.V])
+				}
+				f.addValue(rule.Value, to.y)
+				f.addValue(negated, from.y)
+				table[i][j], p.forms = len(p.forms), append(p.forms, f)
+			}
+		}
+		t.pairs = append(t.pairs, table)
+	}
+}
+
+// eachPair visits the form of every inequality of the term once.
+func (t *term) eachPair(visit func(rule, i, j, k int)) {
+	for rule, table := range t.pairs {
+		for i, row := range table {
+			for j, k := range row {
+				if i < j || i > j && k != table[j][i] {
+					visit(rule, i, j, k)
+				}
+			}
+		}
+	}
+}
+
+func (f *form) addProduct(weight exact.Number, u, v difference) {
+	if !weight.IsZero() && u.plus != u.minus && v.plus != v.minus {
+		f.products = append(f.products, product{weight, u, v})
+	}
+}
+
+func (f *form) addValue(weight exact.Number, at int) {
+	if !weight.IsZero() && at != 0 {
+		f.values = append(f.values, weightedValue{weight, at})
+	}
+}
+
+// expand visits the inner products of single vectors that the product is a sum of.
+func (q product) expand(visit func(a, b int, positive bool)) {
+	for i, a := range [2]int{q.u.plus, q.u.minus} {
+		for j, b := range [2]int{q.v.plus, q.v.minus} {
+			if a != 0 && b != 0 {
+				visit(a, b, i == j)
+			}
+		}
+	}
+}
+
+// quadratic returns the sum of the form's products, given the inner products of the vectors.
+func (f form) quadratic(inner func(a, b int) exact.Number) (total exact.Number) {
+	for _, q := range f.products {
+		var sum exact.Number
+		q.expand(func(a, b int, positive bool) {
+			if positive {
+				sum = sum.Add(inner(a, b))
+			} else {
+				sum = sum.Sub(inner(a, b))
+			}
+		})
+		total = total.Add(q.weight.Mul(sum))
+	}
+	return total
+}
+
+// linear returns the sum of the form's values.
+func (f form) linear(value func(at int) exact.Number) (total exact.Number) {
+	for _, v := range f.values {
+		total = total.Add(v.weight.Mul(value(v.at)))
+	}
+	return total
+}
+
+// above returns what is asked for a value of the measure, rounded up.
+func (p *Problem) above(x exact.Number) float64 {
+	if p.squared {
+		return x.RootAbove()
+	}
+	return x.FloatAbove()
+}
+
+// below returns what is asked for a value of the measure, rounded down.
+func (p *Problem) below(x exact.Number) float64 {
+	if p.squared {
+		return x.RootBelow()
+	}
+	return min(x.FloatBelow(), math.MaxFloat64)
+}

@@ -1,0 +1,180 @@
+package pep
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+)
+
+// Witness is a run on members of the classes: a linear one, or a vector for each signal.
+// With vectors, the values of the functions are the greatest that obey the inequalities
+// and the ceilings.
+type Witness struct {
+	Linear   *Linear      `json:"linear,omitempty"`
+	Vectors  exact.Matrix `json:"vectors,omitempty"`
+	Ceilings []Ceiling    `json:"ceilings,omitempty"`
+}
+
+// Ceiling limits the value h at a sample, where a greater one would lessen measure/given.
+type Ceiling struct {
+	Term   int          `json:"term"`
+	Sample int          `json:"sample"`
+	Value  exact.Number `json:"value"`
+}
+
+// attained is a witness that has passed the exact check.
+type attained struct {
+	witness        Witness
+	signals        exact.Matrix
+	value          func(at int) exact.Number
+	given, measure exact.Number
+}
+
+// unbounded reports whether every multiple of the run has given ≤ 0, while the measure grows.
+func (a *attained) unbounded() bool { return a.given.Sign() <= 0 && a.measure.Sign() > 0 }
+
+// ratio returns measure/given, or 0, which the run that stays at the solution attains.
+func (a *attained) ratio() exact.Number {
+	if a.given.Sign() <= 0 || a.measure.Sign() <= 0 {
+		return exact.Number{}
+	}
+	return a.measure.Quo(a.given)
+}
+
+// Attains returns the lower bound that the witness shows, rounded down, or why it shows
+// none. The bound is +Inf for a ray on which the measure grows without limit.
+func (p *Problem) Attains(w Witness) (float64, error) {
+	a, err := p.attain(w)
+	if err != nil {
+		return 0, err
+	}
+	return p.lower(a), nil
+}
+
+func (p *Problem) lower(a *attained) float64 {
+	if a.unbounded() {
+		return math.Inf(1)
+	}
+	return p.below(a.ratio())
+}
+
+func (p *Problem) attain(w Witness) (*attained, error) {
+	if w.Linear != nil {
+		if len(w.Vectors)+len(w.Ceilings) > 0 {
+			return nil, errors.New("a linear witness has no vectors or ceilings")
+		}
+		if err := p.checkLinear(*w.Linear); err != nil {
+			return nil, err
+		}
+		r := p.followExactly(*w.Linear, p.signals)
+		return &attained{w, r.signals(), r.value, r.evaluate(p.forms[bound]).Neg(), r.evaluate(p.forms[unit])}, nil
+	}
+	if len(w.Vectors) != p.signals || slices.ContainsFunc(w.Vectors, func(v []exact.Number) bool { return len(v) != len(w.Vectors[0]) }) {
+		return nil, fmt.Errorf("the run needs %d vectors of one length", p.signals)
+	}
+	for _, c := range w.Ceilings {
+		if c.Term < 0 || c.Term >= len(p.terms) || c.Sample < 1 || c.Sample >= len(p.terms[c.Term].samples) {
+			return nil, fmt.Errorf("a ceiling is on sample %d of term %d, which does not exist", c.Sample, c.Term)
+		}
+	}
+	if !p.Interpolable() {
+		return nil, errors.New("vectors need not lie on an operator of two classes, so the witness must be linear")
+	}
+	a := p.realise(p.quadratics(w.Vectors), w.Ceilings)
+	if a == nil {
+		return nil, errors.New("the vectors break an inequality, whatever the values")
+	}
+	a.witness, a.signals = w, w.Vectors
+	return a, nil
+}
+
+// quadratics returns the sum of the products of each form, given a vector for each signal.
+func (p *Problem) quadratics(signals exact.Matrix) lmi.Form {
+	inner, sums := p.vectors.Times(signals).InnerProducts(), make(lmi.Form, len(p.forms))
+	for k, f := range p.forms {
+		sums[k] = f.quadratic(inner)
+	}
+	return exact.OverOneDenominator(sums)
+}
+
+// realise returns the values, given and the measure that go with the sums of each form's
+// products, or nil if an inequality cannot be met.
+func (p *Problem) realise(sums lmi.Form, ceilings []Ceiling) *attained {
+	for k, f := range p.forms {
+		if k >= firstInequality && len(f.values) == 0 && sums[k].Sign() < 0 {
+			return nil
+		}
+	}
+	values := make([]exact.Number, len(p.vectors))
+	for index, t := range p.terms {
+		if !t.class.HasValues() {
+			continue
+		}
+		h := make([]exact.Number, len(t.samples))
+		for j, k := range t.pairs[0][0][1:] {
+			h[j+1] = sums[k]
+		}
+		for _, c := range ceilings {
+			if c.Term == index && c.Value.Cmp(h[c.Sample]) < 0 {
+				h[c.Sample] = c.Value
+			}
+		}
+		if !relax(h, t.pairs[0], sums) {
+			return nil
+		}
+		for j, s := range t.samples {
+			values[s.y] = h[j].Sub(h[0])
+		}
+	}
+	a := &attained{value: func(at int) exact.Number { return values[at] }}
+	a.given = sums[bound].Add(p.forms[bound].linear(a.value)).Neg()
+	a.measure = sums[unit].Add(p.forms[unit].linear(a.value))
+	return a
+}
+
+// relax lowers the values until h_j ≤ h_i + sums[pairs[i][j]] for all i and j, which is the
+// inequality of a function. These are shortest paths (Bellman and Ford), so it fails
+// exactly if some cycle is negative.
+func relax(h []exact.Number, pairs [][]int, sums lmi.Form) bool {
+	n := len(h)
+	stale, parent := slices.Repeat([]bool{true}, n), slices.Repeat([]int{-1}, n)
+	for pass := 0; slices.Contains(stale, true); pass++ {
+		for place := range n {
+			i := place
+			if pass%2 == 1 {
+				i = n - 1 - place
+			}
+			if !stale[i] {
+				continue
+			}
+			stale[i] = false
+			for j, k := range pairs[i] {
+				if j == i {
+					continue
+				}
+				if limit := h[i].Add(sums[k]); limit.Cmp(h[j]) < 0 {
+					h[j], stale[j], parent[j] = limit, true, i
+				}
+			}
+		}
+		if pass > n || hasCycle(parent) {
+			return false
+		}
+	}
+	return true
+}
+
+func hasCycle(parent []int) bool {
+	for i := range parent {
+		for steps := 0; i >= 0; i, steps = parent[i], steps+1 {
+			if steps > len(parent) {
+				return true
+			}
+		}
+	}
+	return false
+}
