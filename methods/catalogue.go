@@ -9,6 +9,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods/internal/language"
 )
 
 // Entry describes one method of the catalogue.
@@ -17,7 +18,9 @@ type Entry struct {
 	Keys    []string // the settings that it accepts
 	Summary string
 	Source  string
+	// A method is made by Go code, or else from its equations.
 	build   func(Setup, settings) (Method, error)
+	program *language.Program
 }
 
 // Setup is what a method of the catalogue is tuned for. Most methods need only
@@ -53,30 +56,38 @@ func Catalogue() []Entry {
 		averaging  = "Dieuleveut, Flammarion and Bach 2017"
 	)
 	weighted := []string{"restart", "p", "scale"}
-	return []Entry{
-		{"gm", []string{"alpha"}, "gradient method, step alpha (default 1/L)", "Cauchy 1847", buildGradient},
-		{"gm-fast", nil, "gradient method, step 2/(L+m)", "Polyak 1987", fromClass(GradientFast)},
-		{"hb", nil, "heavy ball, tuned for quadratics", "Polyak 1964", fromClass(HeavyBall)},
-		{"fgm", nil, "fast gradient method", "Nesterov 2004", fromClass(FastGradient)},
-		{"tmm", nil, "triple momentum method", "Van Scoy, Freeman and Lynch 2018", fromClass(TripleMomentum)},
-		{"rmm", []string{"nu", "rho"}, "robust momentum method, from its margin nu or its rate rho", "Cyrus, Hu, Van Scoy and Lessard 2018", buildRobustMomentum},
-		{"ram", []string{"rho"}, "robust accelerated method with rate rho", tradeOff, fromRate(RobustAccelerated)},
-		{"rhb", []string{"rho"}, "robust heavy ball, with rate rho on quadratics", tradeOff, fromRate(RobustHeavyBall)},
-		{"momentum", []string{"alpha", "beta", "gamma"}, "any member of the momentum family (beta and gamma default to 0)", "Lessard, Recht and Packard 2016", buildMomentum},
-		{"agd", weighted, "accelerated gradient descent; restart=1 or 2 slows down under noise", "Nesterov 1983", fromWeights(AGD)},
-		{"agd+", weighted, "accelerated dual averaging, with weights scale·(k+1)/2 or scale·k^p", noisy, fromWeights(AGDPlus)},
-		{"axgd", weighted, "accelerated extra-gradient descent, two gradients a step", "Diakonikolas and Orecchia 2018", fromWeights(AXGD)},
-		{"to-agd+", []string{"variance", "omega"}, "agd+ with weights scaled for the horizon and the noise (variance=1 if that is unknown)", noisy, buildTunedAGDPlus},
-		{"mu-agd+", []string{"ratio", "p", "cap"}, "agd+ for m > 0, with a constant ratio a/A or weights k^p (cap=1 keeps a/A ≤ √(m/L))", noisy, buildStrongAGDPlus},
-		{"primal-dual", nil, "fast gradient method that bounds its own gap", principles, fromClass(PrimalDual)},
-		{"monotone", nil, "primal-dual, or a gradient step where that is better", principles, fromClass(Monotone)},
-		{"regularized", []string{"eps", "distance"}, "primal-dual on f plus a weak quadratic, for accuracy eps when m = 0", principles, buildRegularized},
-		{"avsgd", []string{"gamma"}, "averaged SGD, step gamma (default 1/tr Σ, or 1/L)", "Polyak and Juditsky 1992", buildAveragedSGD},
-		{"accsgd", []string{"gamma", "c"}, "accelerated SGD, momentum 1 − c/k (default c = 3)", averaging, buildAcceleratedSGD},
-		{"avaccsgd", []string{"gamma", "delta", "regularized"}, "averaged accelerated SGD, momentum delta (default 1); regularized=1 adds a ridge for the horizon", averaging, buildAveragedAcceleratedSGD},
-		{"ogm", nil, "optimized gradient method: the least worst-case gap at the horizon", "Kim and Fessler 2016", buildOptimizedGradient},
-		{"item", nil, "information-theoretic exact method: the least worst-case distance", "Taylor and Drori 2021", fromClass(InformationTheoretic)},
+	built := func(name string, keys []string, summary, source string, build func(Setup, settings) (Method, error)) Entry {
+		return Entry{Name: name, Keys: keys, Summary: summary, Source: source, build: build}
 	}
+	entries := []Entry{
+		built("gm", []string{"alpha"}, "gradient method, step alpha (default 1/L)", "Cauchy 1847", buildGradient),
+		built("gm-fast", nil, "gradient method, step 2/(L+m)", "Polyak 1987", fromClass(GradientFast)),
+		built("hb", nil, "heavy ball, tuned for quadratics", "Polyak 1964", fromClass(HeavyBall)),
+		built("fgm", nil, "fast gradient method", "Nesterov 2004", fromClass(FastGradient)),
+		built("tmm", nil, "triple momentum method", "Van Scoy, Freeman and Lynch 2018", fromClass(TripleMomentum)),
+		built("rmm", []string{"nu", "rho"}, "robust momentum method, from its margin nu or its rate rho", "Cyrus, Hu, Van Scoy and Lessard 2018", buildRobustMomentum),
+		built("ram", []string{"rho"}, "robust accelerated method with rate rho", tradeOff, fromRate(RobustAccelerated)),
+		built("rhb", []string{"rho"}, "robust heavy ball, with rate rho on quadratics", tradeOff, fromRate(RobustHeavyBall)),
+		built("momentum", []string{"alpha", "beta", "gamma"}, "any member of the momentum family (beta and gamma default to 0)", "Lessard, Recht and Packard 2016", buildMomentum),
+		built("agd", weighted, "accelerated gradient descent; restart=1 or 2 slows down under noise", "Nesterov 1983", fromWeights(AGD)),
+		built("agd+", weighted, "accelerated dual averaging, with weights scale·(k+1)/2 or scale·k^p", noisy, fromWeights(AGDPlus)),
+		built("axgd", weighted, "accelerated extra-gradient descent, two gradients a step", "Diakonikolas and Orecchia 2018", fromWeights(AXGD)),
+		built("to-agd+", []string{"variance", "omega"}, "agd+ with weights scaled for the horizon and the noise (variance=1 if that is unknown)", noisy, buildTunedAGDPlus),
+		built("mu-agd+", []string{"ratio", "p", "cap"}, "agd+ for m > 0, with a constant ratio a/A or weights k^p (cap=1 keeps a/A ≤ √(m/L))", noisy, buildStrongAGDPlus),
+		built("primal-dual", nil, "fast gradient method that bounds its own gap", principles, fromClass(PrimalDual)),
+		built("monotone", nil, "primal-dual, or a gradient step where that is better", principles, fromClass(Monotone)),
+		built("regularized", []string{"eps", "distance"}, "primal-dual on f plus a weak quadratic, for accuracy eps when m = 0", principles, buildRegularized),
+		built("avsgd", []string{"gamma"}, "averaged SGD, step gamma (default 1/tr Σ, or 1/L)", "Polyak and Juditsky 1992", buildAveragedSGD),
+		built("accsgd", []string{"gamma", "c"}, "accelerated SGD, momentum 1 − c/k (default c = 3)", averaging, buildAcceleratedSGD),
+		built("avaccsgd", []string{"gamma", "delta", "regularized"}, "averaged accelerated SGD, momentum delta (default 1); regularized=1 adds a ridge for the horizon", averaging, buildAveragedAcceleratedSGD),
+		built("ogm", nil, "optimized gradient method: the least worst-case gap at the horizon", "Kim and Fessler 2016", buildOptimizedGradient),
+		built("item", nil, "information-theoretic exact method: the least worst-case distance", "Taylor and Drori 2021", fromClass(InformationTheoretic)),
+	}
+	for _, entry := range textEntries() {
+		entry.Keys = entry.program.Parameters()
+		entries = append(entries, entry)
+	}
+	return entries
 }
 
 // Lookup returns the entry with the given name, in any letter case, if it accepts
@@ -115,6 +126,9 @@ func New(name string, setup Setup, given ...Setting) (Method, error) {
 	entry, err := Lookup(name, keys...)
 	if err != nil {
 		return Method{}, err
+	}
+	if entry.program != nil {
+		return fromEquations(entry.Name, entry.program, setup, given)
 	}
 	method, err := entry.build(setup, given)
 	if err != nil {

@@ -19,6 +19,7 @@ type Method struct {
 	momentum *Parameters
 	rate     *float64
 	bounds   func(Conditions) []Bound
+	typed    *typed // nil unless it was made from equations
 }
 
 // Additions are the parts of a method that are not linear, and what it can certify
@@ -66,6 +67,7 @@ const iteratePoint, queryPoint, outputPoint = "x", "y", "output"
 // Point names the point that the method reports, at which a horizon and a simulation
 // measure it: "x" for its iterate, which is its first state; "y" for the point of its next
 // gradient; "z" for the second sequence of item; "mean"; or "output" for a row of the user's.
+// Equations report the name in their output line.
 func (m Method) Point() string { return m.point }
 
 // Name returns the method's spec, such as "rmm:nu=0.5", or a custom method's name.
@@ -74,9 +76,15 @@ func (m Method) Name() string { return m.name }
 // System returns the constant system (A, B, C), or nil if the method has none.
 func (m Method) System() *lure.System { return m.system }
 
-// Schedule returns the time-varying form, which every method has. It is the whole
-// method only if [Method.Linear] says so.
-func (m Method) Schedule() *lure.Schedule { return m.schedule }
+// Schedule returns the time-varying form, which is the whole method only if
+// [Method.Linear] says so. Equations have one only if they make one call, a gradient,
+// and it is rounded: [Method.Iteration] is their exact form.
+func (m Method) Schedule() *lure.Schedule {
+	if m.typed != nil {
+		return m.typed.schedule()
+	}
+	return m.schedule
+}
 
 // Linear reports whether the method is its schedule and no more: it neither
 // restarts nor compares values of f.
@@ -91,6 +99,9 @@ func (m Method) Additions() Additions {
 
 // Parameters returns α, β and γ, if the method is of the momentum family.
 func (m Method) Parameters() (p Parameters, ok bool) {
+	if m.typed != nil && m.system != nil {
+		return momentumForm(m.system)
+	}
 	if m.momentum == nil {
 		return Parameters{}, false
 	}

@@ -2,19 +2,18 @@ package methods
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/methods/internal/language"
 )
 
 // maxMethodFile is the largest method file, in bytes.
 const maxMethodFile = 64 << 20
 
-// Parse returns the method that a spec names, as the flag -method does: one of the
-// catalogue, such as "rmm:nu=0.5", tuned for setup, or the one in a file.
+// Parse returns the method that a spec names, as the flag -method does, tuned for setup.
+// A spec is a name of the catalogue or the path of a file, either with settings, as in
+// "rmm:nu=0.5" and "qhm.lure:nu=0.9"; or the equations themselves, as in "x = x - grad(x)/L".
 func Parse(spec string, setup Setup) (Method, error) {
 	family, err := ParseFamily(spec)
 	if err != nil {
@@ -26,9 +25,11 @@ func Parse(spec string, setup Setup) (Method, error) {
 // Family is a spec that has been read, but not yet tuned for a class. Its settings may
 // be lists. It never changes once made, and is safe to share between goroutines.
 type Family struct {
-	name string
-	axes []Axis
-	file *Method // nil unless it is a file of matrices
+	name    string
+	axes    []Axis
+	builtIn bool
+	program *language.Program // nil unless it is typed as equations
+	file    *Method           // nil unless it is a file of matrices
 }
 
 // Axis is a setting of a spec, with the one or more values that were typed for it.
@@ -40,9 +41,19 @@ type Axis struct {
 // ParseFamily reads a spec whose values may be lists, such as
 // "momentum:alpha=0.01:0.1:10,beta=0.1,0.2".
 func ParseFamily(spec string) (Family, error) {
-	if isFile(spec) {
-		method, err := readMethod(spec)
-		return Family{name: method.Name(), file: &method}, err
+	if path, settings, ok := cutFile(spec); ok {
+		family, err := readFamily(path)
+		if err != nil {
+			return Family{}, err
+		}
+		return family.with(settings)
+	}
+	if text, settings, ok := cutEquations(spec); ok {
+		family, err := ParseEquations(shortName(text), text)
+		if err != nil {
+			return Family{}, err
+		}
+		return family.with(settings)
 	}
 	typed, err := input.ParseSpec(spec)
 	if err != nil {
@@ -52,28 +63,131 @@ func ParseFamily(spec string) (Family, error) {
 	if err != nil {
 		return Family{}, err
 	}
-	family := Family{name: entry.Name}
+	return Family{name: entry.Name, builtIn: true, program: entry.program}.withAxes(typed)
+}
+
+// with adds the settings of a user's own method, which are empty or begin with a colon.
+func (f Family) with(settings string) (Family, error) {
+	if settings == "" {
+		return f, nil
+	}
+	if f.file != nil {
+		return Family{}, fmt.Errorf("%s is a file of matrices, which takes no settings: lure show prints it as equations, to which you can add param lines", f.name)
+	}
+	typed, err := input.ParseSpec("name" + settings)
+	if err != nil {
+		return Family{}, fmt.Errorf("the settings %.60q of %s are malformed: write :key=value,key=value, each key once", settings, f.name)
+	}
+	typed.Name = f.name
+	if f, err = f.withAxes(typed); err != nil {
+		return Family{}, err
+	}
+	_, err = exactSettings(f.name, f.program, f.anyPoint())
+	return f, err
+}
+
+func (f Family) withAxes(typed input.Spec) (Family, error) {
 	for _, key := range typed.Keys() {
 		values, err := typed.List(key)
 		if err != nil {
 			return Family{}, err
 		}
-		family.axes = append(family.axes, Axis{key, values})
+		f.axes = append(f.axes, Axis{language.Key(key), values})
 	}
-	return family, nil
+	return f, nil
+}
+
+// anyPoint returns the first value of each setting.
+func (f Family) anyPoint() []Setting {
+	point := make([]Setting, len(f.axes))
+	for i, axis := range f.axes {
+		point[i] = Setting{axis.Key, axis.Values[0]}
+	}
+	return point
 }
 
 // Name returns the name without the settings.
 func (f Family) Name() string { return f.name }
 
 // BuiltIn reports whether the family is one of the catalogue.
-func (f Family) BuiltIn() bool { return f.file == nil }
+func (f Family) BuiltIn() bool { return f.builtIn }
 
 // Axes returns the settings of the spec in the order typed. They must not be changed.
 func (f Family) Axes() []Axis { return f.axes }
 
+// Equations returns the text of a family that is typed as equations, and is otherwise empty.
+func (f Family) Equations() string {
+	if f.program == nil {
+		return ""
+	}
+	return f.program.Text(nil)
+}
+
+// Uses reports whether the method or its problem depends on m and on L. Only equations
+// can do without either. What is not used may be 0 in a [Setup].
+func (f Family) Uses() (m, l bool) {
+	if f.program == nil {
+		return true, true
+	}
+	values, err := exactSettings(f.name, f.program, f.anyPoint())
+	if err != nil { // Member reports it
+		return false, false
+	}
+	m, l, _ = f.program.Uses(values)
+	return m, l
+}
+
+// Warnings returns what is allowed in the user's file or equations, but may be a mistake.
+func (f Family) Warnings() (warnings []string) {
+	warn := func(format string, x float64) {
+		if x != 0 {
+			warnings = append(warnings, f.name+": "+fmt.Sprintf(format, x))
+		}
+	}
+	switch {
+	case f.program != nil:
+		for _, warning := range f.program.Warnings() {
+			warnings = append(warnings, f.name+": "+warning)
+		}
+	case f.file != nil:
+		if system := f.file.System(); system != nil {
+			warn("rounding had moved the pole off 1, so one entry of A was changed by %.2g; results are for the changed A", system.Adjustment())
+		}
+		warn(`rounding makes a run from x* stray from it by %.2g·x*; a horizon is for the method with that removed (a string such as "1.1" is exact)`, f.file.Schedule().Drift())
+	}
+	return warnings
+}
+
+// Range is a parameter of a method's equations with the interval in which a design
+// searches. Value is its setting, or else its default.
+type Range struct {
+	Key              string
+	Value, Low, High float64
+}
+
+// Ranges returns the parameters for which the equations give a range, at the setup.
+func (f Family) Ranges(setup Setup) ([]Range, error) {
+	if f.program == nil {
+		return nil, nil
+	}
+	b, err := binding(f.name, f.program, setup, f.anyPoint())
+	if err != nil {
+		return nil, err
+	}
+	found, err := f.program.Ranges(b)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.name, err)
+	}
+	ranges := make([]Range, len(found))
+	for i, r := range found {
+		ranges[i] = Range(r)
+	}
+	return ranges, nil
+}
+
 // Member returns the method tuned for setup. The given settings add to those of the
-// spec or replace them, and must choose a value for each of its lists.
+// spec or replace them, and must choose a value for each of its lists. Equations take a
+// setting as the short decimal or fraction that it is nearest to, so 0.1 is 1/10.
 func (f Family) Member(setup Setup, given ...Setting) (Method, error) {
 	chosen := settings(slices.Clip(given))
 	for _, axis := range f.axes {
@@ -86,35 +200,12 @@ func (f Family) Member(setup Setup, given ...Setting) (Method, error) {
 		chosen = append(chosen, Setting{axis.Key, axis.Values[0]})
 	}
 	switch {
+	case f.program != nil:
+		return fromEquations(f.name, f.program, setup, chosen)
 	case f.file == nil:
 		return New(f.name, setup, chosen...)
 	case len(chosen) > 0:
 		return Method{}, fmt.Errorf("%s has no setting %.40q: it takes none", f.name, chosen[0].Key)
 	}
 	return *f.file, nil
-}
-
-// isFile lets the catalogue win, so that a stray file called "fgm" changes nothing.
-func isFile(text string) bool {
-	name, _, _ := strings.Cut(text, ":")
-	if strings.EqualFold(filepath.Ext(text), ".json") || text == "-" {
-		return true
-	}
-	if _, err := Lookup(input.Normal(name)); err == nil {
-		return false
-	}
-	_, err := os.Stat(text)
-	return err == nil || strings.ContainsAny(name, `/\`) && !strings.Contains(name, "=")
-}
-
-func readMethod(path string) (Method, error) {
-	text, err := input.ReadText(path, maxMethodFile)
-	if err != nil {
-		return Method{}, err
-	}
-	method, err := Decode(path, text)
-	if err != nil {
-		return Method{}, fmt.Errorf("%s: %w", path, err)
-	}
-	return method, nil
 }

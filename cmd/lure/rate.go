@@ -60,11 +60,11 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
-	tunedFor, err := classFlags.Get()
+	family, err := spec.Read(*methodSpec, stderr)
 	if err != nil {
 		return err
 	}
-	family, err := spec.Read(*methodSpec, stderr)
+	tunedFor, err := spec.Class(classFlags, family)
 	if err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 		return err
 	}
 	claim := analysis.Claim{System: method.System(), Delta: *delta}
-	if claim.Class, err = checkFlags.Get(tunedFor); err != nil {
+	if claim.Class, err = checkFlags.Get(method.Class(tunedFor)); err != nil {
 		return err
 	}
 

@@ -46,11 +46,11 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
-	tunedFor, err := classFlags.Get()
+	family, err := spec.Read(*methodSpec, stderr)
 	if err != nil {
 		return err
 	}
-	family, err := spec.Read(*methodSpec, stderr)
+	tunedFor, err := spec.Class(classFlags, family)
 	if err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	if err != nil {
 		return err
 	}
-	class, err := checkFlags.Get(tunedFor)
+	class, err := checkFlags.Get(method.Class(tunedFor))
 	if err != nil {
 		return err
 	}

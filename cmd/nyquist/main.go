@@ -34,8 +34,8 @@ var help = cli.Help{
 		"nyquist -m 2 -L 50 -method mine.json -csv curves.csv",
 	},
 	Notes: "zames-falb has the weight g = ρ and sector has g = 0; combined takes the best g between them, as the LMI of lure rate does.\n" +
-		"A rate is marginal when G̃(ρz) has a pole on the unit circle. Rates up to 1e-10·(1 − ρ) + 1e-15 above it are then\n" +
-		"tried too, and the one that passes the exact test is shown. No other rate is called certified.",
+		"A rate is marginal when G̃(ρz) has a pole on the unit circle. It is then certified if the exact test passes\n" +
+		"at a rate at most 1e-10·(1 − ρ) + 1e-15 above it, which the JSON gives as upper.",
 }
 
 func main() { cli.Main(help.Name, run) }
@@ -54,15 +54,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
-	class, err := classFlags.Get()
-	if err != nil {
-		return err
-	}
 	constraint, err := nyquist.ParseConstraint(*constraintName)
 	if err != nil {
 		return cli.Usage(err)
 	}
-	chosen, err := chooseMethods(*specs, *margins, class, stderr)
+	chosen, class, err := chooseMethods(*specs, *margins, classFlags, stderr)
 	if err != nil {
 		return err
 	}
@@ -90,11 +86,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	return s.report(flags.Report())
 }
 
-func chooseMethods(specs, margins []string, class lure.Class, stderr io.Writer) ([]methods.Method, error) {
+func chooseMethods(specs, margins []string, flags *cli.ClassFlags, stderr io.Writer) (chosen []methods.Method, class lure.Class, err error) {
 	for _, text := range margins {
 		list, err := input.List(text)
 		if err != nil {
-			return nil, cli.Usagef("-nu: %w", err)
+			return nil, class, cli.Usagef("-nu: %w", err)
 		}
 		for _, nu := range list {
 			specs = append(specs, fmt.Sprint("rmm:nu=", nu))
@@ -102,16 +98,29 @@ func chooseMethods(specs, margins []string, class lure.Class, stderr io.Writer) 
 	}
 	switch {
 	case len(specs) == 0:
-		return nil, cli.Usagef("no method is given: add -method SPEC, such as -method fgm, or -nu V for the Robust Momentum Method")
+		return nil, class, cli.Usagef("no method is given: add -method SPEC, such as -method fgm, or -nu V for the Robust Momentum Method")
 	case len(specs) > maxMethods:
-		return nil, cli.Usagef("%d methods are given: at most %d are allowed", len(specs), maxMethods)
+		return nil, class, cli.Usagef("%d methods are given: at most %d are allowed", len(specs), maxMethods)
 	}
-	chosen := make([]methods.Method, len(specs))
+	families := make([]methods.Family, len(specs))
 	for i, text := range specs {
-		var err error
-		if chosen[i], err = spec.ConstantMethod(text, class, stderr); err != nil {
-			return nil, err
+		if families[i], err = spec.Read(text, stderr); err != nil {
+			return nil, class, err
 		}
 	}
-	return chosen, nil
+	tunedFor, err := spec.Class(flags, families...)
+	if err != nil {
+		return nil, class, err
+	}
+	for i, family := range families {
+		method, err := spec.Constant(family, tunedFor)
+		if err != nil {
+			return nil, class, fmt.Errorf("there is no Nyquist curve: %w", err)
+		}
+		if i > 0 && method.Class(tunedFor) != class {
+			return nil, class, cli.Usagef("%s is for %v, and %s for %v: one figure has one class, so draw them apart", chosen[0].Name(), class, method.Name(), method.Class(tunedFor))
+		}
+		chosen, class = append(chosen, method), method.Class(tunedFor)
+	}
+	return chosen, class, nil
 }

@@ -33,14 +33,19 @@ func (c *ClassFlags) Get() (lure.Class, error) { return c.get(lure.Class.Check) 
 // GetConvex returns the class, which may have m = 0.
 func (c *ClassFlags) GetConvex() (lure.Class, error) { return c.get(lure.Class.CheckConvex) }
 
-func (c *ClassFlags) get(check func(lure.Class) error) (lure.Class, error) {
+// Values returns κ, m and L, with nil for each that was not given.
+func (c *ClassFlags) Values() (kappa, m, l *float64) {
 	given := func(name string, x *float64) *float64 {
 		if c.flags.Given(name) {
 			return x
 		}
 		return nil
 	}
-	class, err := ClassOf(given("kappa", c.kappa), given("m", c.m), given("L", c.l))
+	return given("kappa", c.kappa), given("m", c.m), given("L", c.l)
+}
+
+func (c *ClassFlags) get(check func(lure.Class) error) (lure.Class, error) {
+	class, err := ClassOf(c.Values())
 	if err != nil {
 		return lure.Class{}, err
 	}

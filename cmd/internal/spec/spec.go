@@ -3,6 +3,7 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
@@ -17,44 +18,43 @@ func Read(text string, stderr io.Writer) (methods.Family, error) {
 	if err != nil {
 		return family, cli.Usage(err)
 	}
-	for _, warning := range Warnings(family) {
+	for _, warning := range family.Warnings() {
 		cli.Warn(stderr, warning)
 	}
 	return family, nil
 }
 
-// Warnings returns what a user should know of a method of their own.
-func Warnings(f methods.Family) []string {
-	if f.BuiltIn() {
-		return nil
+// Class returns the class that the flags give, for which the families are to be tuned.
+// It asks only for what they use, and leaves the rest 0. An analysis is on each member's
+// own Terms, or its Class.
+func Class(flags *cli.ClassFlags, families ...methods.Family) (lure.Class, error) {
+	var usesM, usesL bool
+	for _, f := range families {
+		m, l := f.Uses()
+		usesM, usesL = usesM || m, usesL || l
 	}
-	method, _ := f.Member(methods.Setup{})
-	var warnings []string
-	if system := method.System(); system != nil && system.Adjustment() != 0 {
-		warnings = append(warnings, fmt.Sprintf("%s: rounding had moved the pole off 1, so one entry of A was changed by %.2g; results are for the changed A", f.Name(), system.Adjustment()))
+	kappa, m, l := flags.Values()
+	return ClassOf(kappa, m, l, usesM, usesL)
+}
+
+// ClassOf is Class for values, of which nil is one that was not given.
+func ClassOf(kappa, m, l *float64, usesM, usesL bool) (lure.Class, error) {
+	switch {
+	case usesM && usesL, kappa != nil, m != nil && l != nil:
+		class, err := cli.ClassOf(kappa, m, l)
+		return class, cmp.Or(err, cli.Usage(class.CheckConvex()))
+	case usesM && m == nil:
+		return lure.Class{}, cli.Usagef("the method uses m, which is missing: give -m")
+	case usesL && l == nil:
+		return lure.Class{}, cli.Usagef("the method uses L, which is missing: give -L")
 	}
-	if schedule := method.Schedule(); schedule != nil && schedule.Drift() != 0 {
-		warnings = append(warnings, fmt.Sprintf(`%s: rounding makes a run from x* stray from it by %.2g·x*; a horizon is for the method with that removed (a string such as "1.1" is exact)`, f.Name(), schedule.Drift()))
-	}
-	return warnings
+	return lure.Class{M: *cmp.Or(m, new(float64)), L: *cmp.Or(l, new(float64))}, nil
 }
 
 // Method is methods.Parse, whose errors are the user's.
 func Method(text string, setup methods.Setup) (methods.Method, error) {
 	method, err := methods.Parse(text, setup)
 	return method, cli.Usage(err)
-}
-
-// Methods is Method for each value of a repeated flag.
-func Methods(texts []string, setup methods.Setup) ([]methods.Method, error) {
-	all := make([]methods.Method, len(texts))
-	for i, text := range texts {
-		var err error
-		if all[i], err = Method(text, setup); err != nil {
-			return nil, err
-		}
-	}
-	return all, nil
 }
 
 // ConstantMethod is Read followed by Constant.
@@ -66,25 +66,54 @@ func ConstantMethod(text string, class lure.Class, stderr io.Writer) (methods.Me
 	return Constant(family, class)
 }
 
-// Constant returns the family's member with the given settings, if it has a constant system.
-func Constant(f methods.Family, class lure.Class, settings ...methods.Setting) (methods.Method, error) {
+// Rated returns the family's member with the given settings, if it is constant: it then
+// has a System, or a Model, or both.
+func Rated(f methods.Family, class lure.Class, settings ...methods.Setting) (methods.Method, error) {
 	// A method that needs these is not constant, and is to be told so.
-	method, err := f.Member(methods.Setup{Class: class, Steps: 1, Distance: 1}, settings...)
+	method, err := f.Member(methods.Setup{Class: class, Steps: 10, Distance: 1}, settings...)
+	if err != nil {
+		return method, cli.Usage(err)
+	}
+	switch err := method.CheckConstant(); {
+	case err == nil:
+		return method, nil
+	case method.Linear():
+		return method, cli.Usagef("%w: lure horizon gives its worst case after N steps", err)
+	default:
+		return method, cli.Usagef("%w: run it with lure simulate (lure horizon analyses linear methods that vary in time)", err)
+	}
+}
+
+// Constant is Rated for an analysis of one gradient of one function. The member has a
+// System, and its Class has m > 0.
+func Constant(f methods.Family, class lure.Class, settings ...methods.Setting) (methods.Method, error) {
+	if err := class.Check(); err != nil && f.Equations() == "" {
+		return methods.Method{}, cli.Usage(err)
+	}
+	method, err := Rated(f, class, settings...)
 	switch {
 	case err != nil:
-		return method, cli.Usage(err)
-	case !method.Linear():
-		return method, cli.Usagef("%s is not a linear method, so it has no constant (A, B, C): run it with lure simulate (lure horizon analyses linear methods that vary in time)", method.Name())
+		return method, err
 	case method.System() == nil:
-		return method, cli.Usagef("%s varies in time, so it has no constant (A, B, C): lure horizon gives its worst case after N steps", method.Name())
+		return method, cli.Usagef("%s %s, and this analysis is for one gradient a step: lure rate and lure horizon give its worst case, and lure simulate runs it, also with noise", method.Name(), calls(method.Model()))
 	}
-	return method, nil
+	return method, cli.Usage(method.Class(class).Check())
+}
+
+func calls(model *lure.Model) string {
+	if model.Calls() > 1 {
+		return fmt.Sprintf("makes %d calls a step", model.Calls())
+	}
+	return "calls a prox or an operator"
 }
 
 // Linear returns the family's member for a finite horizon, from a start within 1 of the
 // minimiser, if it is a linear method.
 func Linear(f methods.Family, class lure.Class, steps int) (methods.Method, error) {
 	method, err := f.Member(methods.Setup{Class: class, Steps: steps, Distance: 1})
+	if method.Iteration() != nil {
+		return method, cli.Usagef("%s is typed as equations, which lure horizon does not take", method.Name())
+	}
 	shape := method
 	if err != nil { // a method that no class would help is to be told so
 		shape, _ = f.Member(methods.Setup{Class: lure.Class{M: 1, L: 2}, Steps: steps, Distance: 1})

@@ -72,7 +72,7 @@ func (p *Plan) readMethods() (err error) {
 		if err != nil {
 			return cli.Usage(err)
 		}
-		p.families, p.warnings = append(p.families, family), append(p.warnings, spec.Warnings(family)...)
+		p.families, p.warnings = append(p.families, family), append(p.warnings, family.Warnings()...)
 	}
 	return nil
 }
@@ -155,7 +155,9 @@ func (p *Plan) hash() string {
 	}
 	for _, family := range p.families {
 		fmt.Fprintf(h, "%q\n", family.Name())
-		if !family.BuiltIn() {
+		if text := family.Equations(); text != "" {
+			fmt.Fprintf(h, "%q\n", text)
+		} else if !family.BuiltIn() {
 			file, _ := family.Member(methods.Setup{}) // checkFamilies has made it
 			a, b, c := file.System().Rational()
 			fmt.Fprintln(h, a, b, c)
@@ -231,15 +233,13 @@ func gridPoint(axes []methods.Axis, i int) []methods.Setting {
 // Point returns the point with the given index, or why it is invalid.
 func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	at := p.locate(index)
-	class, err := cli.ClassOf(at.kappa, at.m, at.l)
-	if err != nil {
-		return analysis.SweepPoint{}, err
-	}
-	if err := cmp.Or(class.Check(), analysis.Options{Delta: at.delta}.Check()); err != nil {
+	usesM, usesL := at.family.Uses()
+	class, err := spec.ClassOf(at.kappa, at.m, at.l, usesM, usesL)
+	if err := cmp.Or(err, analysis.Options{Delta: at.delta}.Check()); err != nil {
 		return analysis.SweepPoint{}, err
 	}
 	method, err := spec.Constant(*at.family, class, at.settings...)
-	return analysis.SweepPoint{System: method.System(), Class: class, Delta: at.delta}, err
+	return analysis.SweepPoint{System: method.System(), Class: method.Class(class), Delta: at.delta}, err
 }
 
 // record returns the row of the table for a result.

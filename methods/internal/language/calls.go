@@ -1,0 +1,265 @@
+package language
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/lure"
+)
+
+var scalarFunctions = map[string]opcode{
+	"sqrt": opSqrt, "exp": opExp, "log": opLog, "abs": opAbs, "floor": opFloor, "cos": opCos, "sin": opSin,
+	"min": opMin, "max": opMax, "mod": opMod,
+}
+
+// callShapes shows how each function of vectors is called.
+var callShapes = map[string]string{
+	"grad": "grad(f, x)", "prox": "prox(g, step, x)", "project": "project(C, x)", "resolvent": "resolvent(A, step, x)",
+	"norm": "norm(v)", "dot": "dot(u, v)", "gap": "gap(x)",
+}
+
+func isFunction(text string) bool {
+	_, scalar := scalarFunctions[text]
+	return scalar || callShapes[text] != ""
+}
+
+// namesTerm reports whether e is a call whose first argument stands for a term.
+func namesTerm(e *expr) bool {
+	return e.operator == "call" && len(e.args) > 1 && e.args[0].isVariable() &&
+		slices.Contains([]string{"grad", "prox", "project", "resolvent"}, e.name.text)
+}
+
+func (c *compiler) call(e *expr) value {
+	function := e.name.text
+	if code, ok := scalarFunctions[function]; ok {
+		return value{scalar: c.scalarCall(code, e)}
+	}
+	switch {
+	case !isFunction(function) && !c.isTerm(function):
+		c.failUnknownFunction(e.name)
+	case function == "norm" || function == "dot" || function == "gap":
+		return c.formCall(e)
+	case c.section == inDeclaration:
+		e.at.fail("%s is a scalar, so it cannot call a term: use a start line", c.section)
+	}
+	return value{kind: vectorValue, vector: c.oracle(e)}
+}
+
+func (c *compiler) failUnknownFunction(n *name) {
+	functions := slices.Concat(slices.Sorted(maps.Keys(callShapes)), slices.Sorted(maps.Keys(scalarFunctions)))
+	lower := strings.ToLower(n.text)
+	hint := input.DidYouMean(n.text, functions)
+	for _, guess := range [][2]string{{"grad", "grad"}, {"nabla", "grad"}, {"df", "grad"}, {"f'", "grad"}, {"prox", "prox"}, {"proj", "project"}} {
+		if strings.HasPrefix(lower, guess[0]) {
+			hint = " (did you mean " + callShapes[guess[1]] + "?)"
+		}
+	}
+	if hint == "" {
+		n.at.fail("%s is neither a function nor a term: declare an operator as in %[1]s in monotone(m) & lipschitz(L), or a factor as in param %[1]s = 0.5", n.typed)
+	}
+	n.at.fail("%s is neither a function nor a term%s: the functions are %s", n.typed, hint, strings.Join(functions, ", "))
+}
+
+func (c *compiler) scalarCall(code opcode, e *expr) ref {
+	switch count := len(e.args); {
+	case code < opAdd && count != 1:
+		e.at.fail("%s takes one argument, and has %d: write %[1]s(a), and decimals with a point", e.name.text, count)
+	case code >= opAdd && count < 2, code == opMod && count > 2:
+		e.at.fail("%s takes two arguments, and has %d: write %[1]s(a, b)", e.name.text, count)
+	}
+	what := "the argument of " + e.name.text
+	result := c.scalar(e.args[0], what)
+	if len(e.args) == 1 {
+		return c.apply(code, result, zero, e.at)
+	}
+	for _, arg := range e.args[1:] {
+		result = c.apply(code, result, c.scalar(arg, what), e.at)
+	}
+	return result
+}
+
+func (c *compiler) formCall(e *expr) value {
+	function := e.name.text
+	if c.section != inGiven && c.section != inMeasure {
+		e.at.fail("%s is for given and measure, not for %s: %s", function, c.section, onlyLinear)
+	}
+	if len(e.args) != strings.Count(callShapes[function], ",")+1 {
+		e.at.fail("%s has %d arguments: write %s", function, len(e.args), callShapes[function])
+	}
+	// A copy is never nil, which would mark a gap.
+	argument := func(i int) row { return append(row{}, c.vector(e.args[i], "the argument of "+function)...) }
+	u := argument(0)
+	switch function {
+	case "norm":
+		return value{kind: normValue, parts: []part{{one, u, u}}}
+	case "dot":
+		return value{kind: formValue, parts: []part{{one, u, argument(1)}}}
+	}
+	for _, t := range c.program.terms {
+		if t.kind == lure.OperatorTerm || t.kind == lure.MapTerm {
+			e.at.fail("%s has no values, so the problem has no gap: use a norm, such as norm(x - x_star)^2", t.name)
+		}
+	}
+	return value{kind: formValue, parts: []part{{one, u, nil}}}
+}
+
+// callOf shows how a term is called.
+func (c *compiler) callOf(text string) string {
+	i := slices.IndexFunc(c.program.terms, func(t term) bool { return t.name == text })
+	if i < 0 {
+		return "the body"
+	}
+	switch t := c.program.terms[i]; {
+	case t.kind == lure.SetTerm:
+		return "project(" + text + ", x)"
+	case t.kind == lure.FunctionTerm && t.l == nil:
+		return "prox(" + text + ", step, x)"
+	case t.kind == lure.FunctionTerm:
+		return "grad(" + text + ", x)"
+	case t.l == nil && t.beta == nil:
+		return "resolvent(" + text + ", step, x)"
+	}
+	return text + "(x)"
+}
+
+// termOf returns the term that a call is of, and its other arguments.
+func (c *compiler) termOf(e *expr) (index int, args []*expr) {
+	function, terms := e.name.text, c.program.terms
+	find := func(text string) int { return slices.IndexFunc(terms, func(t term) bool { return t.name == text }) }
+	switch {
+	case c.isTerm(function):
+		return find(function), e.args
+	case namesTerm(e) && c.isTerm(e.args[0].name.text):
+		return find(e.args[0].name.text), e.args[1:]
+	case function == "grad" && len(e.args) == 1 && len(terms) == 1:
+		return 0, e.args
+	case function == "grad" && len(e.args) == 1:
+		e.at.fail("there are %d terms, so grad must name one: write grad(%s, x)", len(terms), terms[0].name)
+	case namesTerm(e) && !c.known(e.args[0].name.text):
+		class := map[string]string{"grad": "F(m, L)", "prox": "convex", "project": "sets", "resolvent": "monotone"}[function]
+		e.args[0].at.fail("%s is not a term: declare it as in %[1]s in %s, and give each other term its line too", e.args[0].name.typed, class)
+	}
+	panic(e.at.mistake("the first argument of %s must name a term: write %s", function, callShapes[function]))
+}
+
+// oracle compiles a call of a term. The same call, typed again, is made once.
+func (c *compiler) oracle(e *expr) row {
+	index, args := c.termOf(e)
+	function, t, b := e.name.text, c.program.terms[index], c.block
+	call, count := oracleCall{term: index, at: e.at}, 1
+	var fits bool
+	switch function {
+	case "grad":
+		call.direct, fits = true, t.kind == lure.FunctionTerm || t.kind == lure.SetTerm
+	case "project":
+		call.step, fits = one, t.kind == lure.SetTerm
+	case "prox", "resolvent":
+		count, fits = 2, t.kind != lure.MapTerm
+	default:
+		if call.direct, fits = true, t.kind == lure.OperatorTerm || t.kind == lure.MapTerm; !fits {
+			e.at.fail("a method cannot use the values of %s: call it as in %s, and write gap(x) in given and measure", t.name, c.callOf(t.name))
+		}
+	}
+	if !fits {
+		e.at.fail("%s does not apply to %s, whose kind is %s: call it as in %s", function, t.name, t.kind, c.callOf(t.name))
+	}
+	if len(args) != count {
+		e.at.fail("%s has %d arguments: write %s", function, len(e.args), cmp.Or(callShapes[function], function+"(x)"))
+	}
+	if count == 2 {
+		if c.isVector(args[0]) {
+			args[0].start().fail("the step must be a scalar, and this is a vector: write %s", callShapes[function])
+		}
+		call.step = c.scalar(args[0], "the step")
+	}
+	call.argument = c.vector(args[count-1], "the point of a call").trimmed()
+	if call.direct && t.l == nil && t.beta == nil && !c.atSolution(call) {
+		e.at.fail("%s", notSingleValued(t))
+	}
+	i := slices.IndexFunc(b.calls, func(other oracleCall) bool {
+		return other.term == index && other.direct == call.direct && other.step == call.step && slices.Equal(other.argument, call.argument)
+	})
+	if i < 0 {
+		if i, b.calls = len(b.calls), append(b.calls, call); i == lure.MaxCalls {
+			e.at.fail("%s makes too many calls: the limit is %d", c.section, lure.MaxCalls)
+		}
+	}
+	if t.kind == lure.MapTerm { // its answer is y − T(y)
+		return c.combine(opSub, call.argument, unit(b.inputs+i), e.at)
+	}
+	return unit(b.inputs + i)
+}
+
+func (c *compiler) atSolution(call oracleCall) bool {
+	star, ok := c.values[solution]
+	return ok && slices.Equal(call.argument, star.vector)
+}
+
+func notSingleValued(t term) string {
+	switch t.kind {
+	case lure.SetTerm:
+		return t.name + " is a set, which is not smooth, so it has no gradient: use project(" + t.name + ", x)"
+	case lure.FunctionTerm:
+		return t.name + " is not smooth, so it has no gradient: use prox(" + t.name + ", step, x), or declare it in F(m, L)"
+	}
+	return t.name + " may have many values at a point, or none: use resolvent(" + t.name + ", step, x), or declare it lipschitz(L) or cocoercive(beta)"
+}
+
+// classShapes shows how each class is written. Only monotone may also go without its constant.
+var classShapes = []string{"F(m, L)", "convex", "sets", "monotone(m)", "lipschitz(L)", "cocoercive(beta)", "map(c)"}
+
+func (c *compiler) compileTerm(line termLine) term {
+	t := term{name: line.name.text, kind: lure.OperatorTerm, at: line.name.at}
+	var classes []string
+	for _, shape := range classShapes {
+		class, _, _ := strings.Cut(shape, "(")
+		classes = append(classes, class)
+	}
+	for _, e := range line.classes {
+		i := slices.IndexFunc(classes, func(class string) bool { return strings.EqualFold(class, e.name.text) })
+		if i < 0 {
+			e.at.fail("%v is not a class%s: the classes are %s", e.name.token, input.DidYouMean(e.name.text, classes), strings.Join(classShapes, ", "))
+		}
+		class, shape := classes[i], classShapes[i]
+		if len(e.args) != strings.Count(shape, "(")+strings.Count(shape, ",") && (class != "monotone" || len(e.args) > 0) {
+			e.at.fail("%s has %d constants: write %s", class, len(e.args), shape)
+		}
+		state := func(constant **ref, i int) {
+			if *constant != nil {
+				e.at.fail("%s is stated twice: keep one", class)
+			}
+			if *constant = new(ref); i < len(e.args) {
+				**constant = c.scalar(e.args[i], "the constant of a class")
+			}
+		}
+		switch class {
+		case "F":
+			state(&t.l, 1)
+			fallthrough
+		case "convex":
+			t.kind = lure.FunctionTerm
+			fallthrough
+		case "monotone":
+			state(&t.m, 0)
+		case "sets":
+			t.kind = lure.SetTerm
+		case "map":
+			t.kind = lure.MapTerm
+			fallthrough
+		case "lipschitz":
+			state(&t.l, 0)
+		default:
+			state(&t.beta, 0)
+		}
+		if t.kind != lure.OperatorTerm && len(line.classes) > 1 {
+			e.at.fail("%s cannot be joined with another class: & joins monotone, lipschitz and cocoercive; a smooth convex function is F(0, L)", class)
+		}
+	}
+	if t.l != nil && *t.l == c.values["inf"].scalar {
+		t.l = nil
+	}
+	return t
+}

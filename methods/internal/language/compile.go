@@ -1,0 +1,388 @@
+package language
+
+import (
+	"maps"
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/lureopt/lureopt/lure"
+)
+
+// row holds the weights of a vector on the inputs of a block, and then on the results of
+// its calls. It may end early.
+type row []ref
+
+func unit(i int) row { return append(make(row, i, i+1), one) }
+
+func (r row) at(i int) ref {
+	if i < len(r) {
+		return r[i]
+	}
+	return zero
+}
+
+// block is a linear map with calls: the start, the body, the output or a form. The
+// result of a direct call is its answer, and that of a prox is its point.
+type block struct {
+	inputs int
+	calls  []oracleCall
+	rows   []row
+	// points and answered are the calls' points and the rows, with every result
+	// replaced by answers, as a lure.Pass has them.
+	points, answered []row
+}
+
+type oracleCall struct {
+	term     int
+	direct   bool
+	step     ref
+	argument row
+	at       position
+}
+
+// slot is a vector that a run carries from pass to pass.
+type slot struct {
+	name    string
+	at      position // its assignment
+	started *name    // nil if it has no start line
+	state   bool     // the body reads it
+}
+
+type term struct {
+	name       string
+	kind       lure.TermKind
+	m, l, beta *ref // nil where nothing is stated
+	at         position
+}
+
+type parameter struct {
+	parameterLine
+	self, low, high ref
+}
+
+type scalarState struct {
+	first, next ref
+	at          position
+}
+
+// form is a sum of inner products and gaps of a block's rows.
+type form struct {
+	block
+	parts []part
+	at    position
+}
+
+type part struct {
+	weight ref
+	u, v   row // v is nil for a gap
+}
+
+// Program is a text that has been checked and compiled. It never changes.
+type Program struct {
+	text       string
+	operations []operation
+	terms      []term
+	parameters []parameter
+	// The states come first among the slots, and order counts those that the body assigns.
+	slots        []slot
+	order        int
+	scalarStates []scalarState
+	// The start reads the slots that have no start line, and then x₀.
+	start, body, output block
+	outputAt            position
+	outputName          string
+	outputAhead         bool // its scalars are those of the next pass
+	given, measure      *form
+	limit               ref    // of given
+	varies              string // why the method varies in time, if it does
+	warnings            []string
+}
+
+// Parse checks and compiles a text. An error gives the line and the column.
+func Parse(text string) (p *Program, err error) {
+	defer catch(&err)
+	if len(text) > MaxText {
+		position{1, 1}.fail("the text has %d bytes: the limit is %d", len(text), MaxText)
+	}
+	s := parse(text)
+	s.removeIndices()
+	c := &compiler{names: checkNames(s), scalars: newScalars(), program: &Program{text: text}, values: map[string]value{}}
+	c.compileDeclarations()
+	c.chooseSlots()
+	c.compileStart()
+	c.compileBody()
+	c.compileOutput()
+	c.program.operations, c.program.warnings = c.list, c.warnings
+	return c.program, nil
+}
+
+// section is a kind of line, as messages name it.
+type section string
+
+const (
+	inDeclaration section = "a parameter or a class"
+	inStart       section = "a start"
+	inGiven       section = "given"
+	inBody        section = "the body"
+	inOutput      section = "the output"
+	inMeasure     section = "the measure"
+)
+
+type compiler struct {
+	*names
+	*scalars
+	program *Program
+	section section
+	block   *block
+	values  map[string]value
+}
+
+func (c *compiler) compileDeclarations() {
+	c.section = inDeclaration
+	at := c.body[0].targets[0].at
+	leaf := func(code opcode) ref { return c.intern(operands{code: code}, at) }
+	for text, r := range map[string]ref{
+		"m": leaf(opM), "L": leaf(opL), "k": leaf(opPass), "N": leaf(opHorizon),
+		"pi": c.number(new(big.Rat).SetFloat64(math.Pi), at), "inf": c.number(nil, at),
+	} {
+		c.values[text] = value{scalar: r}
+	}
+	for i, line := range c.parameters {
+		p := parameter{parameterLine: line, self: c.intern(operands{code: opParameter, a: c.scalar(line.value, "a parameter"), index: i}, line.name.at)}
+		if line.low != nil {
+			p.low, p.high = c.scalar(line.low, "a range"), c.scalar(line.high, "a range")
+		}
+		c.values[line.name.text], c.program.parameters = value{scalar: p.self}, append(c.program.parameters, p)
+	}
+	for _, line := range c.terms {
+		c.program.terms = append(c.program.terms, c.compileTerm(line))
+	}
+}
+
+// chooseSlots lists the states, the vectors that the body reads but never assigns, and
+// those that only the other lines read.
+func (c *compiler) chooseSlots() {
+	p := c.program
+	add := func(n *name, state bool) {
+		if !c.vectors[n.text] || n.text == solution || c.slot(n.text) >= 0 {
+			return
+		}
+		if p.slots = append(p.slots, slot{n.text, n.at, c.started[n.text], state}); len(p.slots) > 2*lure.MaxOrder {
+			n.at.fail("too many vectors are kept from pass to pass: the limit is %d", 2*lure.MaxOrder)
+		}
+	}
+	for _, n := range c.states {
+		add(n, true)
+	}
+	p.order = len(p.slots)
+	eachName(c.body, func(n *name, _ bool) {
+		if c.carried[n.text] == n {
+			add(n, true)
+		}
+	})
+	if x := c.assigned["x"]; c.output == nil && x != nil && c.vectors["x"] {
+		c.output = &expr{at: x.at, name: x}
+	}
+	eachRead(c.output, func(n *name) { add(n, false) })
+	eachRead(&expr{args: []*expr{c.given, c.measure}}, func(n *name) {
+		if n.text != startPoint { // a form has it as an input
+			add(n, false)
+		}
+	})
+}
+
+func (c *compiler) slot(text string) int {
+	return slices.IndexFunc(c.program.slots, func(s slot) bool { return s.name == text })
+}
+
+// begin starts a block, in which the only vectors are the slots that pass the test.
+func (c *compiler) begin(in section, b *block, has func(slot) bool, others ...string) {
+	c.section, c.block, b.inputs = in, b, len(c.program.slots)+len(others)
+	maps.DeleteFunc(c.values, func(_ string, v value) bool { return v.kind == vectorValue })
+	for i, s := range c.program.slots {
+		if has(s) {
+			c.values[s.name] = value{kind: vectorValue, vector: unit(i)}
+		}
+	}
+	for i, text := range others {
+		c.values[text] = value{kind: vectorValue, vector: unit(len(c.program.slots) + i)}
+	}
+}
+
+// run compiles assignments, and makes the slots' last values the block's rows.
+func (c *compiler) run(statements []assignment) {
+	for _, a := range statements {
+		results := make([]value, len(a.values))
+		for i, e := range a.values {
+			results[i] = c.compile(e)
+		}
+		for i, target := range a.targets {
+			c.values[target.text] = c.fit(target, results[i])
+		}
+	}
+	for _, s := range c.program.slots {
+		c.block.rows = append(c.block.rows, c.values[s.name].vector)
+	}
+	c.finish()
+}
+
+// fit checks that a name is always a scalar or always a vector.
+func (c *compiler) fit(target *name, v value) value {
+	switch {
+	case !c.vectors[target.text] && v.kind == vectorValue:
+		target.at.fail("%s is a scalar elsewhere, and is given a vector here: use two names", target.typed)
+	case c.vectors[target.text] && v.kind == scalarValue && v.scalar != zero && c.section == inStart:
+		target.at.fail("%s starts as a scalar, but a vector is assigned to it: a vector starts from x0 or 0, as in start %[1]s = x0", target.typed)
+	case c.vectors[target.text] && v.kind == scalarValue && v.scalar != zero:
+		target.at.fail("%s is a vector elsewhere, and is given a scalar here: use two names", target.typed)
+	case c.vectors[target.text]:
+		v.kind = vectorValue
+	}
+	return v
+}
+
+// finish restates the block in answers: a prox's point is its argument less step·u.
+func (c *compiler) finish() {
+	b := c.block
+	inAnswers := func(r row, at position) row {
+		sum := slices.Clone(r[:min(len(r), b.inputs)])
+		for i, call := range b.calls[:len(b.points)] {
+			result := b.points[i]
+			if call.direct {
+				result = unit(b.inputs + i)
+			}
+			sum = c.combine(opAdd, sum, c.scale(opMul, result, r.at(b.inputs+i), at), at)
+		}
+		return sum
+	}
+	for i, call := range b.calls {
+		b.points = append(b.points, c.combine(opSub, inAnswers(call.argument, call.at), c.scale(opMul, unit(b.inputs+i), call.step, call.at), call.at))
+	}
+	for _, r := range b.rows {
+		b.answered = append(b.answered, inAnswers(r, c.end))
+	}
+}
+
+func (c *compiler) compileStart() {
+	p := c.program
+	c.begin(inStart, &p.start, func(s slot) bool { return s.state && s.started == nil }, startPoint)
+	c.run(c.starts)
+	if c.given == nil {
+		return
+	}
+	c.begin(inGiven, new(block), func(s slot) bool { return s.state || s.started != nil }, startPoint, solution)
+	p.limit = c.scalar(c.limit, "the right side of given")
+	bounded := c.compile(c.given)
+	if bounded.kind == normValue { // ‖v‖ ≤ r is ‖v‖² ≤ r²
+		bounded.kind, p.limit = formValue, c.apply(opMul, p.limit, c.apply(opAbs, p.limit, zero, c.limit.at), c.limit.at)
+	}
+	for i := range bounded.parts {
+		bounded.parts[i].weight = c.apply(opDiv, bounded.parts[i].weight, p.limit, c.limit.at)
+	}
+	p.given = c.form(bounded, c.given)
+}
+
+func (c *compiler) compileBody() {
+	p := c.program
+	c.begin(inBody, &p.body, func(slot) bool { return true })
+	var changing []*name
+	eachName(c.body, func(n *name, _ bool) {
+		if c.carried[n.text] == n && !c.vectors[n.text] && c.assigned[n.text] != nil {
+			p.scalarStates, changing = append(p.scalarStates, scalarState{first: c.values[n.text].scalar, at: c.assigned[n.text].at}), append(changing, n)
+			c.values[n.text] = value{scalar: c.intern(operands{code: opState, index: len(changing) - 1}, n.at)}
+		}
+	})
+	c.run(c.body)
+	for i, n := range changing {
+		p.scalarStates[i].next = c.values[n.text].scalar
+	}
+	for i, t := range p.terms {
+		if !slices.ContainsFunc(p.body.calls, func(call oracleCall) bool { return call.term == i }) {
+			t.at.fail("the body never calls %s, so it cannot find a solution: call each term, or remove it", t.name)
+		}
+	}
+	used := p.reached(c.list, nil, p.body.scalars())
+	for r, o := range c.list {
+		switch {
+		case !used[r] || p.varies != "":
+		case o.code == opPass:
+			p.varies = "k"
+		case o.code == opHorizon:
+			p.varies = "N"
+		case o.code == opState:
+			p.varies = "the scalar state " + changing[o.index].typed
+		}
+	}
+	if i := slices.IndexFunc(p.slots[p.order:], func(s slot) bool { return s.state }); i >= 0 && p.varies == "" {
+		p.varies = p.slots[p.order+i].name
+	}
+}
+
+func (c *compiler) compileOutput() {
+	p, all := c.program, func(slot) bool { return true }
+	c.begin(inOutput, &p.output, all)
+	if first := p.body.calls[0]; c.output == nil {
+		p.outputAt, p.outputAhead, p.output.rows = first.at, true, []row{first.argument}
+		if !first.direct {
+			p.output.calls, p.output.rows = p.body.calls[:1], []row{unit(p.output.inputs)}
+		}
+	} else {
+		p.outputAt, p.output.rows = c.output.start(), []row{c.vector(c.output, "the output")}
+		if c.output.isVariable() {
+			p.outputName = c.output.name.typed
+		}
+	}
+	c.finish()
+	if c.measure != nil {
+		c.begin(inMeasure, new(block), all, startPoint, solution)
+		p.measure = c.form(c.compile(c.measure), c.measure)
+	}
+}
+
+// form ends the block of a form. Each part has two rows, of which a gap uses the first.
+func (c *compiler) form(v value, e *expr) *form {
+	const shape = "a sum of multiples of norm(v)^2, dot(u, v) and gap(v)"
+	switch {
+	case v.kind == normValue:
+		e.start().fail("a norm must be squared here: write norm(v)^2, as %s is %s", c.section, shape)
+	case v.kind != formValue:
+		e.start().fail("%s is %v: it must be %s", c.section, v.kind, shape)
+	case len(v.parts) > 2*lure.MaxOrder:
+		e.start().fail("%s has %d parts: the limit is %d", c.section, len(v.parts), 2*lure.MaxOrder)
+	}
+	for _, part := range v.parts {
+		c.block.rows = append(c.block.rows, part.u, part.v)
+	}
+	c.finish()
+	return &form{block: *c.block, parts: v.parts, at: e.start()}
+}
+
+// scalars returns all that the block's passes hold.
+func (b *block) scalars() []ref {
+	all := slices.Concat(slices.Concat(b.rows, b.points)...)
+	for _, call := range b.calls {
+		all = append(append(all, call.step), call.argument...)
+	}
+	return all
+}
+
+// reached marks the operations on which some scalars depend, from pass to pass. A
+// parameter for which set is true does not depend on its default.
+func (p *Program) reached(list []operation, set func(parameter int) bool, roots []ref) []bool {
+	used := make([]bool, len(list))
+	for pending := slices.Clone(roots); len(pending) > 0; {
+		r := pending[len(pending)-1]
+		if pending = pending[:len(pending)-1]; used[r] {
+			continue
+		}
+		switch o := list[r]; {
+		case o.code == opState:
+			pending = append(pending, p.scalarStates[o.index].first, p.scalarStates[o.index].next)
+		case o.code != opParameter || set == nil || !set(o.index):
+			pending = append(pending, o.a, o.b)
+		}
+		used[r] = true
+	}
+	return used
+}

@@ -1,0 +1,160 @@
+package language
+
+import (
+	"math/big"
+	"slices"
+	"sort"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// settlingPasses is the number of passes over which a method that has no model must rest.
+// A horizon checks all that it takes.
+const settlingPasses = 4
+
+const sumToOne = "the weights of the points in each update must sum to 1"
+
+// startInputs returns the inputs of the start lines as multiples of x₀: for each state
+// that has no such line its default, and then 1. It makes the instance's model on the way.
+func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lure.Pass) []exact.Number {
+	if e.varies != "" {
+		return e.settle(start)
+	}
+	n := e.order
+	leading := func(rows [][]*big.Rat) (cut [][]*big.Rat) {
+		for _, row := range rows {
+			cut = append(cut, row[:n])
+		}
+		return cut
+	}
+	square := lure.Pass{Terms: pass.Terms, A: leading(pass.A[:n]), B: pass.B[:n], C: leading(pass.C), D: pass.D}
+	model, err := lure.NewModel(terms, square)
+	if err != nil {
+		inputs := e.settle(start) // it names the line, if the fault shows with all answers zero
+		equations := exact.MatrixFromRats(slices.Concat(square.A, square.C))
+		for i := range n {
+			equations[i][i] = equations[i][i].Sub(exact.One())
+		}
+		_, free := equations.Solutions(n, make(exact.Matrix, len(equations)))
+		if !slices.Contains(free, true) {
+			e.body.calls[len(e.body.calls)-1].at.fail("%v", err)
+		}
+		in.Unsettled = e.slots[slices.Index(free, true)].name
+		return inputs
+	}
+	in.Model = model
+	inputs := make([]exact.Number, len(e.slots)+1)
+	copy(inputs, column(model.Rest()))
+	inputs[len(e.slots)] = exact.One()
+	for i, s := range e.slots[:n] {
+		if s.started == nil {
+			continue
+		}
+		if got := exact.Dot(exact.FromRats(start.A[i]), inputs); got.Cmp(inputs[i]) != 0 {
+			s.started.at.fail("from x0 = x* this starts %s at %.12g·x*, but it rests at %.12g·x*, so a run would depend on where the origin is: start it at %[3].12g*x0 plus any answers, or leave the line out",
+				s.started.typed, got.Float(), inputs[i].Float())
+		}
+	}
+	return inputs
+}
+
+// condition says that a vector equals its target when all answers are zero. Both are
+// affine in the unknown inputs of the start.
+type condition struct {
+	vector, target []exact.Number
+	at             position
+	state          string // empty for the point of a call
+}
+
+// settle finds the multiples of x₀ that do not move, and put every call at x₀.
+func (e *evaluator) settle(start lure.Pass) []exact.Number {
+	n := len(e.slots)
+	unknown := func(i int) bool {
+		return e.slots[i].state && e.slots[i].started == nil && e.slots[i].name != startPoint
+	}
+	inputs := exact.NewMatrix(n + 1)
+	for i := range inputs {
+		inputs[i][i] = exact.One()
+	}
+	var conditions []condition
+	state := inputs
+	take := func(b *block, pass lure.Pass) {
+		for i, point := range product(pass.C, state) {
+			conditions = append(conditions, condition{point, inputs[n], b.calls[i].at, ""})
+		}
+		state = product(pass.A, state)
+	}
+	take(&e.start, start)
+	first := e.clone()
+	passes := settlingPasses
+	if _, _, horizon := e.uses(e.Settings, e.body.scalars()); horizon {
+		passes = min(passes, e.Steps)
+	}
+	for k := range passes {
+		if k > 0 {
+			e.advance()
+		}
+		pass := e.exactPass(&e.body)
+		e.checkLength(pass)
+		take(&e.body, pass)
+		for i, s := range e.slots {
+			if unknown(i) {
+				conditions = append(conditions, condition{state[i], inputs[i], s.at, s.name})
+			}
+		}
+	}
+	*e = *first
+
+	multiples, free := solve(conditions, n)
+	if multiples == nil {
+		count := sort.Search(len(conditions), func(i int) bool { x, _ := solve(conditions[:i+1], n); return x == nil })
+		multiples, _ = solve(conditions[:count], n)
+		conditions[count].fail(multiples)
+	}
+	for i, s := range slices.Backward(e.slots) {
+		if unknown(i) && free[i] {
+			s.at.fail("the start of %s is not settled, as it can rest at any multiple of x0: give it, as in start %[1]s = x0, or start %[1]s = 0 for a sum of answers", s.name)
+		}
+	}
+	return multiples
+}
+
+func (c condition) fail(multiples []exact.Number) {
+	const lead = "the method does not rest at the solution: with all answers zero, "
+	got, want := exact.Dot(c.vector, multiples).Float(), exact.Dot(c.target, multiples).Float()
+	if c.state == "" {
+		c.at.fail(lead+"this call is at %.12g·x* and not at x*: in the start and the body, "+sumToOne, got)
+	}
+	c.at.fail(lead+"%s moves from %.12g·x* to %.12g·x*: "+sumToOne+", and a sum that is meant to grow needs a start line", c.state, want, got)
+}
+
+// solve returns n unknowns that meet the conditions, followed by 1, or nil if there are none.
+func solve(conditions []condition, n int) (multiples []exact.Number, free []bool) {
+	equations, sides := exact.Matrix{make([]exact.Number, n)}, exact.Matrix{{{}}}
+	for _, c := range conditions {
+		row := make([]exact.Number, n+1)
+		for j := range row {
+			row[j] = c.vector[j].Sub(c.target[j])
+		}
+		equations, sides = append(equations, row[:n]), append(sides, []exact.Number{row[n].Neg()})
+	}
+	x, free := equations.Solutions(n, sides)
+	if x == nil {
+		return nil, nil
+	}
+	return append(slices.Concat(x...), exact.One()), free
+}
+
+func product(rows [][]*big.Rat, m exact.Matrix) exact.Matrix {
+	result := make(exact.Matrix, len(rows))
+	for i, row := range exact.MatrixFromRats(rows) {
+		result[i] = make([]exact.Number, len(m[0]))
+		for k, weight := range row {
+			for j, x := range m[k] {
+				result[i][j] = result[i][j].Add(weight.Mul(x))
+			}
+		}
+	}
+	return result
+}

@@ -1,0 +1,100 @@
+package methods
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/lureopt/lureopt/internal/input"
+)
+
+// cutFile splits a spec that names a file into its path and its settings. The catalogue
+// wins, so that a stray file called "fgm" changes nothing.
+func cutFile(spec string) (path, settings string, ok bool) {
+	name, _, _ := strings.Cut(spec, ":")
+	hasExtension := func(path string) bool { return isExtension(path, ".json") || isExtension(path, ".lure") }
+	exists := func(path string) bool { _, err := os.Stat(path); return err == nil }
+	if _, err := Lookup(input.Normal(name)); err == nil && !hasExtension(spec) {
+		return "", "", false
+	}
+	if spec == "-" || exists(spec) {
+		return spec, "", true
+	}
+	const maxPath = 4096
+	if strings.Contains(spec, "\n") || len(name) > maxPath {
+		return "", "", false
+	}
+	for i, r := range spec[:min(len(spec), maxPath)] { // a path may hold a colon too
+		if r == ':' && (spec[:i] == "-" || hasExtension(spec[:i]) || exists(spec[:i])) {
+			return spec[:i], spec[i:], true
+		}
+	}
+	return spec, "", hasExtension(spec) && !strings.Contains(spec, "#") || strings.ContainsAny(name, `/\`) && !strings.ContainsAny(name, "=←(")
+}
+
+func isExtension(path, extension string) bool {
+	return strings.EqualFold(filepath.Ext(strings.TrimSpace(path)), extension)
+}
+
+var trailingSettings = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`:\s*[\pL_][\pL\d_]*\s*=[^#;()\n]*$`) })
+
+// cutEquations splits a spec that is the equations themselves into those and the settings.
+func cutEquations(spec string) (text, settings string, ok bool) {
+	name, _, _ := strings.Cut(strings.Replace(spec, ":=", "=", 1), ":")
+	first := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" ,;=", r) })
+	if len(first) > 0 && !strings.Contains(spec, "(") {
+		if _, err := Lookup(first[0]); err == nil { // a mistyped spec, such as "rmm nu=0.5"
+			return "", "", false
+		}
+	}
+	if !strings.ContainsAny(name, "=←(#\n") {
+		return "", "", false
+	}
+	lastLine := spec[strings.LastIndex(spec, "\n")+1:]
+	if !strings.Contains(lastLine, "#") {
+		settings = trailingSettings().FindString(lastLine)
+	}
+	return strings.TrimSuffix(spec, settings), settings, true
+}
+
+// shortName names a method after its equations.
+func shortName(text string) string {
+	const most = 60
+	var lines []string
+	for line := range strings.Lines(text) {
+		if line, _, _ = strings.Cut(line, "#"); strings.TrimSpace(line) != "" {
+			lines = append(lines, strings.Join(strings.Fields(line), " "))
+		}
+	}
+	name := []rune(strings.Join(lines, "; "))
+	switch {
+	case len(name) == 0:
+		return "the equations"
+	case len(name) > most:
+		return string(name[:most-1]) + "…"
+	}
+	return string(name)
+}
+
+// readFamily reads a file of equations or of matrices. Where the extension does not say
+// which it is, the first character does.
+func readFamily(path string) (Family, error) {
+	text, err := input.ReadText(path, maxMethodFile)
+	if err != nil {
+		return Family{}, err
+	}
+	start := bytes.TrimSpace(text)
+	isJSON := len(start) == 0 && !isExtension(path, ".lure") || len(start) > 0 && (start[0] == '{' || start[0] == '[')
+	if !isJSON && !isExtension(path, ".json") {
+		return ParseEquations(path, string(text))
+	}
+	method, err := Decode(path, text)
+	if err != nil {
+		return Family{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return Family{name: method.Name(), file: &method}, nil
+}
