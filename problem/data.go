@@ -14,7 +14,8 @@ import (
 )
 
 // MaxEntries is the largest number of entries of a data matrix. The shorter of its
-// two sides may be up to [MaxDenseDim].
+// two sides may be up to [MaxDenseDim]. A sparse matrix may have any shape, and only its
+// entries that are not zero count.
 const MaxEntries = 200_000_000
 
 // Regression holds the options of [LeastSquares] and [Logistic].
@@ -25,9 +26,10 @@ type Regression struct {
 
 // samples are the data of f(w) = mean loss(⟨x_i, w⟩, y_i) + ridge·‖w‖²/2.
 type samples struct {
-	x     matrix // the x_i, by rows
-	y     []float64
-	ridge float64
+	x      matrix // the x_i, by rows, unless they are sparse
+	sparse *sparseMatrix
+	y      []float64
+	ridge  float64
 	// slope is the derivative of the loss in its first argument.
 	slope func(prediction, label float64) float64
 }
@@ -43,31 +45,112 @@ func (p *Problem) samples() *samples {
 	return nil
 }
 
-// newSamples checks the data and standardises a copy of it.
-func newSamples(x mat.Matrix, y []float64, opts Regression) (*samples, error) {
+// features returns the x_i, however they are stored.
+func (s *samples) features() interface {
+	multiply(dst, w []float64)
+	gram(weights []float64) *mat.SymDense
+} {
+	if s.sparse != nil {
+		return s.sparse
+	}
+	return s.x
+}
+
+// A regressionModel is a loss, with its two ways to find the class and the optimum.
+type regressionModel struct {
+	// prepare sets the slope, and checks the labels.
+	prepare   func(*samples) error
+	factorize func(context.Context, *samples) (*Problem, error)
+	iterate   func(ctx context.Context, s *samples, columns int) (*Problem, error)
+}
+
+// Sparse data is made dense if it has up to smallEntries entries, zeros included, or if at
+// least one in denseShare is not zero.
+const (
+	smallEntries = 200_000
+	denseShare   = 4
+)
+
+func fitsDense(rows, columns int) bool {
+	return min(rows, columns) <= MaxDenseDim && rows <= MaxEntries/columns
+}
+
+// fit checks the data and returns its problem. Sparse data is factorised only if it is
+// small, or if iteration cannot confirm the optimum and a factorisation is within the limits.
+func (model regressionModel) fit(ctx context.Context, x mat.Matrix, y []float64, opts Regression) (*Problem, error) {
 	if d, ok := x.(*mat.Dense); x == nil || ok && d == nil {
 		return nil, errors.New("the data matrix is missing")
 	}
 	rows, columns := x.Dims()
+	sparse, isSparse := x.(mat.RowNonZeroDoer)
 	switch {
 	case rows < 2 || columns < 1:
 		return nil, fmt.Errorf("the data is %d×%d: it needs at least 2 rows and 1 column", rows, columns)
-	case min(rows, columns) > MaxDenseDim || columns > MaxDim || rows > MaxEntries/columns:
-		return nil, fmt.Errorf("the data is %d×%d: it may have %d entries, %d columns, and %d on its shorter side", rows, columns, MaxEntries, MaxDim, MaxDenseDim)
+	case columns > MaxDim || !isSparse && !fitsDense(rows, columns):
+		return nil, fmt.Errorf("the data is %d×%d: it may have %d columns and, unless it is sparse, %d entries and %d on its shorter side", rows, columns, MaxDim, MaxEntries, MaxDenseDim)
 	}
 	if err := cmp.Or(checkSize("ridge", opts.Ridge), checkVector("the label vector", y, rows)); err != nil {
 		return nil, err
 	}
-	s := &samples{x: matrixOf(x), y: slices.Clone(y), ridge: opts.Ridge}
-	for k, v := range s.x.data {
-		if !(math.Abs(v) <= maxEntry) {
-			return nil, fmt.Errorf("row %d, column %d of the data is %g: it must be a finite number within ±%g", k/columns+1, k%columns+1, v, maxEntry)
+	if isSparse {
+		entries, err := checkSparse(sparse, rows)
+		if err != nil {
+			return nil, err
+		}
+		if !fitsDense(rows, columns) || rows*columns > max(smallEntries, denseShare*entries) {
+			p, err := model.fitSparse(ctx, sparse, columns, y, opts)
+			if err != nil || p.optimum != nil || !fitsDense(rows, columns) {
+				return p, err
+			}
 		}
 	}
-	if standardize(s.x) == 0 {
-		return nil, errors.New("every column of the data is constant: at least one must vary")
+	return model.fitDense(ctx, matrixOf(x), y, opts)
+}
+
+var errConstant = errors.New("every column of the data is constant: at least one must vary")
+
+func entryError(i, j int, v float64) error {
+	return fmt.Errorf("row %d, column %d of the data is %g: it must be a finite number within ±%g", i+1, j+1, v, maxEntry)
+}
+
+// checkSparse returns the number of entries that are not zero.
+func checkSparse(x mat.RowNonZeroDoer, rows int) (entries int, err error) {
+	eachEntry(x, rows, func(i, j int, v float64) {
+		if entries++; !(math.Abs(v) <= maxEntry) && err == nil {
+			err = entryError(i, j, v)
+		}
+	})
+	if entries > MaxEntries {
+		err = fmt.Errorf("the data has %d entries that are not zero: it may have %d", entries, MaxEntries)
 	}
-	return s, nil
+	return entries, err
+}
+
+func (model regressionModel) fitSparse(ctx context.Context, x mat.RowNonZeroDoer, columns int, y []float64, opts Regression) (*Problem, error) {
+	s := &samples{sparse: standardizeSparse(x, len(y), columns), y: slices.Clone(y), ridge: opts.Ridge}
+	if s.sparse.columns == 0 {
+		return nil, errConstant
+	}
+	if err := model.prepare(s); err != nil {
+		return nil, err
+	}
+	return model.iterate(ctx, s, columns)
+}
+
+func (model regressionModel) fitDense(ctx context.Context, x matrix, y []float64, opts Regression) (*Problem, error) {
+	for k, v := range x.data {
+		if !(math.Abs(v) <= maxEntry) {
+			return nil, entryError(k/x.columns, k%x.columns, v)
+		}
+	}
+	if standardize(x) == 0 {
+		return nil, errConstant
+	}
+	s := &samples{x: x, y: slices.Clone(y), ridge: opts.Ridge}
+	if err := model.prepare(s); err != nil {
+		return nil, err
+	}
+	return model.factorize(ctx, s)
 }
 
 // standardize gives each column mean 0 and population deviation 1, and returns
@@ -77,7 +160,7 @@ func standardize(x matrix) (varying int) {
 	for j := range x.columns {
 		mat.Col(column, j, view)
 		least, greatest := floats.Min(column), floats.Max(column)
-		if greatest-least <= 2*epsilon*max(greatest, -least) {
+		if isConstant(least, greatest) {
 			clear(column)
 		} else {
 			for range 2 { // the second pass removes the rounding error of a large mean
@@ -90,6 +173,11 @@ func standardize(x matrix) (varying int) {
 		view.SetCol(j, column)
 	}
 	return varying
+}
+
+// isConstant reports whether a column with these extremes varies by no more than rounding.
+func isConstant(least, greatest float64) bool {
+	return greatest-least <= 2*epsilon*max(greatest, -least)
 }
 
 // gramCondition is the largest condition ratio at which the eigenvalues of XᵀX
@@ -180,6 +268,10 @@ func (s *samples) optimumNote(covariance *dense, w []float64, meanSquare, scale 
 
 // gradient sets dst = ∇f(w), in one pass over the data.
 func (s *samples) gradient(dst, w []float64) {
+	if s.sparse != nil {
+		s.sparse.addMean(floats.ScaleTo(dst, s.ridge, w), w, func(i int, prediction float64) float64 { return s.slope(prediction, s.y[i]) })
+		return
+	}
 	var scratch [bandRows]float64
 	clear(dst)
 	for first := 0; first < s.x.rows; first += bandRows {
@@ -198,6 +290,12 @@ func (s *samples) gradient(dst, w []float64) {
 // mean returns the mean of term(i, ⟨x_i, w⟩) over the rows.
 func (s *samples) mean(w []float64, term func(i int, prediction float64) float64) float64 {
 	var total sum
+	if s.sparse != nil {
+		offset := s.sparse.offset(w)
+		for i := range s.y {
+			total.add(term(i, s.sparse.dot(i, w, offset)))
+		}
+	}
 	var scratch [bandRows]float64
 	for first := 0; first < s.x.rows; first += bandRows {
 		band := s.x.band(first, bandRows)
@@ -206,7 +304,7 @@ func (s *samples) mean(w []float64, term func(i int, prediction float64) float64
 			total.add(term(first+i, prediction))
 		}
 	}
-	return total.total() / float64(s.x.rows)
+	return total.total() / float64(len(s.y))
 }
 
 // penalty returns ridge·‖w‖²/2.

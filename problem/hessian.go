@@ -29,19 +29,39 @@ type Spectrum struct {
 	hessian hessian
 }
 
-// Spectrum returns the spectrum of the Hessian, and whether f is quadratic.
+// Spectrum returns the spectrum of the Hessian, and whether f is quadratic. Least squares on
+// sparse data is factorised when Values or Coordinates is first called, which is slow, and
+// has no spectrum if the data would exceed [MaxEntries] with its zeros.
 func (p *Problem) Spectrum() (Spectrum, bool) {
-	if q := p.quadratic(); q != nil {
-		return Spectrum{q.hessian}, true
+	q := p.quadratic()
+	if q == nil {
+		return Spectrum{}, false
 	}
-	return Spectrum{}, false
+	if h, ok := q.hessian.(*gramHessian); ok && !fitsDense(h.x.rows, h.x.columns) {
+		return Spectrum{}, false
+	}
+	return Spectrum{q.hessian}, true
+}
+
+// Trace returns the trace of the Hessian of a quadratic, and 0 for any other f. It needs
+// no [Spectrum].
+func (p *Problem) Trace() float64 {
+	if q := p.quadratic(); q != nil {
+		return Spectrum{q.hessian}.Trace()
+	}
+	return 0
 }
 
 // Values returns the eigenvalues, one for each dimension, in no set order.
 func (s Spectrum) Values() []float64 { return s.hessian.eigenvalues() }
 
 // Trace returns tr Σ.
-func (s Spectrum) Trace() float64 { return floats.SumCompensated(s.Values()) }
+func (s Spectrum) Trace() float64 {
+	if h, ok := s.hessian.(*gramHessian); ok { // each column that varies has variance 1
+		return float64(len(h.x.varying)) + h.floor*float64(h.x.columns)
+	}
+	return floats.SumCompensated(s.Values())
+}
 
 // Coordinates returns the components of v along orthonormal eigenvectors, in the
 // order of Values. Within the eigenspace of a repeated eigenvalue, the choice of

@@ -14,19 +14,22 @@ import (
 
 // Logistic returns the problem of minimising the mean of log(1 + exp(−y_i⟨x_i, w⟩))
 // over the rows x_i of x, started at 0. The labels are −1 and 1, or 0 and 1. The
-// columns are standardised as in [LeastSquares].
+// columns are standardised, and sparse data stays sparse, as in [LeastSquares].
 //
 // Without a ridge, a hyperplane may separate some rows or all, and then no w
 // attains the infimum: the [Optimum] has a Value but no Point.
 func Logistic(ctx context.Context, x mat.Matrix, y []float64, opts Regression) (*Problem, error) {
-	s, err := newSamples(x, y, opts)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.absorbLabels(); err != nil {
-		return nil, err
-	}
-	s.slope = logisticSlope
+	return logisticModel().fit(ctx, x, y, opts)
+}
+
+func logisticModel() regressionModel {
+	return regressionModel{factorize: factorizeLogistic, iterate: iterateLogistic, prepare: func(s *samples) error {
+		s.slope = logisticSlope
+		return s.absorbLabels()
+	}}
+}
+
+func factorizeLogistic(ctx context.Context, s *samples) (*Problem, error) {
 	cov, err := covariance(ctx, s.x)
 	if err != nil {
 		return nil, err
@@ -35,27 +38,33 @@ func Logistic(ctx context.Context, x mat.Matrix, y []float64, opts Regression) (
 	if err != nil {
 		return nil, err
 	}
+	p := newLogistic(s, s.x.columns, floats.Max(cov.excess), fit)
+	if p.minimizer() != nil {
+		var uncertainty float64
+		p.note, uncertainty = s.optimumNote(cov, fit.w, min(fit.value, 1), math.Ln2)
+		p.optimum.Error += uncertainty
+	}
+	return p, nil
+}
 
-	f := &logistic{samples: s}
-	class := lure.Class{M: s.ridge, L: floats.Max(cov.excess)/4 + s.ridge}
-	p := &Problem{name: "logistic regression", class: class, start: make([]float64, s.x.columns), objective: f}
+// newLogistic returns the problem, given the greatest eigenvalue of XᵀX/n.
+func newLogistic(s *samples, dim int, greatest float64, fit logisticFit) *Problem {
+	class := lure.Class{M: s.ridge, L: greatest/4 + s.ridge}
+	p := &Problem{name: "logistic regression", class: class, start: make([]float64, dim), objective: &logistic{samples: s}}
 	switch {
 	case !(fit.excess <= negligibleGap):
 		p.note = unknownMinimum(fit.value, fit.excess)
 	case fit.w != nil:
 		p.setOptimum(fit.w, fit.excess)
 		clear(p.objective.(*logistic).slopeAtCentre) // it is a rounding error
-		var uncertainty float64
-		p.note, uncertainty = s.optimumNote(cov, fit.w, min(fit.value, 1), math.Ln2)
-		p.optimum.Error += uncertainty
 	case fit.separated > 0:
 		p.optimum = &Optimum{Value: fit.value, Error: fit.excess}
-		p.note = fmt.Sprintf("a hyperplane separates %d of the %d rows, so f* is an infimum that no point attains; a ridge or a feasible set gives a minimiser", fit.separated, s.x.rows)
+		p.note = fmt.Sprintf("a hyperplane separates %d of the %d rows, so f* is an infimum that no point attains; a ridge or a feasible set gives a minimiser", fit.separated, len(s.y))
 	default:
 		p.optimum = &Optimum{Value: fit.value, Error: fit.excess}
 		p.note = "the data is separable, or so nearly that f* was found but no minimiser; a larger ridge or a feasible set gives one"
 	}
-	return p, nil
+	return p
 }
 
 // absorbLabels multiplies each row by its label, ±1, so that ⟨x_i, w⟩ is a margin.
@@ -65,9 +74,12 @@ func (s *samples) absorbLabels() error {
 		negative = 0
 	}
 	for i, label := range s.y {
-		if label == negative {
+		switch {
+		case label == negative && s.sparse != nil:
+			s.sparse.negateRow(i)
+		case label == negative:
 			floats.Scale(-1, s.x.row(i))
-		} else if label != 1 {
+		case label != 1:
 			return fmt.Errorf("label %d is %g: the labels must be −1 and 1, or 0 and 1", i+1, label)
 		}
 	}
@@ -115,10 +127,10 @@ func (f *logistic) evaluator() evaluator {
 }
 
 func (f *logistic) centredAt(w []float64) objective {
-	rows := f.x.rows
+	rows := len(f.y)
 	moved := &logistic{f.samples, w, make([]float64, len(w)), make([]float64, rows), make([]float64, rows)}
 	f.gradient(moved.slopeAtCentre, w)
-	f.x.multiply(moved.margins, w)
+	f.features().multiply(moved.margins, w)
 	for i, margin := range moved.margins {
 		moved.tail[i] = errorProbability(math.Abs(margin))
 	}
@@ -183,12 +195,12 @@ func (f *logistic) projectedNewton(ctx context.Context, second *Term, w []float6
 
 // hessian returns ∇²f(w), or nil where the loss is flat to working precision.
 func (f *logistic) hessian(w []float64) *dense {
-	weights := make([]float64, f.x.rows)
-	f.x.multiply(weights, w)
+	weights := make([]float64, len(f.y))
+	f.features().multiply(weights, w)
 	for i, margin := range weights {
-		weights[i] = errorProbability(margin) * errorProbability(-margin) / float64(f.x.rows)
+		weights[i] = errorProbability(margin) * errorProbability(-margin) / float64(len(f.y))
 	}
-	h, err := decompose(f.x.gram(weights))
+	h, err := decompose(f.features().gram(weights))
 	if err != nil {
 		return nil
 	}

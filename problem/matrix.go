@@ -21,7 +21,11 @@ func newMatrix(rows, columns int) matrix {
 // matrixOf returns a copy of a.
 func matrixOf(a mat.Matrix) matrix {
 	m := newMatrix(a.Dims())
-	m.dense().Copy(a)
+	if sparse, ok := a.(mat.RowNonZeroDoer); ok {
+		eachEntry(sparse, m.rows, func(i, j int, v float64) { m.row(i)[j] = v })
+	} else {
+		m.dense().Copy(a)
+	}
 	return m
 }
 

@@ -116,12 +116,11 @@ type Hessian struct {
 func (n Hessian) String() string { return fmt.Sprintf("noise of covariance τ²Σ, τ = %g", n.Tau) }
 
 func (n Hessian) guarantee(p *Problem, g *Guarantee) error {
-	spectrum, ok := p.Spectrum()
-	if !ok {
+	if p.quadratic() == nil {
 		return fmt.Errorf("noise of covariance τ²Σ needs a quadratic objective, which this is not: %v", p)
 	}
 	g.ZeroMean, g.Additive, g.Tau = true, true, n.Tau
-	g.Variance = n.Tau * n.Tau * spectrum.Trace()
+	g.Variance = n.Tau * n.Tau * p.Trace()
 	return checkSize("τ", n.Tau)
 }
 

@@ -51,7 +51,8 @@ type Problem struct {
 	set       Set
 	penalty   *Term    // nil for none
 	optimum   *Optimum // nil if unknown
-	note      string
+	note      string   // on the optimum
+	classNote string
 }
 
 // Optimum is the solution of a problem.
@@ -100,8 +101,14 @@ func (p *Problem) Optimum() (Optimum, bool) {
 }
 
 // Note returns what a user should be told about the optimum: why it is unknown,
-// not attained or not unique. It is empty if there is nothing to tell.
-func (p *Problem) Note() string { return p.note }
+// not attained or not unique, and that m is only a lower bound. It is empty if there is
+// nothing to tell.
+func (p *Problem) Note() string {
+	if p.note != "" && p.classNote != "" {
+		return p.note + "; " + p.classNote
+	}
+	return p.note + p.classNote
+}
 
 // WithStart returns the problem started from x, or from its projection if x is
 // not feasible.

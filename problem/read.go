@@ -22,7 +22,12 @@ type DataOptions struct {
 
 // Data is a data set for [LeastSquares] or [Logistic], with a row for each sample.
 type Data struct {
+	// Features are as in the file, not yet standardised. Those of a LIBSVM file are sparse,
+	// and a [mat.RowNonZeroDoer].
 	Features mat.Matrix
+	// Names has the name of each feature, or else its number in the file. It is nil for a
+	// LIBSVM file whose every index is a column.
+	Names []string
 	// Labels are ±1, or real targets.
 	Labels []float64
 	// Warnings tell of each choice that was made for the user, such as a column left out.
@@ -34,8 +39,5 @@ type Data struct {
 // refused with its line.
 func ReadData(path string, options DataOptions) (*Data, error) {
 	data, err := table.ReadData(path, table.DataOptions(options))
-	if err != nil {
-		return nil, err
-	}
-	return &Data{Features: data.Features, Labels: data.Labels, Warnings: data.Warnings}, nil
+	return (*Data)(data), err
 }

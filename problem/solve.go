@@ -107,21 +107,30 @@ func (p *Problem) solve(ctx context.Context) error {
 // stepLimit returns the number of steps that a search may take. The unit of cost is
 // one coordinate of a step, which takes about as long as 32 entries of a matrix.
 func stepLimit(f objective, dim int) int {
+	const sparseEntryCost = 8
 	entries := 0
 	switch f := f.(type) {
 	case *logistic:
-		entries = len(f.x.data)
+		if entries = len(f.x.data); f.sparse != nil {
+			entries = sparseEntryCost * f.sparse.cost()
+		}
 	case *kinked:
 		entries = len(f.frame.data)
 	case *quadratic:
-		if h, ok := f.hessian.(*dense); ok {
+		switch h := f.hessian.(type) {
+		case *dense:
 			entries = len(h.excess) * dim
+		case *gramHessian:
+			entries = sparseEntryCost * h.x.cost()
 		}
 	}
 	return min(maxDescentSteps, maxWork/(dim+entries/32))
 }
 
 func unknownMinimum(value, gap float64) string {
+	if math.IsInf(gap, 1) {
+		return fmt.Sprintf("the minimum is unknown: the search for it stopped at f = %.10g; a ridge makes it shorter", value)
+	}
 	return fmt.Sprintf("the minimum is unknown: the search for it stopped at f = %.10g, with a duality gap of %.2g", value, gap)
 }
 

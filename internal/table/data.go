@@ -11,7 +11,7 @@ import (
 	"github.com/lureopt/lureopt/internal/input"
 )
 
-// MaxEntries is the largest number of rows times features in a data set: 1 GiB of float64.
+// MaxEntries is the largest number of rows times features in a table of data: 1 GiB of float64.
 const MaxEntries = 1 << 27
 
 // DataOptions say how to find and read the labels.
@@ -28,7 +28,8 @@ type DataOptions struct {
 
 // Data is a data set for regression, one row a sample.
 type Data struct {
-	Features *mat.Dense
+	Features mat.Matrix // a mat.RowNonZeroDoer for a LIBSVM file
+	Names    []string
 	Labels   []float64 // ±1, or real targets
 	Warnings []string
 }
@@ -94,7 +95,11 @@ func parseData(name, text string, options DataOptions) (*Data, error) {
 	if note != "" {
 		t.warnf("%s: %s", t.describe(labelColumn), note)
 	}
-	return &Data{mat.NewDense(samples, len(features), entries), values, t.Warnings}, nil
+	names := make([]string, len(features))
+	for k, j := range features {
+		names[k] = t.columnName(j)
+	}
+	return &Data{mat.NewDense(samples, len(features), entries), names, values, t.Warnings}, nil
 }
 
 func checkEntries(samples, features int) error {

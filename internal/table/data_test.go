@@ -136,7 +136,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 			continue
 		}
 		if !mat.Equal(data.Features, cleanFeatures) || !slices.Equal(data.Labels, cleanLabels) {
-			t.Errorf("%s: read %v with labels %v", test.name, data.Features.RawMatrix().Data, data.Labels)
+			t.Errorf("%s: read %v with labels %v", test.name, mat.DenseCopyOf(data.Features).RawMatrix().Data, data.Labels)
 		}
 		if warnings := strings.Join(data.Warnings, "\n"); !strings.Contains(warnings, test.warning) || test.warning == "" && warnings != "" {
 			t.Errorf("%s: warnings %q, want %q", test.name, warnings, test.warning)
@@ -179,14 +179,13 @@ var badData = []struct{ text, message string }{
 	{zipped(clean, "a.csv", "b.csv"), "a.csv, b.csv"},
 	{zipped(clean, "[Content_Types].xml"), "save the sheet as CSV"},
 	{"\xfd7zXZ\x00", "unpack it first"},
-	{sparse + "1 1:2 1:3\n", "line 5: at \"1:3\": index 1 appears twice"},
+	{sparse + "1 1:2 1:3\n", "line 5: index 1 appears twice"},
 	{sparse + "1:2 2:3\n", "line 5: the label is missing"},
 	{sparse + "1 2\n", "line 5"},
 	{sparse + "1 -1:2\n", "line 5"},
 	{sparse + "1 1:nan\n", "line 5"},
 	{sparse + "1,2 1:1\n", "line 5"},
-	{sparse + "1 99999999999:1\n", "between 0 and 1000000"},
-	{strings.Repeat("1 1000000:1\n", 200), "at most 134217728"},
+	{sparse + "1 99999999999:1\n", "between 0 and 2147483647"},
 }
 
 func TestDoubtfulFilesAreRefused(t *testing.T) {
@@ -294,7 +293,14 @@ func FuzzData(f *testing.F) {
 		if rows, _ := data.Features.Dims(); rows != len(data.Labels) {
 			t.Errorf("%d rows and %d labels", rows, len(data.Labels))
 		}
-		if slices.ContainsFunc(data.Features.RawMatrix().Data, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+		var entries []float64
+		switch features := data.Features.(type) {
+		case *mat.Dense:
+			entries = features.RawMatrix().Data
+		case *sparseRows:
+			entries = features.values
+		}
+		if slices.ContainsFunc(entries, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 			t.Error("a feature is not finite")
 		}
 		if !realTargets && slices.ContainsFunc(data.Labels, func(y float64) bool { return math.Abs(y) != 1 }) {

@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/lureopt/lureopt/internal/input"
 )
 
 var libsvmLine = pattern(`^[^\s;]+(\s+(qid|\d+):[^\s:;]+)+$`)
@@ -43,63 +45,45 @@ func libsvmLines(text string) iter.Seq2[int, string] {
 	}
 }
 
-// parseLIBSVM reads the sparse format twice: for its size, and then for its
-// entries. Indices start at 1, or at 0 if that index occurs.
+// parseLIBSVM reads the sparse format. Indices start at 1, or at 0 if that index occurs.
 func parseLIBSVM(name, text string, options DataOptions) (*Data, error) {
 	if options.Label != "" && options.Label != "1" && fold(options.Label) != "first" {
 		return nil, fmt.Errorf("%s: -label %.40q does not apply: a LIBSVM file has its label first on each line", name, options.Label)
 	}
+	pairs := min(strings.Count(text, ":"), len(text)/len(" 1:1"))
+	features := &sparseRows{starts: []int{0}, indices: make([]int32, 0, pairs), values: make([]float64, 0, pairs)}
 	var labels []label
-	lowest, highest := 1, 0
 	for number, line := range libsvmLines(text) {
-		l, err := scanLIBSVM(line, func(index int, _ float64) error {
-			lowest, highest = min(lowest, index), max(highest, index)
-			return nil
-		})
-		if err == nil {
-			err = checkEntries(len(labels)+1, max(highest-lowest+1, 1))
-		}
+		l, err := features.appendLine(line)
 		if err != nil {
 			return nil, fmt.Errorf("%s: line %d: %w", name, number, err)
 		}
 		l.line = number
 		labels = append(labels, l)
 	}
-	if highest < lowest {
+	if len(features.indices) == 0 {
 		return nil, fmt.Errorf("%s: no line has a feature", name)
 	}
-
-	features := mat.NewDense(len(labels), highest-lowest+1, nil)
-	lastLine := make([]int, highest+1) // on which each index was seen
-	row := 0
-	for number, line := range libsvmLines(text) {
-		_, err := scanLIBSVM(line, func(index int, x float64) error {
-			if lastLine[index] == number {
-				return fmt.Errorf("index %d appears twice: give it once", index)
-			}
-			lastLine[index] = number
-			features.Set(row, index-lowest, x)
-			return nil
-		})
-		if err != nil {
-			return nil, fmt.Errorf("%s: line %d: %w", name, number, err)
+	data := &Data{Features: features}
+	warn := func(note string) {
+		if note != "" {
+			data.Warnings = append(data.Warnings, name+": "+note)
 		}
-		row++
 	}
-
+	if data.Names = features.numberColumns(); data.Names != nil {
+		warn(fmt.Sprintf("only %d of the indices up to %s occur, and the others are left out of the features", len(data.Names), data.Names[len(data.Names)-1]))
+	}
 	values, note, err := encodeLabels(labels, options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	data := &Data{Features: features, Labels: values}
-	if note != "" {
-		data.Warnings = []string{name + ": " + note}
-	}
+	warn(note)
+	data.Labels = values
 	return data, nil
 }
 
-// scanLIBSVM hands each feature of a line to visit, and returns the label.
-func scanLIBSVM(line string, visit func(index int, x float64) error) (l label, err error) {
+// appendLine adds the features of a line as a row, and returns the label.
+func (s *sparseRows) appendLine(line string) (l label, err error) {
 	for field := range strings.FieldsSeq(line) {
 		key, value, isPair := strings.Cut(field, ":")
 		switch {
@@ -109,23 +93,52 @@ func scanLIBSVM(line string, visit func(index int, x float64) error) (l label, e
 			l, err = newLabel(field, 0, true, libsvmNumber)
 		case key != "qid":
 			index, badIndex := strconv.Atoi(key)
-			if !isPair || badIndex != nil || index < 0 || index > MaxColumns {
-				return l, fmt.Errorf("%.40q is not index:value with an index between 0 and %d", field, MaxColumns)
+			if !isPair || badIndex != nil || index < 0 || index > math.MaxInt32 {
+				return l, fmt.Errorf("%.40q is not index:value with an index between 0 and %d", field, math.MaxInt32)
 			}
 			var x float64
-			if x, err = libsvmNumber(value); err == nil {
-				err = visit(index, x)
-			}
+			x, err = libsvmNumber(value)
+			s.indices, s.values = append(s.indices, int32(index)), append(s.values, x)
 		}
 		if err != nil {
 			return l, fmt.Errorf("at %.40q: %w", field, err)
 		}
 	}
-	return l, nil
+	return l, s.endRow()
+}
+
+// numberColumns turns the indices of the file into columns. Where they run far past the
+// number of entries, as hashed ones do, only those that occur become columns, and it
+// returns them.
+func (s *sparseRows) numberColumns() (names []string) {
+	const mostColumns = 20_000_000 // of a problem
+	lowest, highest := min(slices.Min(s.indices), 1), int(slices.Max(s.indices))
+	if highest <= MaxColumns || highest < min(len(s.indices), mostColumns) {
+		for k := range s.indices {
+			s.indices[k] -= lowest
+		}
+		s.columns = highest - int(lowest) + 1
+		return nil
+	}
+	used := slices.Clone(s.indices)
+	slices.Sort(used)
+	used = slices.Compact(used)
+	for k, index := range s.indices {
+		column, _ := slices.BinarySearch(used, index)
+		s.indices[k] = int32(column)
+	}
+	for _, index := range used {
+		names = append(names, strconv.Itoa(int(index)))
+	}
+	s.columns = len(used)
+	return names
 }
 
 // libsvmNumber refuses commas, which in this format separate several labels.
 func libsvmNumber(text string) (float64, error) {
+	if x, ok := input.Float(text); ok && !math.IsInf(x, 0) {
+		return x, nil
+	}
 	x, _, ok := readNumber(text)
 	if !ok || strings.Contains(text, ",") {
 		return 0, notNumber(text)

@@ -268,6 +268,14 @@ func fold(name string) string {
 	}, norm.NFKC.String(name))
 }
 
+// columnName returns the column's name, or else its number.
+func (t *Table) columnName(column int) string {
+	if t.Header == nil || t.Header[column] == "" {
+		return strconv.Itoa(column + 1)
+	}
+	return t.Header[column]
+}
+
 func (t *Table) describe(column int) string {
 	if t.Header == nil || t.Header[column] == "" {
 		return fmt.Sprintf("column %d", column+1)
