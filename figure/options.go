@@ -34,7 +34,7 @@ type Options struct {
 	Width, Height Length
 	// FontSize is that of the axes' labels, from 4 to 36 points. Titles are a ninth larger,
 	// ticks and the legend a ninth smaller, and lines grow with it. The default is 9,
-	// or 8 on a page under 5 inches wide. Where the text would leave no room for the
+	// or 8 on a page with a side under 3.5 inches. Where the text would leave no room for the
 	// axes it is made smaller, with a warning.
 	FontSize float64
 
@@ -78,7 +78,7 @@ func (o Options) warnf(format string, args ...any) {
 
 // fontSize returns the size that is asked for, or the default.
 func (o Options) fontSize() float64 {
-	if o.Width > 0 && o.Width < 5*Inch {
+	if o.Width > 0 && min(o.Width, o.Height) < 3.5*Inch {
 		return cmp.Or(o.FontSize, 8)
 	}
 	return cmp.Or(o.FontSize, float64(labelType))

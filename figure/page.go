@@ -162,8 +162,11 @@ func (l layout) arrange(frameSize vg.Point) (p page, spare vg.Point) {
 		case !panel.keepsShape:
 			panel.aspect = 0
 		}
-		if p.panels = append(p.panels, fit(panel, place)); !panel.ownLegend {
-			shared = append(shared, panel.entries...)
+		p.panels = append(p.panels, fit(panel, place))
+		for _, e := range panel.entries {
+			if !e.series || !panel.ownLegend {
+				shared = append(shared, e)
+			}
 		}
 	}
 	p.corners = make([]vg.Point, len(p.panels))

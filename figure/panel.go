@@ -1,6 +1,8 @@
 package figure
 
 import (
+	"slices"
+
 	"gonum.org/v1/plot/vg"
 )
 
@@ -21,7 +23,7 @@ type panel struct {
 	isChart    bool    // its content is right for any y range
 	gridLines  bool
 	bar        *scale // of the colour bar, if there is one
-	ownLegend  bool   // its entries mean nothing in another panel
+	ownLegend  bool   // the entries of its series mean nothing in another panel
 	entries    []entry
 	content    func(frame)
 }
@@ -41,7 +43,7 @@ func fit(p panel, size vg.Point) fittedPanel {
 		size.Y = min(size.X*vg.Length(p.aspect), size.Y)
 		size.X = size.Y / vg.Length(p.aspect)
 	}
-	rows := max(int(size.Y/26), 3)
+	rows := max(int(size.Y/26), min(int(size.Y/15), 6), 3)
 	f := fittedPanel{
 		panel: p, size: size,
 		xTicks:  ticksAcross(p.x, size.X),
@@ -54,7 +56,7 @@ func fit(p panel, size vg.Point) fittedPanel {
 		f.barTicks, f.barLabel = p.bar.ticks(rows), newParagraph(p.bar.Label, labelType, size.Y)
 	}
 	if p.ownLegend {
-		f.legend = newLegend(p.entries, size.X+f.left())
+		f.legend = newLegend(slices.DeleteFunc(slices.Clone(p.entries), func(e entry) bool { return !e.series }), size.X+f.left())
 	}
 	return f
 }

@@ -127,19 +127,25 @@ func printable(text string) []rune {
 func wrap(text string, size, width vg.Length) []string {
 	var lines []string
 	for rest := printable(text); len(rest) > 0; {
-		end, lastBreak, used := 0, 0, vg.Length(0)
+		end, lastBreak, lastGoodBreak, used := 0, 0, 0, vg.Length(0)
 		for ; end < len(rest); end++ {
 			if used += advance(rest[end]) * size; used > width && end > 0 {
 				break
 			}
 			if strings.ContainsRune(" ,/", rest[end]) {
-				lastBreak = end + 1
+				if lastBreak = end + 1; !strings.ContainsAny(string(rest[max(end-1, 0):min(end+2, len(rest))]), "=≈≤≥−+/") {
+					lastGoodBreak = lastBreak // outside a formula
+				}
 			}
 		}
 		if end < len(rest) && len(lines) == maxLines-1 {
 			return append(lines, string(rest[:max(end-2, 0)])+"…")
 		}
-		if end < len(rest) && lastBreak > end/2 {
+		switch {
+		case end == len(rest):
+		case lastGoodBreak > end/2:
+			end = lastGoodBreak
+		case lastBreak > end/2:
 			end = lastBreak
 		}
 		lines, rest = append(lines, strings.TrimSpace(string(rest[:end]))), rest[end:]

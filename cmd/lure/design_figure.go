@@ -50,6 +50,7 @@ func (f *frontier) chart(ctx context.Context, jobs int) (figure.RateChart, error
 			case len(order) == 1:
 				chart.Marks = append(chart.Marks, figure.Mark{Name: r.name, X: c.X[0], Y: c.Upper[0]})
 			default:
+				c.Method = r.key
 				chart.Curves = append(chart.Curves, c)
 			}
 		}

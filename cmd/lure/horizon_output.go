@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
+	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/table"
@@ -105,21 +107,16 @@ func (s *horizonStudy) writeCSV(w io.Writer) error {
 }
 
 func (s *horizonStudy) chart() (figure.Figure, error) {
-	chart := figure.Chart{Title: "Worst case " + s.setting(), X: figure.Axis{Label: "steps N"}, Y: figure.Axis{Label: s.quantity()}}
+	chart := figure.Chart{Title: "Proved worst case " + s.setting(), Y: figure.Axis{Label: s.quantity()}}
 	for _, cases := range s.cases {
-		series := figure.Series{Name: cases[0].method.Name()}
-		var lower, bound []float64
-		published := false
+		var brackets []analysis.HorizonBracket
+		published := figure.Companion{Name: "published bound"}
 		for _, c := range cases {
-			series.X, series.Y = append(series.X, float64(c.steps)), append(series.Y, c.upper)
-			lower, bound = append(lower, c.lower), append(bound, c.bound)
-			published, chart.Y.Log = published || c.source != "", chart.Y.Log || c.upper > 0
+			brackets, published.Y = append(brackets, analysis.HorizonBracket{Lower: c.lower, Upper: c.upper}), append(published.Y, c.bound)
 		}
-		if published {
-			series.Companions = []figure.Companion{{Name: "published bound", Y: bound}}
+		if series := chart.AddHorizons(cases[0].method.Name(), brackets); !math.IsInf(slices.Min(published.Y), 1) {
+			series.Companions = append(series.Companions, published)
 		}
-		chart.Series = append(chart.Series, series, figure.Series{Name: series.Name, X: series.X, Y: lower, NoLine: true})
 	}
-	chart.Y.Label += ": proved (line), attained (marks)"
 	return chart, nil
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
@@ -229,43 +228,17 @@ func (s *simulation) writeCSV(w io.Writer, eachRun bool) error {
 }
 
 func (s *simulation) chart(logSteps bool) figure.Chart {
-	// The view ends where doubles do, so that a run that goes on to 10⁻³⁰⁰ does not flatten the rest.
-	const depth = 1e-32
 	chart := figure.Chart{
-		Title: s.description + "; " + s.noise,
-		X:     figure.Axis{Label: "step", Log: logSteps}, Y: figure.Axis{Label: s.measure(), Log: !math.IsNaN(s.optimum)},
-	}
-	if s.options.Runs > 1 {
-		chart.Y.Label, chart.BandName = "median "+chart.Y.Label, fmt.Sprintf("10%% to 90%% of %d runs", s.options.Runs)
+		Title: s.description + "; " + s.noise, X: figure.Axis{Log: logSteps},
+		BandName: fmt.Sprintf("10%% to 90%% of %d runs", s.options.Runs),
 	}
 	for _, o := range s.outcomes {
-		series := figure.Series{Name: o.name, Y: o.Median}
-		for _, step := range o.Steps {
-			series.X = append(series.X, float64(step))
-		}
-		if s.options.Runs > 1 {
-			series.Low, series.High = o.Low, o.High
-		}
-		accompany := func(name string, y []float64) {
-			if y != nil {
-				series.Companions = append(series.Companions, figure.Companion{Name: name, Y: y})
-			}
-		}
-		if bound := o.bound(); bound.OnMean {
-			accompany("bound on the mean", bound.Gap)
-		} else {
-			accompany("bound", bound.Gap)
-		}
+		series := chart.AddRuns(o.name, o.Result)
 		if o.exact != nil {
-			accompany("sampled mean", o.Mean)
-			accompany("exact mean", o.exact.Mean)
+			series.Companions = append(series.Companions, figure.Companion{Name: "sampled mean", Y: o.Mean, Rings: true}, figure.Companion{Name: "exact mean", Y: o.exact.Mean})
 		}
-		accompany("duality gap", o.Runs[0].DualityGap)
-		chart.Series = append(chart.Series, series)
-
-		floor := depth * o.Median[0]
-		if chart.Y.Log && slices.ContainsFunc(slices.Concat(o.Median, o.bound().Gap), func(y float64) bool { return y > 0 && y < floor }) {
-			chart.Y.Min, chart.Y.Max = floor, math.Inf(1)
+		if gap := o.Runs[0].DualityGap; gap != nil {
+			series.Companions = append(series.Companions, figure.Companion{Name: "duality gap", Y: gap})
 		}
 	}
 	return chart

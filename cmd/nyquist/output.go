@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/cmplx"
 	"strconv"
+	"strings"
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
@@ -86,7 +87,8 @@ func (s *study) writeCSV(ctx context.Context, w io.Writer) error {
 }
 
 func (s *study) chart(ctx context.Context) (figure.Figure, error) {
-	grid := figure.Grid{Title: fmt.Sprintf("κ = %s, %s constraint", cli.Value(s.class.Kappa()), s.constraint)}
+	constraint := strings.ReplaceAll(s.constraint.String(), "zames-falb", "Zames–Falb")
+	grid := figure.Grid{Title: fmt.Sprintf("κ = %s, %s constraint", cli.Value(s.class.Kappa()), constraint)}
 	for _, r := range s.results {
 		panel := figure.Nyquist{Title: figure.Label(r.method.Name())}
 		if panel.Add(r.method.Name(), r.curves...); ctx.Err() != nil {

@@ -42,27 +42,23 @@ func panel(title string, p *problem.Problem, options sim.Options) figure.Chart {
 	ctx := context.Background()
 	spectrum, _ := p.Spectrum()
 	gamma := 1 / spectrum.Trace()
-	names := []string{"AvSGD", "AccSGD", "AvAccSGD"}
 	all := []methods.Method{
 		must(methods.AveragedSGD(gamma)), must(methods.AcceleratedSGD(gamma, 3)), must(methods.AveragedAcceleratedSGD(gamma, 1)),
 	}
 
 	fmt.Println(title)
-	chart := figure.Chart{Title: title, X: figure.Axis{Label: "step n", Log: true}, Y: figure.Axis{Label: "f − f*", Log: true}}
+	chart := figure.Chart{Title: title, X: figure.Axis{Label: "step n", Log: true}, Y: figure.Axis{Label: "mean f − f*", Log: true}}
 	for i, result := range must(sim.Compare(ctx, all, p, options)) {
 		exact, last := must(sim.ExactMean(ctx, all[i], p, options)), len(result.Steps)-1
-		fmt.Printf("  %-9s after %d steps %.4g, exact mean %.4g\n", names[i], steps, result.Mean[last], exact.Mean[last])
-		series := figure.Series{Name: names[i], Y: result.Mean}
-		for _, k := range result.Steps {
-			series.X = append(series.X, float64(k))
+		series := chart.AddRuns(all[i].Name(), result)
+		fmt.Printf("  %-21s after %d steps %.4g, exact mean %.4g\n", series.Name, steps, result.Mean[last], exact.Mean[last])
+		series.Y, series.Low, series.High = result.Mean, nil, nil // the theorem is about the mean, and not the median
+		for k := range series.Companions {
+			series.Companions[k].Name = "Theorem 1"
 		}
 		if options.Noise != nil {
 			series.Companions = append(series.Companions, figure.Companion{Name: "exact mean", Y: exact.Mean})
 		}
-		for _, bound := range result.Bounds {
-			series.Companions = append(series.Companions, figure.Companion{Name: "Theorem 1", Y: bound.Gap})
-		}
-		chart.Series = append(chart.Series, series)
 	}
 	return chart
 }

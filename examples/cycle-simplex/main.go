@@ -24,12 +24,8 @@ func main() {
 	p := must(must(problem.Cycle(100)).Over(ctx, problem.Simplex{}))
 	grid := must(noisegrid.Run(ctx, os.Stdout, p, sim.Options{Steps: 500, Runs: 50, Seed: 1, Samples: 300}))
 	grid.Title = "The cycle Laplacian over the simplex, n = 100: median gap"
-	for _, exact := range []int{0, grid.Columns} { // without noise the gap falls to the rounding error
-		chart := grid.Panels[exact].(figure.Chart)
-		chart.Y.Min, chart.Y.Max = 1e-15, 1
-		grid.Panels[exact] = chart
-	}
-	if err := figure.Save(path, grid); err != nil {
+	view := figure.Options{Y: figure.Limits{Min: 1e-15, Max: 1}} // without noise the gap falls to the rounding error
+	if err := view.Save(path, grid); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote", path)

@@ -39,8 +39,9 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	curves := []figure.RateCurve{frontier, robust, {Name: "FGM", X: fgm.Delta, Upper: fgm.Upper}}
-	if err := figure.Save(path, figure.RateChart{Title: "κ = 10", Curves: curves}); err != nil {
+	chart := figure.RateChart{Title: "κ = 10", Curves: []figure.RateCurve{frontier, robust}}
+	chart.Add("fgm", fgm)
+	if err := figure.Save(path, chart); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote", path)

@@ -46,7 +46,7 @@ func main() {
 	class := lure.Class{M: 1, L: 1e4}
 	p := must(problem.Spanning(class, 100))
 	gd, agd, monotone := follow(must(methods.Gradient(class)), p), follow(must(methods.PrimalDual(class)), p), follow(must(methods.Monotone(class)), p)
-	fmt.Printf("f − f* after %d steps: GD %.3g, AGD %.3g, monotone AGD %.3g\n", steps, gd.upper[steps], agd.upper[steps], monotone.upper[steps])
+	fmt.Printf("f − f* after %d steps: GM %.3g, AGD %.3g, monotone AGD %.3g\n", steps, gd.upper[steps], agd.upper[steps], monotone.upper[steps])
 	fmt.Printf("the duality gap of AGD shrinks by %.6f a step on average, within 1 − τ = 0.99\n", math.Pow(agd.dualityGap[steps]/agd.dualityGap[1], 1.0/(steps-1)))
 
 	line := func(name string, y []float64, companions ...figure.Companion) figure.Series {
@@ -57,10 +57,10 @@ func main() {
 	}
 	grid := figure.Grid{Title: "Acceleration from a duality gap: κ = 10⁴, n = 100", Columns: 2, Panels: []figure.Figure{
 		panel("(a) The upper and the lower bound", "f − f*", true, line("AGD", agd.upper, figure.Companion{Name: "f* − lower bound", Y: agd.depth})),
-		panel("(b) The gap and its estimate", "f − f*", false, line("GD", gd.upper), line("AGD", agd.upper, figure.Companion{Name: "duality gap", Y: agd.dualityGap})),
-		panel("(c) Distance and gradient", "‖x − x*‖", false,
-			line("GD", gd.distance, figure.Companion{Name: "‖∇f‖", Y: gd.gradient}), line("AGD", agd.distance, figure.Companion{Name: "‖∇f‖", Y: agd.gradient})),
-		panel("(d) The monotone variant", "f − f*", false, line("GD", gd.upper), line("AGD", agd.upper), line("monotone AGD", monotone.upper)),
+		panel("(b) The gap and its estimate", "f − f*", false,
+			line("GM", gd.upper), line("AGD", agd.upper, figure.Companion{Name: "duality gap", Y: agd.dualityGap}), line("Monotone", monotone.upper)),
+		panel("(c) The distance", "‖x − x*‖", false, line("GM", gd.distance), line("AGD", agd.distance)),
+		panel("(d) The gradient", "‖∇f(x)‖", false, line("GM", gd.gradient), line("AGD", agd.gradient)),
 	}}
 	if err := figure.Save(path, grid); err != nil {
 		log.Fatal(err)

@@ -30,7 +30,7 @@ func main() {
 		Title: "The heavy-ball method falls into a cycle",
 		X:     figure.Axis{Label: "step k"}, Y: figure.Axis{Label: "iterate x"},
 		Series: []figure.Series{
-			{Name: "heavy ball", Y: heavy[:drawnSteps+1], Markers: true},
+			{Name: "Heavy ball", Y: heavy[:drawnSteps+1], Markers: true},
 			{Name: "RMM, ν = 0.5", Y: robust[:drawnSteps+1], Markers: true},
 		},
 		References: []figure.Reference{{Name: "minimiser"}},

@@ -50,7 +50,7 @@ func main() {
 	}
 	add := func(row analysis.SweepRow) error {
 		alpha, beta := centre(row.Index)
-		picture.Cells = append(picture.Cells, figure.Cell{X: alpha, Y: beta, Verdict: row.Verdict, Value: row.Upper})
+		picture.Add(alpha, beta, row)
 		return row.Err
 	}
 	options := analysis.SweepOptions{Rate: analysis.Options{Tolerance: 1e-2}} // finer than the colours

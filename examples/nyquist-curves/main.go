@@ -54,13 +54,10 @@ func add(panel *figure.Nyquist, name string, method methods.Method, constraint n
 	for _, rho := range slower {
 		curves = append(curves, must(loop.Curve(ctx, constraint, rho)))
 	}
-	for i, c := range curves {
+	for _, c := range curves {
 		fmt.Printf("%-14s ρ ≈ %.6f  ν = %.6f  %s\n", name, c.Rho, c.Nu, c.Stability)
-		_, points := c.Sample()
-		panel.Curves = append(panel.Curves, figure.NyquistCurve{
-			Method: name, Name: fmt.Sprintf("ρ = %.3g", c.Rho), Points: points, Nu: c.Nu, MarkNu: i == 0,
-		})
 	}
+	panel.Add(name, curves...)
 }
 
 func must[T any](value T, err error) T {

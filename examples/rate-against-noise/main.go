@@ -28,22 +28,16 @@ func main() {
 	ctx, class := context.Background(), lure.Class{M: 1, L: 10}
 	deltas := floats.Span(make([]float64, 101), 0, 1)
 	chart := figure.RateChart{Title: "κ = 10"}
-	add := func(name string, method methods.Method) {
-		curve := must(analysis.RateCurve(ctx, method.System(), class, deltas, analysis.Options{}))
-		chart.Curves = append(chart.Curves, figure.RateCurve{Name: name, X: curve.Delta, Upper: curve.Upper, Lower: curve.Lower})
-	}
-
 	best := figure.RateCurve{Name: "RMM, best ν", X: deltas}
 	for _, delta := range deltas {
 		_, bracket, err := analysis.BestRobust(ctx, class, analysis.Options{Delta: delta, Analysis: analysis.IQC})
 		best.Upper = append(best.Upper, must(bracket, err).Upper)
 	}
 	chart.Curves = append(chart.Curves, best)
-	add("RMM, ν = 0", must(methods.RobustMomentum(class, 0)))
-	add("RMM, ν = 0.5", must(methods.RobustMomentum(class, 0.5)))
-	add("FGM", must(methods.FastGradient(class)))
-	add("GM, α = 1/L", must(methods.Gradient(class)))
-	add("GM, α = 2/(L+m)", must(methods.GradientFast(class)))
+	for _, spec := range []string{"tmm", "rmm:nu=0.5", "fgm", "gm", "gm-fast"} {
+		method := must(methods.Parse(spec, methods.Setup{Class: class}))
+		chart.Add(method.Name(), must(analysis.RateCurve(ctx, method.System(), class, deltas, analysis.Options{})))
+	}
 
 	if err := figure.Save(path, chart); err != nil {
 		log.Fatal(err)

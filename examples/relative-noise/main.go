@@ -25,7 +25,6 @@ func main() {
 		path = os.Args[1]
 	}
 	p := must(problem.Diagonal([]float64{1, 10}))
-	names := []string{"RMM, ν = 0", "FGM", "RMM, ν = 0.55"}
 	all := []methods.Method{
 		must(methods.RobustMomentum(p.Class(), 0)), must(methods.FastGradient(p.Class())), must(methods.RobustMomentum(p.Class(), 0.55)),
 	}
@@ -35,15 +34,16 @@ func main() {
 		for _, delta := range []float64{0, 0.25, 0.5} {
 			chart := figure.Chart{
 				Title: fmt.Sprintf("u = (1 %s %g)∇f", []string{"+", "−"}[row], delta),
-				X:     figure.Axis{Label: "step k"}, Y: figure.Axis{Label: "f − f*", Log: true, Min: 1e-16, Max: 1e8},
+				X:     figure.Axis{Max: drawnSteps}, Y: figure.Axis{Label: "f − f*", Log: true, Min: 1e-16, Max: 1e8},
 			}
 			if delta == 0 {
 				chart.Title = "u = ∇f"
 			}
 			fmt.Printf("%-18s", chart.Title)
 			for i, result := range must(sim.Compare(ctx, all, p, sim.Options{Noise: problem.Relative{Delta: delta, Direction: direction}})) {
-				fmt.Printf("  %s: rate %.5f", names[i], result.Rate)
-				chart.Series = append(chart.Series, figure.Series{Name: names[i], Y: result.Median[:drawnSteps+1]})
+				series := chart.AddRuns(all[i].Name(), result)
+				series.Companions = nil // the paper draws no bounds
+				fmt.Printf("  %s: rate %.5f", series.Name, result.Rate)
 			}
 			fmt.Println()
 			grid.Panels = append(grid.Panels, chart)

@@ -37,7 +37,7 @@ func (f *Flags) Figure(usage string) *Figure {
 		return nil
 	})
 	shape("size", "the figure's size `WxH` in in, cm or mm, such as 3.5x2.5in for one column", false, p.parseSize)
-	shape("font-size", "the size of the axes' labels in `POINTS` (default 9, or 8 in a figure under 5 in wide)", false, func(text string) (err error) {
+	shape("font-size", "the size of the axes' labels in `POINTS` (default 9, or 8 in a small figure)", false, func(text string) (err error) {
 		if o.FontSize, err = input.Number(strings.TrimSuffix(text, "pt")); err == nil && o.FontSize == 0 {
 			return fmt.Errorf("%.40q is out of range: leave the flag out for the default", text)
 		}

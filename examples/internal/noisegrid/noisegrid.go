@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/methods"
@@ -23,7 +22,7 @@ var levels = []struct {
 // each column. The top row has the plain methods, and the bottom row adds both
 // restarts and TO-AGD+. The last median gap of each goes to report.
 func Run(ctx context.Context, report io.Writer, p *problem.Problem, options sim.Options) (figure.Grid, error) {
-	grid := figure.Grid{Columns: len(levels)}
+	grid := figure.Grid{Columns: len(levels), SharedY: true}
 	for _, restarts := range []bool{false, true} {
 		for _, level := range levels {
 			options.Noise = problem.Gaussian{Sigma: level.sigma}
@@ -67,16 +66,10 @@ func panel(ctx context.Context, title string, p *problem.Problem, options sim.Op
 		}
 	}
 	results, err := sim.Compare(ctx, all, p, options)
+	chart.X.Min, chart.X.Max = 0, float64(options.Steps)
+	chart.BandName = fmt.Sprintf("10%% to 90%% of %d runs", options.Runs)
 	for i, result := range results {
-		series := figure.Series{Name: strings.ToUpper(names[i]), Y: result.Median}
-		if options.Runs > 1 {
-			series.Low, series.High = result.Low, result.High
-			chart.BandName = fmt.Sprintf("10%% to 90%% of %d runs", options.Runs)
-		}
-		for _, k := range result.Steps {
-			series.X = append(series.X, float64(k))
-		}
-		chart.Series = append(chart.Series, series)
+		chart.AddRuns(names[i], result).Companions = nil // the paper draws no bounds
 	}
 	return chart, err
 }
