@@ -136,6 +136,9 @@ func (n *Nyquist) Add(method string, curves ...nyquist.Curve) {
 	marked := slices.IndexFunc(curves, func(c nyquist.Curve) bool { return c.Stability != nyquist.Unstable })
 	for i, c := range curves {
 		name := "ρ = " + rateText(c.Rho)
+		if !c.Certified && rateText(c.Rho) != fmt.Sprint(c.Rho) { // the rate above it may be certified
+			name = "ρ ≈ " + rateText(c.Rho)
+		}
 		if c.Stability == nyquist.Unstable {
 			name += " (unstable)"
 		} else if !c.Certified {
