@@ -3,6 +3,7 @@ package analysis
 import (
 	"math"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/methods"
 )
 
@@ -55,7 +56,7 @@ func (d *designer) cappedAccelerated() *Candidate {
 	if d.options.Delta > 0 {
 		const reach = 10 // past the slowness of the gradient method
 		least := float64(unproved)
-		goldenSection(func(s float64) float64 {
+		estimate.Descend(func(s float64) float64 {
 			method, err := members(s)
 			d.failed(err)
 			p, _ := method.Parameters()
@@ -128,10 +129,10 @@ func firstWithin(excess func(float64) float64, low, end float64) (x float64, ok 
 	return high, true
 }
 
-// slowMotion returns the methods that move as the candidate does, but e^s times
+// slowedFamily returns the methods that move as the candidate does, but e^s times
 // as slowly. They have about its shape, and so bear about as much relative noise.
 // The damping at L slows by the given power of that factor.
-func (d *designer) slowMotion(c *Candidate, power float64) family {
+func (d *designer) slowedFamily(c *Candidate, power float64) family {
 	x := d.coordinates(c)
 	return func(s float64) (methods.Method, error) {
 		return methods.Momentum(d.parameters([]float64{x[0] - s, x[1] - s/momentumUnit, x[2] - power*s/d.dampingUnit()}))
@@ -146,7 +147,7 @@ func (d *designer) cappedBest(fastest, published *Candidate) *Candidate {
 	}
 	// A short gradient step is a poor start: around it, momentum makes no difference.
 	from := func(power float64) *Candidate {
-		return d.improveWithinCap(d.firstMember(d.slowMotion(fastest, power), 0, greatestSlowness))
+		return d.improveWithinCap(d.firstMember(d.slowedFamily(fastest, power), 0, greatestSlowness))
 	}
 	found := from(1)
 	if d.options.Delta > 0 { // relative noise opens a second valley, with more damping
@@ -185,5 +186,5 @@ func (d *designer) improveWithinCap(start *Candidate) *Candidate {
 		return nil
 	}
 	const room = 0.1 // in which to take up what is left below the cap
-	return fastestOf(start, d.ifWithinCap(found), d.firstMember(d.slowMotion(found, 1), -room, room))
+	return fastestOf(start, d.ifWithinCap(found), d.firstMember(d.slowedFamily(found, 1), -room, room))
 }

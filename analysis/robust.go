@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -48,7 +49,7 @@ func BestRobust(ctx context.Context, class lure.Class, options Options) (methods
 			rate(float64(i) / intervals)
 		}
 		if best.bracket.Verdict == Converges {
-			goldenSection(rate, max(best.place-1.0/intervals, 0), min(best.place+1.0/intervals, 1), 1e-8)
+			estimate.Descend(rate, max(best.place-1.0/intervals, 0), min(best.place+1.0/intervals, 1), 1e-8)
 		}
 	}
 	if failure != nil {
@@ -68,23 +69,4 @@ func rateRobust(ctx context.Context, class lure.Class, nu float64, options Optio
 	}
 	bracket, err := Rate(ctx, system, class, options)
 	return tuning, bracket, err
-}
-
-// goldenSection calls f ever nearer to a minimum in [low, high]. Where two values
-// tie, as two infinite ones do, it moves up.
-func goldenSection(f func(float64) float64, low, high, width float64) {
-	const share = math.Phi - 1
-	left, right := high-share*(high-low), low+share*(high-low)
-	atLeft, atRight := f(left), f(right)
-	for high-low > width {
-		if atLeft < atRight {
-			high, right, atRight = right, left, atLeft
-			left = high - share*(high-low)
-			atLeft = f(left)
-		} else {
-			low, left, atLeft = left, right, atRight
-			right = low + share*(high-low)
-			atRight = f(right)
-		}
-	}
 }

@@ -61,13 +61,9 @@ func (c Constraint) weights(rho float64) (least, most float64) {
 	return 0, rho
 }
 
-// family is the curves at one rate, for every weight g:
-//
-//	−F = (plain − g·delayed)/size,
-//
-// where each is a polynomial in s, and size is real on the imaginary axis.
+// family is the curves at one rate, for every weight g: −F = plain − g·delayed.
 type family struct {
-	plain, delayed, size exact.Polynomial
+	plain, delayed response
 }
 
 // newFamily takes steep and flat as polynomials in s. The multiplier is
@@ -75,7 +71,11 @@ type family struct {
 func newFamily(steep, flat exact.Polynomial) family {
 	conjugate, even := flat.Mirrored(), exact.Ints(1, 0, -1)
 	cross := steep.Mul(conjugate)
-	return family{cross.Mul(even), cross.Mul(exact.Ints(1, -2, 1)), flat.Mul(conjugate).Mul(even)}
+	var f family
+	f.plain.re, f.plain.im = cross.Mul(even).OnAxis()
+	f.delayed.re, f.delayed.im = cross.Mul(exact.Ints(1, -2, 1)).OnAxis()
+	f.plain.size, _ = flat.Mul(conjugate).Mul(even).OnAxis()
+	return f
 }
 
 func (l *Loop) family(rho float64) family {
@@ -88,10 +88,8 @@ type response struct {
 }
 
 func (f family) weighted(g float64) response {
-	var r response
-	r.re, r.im = f.plain.PlusTimes(exact.Float(-g), f.delayed).OnAxis()
-	r.size, _ = f.size.OnAxis()
-	return r
+	weight := exact.Float(-g)
+	return response{f.plain.re.PlusTimes(weight, f.delayed.re), f.plain.im.PlusTimes(weight, f.delayed.im), f.plain.size}
 }
 
 // tangent is −Re F at one frequency as a function of the weight: (plain − g·delayed)/size.
@@ -101,11 +99,8 @@ type tangent struct {
 }
 
 func (f family) tangentAt(at exact.Frequency) tangent {
-	value := func(p exact.Polynomial) exact.Number {
-		re, _ := p.OnAxis()
-		return re.AtRatio(at.Ratio())
-	}
-	return tangent{value(f.plain), value(f.delayed), value(f.size)}
+	top, bottom := at.Ratio()
+	return tangent{f.plain.re.AtRatio(top, bottom), f.delayed.re.AtRatio(top, bottom), f.plain.size.AtRatio(top, bottom)}
 }
 
 // provingWeight looks for a weight in the range at which Re F < 0 on the whole
@@ -114,7 +109,7 @@ func (f family) tangentAt(at exact.Frequency) tangent {
 func (f family) provingWeight(least, most float64) (g float64, ok bool) {
 	g = most
 	for range 64 {
-		counterexample, ok := f.weighted(g).re.PositiveOnCircle()
+		counterexample, ok := f.plain.re.PlusTimes(exact.Float(-g), f.delayed.re).PositiveOnCircle()
 		if ok || least == most {
 			return g, ok
 		}

@@ -93,19 +93,23 @@ func (h *hull) corner(x []float64, k float64) (height float64) {
 // radius R = |ηᵏ| that is at most pull·R − height·R².
 type cornerSearch struct {
 	*hull
-	slope          []float64
-	pull, bend     float64 // bend·R bounds the second differences of ⟨x, p⟩ over a stride
-	best           float64
-	level, highest float64 // to beat, and of the best corner
+	slope            []float64
+	pull, bestRadius float64
+	bend, heightBend float64 // times R and R², they bound the second differences over a stride
+	halfStep         float64 // by which the root of the radius grows over half a stride back
+	best             float64
+	level, highest   float64 // to beat, and of the best corner
 }
 
 // highestCorner returns a corner whose plane is among the highest at the slope, if that is above the level.
 func (h *hull) highestCorner(slope []float64, level float64) (k float64, found bool) {
 	s := cornerSearch{hull: h, slope: slope, best: math.Inf(1), level: level, highest: max(level, 0)}
+	fall := h.stride * h.decay
 	for j, p := range h.planes {
-		pull, fall := cmplx.Abs(p.x)*cmplx.Abs(pointIn(slope, j)), h.stride*h.decay
+		pull := cmplx.Abs(p.x * pointIn(slope, j))
 		s.pull, s.bend = s.pull+pull, s.bend+pull*(fall*fall+p.turn*p.turn)
 	}
+	s.bestRadius, s.heightBend, s.halfStep = s.pull/(2*h.height), 4*h.height*fall*fall, math.Exp(fall/4)
 	if discriminant := s.pull*s.pull - 4*h.height*s.highest; discriminant > 0 {
 		sum := s.pull + math.Sqrt(discriminant)
 		outer := sum / (2 * h.height)
@@ -114,45 +118,56 @@ func (h *hull) highestCorner(slope []float64, level float64) (k float64, found b
 		steps := math.Ceil((to - from) / h.stride)
 		for family := range int(h.stride) {
 			if k := from + float64(family); finite(k, steps) {
-				s.between(s.visit(k), s.visit(k+steps*h.stride))
+				last := k + steps*h.stride
+				s.between(s.visit(k, h.root(k)), s.visit(last, h.root(last)))
 			}
 		}
 	}
 	return s.best, s.highest > level
 }
 
-// visited is a corner's index, the height of its plane, and its radius.
+// visited is a corner's index, the height of its plane, and its radius with the square root of that.
 type visited struct {
-	k, value, radius float64
+	k, value, radius, root float64
 }
 
-func (s *cornerSearch) visit(k float64) visited {
-	root := s.root(k)
+func (s *cornerSearch) visit(k, root float64) visited {
 	radius, value := root*root, 0.0
 	for j, p := range s.planes {
-		value += estimate.Dot(p.x*estimate.Scaled(p.direction(k), radius), pointIn(s.slope, j))
+		value += estimate.Dot(p.x*p.direction(k), pointIn(s.slope, j))
 	}
-	if value -= s.height * radius * radius; value > s.highest {
+	if value = radius * (value - s.height*radius); value > s.highest {
 		s.best, s.highest = k, value
 	}
-	return visited{k, value, radius}
+	return visited{k, value, radius, root}
 }
 
 // between visits the corners of one family between two, as far as they can be the highest.
 func (s *cornerSearch) between(a, b visited) {
-	steps, fall := (b.k-a.k)/s.stride, s.stride*s.decay
-	k := a.k + math.Floor(steps/2)*s.stride
-	if k <= a.k || k >= b.k {
+	if b.k-a.k < 2*s.stride {
 		return
 	}
-	bend := a.radius * (s.bend + 4*s.height*a.radius*fall*fall)
-	radius := min(max(s.pull/(2*s.height), b.radius), a.radius)
-	bound := min(max(a.value, b.value)+bend*steps*steps/8, radius*(s.pull-s.height*radius))
 	// A corner half as far above the level as the highest does nearly as well, and is found much sooner.
-	if !(bound > 2*s.highest-s.level+roundoff*s.pull*b.radius) {
+	wanted := 2*s.highest - s.level + roundoff*s.pull*b.radius
+	radius, higher := s.bestRadius, a.value
+	if radius > a.radius {
+		radius = a.radius
+	} else if radius < b.radius {
+		radius = b.radius
+	}
+	if b.value > higher {
+		higher = b.value
+	}
+	steps := (b.k - a.k) / s.stride
+	k, bend := a.k+math.Floor(steps/2)*s.stride, a.radius*(s.bend+s.heightBend*a.radius)
+	if !(radius*(s.pull-s.height*radius) > wanted && higher+bend*steps*steps/8 > wanted) || k <= a.k || k >= b.k {
 		return
 	}
-	middle := s.visit(k)
+	root := math.Sqrt(a.root * b.root) // far cheaper than an exponential
+	if k-a.k < b.k-k {
+		root *= s.halfStep
+	}
+	middle := s.visit(k, root)
 	if a.value >= b.value {
 		s.between(a, middle)
 		s.between(middle, b)

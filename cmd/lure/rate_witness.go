@@ -22,7 +22,7 @@ func witnessFigure(ctx context.Context, name string, claim analysis.Claim) (figu
 	const mostMarkers = 80
 	steps := len(plane.X) - 1
 	return figure.Contours{
-		Title: fmt.Sprintf("%s, κ = %.6g, δ = %.6g: rate ≥ %s", name, claim.Class.Kappa(), claim.Delta, cli.Lower(claim.Lower)),
+		Title: fmt.Sprintf("rate ≥ %s: %s, κ = %.6g, δ = %.6g", cli.Lower(claim.Lower), figure.Label(name), claim.Class.Kappa(), claim.Delta),
 		X:     figure.Axis{Label: "y₁"}, Y: figure.Axis{Label: "y₂"},
 		GridX: plane.Grid, GridY: plane.Grid, Values: plane.Values, Name: "level curves of f",
 		Paths: []figure.Series{{Name: fmt.Sprintf("y at steps 0 to %d", steps), X: plane.X, Y: plane.Y, Markers: steps <= mostMarkers}},

@@ -1,5 +1,10 @@
 package estimate
 
+import "math"
+
+// golden is the shorter part of the golden section.
+const golden = 2 - math.Phi
+
 // Sample is a value of a function of one variable.
 type Sample struct {
 	At, Value float64
@@ -23,9 +28,10 @@ func (p Peak) Headroom() float64 {
 }
 
 // Narrow runs a golden-section search, which a kink at the top does not mislead,
-// until done or until the samples are as close as rounding allows.
+// until done or until the samples are as close as rounding allows. Where two values
+// tie, as two infinite ones do, it moves right.
 func (p Peak) Narrow(f func(float64) float64, done func(Peak) bool) Peak {
-	const golden, steps = 0.3819660112501051, 90
+	const steps = 90
 	for i := 0; i < steps && !done(p); i++ {
 		far, near := &p.Right, &p.Left
 		if p.Top.At-p.Left.At > p.Right.At-p.Top.At {
@@ -35,11 +41,17 @@ func (p Peak) Narrow(f func(float64) float64, done func(Peak) bool) Peak {
 		if at == p.Top.At || at == far.At {
 			break
 		}
-		if next := (Sample{at, f(at)}); next.Value > p.Top.Value {
+		if next := (Sample{at, f(at)}); next.Value > p.Top.Value || next.Value == p.Top.Value && at > p.Top.At {
 			*near, p.Top = p.Top, next
 		} else {
 			*far = next
 		}
 	}
 	return p
+}
+
+// Descend calls f ever nearer to a minimum between low and high, until that is known to the given width.
+func Descend(f func(float64) float64, low, high, width float64) {
+	first, depth := high-golden*(high-low), func(x float64) float64 { return -f(x) }
+	Peak{Sample{At: low}, Sample{first, depth(first)}, Sample{At: high}}.Narrow(depth, func(p Peak) bool { return p.Right.At-p.Left.At <= width })
 }

@@ -69,8 +69,13 @@ func wholeCircle(p []big.Int) piece {
 func (p piece) halve() (left, right piece) {
 	work, d := p.coefficients, len(p.coefficients)-1
 	left, right = piece{p.start.finer(), make([]big.Int, d+1)}, piece{p.start.middle(), work}
+	words := 0
+	for i := range work {
+		words = max(words, len(work[i].Bits())+d/32+3)
+	}
+	room := make([]big.Word, (d+1)*words) // one allocation for all
 	for k := 0; k <= d; k++ {
-		left.coefficients[k].Lsh(&work[0], uint(d-k))
+		left.coefficients[k].SetBits(room[k*words:k*words:(k+1)*words]).Lsh(&work[0], uint(d-k))
 		for i := range d - k {
 			work[i].Add(&work[i], &work[i+1])
 		}
@@ -103,7 +108,7 @@ func (p piece) positive() (counterexample Frequency, ok bool) {
 		return p.start, false
 	case p.coefficients[len(p.coefficients)-1].Sign() <= 0:
 		return p.start.next(), false
-	case len(p.signs()) == 1:
+	case !slices.ContainsFunc(p.coefficients, func(c big.Int) bool { return c.Sign() < 0 }):
 		return Frequency{}, true
 	}
 	left, right := p.halve()
