@@ -42,7 +42,7 @@ func (t Term) completed() (Term, error) {
 
 // Sum returns the problem of making the terms' answers sum to zero, which has the given
 // solution. Term i of a method calls term i of the sum. Its gap is the distance from the
-// solution unless every term has a Value or is a set. [Problem.Plus] computes the solution
+// solution unless every term has a Value. [Problem.Plus] computes the solution
 // where there are two terms.
 func Sum(name string, terms []Term, start, solution []float64) (*Problem, error) {
 	dim := len(start)
@@ -58,7 +58,7 @@ func Sum(name string, terms []Term, start, solution []float64) (*Problem, error)
 		if total.terms[i], err = term.completed(); err != nil {
 			return nil, err
 		}
-		total.valueless = total.valueless || term.Value == nil && term.Class.Kind != lure.SetTerm
+		total.valueless = total.valueless || term.Value == nil
 	}
 	p := &Problem{name: cmp.Or(name, "user's terms"), start: slices.Clone(start), objective: total}
 	p.class, _ = total.terms[0].Class.Class()

@@ -48,7 +48,7 @@ type Bound struct {
 func (o Options) conditions(p *problem.Problem) (methods.Conditions, bool) {
 	optimum, _ := p.Optimum()
 	oracle, err := p.Oracle(nil, 0, 0)
-	if err != nil || optimum.Point == nil || o.State != nil || o.Perturb != nil {
+	if err != nil || !minimizesF(p) || optimum.Point == nil || o.State != nil || o.Perturb != nil {
 		return methods.Conditions{}, false
 	}
 	start, gradient := p.Start(), make([]float64, p.Dim())

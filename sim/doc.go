@@ -7,6 +7,10 @@
 // for code that watches each of them. [Setup] gives what a method of the catalogue
 // needs to know about a problem.
 //
+// A method of several terms takes those of the problem: f or its operator, and its set or
+// penalty. Each goes to a term whose class holds it, the first such, and a term that is left
+// over is zero. A map T is 2·prox − I of f, at the step 1/L. [Model] gives the result.
+//
 // Steps count from 1, and step 0 is the start. A step takes one gradient, or more
 // if the method has several stages. Where f* is not known, f itself stands in for
 // the gap, and the result's Warning says so. A result depends on the seed, and never on

@@ -110,6 +110,8 @@ func newMoments(method methods.Method, p *problem.Problem, options Options) (*mo
 	switch {
 	case !method.Linear():
 		return nil, fmt.Errorf("the exact mean needs a linear method: %s restarts or compares values of f", method.Name())
+	case method.Schedule() == nil:
+		return nil, fmt.Errorf("the exact mean needs a method of gradients alone, which %s is not", method.Name())
 	case !quadratic || p.Set() != nil || optimum.Point == nil:
 		return nil, fmt.Errorf("the exact mean needs a quadratic with a minimiser and no feasible set, which this is not: %v", p)
 	case !noise.Additive:

@@ -83,8 +83,8 @@ func (o Options) forAll(all []methods.Method, p *problem.Problem) (Options, erro
 		if err := o.check(method, p); err != nil {
 			return o, err
 		}
-		if end := method.Schedule().Steps(); end > 0 {
-			ends = append(ends, end)
+		if schedule := method.Schedule(); schedule != nil && schedule.Steps() > 0 {
+			ends = append(ends, schedule.Steps())
 		}
 	}
 	slices.Sort(ends)
@@ -93,13 +93,16 @@ func (o Options) forAll(all []methods.Method, p *problem.Problem) (Options, erro
 		return o, err
 	}
 	for _, method := range all {
-		if err := method.Schedule().CheckSteps(o.Steps); err != nil {
-			return o, fmt.Errorf("%s: %w", method.Name(), err)
+		if schedule := method.Schedule(); schedule != nil {
+			if err := schedule.CheckSteps(o.Steps); err != nil {
+				return o, fmt.Errorf("%s: %w", method.Name(), err)
+			}
 		}
 		if err := o.checkLowerModel(method.Additions(), p); err != nil && o.Tolerance > 0 {
 			return o, fmt.Errorf("%s has no duality gap to stop on: %w", method.Name(), err)
 		}
-		o.Jobs = min(o.Jobs, MaxValues/valuesPerRun(method, p))
+		_, vectors := o.size(method)
+		o.Jobs = min(o.Jobs, MaxValues/vectors/p.Dim())
 	}
 	return o, nil
 }

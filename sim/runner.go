@@ -1,9 +1,6 @@
 package sim
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -21,6 +18,7 @@ type Runner struct {
 	oracle  *problem.Oracle
 	perturb func([]float64)
 	observe func(y, u []float64)
+	passes  *passes // takes the steps of a method that has no schedule
 	state   *lure.State
 	phase   *phase
 	stage   *lure.Stage
@@ -64,27 +62,6 @@ func newPhase(schedule *lure.Schedule) *phase {
 // form the next query in the same pass as the step.
 const fusedDim = 64
 
-// vectorsPerRun bounds the vectors that a run and its oracle hold besides the state.
-const vectorsPerRun = 8
-
-func valuesPerRun(method methods.Method, p *problem.Problem) int {
-	return (method.Schedule().Order() + vectorsPerRun) * p.Dim()
-}
-
-// check returns an error unless the method can run on p with these options.
-func (o Options) check(method methods.Method, p *problem.Problem) error {
-	switch {
-	case method.Schedule() == nil:
-		return errors.New("the method is empty: make it with a function of package methods")
-	case p == nil || p.Dim() == 0:
-		return errors.New("the problem is empty: make it with a function of package problem")
-	case valuesPerRun(method, p) > MaxValues:
-		return fmt.Errorf("dimension %d is out of range: at order %d it must be at most %d", p.Dim(), method.Schedule().Order(), MaxValues/(valuesPerRun(method, p)/p.Dim()))
-	}
-	_, err := p.Guarantee(o.Noise)
-	return cmp.Or(err, o.checkMirror(p), o.checkState(method.Schedule().Order(), p.Dim()))
-}
-
 // NewRunner returns the given run of a simulation, counted from 0, before its first
 // step. Of the options it reads Seed, Noise, Perturb, Mirror and State.
 func NewRunner(method methods.Method, p *problem.Problem, options Options, run int) (*Runner, error) {
@@ -94,6 +71,13 @@ func NewRunner(method methods.Method, p *problem.Problem, options Options, run i
 	oracle, err := p.Oracle(options.Noise, options.Seed, run)
 	if err != nil {
 		return nil, err
+	}
+	if iteration := options.iteration(method); iteration != nil {
+		r := &Runner{oracle: oracle, perturb: options.Perturb}
+		if err := r.beginPasses(iteration, p, options); err != nil {
+			return nil, err
+		}
+		return r, nil
 	}
 	schedule, dim, start := method.Schedule(), p.Dim(), p.Start()
 	r := &Runner{
@@ -129,6 +113,9 @@ func (r *Runner) begin(x []float64) {
 // Step takes one step, without allocating. It returns false if it took none: the
 // method has ended, or [Runner.Err] says why not. It does not look for divergence.
 func (r *Runner) Step() bool {
+	if r.passes != nil {
+		return r.takePass()
+	}
 	if r.comparison != nil {
 		copy(r.comparison.previous, r.Point())
 	}
@@ -217,18 +204,36 @@ func (r *Runner) Err() error { return r.err }
 func (r *Runner) Steps() int { return r.steps }
 
 // Point returns the point that the method reports.
-func (r *Runner) Point() []float64 { return r.state.Read(r.buffers.point, r.output) }
+func (r *Runner) Point() []float64 {
+	if r.passes != nil {
+		return r.passOutput()
+	}
+	return r.state.Read(r.buffers.point, r.output)
+}
 
 // State returns state i of the method. For the momentum family, state 0 is x and
 // state 1, if there is one, is x − x⁻.
-func (r *Runner) State(i int) []float64 { return r.state.Row(i) }
+func (r *Runner) State(i int) []float64 {
+	if r.passes != nil {
+		return r.passes.state[i]
+	}
+	return r.state.Row(i)
+}
 
 // Observe has each later stage show its query y and the gradient u that it got, noise
 // included, before the state moves. The function must not change or keep them.
 func (r *Runner) Observe(observe func(y, u []float64)) { r.observe = observe }
 
-// Gap returns f − f* at the reported point.
-func (r *Runner) Gap() float64 { return r.oracle.Gap(r.Point()) }
+// Gap returns f − f* at the reported point, or what [problem.Problem.Measure] names. A
+// splitting method may report a point outside the feasible set: its projection is taken.
+func (r *Runner) Gap() float64 {
+	point := r.Point()
+	if r.passes != nil && r.passes.set != nil {
+		point = append(r.passes.argument[:0], point...)
+		r.passes.set.Project(point)
+	}
+	return r.oracle.Gap(point)
+}
 
 // DualityGap returns a bound on [Runner.Gap] that the method has proved from its own
 // gradients, without knowing f*. It is +Inf before the first step, and unless the

@@ -92,6 +92,9 @@ func (m *monitor) distance() float64 {
 	if !m.whole {
 		return math.Sqrt(squaredDistance(r.Point(), m.target))
 	}
+	if r.passes != nil {
+		return math.Sqrt(r.passes.squaredMove())
+	}
 	total := 0.0
 	for i, rest := range r.phase.start {
 		total += squaredDistance(r.State(i), floats.ScaleTo(r.buffers.point, rest, m.target))
@@ -158,6 +161,9 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 		if sampled && !t.Diverged {
 			record()
 		}
+	}
+	if err := r.Err(); err != nil { // of the last output
+		return Trace{}, err
 	}
 	advance(options.Steps - reported)
 	t.Steps, t.Restarts = r.steps, r.Restarts()

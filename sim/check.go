@@ -1,0 +1,68 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/problem"
+)
+
+// vectorsPerRun bounds the vectors that a run and its oracle hold besides the state.
+const vectorsPerRun = 8
+
+// iteration returns the passes of a method that has no schedule, and otherwise nil.
+// A first state that is given is that of the method's model.
+func (o Options) iteration(method methods.Method) *lure.Iteration {
+	switch {
+	case method.Schedule() != nil:
+		return nil
+	case o.State != nil && method.Model() != nil:
+		return method.Model().Iteration()
+	}
+	return method.Iteration()
+}
+
+// size returns the number of the method's states, and of all the vectors that a run holds.
+func (o Options) size(method methods.Method) (order, vectors int) {
+	if iteration := o.iteration(method); iteration != nil {
+		start, next := iteration.Rounded()
+		order, vectors = len(start.Next), 2*len(start.Next)+len(start.Calls)+vectorsPerRun
+		if pass, output, err := next(); err == nil {
+			vectors += len(pass.Calls) + len(output.Calls)
+		}
+		return order, vectors
+	}
+	return method.Schedule().Order(), method.Schedule().Order() + vectorsPerRun
+}
+
+// check returns an error unless the method can run on p with these options.
+func (o Options) check(method methods.Method, p *problem.Problem) error {
+	switch {
+	case method.Schedule() == nil && method.Iteration() == nil:
+		return errors.New("the method is empty: make it with a function of package methods")
+	case p == nil || p.Dim() == 0:
+		return errors.New("the problem is empty: make it with a function of package problem")
+	}
+	order, vectors := o.size(method)
+	switch terms := p.Terms(); {
+	case p.Dim() > MaxValues/vectors:
+		return fmt.Errorf("dimension %d is out of range: at order %d it must be at most %d", p.Dim(), order, MaxValues/vectors)
+	case method.Schedule() == nil && o.Mirror != nil:
+		return fmt.Errorf("%s takes no mirror map: its proxes and projections are Euclidean", method.Name())
+	case method.Schedule() != nil && len(terms) > 1 && p.Set() == nil:
+		return fmt.Errorf("%s: %w", method.Name(), errTooFewTerms(1, len(terms)))
+	case method.Schedule() != nil && !terms[0].SingleValued():
+		return fmt.Errorf("%s takes gradients, which %v need not have: take a proximal method", method.Name(), terms[0])
+	}
+	_, err := p.Guarantee(o.Noise)
+	return cmp.Or(err, o.checkMirror(p), o.checkState(order, p.Dim()))
+}
+
+// minimizesF reports whether the problem is to minimise one smooth function, perhaps over a
+// set. The published bounds and the duality gap are for no other.
+func minimizesF(p *problem.Problem) bool {
+	return !p.IsSum() && p.Measure() == lure.Gap && (len(p.Terms()) == 1 || p.Set() != nil)
+}
