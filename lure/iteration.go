@@ -70,8 +70,8 @@ type Form struct {
 	Vectors  Pass
 	Products []Product
 	Gaps     []WeightedGap
-	// Source says where the form was written, for messages.
-	Source string
+	// Source says where the form was written, for messages, and Text is the form as it was typed.
+	Source, Text string
 }
 
 // Product is Weight·⟨U, V⟩, for two of a form's vectors.
