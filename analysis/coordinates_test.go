@@ -103,7 +103,7 @@ func TestExactChangeOfCoordinatesMovesNoBound(t *testing.T) {
 				t.Errorf("%s, trial %d: %v, and after the change %v", name, trial, wantErr, err)
 			case got[0] > want[1] || got[1] < want[0]:
 				t.Errorf("%s, trial %d: %v contradicts %v", name, trial, got, want)
-			case got[0] < want[0]*(1-1e-5) && name != "noise limit" || got[1] > want[1]*(1+1e-5) && !math.IsInf(got[1], 1):
+			case got[0] < want[0]*(1-1e-5) || got[1] > want[1]*(1+1e-5):
 				t.Errorf("%s, trial %d: the change widens %v to %v", name, trial, want, got)
 			}
 		}

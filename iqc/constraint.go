@@ -60,19 +60,27 @@ func summarize(constraints []Constraint) (memory int, delta float64, err error) 
 	return memory, delta, nil
 }
 
-// inequality states the LMI. Its signals are ξ, the past values of b with the
-// latest first, a, and e.
-func inequality(system *lure.System, class lure.Class, constraints []Constraint) (*lmi.RateProgram, error) {
+// inequality is the LMI of some constraints on a loop.
+type inequality struct {
+	loop        lmi.Loop
+	constraints []Constraint
+	memory      int
+}
+
+func newInequality(system *lure.System, class lure.Class, constraints []Constraint) (inequality, error) {
 	memory, delta, err := summarize(constraints)
 	if err != nil {
-		return nil, err
+		return inequality{}, err
 	}
 	loop, err := lmi.NewLoop(system, class, delta)
-	if err != nil {
-		return nil, err
-	}
-	n := system.Order()
-	state := lmi.Signals(n + memory)
+	return inequality{loop, constraints, memory}, err
+}
+
+// state states the LMI, for q's loop in any coordinates. Its signals are ξ, the past
+// values of b with the latest first, a, and e.
+func (q inequality) state(loop lmi.Loop) *lmi.RateProgram {
+	n := loop.Order()
+	state := lmi.Signals(n + q.memory)
 	pass := loop.Pass(state[:n], len(state))
 	step := pass.Steps[0]
 	a, b, past := step.P, step.Y.Minus(step.P), state[n:]
@@ -81,7 +89,7 @@ func inequality(system *lure.System, class lure.Class, constraints []Constraint)
 	// Where the method is stable on the quadratic of curvature m, decrease implies P ≻ 0.
 	program.Positivity.Implied = true
 	decrease := program.Decrease
-	for _, c := range constraints {
+	for _, c := range q.constraints {
 		switch c.kind {
 		case sector:
 			decrease.AddProduct(program.Multiplier("the sector multiplier"), lmi.Fixed(-1), a, b)
@@ -97,5 +105,5 @@ func inequality(system *lure.System, class lure.Class, constraints []Constraint)
 			}
 		}
 	}
-	return program, nil
+	return program
 }

@@ -23,11 +23,11 @@ type Proof struct {
 // Rate returns the proof of the fastest rate that the constraints certify, or nil
 // if they certify none below 1.
 func Rate(ctx context.Context, system *lure.System, class lure.Class, constraints []Constraint, options Options) (*Proof, error) {
-	program, err := inequality(system, class, constraints)
+	q, err := newInequality(system, class, constraints)
 	if err != nil {
 		return nil, err
 	}
-	found, err := program.Fastest(ctx, options)
+	found, err := q.loop.Fastest(ctx, q.state, options)
 	if found == nil {
 		return nil, err
 	}
@@ -37,19 +37,19 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, constraint
 // Check returns nil if the proof holds for the method, the class and the
 // constraints, and otherwise the reason. It uses exact arithmetic and no solver.
 func (p *Proof) Check(system *lure.System, class lure.Class, constraints []Constraint) error {
-	program, err := inequality(system, class, constraints)
+	q, err := newInequality(system, class, constraints)
 	if err != nil {
 		return err
 	}
-	return program.CheckRate(lmi.Point{P: exact.MatrixFromRats(p.P), Scalars: exact.FromRats(p.Multipliers)}, p.Rho)
+	return q.state(q.loop).CheckRate(lmi.Point{P: exact.MatrixFromRats(p.P), Scalars: exact.FromRats(p.Multipliers)}, p.Rho)
 }
 
 // Problem returns the LMI at the rate ρ as a semidefinite program. Its optimal
 // value is minus the margin by which the LMI can hold, so it is negative if ρ can be proved.
 func Problem(ctx context.Context, system *lure.System, class lure.Class, constraints []Constraint, rho float64) (*sdp.Problem, error) {
-	program, err := inequality(system, class, constraints)
+	q, err := newInequality(system, class, constraints)
 	if err != nil {
 		return nil, err
 	}
-	return program.Problem(ctx, rho)
+	return q.loop.Problem(ctx, q.state, rho)
 }

@@ -2,12 +2,8 @@ package lyapunov
 
 import (
 	"context"
-	"fmt"
 	"math/big"
-	"slices"
 
-	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -23,7 +19,8 @@ type Options = lure.RateSearch
 //
 //	V = sᵀPs + Σ Values[i]·h_i,  s = (ξ_0, p_0, e_0, …, p_(ℓ−1), e_(ℓ−1)),
 //
-// where the noise is δe. At δ = 0 there is no e.
+// where the noise is δe. At δ = 0 there is no e. With several calls, each step stands
+// for the calls of a pass in turn; docs/certificates.md gives the order of the lists.
 type Proof struct {
 	Rho    float64
 	Lift   int
@@ -38,97 +35,56 @@ type Proof struct {
 // Rate returns the proof of the fastest rate under the relative noise δ that a
 // Lyapunov function of the given lift shows, or nil if it shows none below 1.
 func Rate(ctx context.Context, system *lure.System, class lure.Class, delta float64, lift int, options Options) (*Proof, error) {
-	program, err := newLifted(system, class, delta, lift)
+	l, err := newLifted(system, class, delta, lift)
 	if err != nil {
 		return nil, err
 	}
-	found, err := program.Fastest(ctx, options)
-	if found == nil {
+	return l.rate(ctx, options)
+}
+
+// ModelRate is [Rate] for a method with any number of calls and terms. The rate is that of a pass.
+func ModelRate(ctx context.Context, model *lure.Model, delta float64, lift int, options Options) (*Proof, error) {
+	l, err := newModelLifted(model, delta, lift)
+	if err != nil {
 		return nil, err
 	}
-	scalars, split := exact.Rats(found.Scalars), program.firstPositivity
-	return &Proof{
-		Rho: found.Rho, Lift: lift, P: found.P.Rats(),
-		Values: scalars[:lift:lift], Decrease: scalars[lift:split:split], Positivity: scalars[split:],
-	}, nil
+	return l.rate(ctx, options)
 }
 
 // Check returns nil if the proof holds for the method, the class and the noise,
 // and otherwise the reason. It uses exact arithmetic and no solver.
 func (p *Proof) Check(system *lure.System, class lure.Class, delta float64) error {
-	program, err := newLifted(system, class, delta, p.Lift)
+	l, err := newLifted(system, class, delta, p.Lift)
 	if err != nil {
 		return err
 	}
-	if want := program.firstPositivity - p.Lift; len(p.Values) != p.Lift || len(p.Decrease) != want {
-		return fmt.Errorf("there are %d weights of values and %d multipliers of the decrease, where lift %d at δ = %g has %d and %d",
-			len(p.Values), len(p.Decrease), p.Lift, delta, p.Lift, want)
+	return l.check(p)
+}
+
+// CheckModel is [Proof.Check] for a proof of [ModelRate].
+func (p *Proof) CheckModel(model *lure.Model, delta float64) error {
+	l, err := newModelLifted(model, delta, p.Lift)
+	if err != nil {
+		return err
 	}
-	scalars := exact.FromRats(slices.Concat(p.Values, p.Decrease, p.Positivity))
-	return program.CheckRate(lmi.Point{P: exact.MatrixFromRats(p.P), Scalars: scalars}, p.Rho)
+	return l.check(p)
 }
 
 // Problem returns the LMI at the rate ρ as a semidefinite program. Its optimal
 // value is minus the margin by which the LMI can hold, so it is negative if ρ can be proved.
 func Problem(ctx context.Context, system *lure.System, class lure.Class, delta float64, lift int, rho float64) (*sdp.Problem, error) {
-	program, err := newLifted(system, class, delta, lift)
+	l, err := newLifted(system, class, delta, lift)
 	if err != nil {
 		return nil, err
 	}
-	return program.Problem(ctx, rho)
+	return l.loop.Problem(ctx, l.state, rho)
 }
 
-// lifted is the LMI of a lifted Lyapunov function. Its scalars are the weights of
-// the values, the multipliers of the decrease, and those of the positivity.
-type lifted struct {
-	*lmi.RateProgram
-	firstPositivity int
-}
-
-func checkLift(lift int) error {
-	if lift < 0 || lift > MaxLift {
-		return fmt.Errorf("lift %d is out of range: it must lie between 0 and %d", lift, MaxLift)
-	}
-	return nil
-}
-
-func newLifted(system *lure.System, class lure.Class, delta float64, lift int) (lifted, error) {
-	if err := checkLift(lift); err != nil {
-		return lifted{}, err
-	}
-	loop, err := lmi.NewLoop(system, class, delta)
+// ModelProblem is [Problem] for the LMI of [ModelRate].
+func ModelProblem(ctx context.Context, model *lure.Model, delta float64, lift int, rho float64) (*sdp.Problem, error) {
+	l, err := newModelLifted(model, delta, lift)
 	if err != nil {
-		return lifted{}, err
+		return nil, err
 	}
-	if err := loop.CheckUnrolling(lift + 1); err != nil {
-		return lifted{}, err
-	}
-	n, inputs := system.Order(), loop.Inputs()
-	signals := lmi.Signals(n + (lift+1)*inputs)
-	passes, state := make([]lmi.Pass, lift+1), signals[:n]
-	var steps []lmi.Step
-	for i := range passes {
-		passes[i] = loop.Pass(state, n+i*inputs)
-		state, steps = passes[i].Next(state), append(steps, passes[i].Steps...)
-	}
-	change := slices.Clone(passes[0].Change)
-	for i := n; i+inputs < len(signals); i++ {
-		change = append(change, signals[i+inputs].Minus(signals[i]))
-	}
-
-	program := loop.NewRateProgram(passes[lift], change)
-	weights := make([]lmi.Variable, lift)
-	for i := range weights {
-		weights[i] = program.Free(fmt.Sprint("the weight of value ", i))
-	}
-	decrease, _ := program.SubtractSteps(program.Decrease, "decrease", loop.Classes, steps)
-	firstPositivity := len(program.Scalars)
-	positivity, _ := program.SubtractSteps(program.Positivity, "positivity", loop.Classes, steps[:lift])
-	for i, weight := range weights {
-		positivity[i].Add(weight, lmi.Fixed(1))
-		decrease[i].Add(weight, lmi.Fixed(1))
-		decrease[i].Add(weight, lmi.Decay(-1, 1))
-		decrease[i+1].Add(weight, lmi.Fixed(-1))
-	}
-	return lifted{program, firstPositivity}, nil
+	return l.loop.Problem(ctx, l.state, rho)
 }

@@ -1,9 +1,7 @@
 package lyapunov
 
-// Under the noise w the method is ξ⁺ = Aξ + B(∇f(y) + w). For the lift ℓ take
-//
-//	s = (ξ_k, y_k − y_(k−1), …, y_(k−ℓ+1) − y_(k−ℓ), p_(k−1), …, p_(k−ℓ)),
-//	V = sᵀPs + Σ v_i·h(y_(k−i)),  i = 1, …, ℓ.
+// Under the noise w the method is ξ⁺ = Aξ + B(∇f(y) + w). Take V and s as in
+// SensitivityProof, with a Unit of 1.
 //
 // The noise of step k adds K·w to s⁺, with K = (B, CB, 0, …), and touches none of
 // the p and h in V⁺, which belong to earlier points. If its mean given the past is
@@ -20,10 +18,14 @@ package lyapunov
 // in steps of ε/c to t = 1, and needs no multipliers of its own.
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"math/big"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -35,14 +37,68 @@ import (
 //
 //	limsup (1/N) Σ_(k<N) E‖y_k − y*‖² ≤ γ²σ².
 func Sensitivity(ctx context.Context, system *lure.System, class lure.Class, lift int) (float64, error) {
-	if err := checkLift(lift); err != nil {
-		return 0, err
+	proof, err := ProveSensitivity(ctx, system, class, lift)
+	if proof == nil {
+		return math.Inf(1), err
 	}
+	return proof.Gamma, err
+}
+
+// SensitivityProof shows that the γ of [Sensitivity] is at most Gamma. For the lift ℓ its
+// Lyapunov function is
+//
+//	V = sᵀPs + Σ Values[i−1]·h(y_(k−i)),  i = 1, …, ℓ,
+//	s = (ξ_k, y_k − y_(k−1), …, y_(k−ℓ+1) − y_(k−ℓ), p_(k−1), …, p_(k−ℓ)).
+//
+// Without noise V falls by Unit·‖y‖² in a step, and noise of the size L adds less than Bound to it.
+type SensitivityProof struct {
+	Gamma       float64
+	Lift        int
+	Bound, Unit *big.Rat
+	P           [][]*big.Rat
+	Values      []*big.Rat
+	// Decrease lists the multipliers of the ordered pairs (i, j) of the steps k, k − 1, …, k − ℓ
+	// and the minimiser, with j running fastest.
+	Decrease []*big.Rat
+}
+
+// ProveSensitivity returns the proof behind [Sensitivity], or nil if there is none.
+func ProveSensitivity(ctx context.Context, system *lure.System, class lure.Class, lift int) (*SensitivityProof, error) {
 	loop, err := lmi.NewLoop(system, class, 0)
-	if err != nil {
-		return 0, err
+	if err = cmp.Or(checkLift(lift), err); err != nil {
+		return nil, err
 	}
-	n := system.Order()
+	point, gamma, err := loop.Least(ctx, func(loop lmi.Loop) *lmi.VarianceProgram { return varianceProgram(loop, lift) })
+	if err != nil || math.IsInf(gamma, 1) {
+		return nil, err
+	}
+	scalars, values := exact.Rats(point.Scalars), len(point.Scalars)-lift
+	return &SensitivityProof{
+		Gamma: gamma, Lift: lift, Bound: scalars[0], Unit: scalars[1], P: point.P.Rats(), Decrease: scalars[2:values:values], Values: scalars[values:],
+	}, nil
+}
+
+// Check returns nil if the proof holds for the method and the class, and otherwise the
+// reason. It uses exact arithmetic and no solver.
+func (p *SensitivityProof) Check(system *lure.System, class lure.Class) error {
+	loop, err := lmi.NewLoop(system, class, 0)
+	if err = cmp.Or(checkLift(p.Lift), err); err != nil {
+		return err
+	}
+	if len(p.Values) != p.Lift {
+		return fmt.Errorf("there are %d weights of values, where lift %d has %[2]d", len(p.Values), p.Lift)
+	}
+	scalars := exact.FromRats(slices.Concat([]*big.Rat{p.Bound, p.Unit}, p.Decrease, p.Values))
+	gamma, err := varianceProgram(loop, p.Lift).Deviation(lmi.Point{P: exact.MatrixFromRats(p.P), Scalars: scalars})
+	if err == nil && !(gamma <= p.Gamma) {
+		return fmt.Errorf("it shows only the bound %v", gamma)
+	}
+	return err
+}
+
+// varianceProgram states the LMI. Its scalars are Bound, Unit, Decrease and Values.
+func varianceProgram(loop lmi.Loop, lift int) *lmi.VarianceProgram {
+	n := loop.Order()
 	signals := lmi.Signals(n + 2*lift)
 	moves, gradients := signals[n:n+lift], signals[n+lift:]
 	pass := loop.Pass(signals[:n], len(signals))
@@ -64,5 +120,5 @@ func Sensitivity(ctx context.Context, system *lure.System, class lure.Class, lif
 		values[i+1].Add(weight, lmi.Fixed(1))
 		values[i].Add(weight, lmi.Fixed(-1))
 	}
-	return program.Least(ctx)
+	return program
 }

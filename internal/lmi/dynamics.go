@@ -34,9 +34,8 @@ func (l Loop) dynamics(last Pass, change []Form) dynamics {
 		row[i]++
 	}
 	for call, step := range last.Steps {
-		class := l.Classes[step.Term]
-		size := class.usualSize(l.change.D[call][call])
-		d.answers = append(d.answers, rounded(n, l.Input(call).Times(class.Gain.Mul(exact.Float(size)).Add(class.Shift)))[0])
+		size := l.Classes[step.Term].usualSize(l.change.D[call][call])
+		d.answers = append(d.answers, rounded(n, l.Input(call).Times(l.usualAnswer(call)))[0])
 		d.channels = append(d.channels, channel{moves: moves[len(d.channels)], size: size})
 		if step.E != nil {
 			d.channels = append(d.channels, channel{moves: moves[len(d.channels)], gradient: rounded(n+l.Inputs(), step.Gradient)[0]})

@@ -44,6 +44,33 @@ func NewLoop(system *lure.System, class lure.Class, delta float64) (Loop, error)
 	return newLoop([]Class{Smooth(exact.Float(class.M), exact.Float(class.L))}, stage, delta), nil
 }
 
+// NewModelLoop checks its arguments and returns their loop. Measured from the solution,
+// the indicator of a set is known only to be convex.
+func NewModelLoop(model *lure.Model, delta float64) (Loop, error) {
+	if model == nil || model.Order() == 0 {
+		return Loop{}, errors.New("there is no constant model to analyse: a method that varies in time has a finite horizon, not a rate")
+	}
+	if err := CheckDelta(delta); err != nil {
+		return Loop{}, err
+	}
+	var classes []Class
+	for _, term := range model.Terms() {
+		class := ClassOf(term)
+		if term.Kind == lure.SetTerm {
+			class = Convex(exact.Number{})
+		}
+		classes = append(classes, class)
+	}
+	l := newLoop(classes, StageOf(model.Pass()), delta)
+	switch {
+	case delta > 0 && len(classes) > 1:
+		return Loop{}, fmt.Errorf("δ = %g is for a problem of one term, and this one has %d: at a solution their answers sum to zero but are not zero, so relative noise does not vanish there and no method converges", delta, len(classes))
+	case delta > 0 && l.Inputs() == l.Calls():
+		return Loop{}, fmt.Errorf("δ = %g has nothing to act on: noise enters gradients and direct calls of an operator, and this method calls only a prox or a resolvent", delta)
+	}
+	return l, nil
+}
+
 // newLoop overwrites the stage's A.
 func newLoop(classes []Class, stage Stage, delta float64) Loop {
 	for i, row := range stage.A {
@@ -67,11 +94,21 @@ func (l Loop) CheckUnrolling(steps int) error {
 // Order returns the number of states.
 func (l Loop) Order() int { return len(l.change.A) }
 
+// Calls returns the number of calls in a pass.
+func (l Loop) Calls() int { return len(l.change.Terms) }
+
+// Stage returns the matrices of a pass. The caller must not change them.
+func (l Loop) Stage() Stage {
+	s := l.change
+	s.A = s.A.PlusTimes(exact.One(), exact.Identity(l.Order()))
+	return s
+}
+
 func (l Loop) noisy(call int) bool { return !l.delta.IsZero() && l.change.D[call][call].IsZero() }
 
 // Inputs returns the number of signals that enter in one pass.
 func (l Loop) Inputs() int {
-	count := len(l.change.Terms)
+	count := l.Calls()
 	for call := range l.change.Terms {
 		if l.noisy(call) {
 			count++

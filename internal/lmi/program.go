@@ -161,12 +161,14 @@ func (p *Program) Check(point Point, rho exact.Number) error {
 }
 
 // Definite reports whether the matrix is proved to be positive definite. One that is
-// singular to a thousand bits is refused: settling it could take hours.
+// singular to a thousand bits, or a small one to eight thousand, is refused: settling it could take hours.
 func Definite(matrix exact.Matrix) bool {
-	const bits = 128
-	outcome := matrix.DefiniteWithin(bits)
-	if outcome == exact.TooClose {
-		outcome = matrix.DefiniteWithin(8 * bits)
+	mostBits, outcome := 1024, exact.TooClose
+	if len(matrix) <= 64 {
+		mostBits *= 8
+	}
+	for bits := 128; bits <= mostBits && outcome == exact.TooClose; bits *= 8 {
+		outcome = matrix.DefiniteWithin(bits)
 	}
 	return outcome == exact.Definite
 }

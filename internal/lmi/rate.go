@@ -48,10 +48,10 @@ func (p *RateProgram) CheckRate(point Point, rho float64) error {
 	return p.Check(point, exact.Float(rho))
 }
 
-// Problem returns the margin problem at the rate ρ, with every block in it, for
+// problem returns the margin problem at the rate ρ, with every block in it, for
 // another solver to take. That one will not recentre, so it is done here until the
 // solution is of moderate size.
-func (p *RateProgram) Problem(ctx context.Context, rho float64) (*sdp.Problem, error) {
+func (p *RateProgram) problem(ctx context.Context, rho float64) (*sdp.Problem, error) {
 	if err := checkRate(rho); err != nil {
 		return nil, err
 	}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/dense"
-	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -121,12 +120,4 @@ func (w *workspace) dualSize(result sdp.Result) (size float64) {
 func provesNothing(at sdp.Iterate) bool {
 	const nothing = 1e-12
 	return at.Iterations > 0 && max(math.Abs(at.Objective), math.Abs(at.DualObjective), at.DualResidual) <= nothing
-}
-
-// proves returns the bound that the point proves, if it passes the exact check.
-func (p *RatioProgram) proves(point Point) (bound exact.Number, ok bool) {
-	if p.Check(point, exact.One()) != nil || point.Scalars[p.Unit].Sign() <= 0 {
-		return exact.Number{}, false
-	}
-	return point.Scalars[p.Bound].Quo(point.Scalars[p.Unit]), true
 }

@@ -33,13 +33,12 @@ type Solution struct {
 	Rho float64
 }
 
-// Fastest returns the least rate below 1 at which the program holds, to within
-// the tolerance, or nil if it finds none.
+// fastest is [Loop.Fastest] in the program's own coordinates.
 //
-// The best margin of the LMI rises through 0 at that rate, and each solve gives
+// The best margin of the LMI rises through 0 at the least rate, and each solve gives
 // its slope too. So this is Newton's method inside a bracket, with bisection
 // where Newton's steps do not shrink.
-func (p *RateProgram) Fastest(ctx context.Context, options lure.RateSearch) (*Solution, error) {
+func (p *RateProgram) fastest(ctx context.Context, options lure.RateSearch) (*Solution, error) {
 	if err := CheckTolerance(options.Tolerance); err != nil {
 		return nil, err
 	}

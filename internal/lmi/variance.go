@@ -2,6 +2,7 @@ package lmi
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -50,15 +51,27 @@ func (l Loop) NewVarianceProgram(y Form, change []Form, input Form, live int) *V
 	return p
 }
 
-// Least returns the least standard deviation of y, per unit of noise, that it can
-// prove, rounded up. That is +Inf if it proves none.
-func (p *VarianceProgram) Least(ctx context.Context) (float64, error) {
+// Deviation returns the standard deviation of y, per unit of noise, that the point proves,
+// rounded up. If the point fails the exact check, it returns +Inf and the reason.
+func (p *VarianceProgram) Deviation(point Point) (float64, error) {
+	if err := p.Check(point, exact.One()); err != nil {
+		return math.Inf(1), err
+	}
+	unit := point.Scalars[p.Unit]
+	if unit.IsZero() {
+		return math.Inf(1), errors.New("the unit of the bound is 0")
+	}
+	return point.Scalars[p.Bound].Quo(unit.Mul(p.unit).Mul(p.unit)).RootAbove(), nil
+}
+
+// least is [Loop.Least] in the program's own coordinates.
+func (p *VarianceProgram) least(ctx context.Context) (proof Point, best float64, err error) {
 	const accuracy = 2e-6
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 	signals, states, value := p.guess()
 	blocks, values := []dense.Rows{signals, dense.Identity(1), dense.Identity(p.Blocks[2].Signals)}, slices.Repeat([]float64{value}, len(p.Rows))
-	best := math.Inf(1)
+	best = math.Inf(1)
 	for _, try := range varianceAttempts {
 		refuted := 0
 		for _, state := range states {
@@ -68,10 +81,13 @@ func (p *VarianceProgram) Least(ctx context.Context) (float64, error) {
 			if !usable {
 				continue
 			}
-			if variance, proved := p.proves(s.point(w.values(result))); proved {
-				best = min(best, variance.Quo(p.unit.Mul(p.unit)).RootAbove())
+			point := s.point(w.values(result))
+			if deviation, err := p.Deviation(point); err == nil {
+				if deviation < best {
+					proof, best = point, deviation
+				}
 				if Doubt(result.Iterate)+try.margin*w.dualSize(result) <= accuracy {
-					return best, nil
+					return proof, best, nil
 				}
 			} else if provesNothing(result.Iterate) {
 				refuted++
@@ -81,7 +97,7 @@ func (p *VarianceProgram) Least(ctx context.Context) (float64, error) {
 			break
 		}
 	}
-	return best, ctx.Err()
+	return proof, best, ctx.Err()
 }
 
 // varianceAttempts are tried in turn, until one is both proved and accurate. The

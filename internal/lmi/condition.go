@@ -1,0 +1,135 @@
+package lmi
+
+// A method may come in coordinates in which its entries are huge and cancel, so that no
+// float64 picture of it is any use. A search then runs in other coordinates, an exact change
+// away. Its P is changed back without rounding, and checked against the method's own entries.
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/sdp"
+)
+
+// usualAnswer returns the ratio ‖u‖/‖y‖ to expect of a call.
+func (l Loop) usualAnswer(call int) exact.Number {
+	class := l.Classes[l.change.Terms[call]]
+	return class.Gain.Mul(exact.Float(class.usualSize(l.change.D[call][call]))).Add(class.Shift)
+}
+
+// cancels reports whether a pass may lose digits. It does not if some scaling of the states
+// and calls makes all of [A − I, B; C, D] small, which is when the moduli of these entries
+// form a matrix M of small spectral radius: then elimination on limit·I − M has positive pivots.
+func (l Loop) cancels() bool {
+	const limit = 32
+	s, n := l.change, l.Order()
+	m := dense.NewRows(n+len(s.Terms), n+len(s.Terms))
+	for i, row := range slices.Concat(s.A, s.C) {
+		for j, x := range row {
+			m[i][j] = math.Abs(x.Float())
+		}
+	}
+	for call := range s.Terms {
+		answer := l.usualAnswer(call).Float()
+		for i, row := range slices.Concat(s.B, s.D) {
+			m[i][n+call] = math.Abs(row[call].Float()) * answer
+		}
+	}
+	for k, row := range m {
+		pivot := limit - row[k]
+		if !(pivot > 0) {
+			return true
+		}
+		for _, below := range m[k+1:] {
+			for j := k + 1; j < len(m); j++ {
+				below[j] += below[k] / pivot * row[j]
+			}
+		}
+	}
+	return false
+}
+
+// Conditioned returns the loop in coordinates Tξ that are fit for floating point, and T.
+// That is the loop itself and nil, unless its entries cancel.
+func (l Loop) Conditioned() (Loop, exact.Matrix) {
+	if !l.cancels() {
+		return l, nil
+	}
+	n, state := l.Order(), Signals(l.Order())
+	nominal := func(f Form) []exact.Number { return f.padded(n)[:n] }
+	var a, inputs, c exact.Matrix
+	pass := l.Pass(state, n)
+	for _, next := range pass.Next(state) {
+		a = append(a, nominal(next))
+	}
+	for call, step := range pass.Steps {
+		inputs, c = append(inputs, l.Input(call).Times(l.usualAnswer(call))), append(c, nominal(step.Y))
+	}
+	t, inverse := exact.ContractingCoordinates(a, inputs.Transposed(), c)
+	if t != nil {
+		s := &l.change
+		s.A, s.B, s.C = t.Times(s.A).Times(inverse), t.Times(s.B), s.C.Times(inverse)
+	}
+	return l, t
+}
+
+// ConditionedSystem returns the same method in coordinates in which it can be run in floating point.
+func ConditionedSystem(system *lure.System, class lure.Class) *lure.System {
+	loop, err := NewLoop(system, class, 0)
+	if err != nil {
+		return system
+	}
+	loop, t := loop.Conditioned()
+	if t == nil {
+		return system
+	}
+	s := loop.Stage()
+	if better, err := lure.NewRationalSystem(s.A.Rats(), exact.Rats(loop.Input(0)), exact.Rats(s.C[0])); err == nil {
+		return better
+	}
+	return system
+}
+
+// changedBack returns the point for a state that starts with ξ, given that for one that starts with Tξ.
+func (p Point) changedBack(t exact.Matrix) Point {
+	whole := exact.Identity(len(p.P))
+	for i, row := range t {
+		copy(whole[i], row)
+	}
+	return Point{p.P.Congruence(whole), p.Scalars}
+}
+
+// Fastest returns the least rate below 1 at which the LMI that state makes of the loop
+// holds, to within the tolerance, or nil if it finds none.
+func (l Loop) Fastest(ctx context.Context, state func(Loop) *RateProgram, options lure.RateSearch) (*Solution, error) {
+	conditioned, t := l.Conditioned()
+	found, err := state(conditioned).fastest(ctx, options)
+	if found != nil && t != nil {
+		if found.Point = found.changedBack(t); state(l).CheckRate(found.Point, found.Rho) != nil {
+			return nil, nil
+		}
+	}
+	return found, err
+}
+
+// Problem returns the margin problem of that LMI at the rate ρ, for another solver to take.
+func (l Loop) Problem(ctx context.Context, state func(Loop) *RateProgram, rho float64) (*sdp.Problem, error) {
+	conditioned, _ := l.Conditioned()
+	return state(conditioned).problem(ctx, rho)
+}
+
+// Least returns the point that proves the least bound it can with the LMI that state makes
+// of the loop, and that bound as [VarianceProgram.Deviation] gives it, or +Inf if there is none.
+func (l Loop) Least(ctx context.Context, state func(Loop) *VarianceProgram) (Point, float64, error) {
+	conditioned, t := l.Conditioned()
+	point, deviation, err := state(conditioned).least(ctx)
+	if !math.IsInf(deviation, 1) && t != nil {
+		point = point.changedBack(t)
+		deviation, _ = state(l).Deviation(point)
+	}
+	return point, deviation, err
+}
