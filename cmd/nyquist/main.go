@@ -34,8 +34,8 @@ var help = cli.Help{
 		"nyquist -m 2 -L 50 -method mine.json -csv curves.csv",
 	},
 	Notes: "zames-falb has the weight g = ρ and sector has g = 0; combined takes the best g between them, as the LMI of lure rate does.\n" +
-		"A rate is marginal when G̃(ρz) has a pole on the unit circle. It is then certified if the exact test passes\n" +
-		"at a rate at most 1e-10·(1 − ρ) + 1e-15 above it, which the JSON gives as upper.",
+		"A rate is marginal when G̃(ρz) has a pole on the unit circle. Rates up to 1e-10·(1 − ρ) + 1e-15 above it are then\n" +
+		"tried too, and the one that passes the exact test is shown. No other rate is called certified.",
 }
 
 func main() { cli.Main(help.Name, run) }
