@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/nyquist"
 	"github.com/lureopt/lureopt/sim"
 )
@@ -40,6 +41,8 @@ func (c *Chart) AddRuns(method string, result *sim.Result) *Series {
 	measure, isGap := "f − f*", result.Warning == ""
 	if !isGap {
 		measure = "f"
+	} else if result.Measure == lure.Distance {
+		measure = "‖x − x*‖"
 	}
 	if len(result.Runs) > 1 {
 		s.Low, s.High, measure = result.Low, result.High, "median "+measure

@@ -28,9 +28,7 @@ func Setup(p *problem.Problem, options Options) (methods.Setup, error) {
 		setup.Diameter = p.Set().Diameter(p.Dim())
 		setup.Distance = cmp.Or(setup.Distance, setup.Diameter)
 	}
-	if spectrum, ok := p.Spectrum(); ok {
-		setup.Trace = spectrum.Trace()
-	}
+	setup.Trace = p.Trace()
 	return setup, nil
 }
 

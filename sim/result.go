@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/problem"
 )
 
@@ -31,6 +32,9 @@ type Result struct {
 	Bounds []Bound
 	// Runs has the trace of each run.
 	Runs []Trace
+	// Measure is lure.Distance where a term has no values, so that the distance from the
+	// solution stands in for the gap.
+	Measure lure.Measure
 	// Warning is empty if the values below are gaps f − f*. Where f* is not known they
 	// are f itself, and it says so, with the reason and the remedy.
 	Warning string
@@ -87,7 +91,7 @@ func unknownOptimumWarning(p *problem.Problem) string {
 	}
 	warning := "the values are f itself, not the gap f − f*: " + p.Note()
 	switch {
-	case p.Set() != nil: // Over has searched for f*
+	case len(p.Terms()) > 1: // Over or Plus has searched for f*
 		return warning
 	case p.Class().M > 0:
 		return warning + "; run on the problem that Problem.Solve returns, or set problem.Options.Minimizer"

@@ -65,7 +65,7 @@ func Compare(ctx context.Context, all []methods.Method, p *problem.Problem, opti
 	conditions, bounded := options.conditions(p)
 	for i, method := range all {
 		results[i] = summarize(traces[i], steps, options)
-		results[i].Warning = unknownOptimumWarning(p)
+		results[i].Measure, results[i].Warning = p.Measure(), unknownOptimumWarning(p)
 		if bounded {
 			results[i].Bounds = gapBounds(method, conditions, results[i].Steps)
 		}

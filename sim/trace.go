@@ -169,7 +169,7 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 	t.Steps, t.Restarts = r.steps, r.Restarts()
 	if t.Diverged {
 		t.completeDiverged(len(steps), m)
-		return t, nil
+		return t, scalarError(method, r.steps)
 	}
 	noise, _ := p.Guarantee(options.Noise)
 	m.conclude(&t, !math.IsInf(noise.Delta, 1))
@@ -186,4 +186,16 @@ func (t *Trace) completeDiverged(samples int, m *monitor) {
 	if len(m.envelope.peaks) > 0 && m.envelope.growth() > 1 {
 		t.Rate = m.envelope.growth()
 	}
+}
+
+// scalarError returns the error, such as a division by zero, that a method's equations
+// meet in their first steps. A schedule cannot report one, and blows up in its place.
+func scalarError(method methods.Method, steps int) (err error) {
+	if method.Iteration() != nil {
+		_, next := method.Iteration().Rounded()
+		for ; steps > 0 && err == nil; steps-- {
+			_, _, err = next()
+		}
+	}
+	return err
 }

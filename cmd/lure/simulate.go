@@ -31,11 +31,13 @@ var simulateHelp = cli.Help{
 		"lure simulate -problem cycle -method agd+ -method agd+:restart=2 -noise gaussian:sigma=0.1 -runs 50 -o runs.png",
 		"lure simulate -problem witness -kappa 25 -method hb",
 		"lure simulate -problem logistic -data table.csv -label y -positive 1 -ridge 0.01 -method fgm -csv gaps.csv",
+		"lure simulate -problem least-squares -data table.csv -l1 0.1 -method fista -method admm -o lasso.png",
 	},
-	Notes: `Problems: quadratic (eigenvalues from m to L), kinked (in the class, but far from quadratic) and witness (each
-method's worst function) take the class, by default κ = 10. The others have their own, and there the class flags
-only say what the methods are tuned for: cycle (a Laplacian), synthetic (eigenvalues 1/i³), counterexample (on
-which hb cycles), and least-squares and logistic on -data.
+	Notes: `Problems: quadratic (eigenvalues from m to L), kinked (in the class, but far from quadratic), operator (random,
+affine, m-strongly monotone and L-Lipschitz) and witness (each method's worst case) take the class, by default
+κ = 10. The others have their own, and there the class flags only say what the methods are tuned for: cycle (a
+Laplacian), synthetic (eigenvalues 1/i³), counterexample (on which hb cycles), and least-squares and logistic on
+-data. -l1 or -set adds a second term, for a proximal or a splitting method.
 Noise:    gaussian:sigma=[,decay=]  hessian:tau=  minibatch:size=  and, each with delta=[,direction=], relative,
           bounded (needs -set) and inexact. A direction is worst (the default), along, against or random.
 Sets:     simplex  l1:radius=  ball:radius=  box:lo=,hi=`,
@@ -46,6 +48,7 @@ type simulation struct {
 	description string
 	class       lure.Class
 	optimum     float64 // NaN if it is not known
+	byDistance  bool    // the problem has no values, so the runs record ‖x − x*‖
 	dim         int
 	noise       string
 	options     sim.Options
@@ -148,7 +151,7 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 
 	progress := cli.StartProgress(stderr, "analysing")
 	defer progress.Stop()
-	certify = certify && p.Set() == nil && p.Class().Check() == nil
+	certify = certify && len(p.Terms()) == 1 && p.Measure() == lure.Gap && p.Class().Check() == nil
 	for i, method := range all {
 		o := outcome{name: method.Name(), Result: results[i], roundingLevel: roundingLevel(p, results[i].Median[0])}
 		if method.System() != nil {
@@ -178,6 +181,7 @@ func roundingLevel(p *problem.Problem, firstGap float64) float64 {
 
 func (s *simulation) describe(p *problem.Problem, noise problem.Guarantee) {
 	s.description, s.class, s.dim, s.optimum, s.noise = p.String(), p.Class(), p.Dim(), math.NaN(), "exact gradients"
+	s.byDistance = p.Measure() == lure.Distance
 	if optimum, known := p.Optimum(); known {
 		s.optimum = optimum.Value
 	}

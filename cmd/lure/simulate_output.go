@@ -9,6 +9,7 @@ import (
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/table"
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sim"
 )
 
@@ -22,11 +23,12 @@ type simulationJSON struct {
 }
 
 type problemJSON struct {
-	Description string    `json:"description"`
-	Dim         int       `json:"dim"`
-	M           float64   `json:"m"`
-	L           float64   `json:"L"`
-	FStar       cli.Float `json:"f_star"`
+	Description string       `json:"description"`
+	Dim         int          `json:"dim"`
+	M           float64      `json:"m"`
+	L           float64      `json:"L"`
+	FStar       cli.Float    `json:"f_star"`
+	Measure     lure.Measure `json:"measure"`
 }
 
 // outcomeJSON holds the values at the last step.
@@ -98,8 +100,11 @@ func (o outcome) asJSON() outcomeJSON {
 
 func (s *simulation) asJSON() simulationJSON {
 	result := simulationJSON{
-		Problem: problemJSON{s.description, s.dim, s.class.M, s.class.L, cli.Float(s.optimum)},
+		Problem: problemJSON{s.description, s.dim, s.class.M, s.class.L, cli.Float(s.optimum), lure.Gap},
 		Noise:   s.noise, Steps: s.options.Steps, Runs: s.options.Runs, Seed: s.options.Seed,
+	}
+	if s.byDistance {
+		result.Problem.FStar, result.Problem.Measure = cli.Null(), lure.Distance
 	}
 	for _, o := range s.outcomes {
 		result.Results = append(result.Results, o.asJSON())
@@ -112,7 +117,10 @@ func (s *simulation) asJSON() simulationJSON {
 
 // measure names what the runs record.
 func (s *simulation) measure() string {
-	if math.IsNaN(s.optimum) {
+	switch {
+	case s.byDistance:
+		return "‖x − x*‖"
+	case math.IsNaN(s.optimum):
 		return "f"
 	}
 	return "f − f*"
@@ -127,11 +135,13 @@ func cell(x cli.Float, format func(float64) string) string {
 }
 
 func (s *simulation) report(w io.Writer) error {
-	optimum, many := "f* is not known", s.options.Runs > 1
-	if !math.IsNaN(s.optimum) {
-		optimum = fmt.Sprintf("f* = %.12g", s.optimum)
+	optimum, many := fmt.Sprintf(", f* = %.12g", s.optimum), s.options.Runs > 1
+	if s.byDistance {
+		optimum = ""
+	} else if math.IsNaN(s.optimum) {
+		optimum = ", f* is not known"
 	}
-	fmt.Fprintf(w, "%s: m = %.7g, L = %.7g, %s\n%s; %d steps", s.description, s.class.M, s.class.L, optimum, s.noise, s.options.Steps)
+	fmt.Fprintf(w, "%s: m = %.7g, L = %.7g%s\n%s; %d steps", s.description, s.class.M, s.class.L, optimum, s.noise, s.options.Steps)
 	header, short := s.measure(), cli.Digits(3).Value
 	if many {
 		fmt.Fprintf(w, ", %d runs from seed %d", s.options.Runs, s.options.Seed)

@@ -14,7 +14,7 @@ import (
 	"github.com/lureopt/lureopt/sim"
 )
 
-var problemNames = []string{"quadratic", "kinked", "cycle", "synthetic", "counterexample", "witness", "least-squares", "logistic"}
+var problemNames = []string{"quadratic", "kinked", "operator", "cycle", "synthetic", "counterexample", "witness", "least-squares", "logistic"}
 
 // problemFlags say what the methods run on.
 type problemFlags struct {
@@ -23,8 +23,9 @@ type problemFlags struct {
 	name, noise, set, mirror, start *string
 	data, label, positive           *string
 	dim                             *int
-	delta, ridge                    *float64
+	delta, ridge, l1                *float64
 	feasible                        problem.Set
+	penalty                         problem.Term
 }
 
 func addProblemFlags(flags *cli.Flags) *problemFlags {
@@ -37,6 +38,7 @@ func addProblemFlags(flags *cli.Flags) *problemFlags {
 		noise:    flags.Text("noise", "", "the error in the gradient, as a `SPEC`"),
 		delta:    flags.Number("delta", 0, "short for -noise relative:delta=`D`"),
 		set:      flags.Text("set", "", "the feasible set, as a `SPEC`"),
+		l1:       flags.Number("l1", 0, "add `W`·‖x‖₁ to the problem, as a second term"),
 		mirror:   flags.Choice("mirror", "euclidean", []string{"euclidean", "entropy"}, "the mirror `MAP` of agd, agd+ and axgd"),
 		data:     flags.Input("data", "the data, as a table or a LIBSVM `FILE`, plain, .gz or .zip"),
 		label:    flags.Text("label", "", "the labels' `COLUMN`, by name or number (default label, class, target, y or the last)"),
@@ -44,6 +46,7 @@ func addProblemFlags(flags *cli.Flags) *problemFlags {
 		ridge:    flags.Number("ridge", 0, "add `R`·‖w‖²/2 to the mean loss"),
 	}
 	flags.Exclusive("noise", "delta")
+	flags.Exclusive("set", "l1")
 	return f
 }
 
@@ -57,7 +60,7 @@ func (f *problemFlags) read(options *sim.Options) (err error) {
 	}{
 		{regression, []string{"data", "label", "positive", "ridge"}, "it goes with -problem least-squares or logistic"},
 		{!regression && *f.name != "counterexample" && *f.name != "witness", []string{"dim"}, "that has its own dimension"},
-		{*f.name != "witness", []string{"set", "start", "mirror"}, "a witness has its own start and no constraint"},
+		{*f.name != "witness", []string{"set", "l1", "start", "mirror"}, "a witness has its own start and no constraint"},
 	} {
 		if i := slices.IndexFunc(rule.flags, f.flags.Given); i >= 0 && !rule.applies {
 			return cli.Usagef("-%s does not apply to -problem %s: %s", rule.flags[i], *f.name, rule.advice)
@@ -68,6 +71,9 @@ func (f *problemFlags) read(options *sim.Options) (err error) {
 	}
 	if f.feasible, err = parseSet(*f.set); err != nil {
 		return cli.Usage(err)
+	}
+	if f.penalty, err = problem.L1(*f.l1); err != nil {
+		return cli.Usagef("-l1: %w", err)
 	}
 	if *f.mirror == "entropy" {
 		if options.Mirror = (problem.Entropy{}); f.feasible != (problem.Simplex{}) {
@@ -174,7 +180,7 @@ func (f *problemFlags) ownClass(get func(*cli.ClassFlags) (lure.Class, error)) (
 
 // tunedFor returns the class to tune the methods for, given the one that suits them.
 func (f *problemFlags) tunedFor(suits lure.Class, stderr io.Writer) (lure.Class, error) {
-	if !f.class.Given() || *f.name == "quadratic" || *f.name == "kinked" {
+	if !f.class.Given() || *f.name == "quadratic" || *f.name == "kinked" || *f.name == "operator" {
 		return suits, nil
 	}
 	class, err := f.class.GetConvex()
@@ -184,12 +190,14 @@ func (f *problemFlags) tunedFor(suits lure.Class, stderr io.Writer) (lure.Class,
 	return class, err
 }
 
-// build returns the problem with its set and its start.
+// build returns the problem with its second term and its start.
 func (f *problemFlags) build(ctx context.Context, seed uint64, stderr io.Writer) (*problem.Problem, error) {
 	progress := cli.StartProgress(stderr, "preparing the problem")
 	p, warnings, err := f.objective(ctx, seed)
 	if err == nil && f.feasible != nil {
 		p, err = p.Over(ctx, f.feasible)
+	} else if err == nil && *f.l1 > 0 {
+		p, err = p.Plus(ctx, f.penalty)
 	}
 	progress.Stop()
 	if err != nil {
@@ -214,15 +222,18 @@ func (f *problemFlags) build(ctx context.Context, seed uint64, stderr io.Writer)
 
 func (f *problemFlags) objective(ctx context.Context, seed uint64) (p *problem.Problem, warnings []string, err error) {
 	switch *f.name {
-	case "quadratic", "kinked":
+	case "quadratic", "kinked", "operator":
 		var class lure.Class
 		if class, err = f.ownClass((*cli.ClassFlags).GetConvex); err != nil {
 			return nil, nil, err
 		}
-		if *f.name == "kinked" {
-			p, err = problem.Kinked(class, cmp.Or(*f.dim, 10), seed)
-		} else {
-			p, err = problem.Spanning(class, cmp.Or(*f.dim, 10))
+		switch dim := cmp.Or(*f.dim, 10); *f.name {
+		case "kinked":
+			p, err = problem.Kinked(class, dim, seed)
+		case "operator":
+			p, err = problem.Monotone(class, dim, seed)
+		default:
+			p, err = problem.Spanning(class, dim)
 		}
 	case "cycle":
 		p, err = problem.Cycle(cmp.Or(*f.dim, 100))
