@@ -14,6 +14,7 @@ import (
 type balance struct {
 	edges        []edge
 	node, column []float64 // logarithms of the factors, to base 2
+	thorough     bool
 }
 
 type edge struct {
@@ -30,7 +31,11 @@ func (b *balance) add(first, second, column int, w float64) {
 
 // solve centres the nodes and the columns by turns.
 func (b *balance) solve(nodes, columns int, store *arena) {
-	const maxPasses, settled = 100, 0.1
+	maxPasses, settled := 100, 0.1
+	if b.thorough { // along a chain, as in a moment matrix, a pass moves little
+		const edgeVisits = 20_000_000
+		maxPasses, settled = max(maxPasses, edgeVisits/(len(b.edges)+1000)), 1e-3
+	}
 	b.node, b.column = store.vector(nodes), store.vector(columns)
 	sum, count := store.vector(max(nodes, columns)), store.vector(max(nodes, columns))
 	center := func(logs []float64, byColumn bool) (change float64) {
@@ -64,13 +69,14 @@ func (b *balance) solve(nodes, columns int, store *arena) {
 func powerOfTwo(log float64) float64 { return math.Ldexp(1, int(math.Round(log))) }
 
 // balanceBlocks finds for each block a diagonal D such that in DFᵢD no row is far
-// larger than another. D is I unless the block's diagonal is lopsided.
-func (b *balance) balanceBlocks(p *Problem, c *cone, store *arena) {
+// larger than another. Unless thorough, D is I where the block's diagonal is not lopsided.
+func (b *balance) balanceBlocks(p *Problem, c *cone, thorough bool, store *arena) {
+	b.thorough = thorough
 	anyLopsided := false
 	for k := range p.blocks {
 		block := &c.blocks[k]
 		clear(block.balance)
-		block.lopsided = p.blocks[k].diagonalSpread(block.balance) > wideSpread
+		block.lopsided = thorough || p.blocks[k].diagonalSpread(block.balance) > wideSpread
 		anyLopsided = anyLopsided || block.lopsided
 		setOnes(block.balance)
 	}

@@ -9,47 +9,30 @@ import (
 // stepTolerance is the relative accuracy of the distance to the boundary.
 const stepTolerance = 1e-3
 
-// ratios are the least eigenvalues of Λ⁻¹ds and Λ⁻¹dz. The boundary of the cone is a
-// step of −1/ratio away.
-type ratios struct{ primal, dual float64 }
-
-// leastRatios returns the ratios, or bound if that is less. With together, both are the
-// lesser of the two. If ds + dz = −Λ, as in the predictor, one decomposition serves both.
-func (c *cone) leastRatios(bound float64, ds, dz []float64, predictor, together bool) ratios {
-	r := ratios{bound, bound}
-	join := func() {
-		if together {
-			r.primal = min(r.primal, r.dual)
-			r.dual = r.primal
-		}
-	}
+// leastRatio returns the least of bound < 0 and the eigenvalues of Λ⁻¹ds and Λ⁻¹dz.
+// The boundary of the cone is a step of −1/leastRatio away. If ds + dz = −Λ, as
+// in the predictor, one decomposition serves both.
+func (c *cone) leastRatio(bound float64, ds, dz []float64, predictor bool) float64 {
 	for i, l := range c.rows.lambda {
-		r = ratios{min(r.primal, ds[c.rows.start+i]/l), min(r.dual, dz[c.rows.start+i]/l)}
+		bound = min(bound, min(ds[c.rows.start+i], dz[c.rows.start+i])/l)
 	}
 	for k := range c.blocks {
-		b := &c.blocks[k]
-		if join(); predictor && b.order >= dense.Large { // the predictor is never taken, so an estimate will do
+		switch b := &c.blocks[k]; {
+		case !predictor:
+			bound = c.blockRatio(b, dz, c.blockRatio(b, ds, bound))
+		case b.order >= dense.Large: // the predictor is never taken, so an estimate will do
 			least, largest := c.eigen.Extremes(b.order, c.ratio(b, ds), true, 1, 4*stepTolerance)
-			r = ratios{min(r.primal, least), min(r.dual, -largest-1)}
-			continue
-		}
-		r.primal = c.leastRatio(b, ds, r.primal)
-		if join(); predictor {
-			r.dual = c.eigen.Least(-1, r.dual+1, stepTolerance) - 1
-		} else {
-			r.dual = c.leastRatio(b, dz, r.dual)
-		}
-		if together {
-			r.primal = r.dual
+			bound = min(bound, least, -largest-1)
+		default:
+			bound = c.eigen.Least(-1, c.blockRatio(b, ds, bound)+1, stepTolerance) - 1
 		}
 	}
-	join()
-	return r
+	return bound
 }
 
-// leastRatio returns the least of bound < 0 and the eigenvalues of Λ⁻¹v in one block. For
+// blockRatio returns the least of bound and the eigenvalues of Λ⁻¹v in one block. For
 // a large block it makes an estimate, and keeps that if a Cholesky factor bears it out.
-func (c *cone) leastRatio(b *blockCone, v []float64, bound float64) float64 {
+func (c *cone) blockRatio(b *blockCone, v []float64, bound float64) float64 {
 	m := c.ratio(b, v)
 	if b.order >= dense.Large {
 		least, _ := c.eigen.Extremes(b.order, m, false, -bound, stepTolerance)

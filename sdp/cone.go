@@ -183,11 +183,11 @@ func (c *cone) target(d []float64, mu float64, ds, dz []float64) {
 	}
 }
 
-// move steps to Λ + α·ds and Λ + β·dz, and scales anew. It fails, and leaves
+// move steps to Λ + α·ds and Λ + α·dz, and scales anew. It fails, and leaves
 // the cone spoilt, if rounding has put either outside.
-func (c *cone) move(alpha, beta float64, ds, dz []float64) bool {
+func (c *cone) move(alpha float64, ds, dz []float64) bool {
 	for i, l := range c.rows.lambda {
-		s, z := l+alpha*ds[c.rows.start+i], l+beta*dz[c.rows.start+i]
+		s, z := l+alpha*ds[c.rows.start+i], l+alpha*dz[c.rows.start+i]
 		if !(s > 0 && z > 0) {
 			return false
 		}
@@ -195,7 +195,7 @@ func (c *cone) move(alpha, beta float64, ds, dz []float64) bool {
 		c.rows.g[i] *= c.rows.lambda[i] / s
 	}
 	for k := range c.blocks {
-		if !c.moveBlock(&c.blocks[k], alpha, beta, ds, dz) {
+		if !c.moveBlock(&c.blocks[k], alpha, ds, dz) {
 			return false
 		}
 	}
@@ -204,10 +204,10 @@ func (c *cone) move(alpha, beta float64, ds, dz []float64) bool {
 
 // moveBlock factors the new scaled Z as RᵀR and diagonalizes RSRᵀ = QΛ²Qᵀ, which
 // is well conditioned near the central path. The new G is Λ^(−1/2)·QᵀRG.
-func (c *cone) moveBlock(b *blockCone, alpha, beta float64, ds, dz []float64) bool {
+func (c *cone) moveBlock(b *blockCone, alpha float64, ds, dz []float64) bool {
 	n, w := b.order, b.g.Stride
 	r, s, t := c.scratch(0, b), c.scratch(1, b), c.scratch(2, b)
-	b.unpack(r, beta, dz)
+	b.unpack(r, alpha, dz)
 	b.unpack(s, alpha, ds)
 	for i, l := range b.lambda {
 		r.Data[i*w+i] += l

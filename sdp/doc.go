@@ -15,6 +15,8 @@
 // A [Solver] is a primal-dual interior-point method: the homogeneous self-dual
 // embedding, Nesterov–Todd scaling and Mehrotra's predictor-corrector. It is made
 // for solving small problems many times, and allocates nothing once it has seen
-// their shape. It works in floating point, so its status is no proof;
-// [Problem.Feasible] checks a point in exact arithmetic.
+// their shape. It works in floating point, so its status is no proof:
+// [Problem.Feasible] checks a point in exact arithmetic, and [Problem.Proves] a
+// certificate of infeasibility. Work on large blocks is shared among GOMAXPROCS
+// goroutines, with the same result for any number of them.
 package sdp

@@ -122,11 +122,10 @@ func (s *Solver) refine(h float64) (accurate bool) {
 	}
 }
 
-// distance returns how far the primal and the dual step can go, up to limit, inside the cone.
-func (s *Solver) distance(limit float64, predictor bool) (primal, dual float64) {
+// distance returns how far the step can go, up to limit, inside the cone.
+func (s *Solver) distance(limit float64, predictor bool) float64 {
 	step := &s.newton.step
-	least := s.cone.leastRatios(min(-1/limit, step.delta, step.ratio), step.ds, step.dz, predictor, !s.fixedTau)
-	return -1 / least.primal, -1 / least.dual
+	return -1 / s.cone.leastRatio(min(-1/limit, step.delta, step.ratio), step.ds, step.dz, predictor)
 }
 
 // predict finds the step that aims straight at μ = 0, and returns the share of it
@@ -134,7 +133,7 @@ func (s *Solver) distance(limit float64, predictor bool) (primal, dual float64) 
 func (s *Solver) predict() (reach float64) {
 	dense.Scale(s.newton.d, -1, s.lambda)
 	s.findStep(1, -s.tau()*s.kappa, false)
-	return min2(s.distance(1, true))
+	return s.distance(1, true)
 }
 
 // correct finds the step that aims at σμ, with the predictor's second-order term.
@@ -160,8 +159,8 @@ func (s *Solver) advance(ctx context.Context) bool {
 	}
 	// The further the predictor reached, the nearer to the boundary it is safe to go.
 	step, share := &s.newton.step, 0.9+0.099*reach
-	alpha := share * min2(s.distance(1/share, false))
-	if !(alpha > leastStep) || !s.cone.move(alpha, alpha, step.ds, step.dz) {
+	alpha := share * s.distance(1/share, false)
+	if !(alpha > leastStep) || !s.cone.move(alpha, step.ds, step.dz) {
 		return false
 	}
 	dense.Scale(s.x, 1+alpha*step.delta, s.x)
@@ -170,5 +169,3 @@ func (s *Solver) advance(ctx context.Context) bool {
 	s.theta *= 1 - alpha*(1-sigma)
 	return true
 }
-
-func min2(a, b float64) float64 { return min(a, b) }

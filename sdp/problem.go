@@ -45,7 +45,8 @@ type Problem struct {
 	blocks     []blockData
 	rows       [][]term
 	equalities [][]term
-	stored     int // numbers held in the blocks' dense coefficients and factors
+	stored     int     // numbers held in the blocks' dense coefficients and factors
+	written    written // the file that it was read from, if any
 	err        error
 }
 

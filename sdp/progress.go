@@ -29,6 +29,8 @@ const (
 	// looseRayTolerance the one that suffices if the solver gets no further.
 	rayTolerance      = 1e-10
 	looseRayTolerance = 1e-7
+	// patientRayTolerance takes the place of rayTolerance in a second attempt.
+	patientRayTolerance = 1e-60
 	// looseTolerance separates Inaccurate from Failed.
 	looseTolerance = 1e-3
 )
@@ -72,7 +74,7 @@ func (s *Solver) measure(iterations int) Iterate {
 // matter, it is measured.
 func (s *Solver) violation() float64 {
 	const trustedTheta = 1e-13
-	if s.theta > trustedTheta && !s.newton.projector.orthogonal {
+	if s.theta > trustedTheta && s.newton.projector.method == bySchur {
 		return 2 * s.theta
 	}
 	return s.evaluate()
@@ -104,15 +106,20 @@ func (s *Solver) judge(now Iterate) Status {
 	if s.kappa > s.tau()*s.unit() {
 		ray, residual = s.nearestRay()
 	}
-	if now.Iterations == 0 || s.mu < best.mu/2 {
+	if now.Iterations == s.drift.started || s.mu < best.mu/2 {
 		best.halved, best.mu = now.Iterations, s.mu
+	}
+	// The bound in violation takes F₀ to be as small as its entries, so an end needs more.
+	if merit <= s.options.Tolerance && !s.options.Scaled {
+		now.PrimalResidual = s.evaluate() / s.tau()
+		merit = now.merit()
 	}
 	stop := s.options.Monitor != nil && s.options.Monitor(now)
 	switch {
 	case merit <= s.options.Tolerance:
 		s.keep(now, Optimal, merit)
 		return Optimal
-	case residual <= rayTolerance:
+	case residual <= rayTolerance && !s.patient || residual <= patientRayTolerance:
 		s.keep(now, ray, residual)
 		return ray
 	case stop:
@@ -120,7 +127,7 @@ func (s *Solver) judge(now Iterate) Status {
 		return Stopped
 	case residual <= looseRayTolerance && residual < best.merit:
 		s.keep(now, ray, residual)
-	case merit < best.merit || now.Iterations == 0:
+	case merit < best.merit || best.status != Optimal && merit <= looseTolerance && s.patient || now.Iterations == s.spent:
 		s.keep(now, Optimal, merit)
 	}
 	return Failed
@@ -137,7 +144,11 @@ func (s *Solver) keep(now Iterate, status Status, merit float64) {
 // rounding level, its fall means nothing unless the merit follows.
 func (s *Solver) stalled(iterations int) bool {
 	const patience, latePatience, roundingLevel = 10, 3, 1e-16
-	return iterations-s.best.halved >= patience ||
+	if s.patient { // τ may settle anywhere
+		settled := s.best.status == Optimal && s.best.merit < looseTolerance && s.mu < roundingLevel*s.unit()*s.tau()*s.tau()
+		return iterations-s.best.halved >= patience || settled && iterations-s.best.Iterations >= latePatience
+	}
+	return iterations-s.best.halved >= patience || s.drift.exhausted(s, iterations) ||
 		iterations-s.best.Iterations >= latePatience && s.mu < roundingLevel*s.unit() && s.best.merit < looseTolerance ||
 		s.mu < roundingLevel*roundingLevel*s.unit()
 }

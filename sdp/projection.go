@@ -19,6 +19,9 @@ import (
 // Q = AR⁻¹ well conditioned, and it solves the same system with Q for A. This is
 // the shifted Cholesky QR of Fukaya and others (SIAM J. Sci. Comput. 42, 2020),
 // nearly as accurate as Householder's and made of matrix products alone.
+//
+// Where Q is costly, it first tries the factor of a shifted Schur matrix by itself. That
+// holds u still in the directions that A barely sees, which often does no harm.
 type projector struct {
 	a          *operator
 	store      *arena
@@ -27,20 +30,36 @@ type projector struct {
 	first      dense.Cholesky
 	second     dense.Cholesky // of QᵀQ
 	q, qT      dense.Matrix
-	orthogonal bool
+	method     method
+	shift      float64 // added to the diagonal of AᵀA, in proportion
+	costly     bool
+	ranked     bool      // whether dependent is known
 	affordable bool      // whether Q may be formed
 	dependent  []bool    // the columns that are combinations of earlier ones
 	diagonal   []float64 // of AᵀA
 	floor      []float64
 }
 
+// method is how a projector solves, from the cheapest to the most accurate.
+type method int
+
 const (
+	bySchur method = iota
+	byShiftedSchur
+	byQR
+)
+
+const (
+	// Q is costly if it takes more multiplications than this.
+	cheapOrthogonalWork = 1e7
 	// Q is formed only if it has at most so many entries, and takes at most so
 	// many multiplications.
 	maxOrthogonalSize = 1 << 24
 	maxOrthogonalWork = 3e10
 	// shift is added to the diagonal of AᵀA, in proportion, before orthogonalizing.
 	shift = 1e-13
+	// Short of that, the shift is the first from leastShift that keeps every pivot.
+	leastShift, maxShift = 1e-14, 1e-9
 	// lostPivot is the share of its diagonal entry below which a pivot is noise.
 	lostPivot = 1e-14
 	// lostColumn is the sine of the angle to the earlier columns below which a
@@ -58,6 +77,7 @@ func (p *projector) allocate(a *operator, variables, size int, store *arena) {
 		a: a, store: store, variables: variables, size: size,
 		first:      dense.Cholesky{N: variables, R: store.matrix(a.width, a.width), Inverse: store.vector(a.width)},
 		affordable: canOrthogonalize(a.width, size),
+		costly:     float64(a.width)*float64(a.width)*float64(size) > cheapOrthogonalWork,
 		dependent:  zeroed(p.dependent, variables),
 		diagonal:   store.vector(variables),
 		floor:      store.vector(variables),
@@ -73,14 +93,16 @@ func (p *projector) factor(ctx context.Context) {
 	}
 	for i := range p.diagonal {
 		p.diagonal[i] = m.Data[i*m.Stride+i]
-		if p.orthogonal {
-			m.Data[i*m.Stride+i] *= 1 + shift
-		}
+		m.Data[i*m.Stride+i] *= 1 + p.shift
 	}
-	if lost := p.factorSchur(ctx, &p.first); p.orthogonal {
+	switch lost := p.factorSchur(ctx, &p.first); {
+	case p.method == byQR:
 		p.orthogonalize(ctx)
-	} else if lost {
+	case lost && p.method == bySchur:
 		p.sharpen(ctx)
+	case lost && p.shift < maxShift && ctx.Err() == nil:
+		p.shift *= 10
+		p.factor(ctx)
 	}
 }
 
@@ -90,6 +112,9 @@ func (p *projector) factorSchur(ctx context.Context, c *dense.Cholesky) (lost bo
 	expected := 0
 	for i := range p.floor {
 		p.floor[i] = lostPivot * c.R.Data[i*c.R.Stride+i]
+		if p.method == byShiftedSchur {
+			p.floor[i] /= 10
+		}
 		if p.dependent[i] || p.diagonal[i] == 0 {
 			p.floor[i] = math.Inf(1)
 			expected++
@@ -101,9 +126,14 @@ func (p *projector) factorSchur(ctx context.Context, c *dense.Cholesky) (lost bo
 	return expected < 0
 }
 
-// sharpen turns to orthogonalizing, and reports whether that is a change.
+// sharpen turns to the next method, and reports whether there is one.
 func (p *projector) sharpen(ctx context.Context) bool {
-	if p.orthogonal || !p.affordable {
+	if p.method == bySchur && p.ranked && p.costly {
+		p.method, p.shift = byShiftedSchur, leastShift
+		p.factor(ctx)
+		return true
+	}
+	if p.method == byQR || !p.affordable {
 		return false
 	}
 	if w := p.a.width; p.q.Data == nil {
@@ -111,7 +141,7 @@ func (p *projector) sharpen(ctx context.Context) bool {
 		p.q, p.qT = p.store.matrix(p.size, w), p.store.matrix(w, p.size)
 		p.second = dense.Cholesky{N: p.variables, R: p.store.matrix(w, w), Inverse: p.store.vector(w)}
 	}
-	p.orthogonal = true
+	p.method, p.shift = byQR, shift
 	p.factor(ctx)
 	return true
 }
@@ -130,16 +160,17 @@ func (p *projector) orthogonalize(ctx context.Context) {
 // markDependent finds, from the first factorization, the columns that depend on
 // earlier ones. Their variables stay zero from then on.
 func (p *projector) markDependent(ctx context.Context) (found bool) {
+	p.ranked = true
 	for i, square := range p.diagonal {
 		inverse := p.first.Inverse[i]
-		if p.orthogonal {
+		if p.method == byQR {
 			inverse *= p.second.Inverse[i]
 		}
 		p.dependent[i] = inverse == 0 || inverse*math.Sqrt(square) > 1/lostColumn
 		found = found || p.dependent[i]
 	}
-	if found && p.orthogonal {
-		p.orthogonal = false
+	if found && p.method == byQR {
+		p.method, p.shift = bySchur, 0
 		p.factor(ctx)
 	}
 	return found
@@ -148,7 +179,7 @@ func (p *projector) markDependent(ctx context.Context) (found bool) {
 // solve sets u and z. A nil b stands for zero.
 func (p *projector) solve(u, z, b, g []float64) {
 	dense.Scale(u, -1, g)
-	if p.orthogonal {
+	if p.method == byQR {
 		p.first.Forward(u)
 		if b != nil {
 			dense.Mul(dense.Add, 1, len(u), len(b), 1, dense.Vector(b), p.q, dense.Vector(u))

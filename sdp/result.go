@@ -50,14 +50,19 @@ func (s Status) String() string {
 type Result struct {
 	Status Status
 	Iterate
-	X      []float64 // indexed by Variable
-	output *output
+	X []float64 // indexed by Variable
+	// LeastSize is what a certificate of infeasibility shows even with its residual, up to
+	// rounding error: a feasible x would have an entry of at least this size (primal), or a
+	// feasible Z such a trace (dual). It is 0 under Options.Scaled. See also [Problem.Proves].
+	LeastSize float64
+	output    *output
 }
 
 // output is the storage of a Result.
 type output struct {
 	slacks, duals       []mat.SymDense
 	rowSlacks, rowDuals []float64
+	units               []float64 // the diagonal that equilibrates S from both sides: the blocks, then the rows
 }
 
 // Slack returns the value of b at X.
@@ -100,6 +105,9 @@ func (s *Solver) result(p *Problem, status Status, iterations int) Result {
 	s.writeDuals(dualWeight)
 	r.PrimalResidual = s.evaluate()
 
+	if r.Status == PrimalInfeasible || r.Status == DualInfeasible {
+		r.LeastSize = s.leastSize(r)
+	}
 	switch r.Status {
 	case DualInfeasible:
 		if r.PrimalResidual *= s.unit(); !(r.PrimalResidual <= looseRayTolerance) {
@@ -125,6 +133,20 @@ func (o *output) allocate(p *Problem, store *arena) {
 		}
 	}
 	o.rowSlacks, o.rowDuals = store.vector(len(p.rows)), store.vector(len(p.rows))
+}
+
+// writeUnits sets the output's units from the scaling.
+func (s *Solver) writeUnits() {
+	units := s.store.vector(s.cone.degree)[:0]
+	for k := range s.cone.blocks {
+		for _, d := range s.cone.blocks[k].balance {
+			units = append(units, d*math.Sqrt(s.scaling.constraint[k]))
+		}
+	}
+	for _, at := range s.operator.rows.place {
+		units = append(units, math.Sqrt(s.scaling.constraint[len(s.cone.blocks)+at]))
+	}
+	s.output.units = units
 }
 
 func view(m *mat.SymDense) dense.Matrix {
@@ -161,6 +183,12 @@ func (s *Solver) evaluate() float64 {
 				slack.Data[at], slack.Data[mirror] = x, x
 				x *= s.scaling.constraint[k] * d * b.balance[j]
 				scaled.Data[at], scaled.Data[mirror] = x, x
+			}
+		}
+		// A Cholesky factor is quicker, and keeps the digits of rows that differ in size.
+		if factor := s.cone.scratch(2, b); !s.options.Scaled || b.order >= dense.Large {
+			if copy(factor.Data, scaled.Data[:len(slack.Data)]); s.cone.factor(b.order, factor) {
+				continue
 			}
 		}
 		s.cone.eigen.Reduce(b.order, scaled)

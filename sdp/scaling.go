@@ -33,13 +33,13 @@ func (s *scaling) objective() float64 { return s.constraint[len(s.constraint)-1]
 func (s *scaling) constant() float64  { return s.column[len(s.column)-1] }
 
 // equilibrate sets the factors. The objective is the last of the constraints.
-func (s *scaling) equilibrate(links []link, constraints, columns int, store *arena) {
+func (s *scaling) equilibrate(links []link, constraints, columns int, thorough bool, store *arena) {
 	s.constraint, s.column = store.vector(constraints), store.vector(columns)
 	s.sum, s.count = store.vector(max(constraints, columns)), store.vector(max(constraints, columns))
 	setOnes(s.constraint)
 	setOnes(s.column)
 	objective := int32(constraints - 1)
-	if s.spread(links) > wideSpread {
+	if s.spread(links) > wideSpread || thorough {
 		s.balanceLogarithms(links, store)
 	}
 	// Bring the largest coefficient of each constraint, and then of each column, to 1.

@@ -1,23 +1,18 @@
 package sdp
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
-	"strconv"
-	"strings"
-
-	"github.com/lureopt/lureopt/internal/input"
 )
 
 // ReadSDPA reads a problem in the SDPA sparse format (.dat-s): the number of
 // variables, the number of blocks, their orders, the vector c, and then one line
-// "matrix block i j value" for each entry. It means
+// "matrix block i j value" for each entry. It also reads the dense format
+// (.dat), in which c is followed by every entry of F₀, F₁ and so on. Both mean
 //
 //	minimize cᵀx   subject to   Σ xᵢFᵢ − F₀ ⪰ 0.
 //
@@ -27,170 +22,52 @@ import (
 // Commas, braces and parentheses count as spaces. Words after a line's numbers
 // are ignored, and so is a line that starts with *, " or #. An entry may lie in
 // either triangle, but one given twice is an error, since some solvers add the
-// values and others keep the last. An error in the file names its line.
+// values and others keep the last. So is a comment such as *INTEGER, with which
+// other solvers restrict the variables. An error in the file names its line.
 func ReadSDPA(r io.Reader) (*Problem, error) {
 	size := 0
 	if known, ok := r.(interface{ Len() int }); ok {
 		size = min(known.Len(), MaxFileSize)
 	}
-	limited := &io.LimitedReader{R: r, N: MaxFileSize + 1}
-	in := sdpaReader{lines: bufio.NewScanner(limited), problem: new(Problem)}
-	in.lines.Buffer(nil, MaxFileSize+2)
-	in.lines.Split(scanLine)
+	text := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	if _, err := text.ReadFrom(io.LimitReader(r, MaxFileSize+1)); err != nil {
+		return nil, err
+	}
+	if text.Len() > MaxFileSize {
+		return nil, fmt.Errorf("%w: the limit on a file is %d MiB", ErrTooLarge, MaxFileSize>>20)
+	}
+	in := sdpaReader{scanner: scanner{text: bytes.TrimPrefix(text.Bytes(), []byte("\uFEFF"))}, problem: new(Problem)}
 	err := in.readHeader()
 	if err == nil {
-		// On a small problem, growing this list would cost more than the solve.
-		const shortestEntry = len("1 1 1 1 1\n")
-		in.entries = make([]fileEntry, 0, size/shortestEntry+1)
-		err = in.readEntries()
+		err = in.readMatrices()
 	}
 	switch {
-	case limited.N == 0:
-		return nil, fmt.Errorf("%w: the limit on a file is %d MiB", ErrTooLarge, MaxFileSize>>20)
-	case in.lines.Err() != nil:
-		return nil, in.lines.Err()
+	case in.extension != nil:
+		return nil, in.extension
 	case err != nil:
 		return nil, fmt.Errorf("line %d: %w", max(in.line, 1), err)
 	}
+	in.problem.written = written{in.text, in.costs, in.blocks, in.entries}
 	return in.problem, nil
 }
 
 type sdpaReader struct {
-	lines   *bufio.Scanner
-	line    int
-	rest    []byte // what is left of the line
+	scanner
 	problem *Problem
+	costs   []number
 	blocks  []fileBlock
 	entries []fileEntry
 }
 
 type fileBlock struct {
 	order int // negative if diagonal
-	count int // of entries
 	first int // the index of the Block, or of the first Row
 }
 
 type fileEntry struct {
-	key   [4]int32 // matrix, block, lesser index, greater index, all as the file counts
-	line  int32
-	value float64
-}
-
-// scanLine splits at LF, CRLF or CR.
-func scanLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	for i, c := range data {
-		switch {
-		case c > '\r':
-		case c == '\n':
-			return i + 1, data[:i], nil
-		case c == '\r' && i+1 < len(data) && data[i+1] == '\n':
-			return i + 2, data[:i], nil
-		case c == '\r' && i+1 < len(data):
-			return i + 1, data[:i], nil
-		}
-	}
-	if atEOF && len(data) > 0 {
-		return len(data), data, nil
-	}
-	return 0, nil, nil
-}
-
-var separator = [256]bool{
-	' ': true, '\t': true, '\r': true, '\f': true, '\v': true,
-	',': true, '{': true, '}': true, '(': true, ')': true, '[': true, ']': true,
-}
-
-func isComment(c byte) bool { return c == '*' || c == '"' || c == '#' }
-
-// peek returns the line's next token, which is empty at its end or at a comment.
-func (in *sdpaReader) peek() []byte {
-	for len(in.rest) > 0 && separator[in.rest[0]] {
-		in.rest = in.rest[1:]
-	}
-	for i, c := range in.rest {
-		if separator[c] || i == 0 && isComment(c) || i > 0 && c == '=' {
-			return in.rest[:i]
-		}
-	}
-	return in.rest
-}
-
-const integerSection = "*INTEGER"
-
-// nextLine moves to the next line that has a token, and reports whether there is one.
-func (in *sdpaReader) nextLine() bool {
-	for in.lines.Scan() {
-		in.rest = in.lines.Bytes()
-		if in.line++; in.line == 1 {
-			in.rest = bytes.TrimPrefix(in.rest, []byte("\uFEFF"))
-		}
-		// For mixed-integer solvers this comment opens a list of variables that must be whole.
-		if len(in.peek()) > 0 || string(bytes.TrimSpace(in.rest)) == integerSection {
-			return true
-		}
-	}
-	in.rest = nil
-	return false
-}
-
-// number takes a number from the line.
-func (in *sdpaReader) number(what string) (float64, error) {
-	token := in.peek()
-	if len(token) == 0 {
-		return 0, fmt.Errorf("%s is missing", what)
-	}
-	x, ok := input.Float(token)
-	if !ok || !inRange(x) {
-		return 0, fmt.Errorf("%s is %.30q; it must be a number of size at most %g", what, token, MaxCoefficient)
-	}
-	in.rest = in.rest[len(token):]
-	return x, nil
-}
-
-// integer takes a whole number within bounds from the line.
-func (in *sdpaReader) integer(what string, least, most int) (int, error) {
-	x, err := in.number(what)
-	if err == nil && (x != math.Trunc(x) || x < float64(least) || x > float64(most)) {
-		err = fmt.Errorf("%s is %s; it must be a whole number from %d to %d", what, formatCount(x), least, most)
-	}
-	return int(x), err
-}
-
-// size is integer for a count, which past its bounds makes the problem too large.
-func (in *sdpaReader) size(what string, least, most int) (int, error) {
-	in.continueList()
-	if x, ok := input.Float(in.peek()); ok && (x > float64(most) || least < 0 && x < float64(least)) {
-		limit := most
-		if x < 0 {
-			limit = least
-		}
-		return 0, fmt.Errorf("%w: %s is %s, and the limit is %d", ErrTooLarge, what, formatCount(x), limit)
-	}
-	return in.integer(what, least, most)
-}
-
-func formatCount(x float64) string { return strconv.FormatFloat(x, 'g', 15, 64) }
-
-// continueList goes to the next line if this one is used up.
-func (in *sdpaReader) continueList() {
-	if len(in.peek()) == 0 {
-		in.nextLine()
-	}
-}
-
-// endLine drops the words that end a line. Anything like a further number is an
-// error: a count is wrong, or a comma stands for a decimal point.
-func (in *sdpaReader) endLine(what string) error {
-	if token := in.peek(); len(token) > 0 && (strings.IndexByte("0123456789+./", token[0]) >= 0 || isNumber(token)) {
-		return fmt.Errorf("%.30q follows %s, where the line should end", token, what)
-	}
-	in.rest = nil
-	return nil
-}
-
-func isNumber(token []byte) bool {
-	_, ok := input.Float(token)
-	return ok
+	key  [4]int32 // matrix, block, lesser index, greater index, all as the file counts
+	line int32
+	number
 }
 
 func (in *sdpaReader) count(what string, most int) (int, error) {
@@ -198,7 +75,7 @@ func (in *sdpaReader) count(what string, most int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	return n, in.endLine(what)
+	return n, in.endHeaderLine(what, true)
 }
 
 func (in *sdpaReader) readHeader() error {
@@ -220,9 +97,10 @@ func (in *sdpaReader) readHeader() error {
 		if err != nil {
 			return err
 		}
-		p.Minimize(p.Scalar(), c)
+		in.costs = append(in.costs, c)
+		p.Minimize(p.Scalar(), c.value)
 	}
-	if err := in.endLine(fmt.Sprintf("the cost vector of length %d", variables)); err != nil {
+	if err := in.endHeaderLine(fmt.Sprintf("the cost vector of length %d", variables), false); err != nil {
 		return err
 	}
 	for k, b := range in.blocks {
@@ -261,14 +139,38 @@ func (in *sdpaReader) readOrders(variables, blocks int) error {
 	if err := checkMemory(memory.total(variables)); err != nil {
 		return err
 	}
-	return in.endLine(fmt.Sprintf("the orders of %d blocks", blocks))
+	return in.endHeaderLine(fmt.Sprintf("the orders of %d blocks", blocks), false)
 }
 
-func (in *sdpaReader) readEntries() error {
+// readMatrices reads the rest of the file in the format that it fits. One with just as many
+// numbers as the dense format needs could fit both, and is sparse unless it starts with a brace.
+func (in *sdpaReader) readMatrices() error {
+	start, first := in.scanner, in.scanner
+	first.nextLine()
+	braced := bytes.Contains(in.text[min(start.next, first.at):first.at], []byte("{"))
+	// On a small problem, growing this list would cost more than the solve.
+	in.entries = make([]fileEntry, 0, min(bytes.Count(in.text, []byte("\n"))+1, len(in.text)/len("1 1 1 1 1\n")))
+	read := func(format func() error) error {
+		in.scanner, in.entries = start, in.entries[:0]
+		return format()
+	}
+	fitsDense := func() bool { return start.countNumbers() == in.denseCount() }
+	if braced && fitsDense() && read(in.readDense) == nil {
+		in.addEntries()
+		return nil
+	}
+	err := read(in.readSparse)
+	if err != nil && in.extension == nil && (fitsDense() || braced && len(in.entries) == 0) {
+		err = read(in.readDense)
+	}
+	if err == nil {
+		in.addEntries()
+	}
+	return err
+}
+
+func (in *sdpaReader) readSparse() error {
 	for in.nextLine() {
-		if len(in.peek()) == 0 {
-			return errors.New("integer variables (" + integerSection + ") are not supported")
-		}
 		// An empty cost vector may still have its label, as in "{} = c".
 		if in.problem.variables == 0 && len(in.entries) == 0 && in.peek()[0] == '=' {
 			continue
@@ -277,7 +179,6 @@ func (in *sdpaReader) readEntries() error {
 			return err
 		}
 	}
-	in.addEntries()
 	return in.findRepeat()
 }
 
@@ -290,7 +191,7 @@ func (in *sdpaReader) readEntry() error {
 	if err != nil {
 		return err
 	}
-	b := &in.blocks[k-1]
+	b := in.blocks[k-1]
 	i, err := in.integer("the row", 1, max(b.order, -b.order))
 	if err != nil {
 		return err
@@ -303,19 +204,31 @@ func (in *sdpaReader) readEntry() error {
 	if err != nil {
 		return err
 	}
-	if b.order < 0 && i != j && value != 0 {
+	if b.order < 0 && i != j && value.value != 0 {
 		return fmt.Errorf("entry (%d, %d) is off the diagonal of block %d, whose negative order makes it diagonal", i, j, k)
 	}
-	b.count++
-	in.entries = append(in.entries, fileEntry{[4]int32{int32(matrix), int32(k), int32(min(i, j)), int32(max(i, j))}, int32(in.line), value})
-	return in.endLine("the five numbers of an entry")
+	if err := in.endLine("the five numbers of an entry"); err != nil {
+		return err
+	}
+	in.addEntry(matrix, k, i, j, value)
+	return nil
 }
 
+func (in *sdpaReader) addEntry(matrix, block, i, j int, x number) {
+	in.entries = append(in.entries, fileEntry{[4]int32{int32(matrix), int32(block), int32(min(i, j)), int32(max(i, j))}, int32(in.line), x})
+}
+
+// addEntries puts the entries in the problem.
 func (in *sdpaReader) addEntries() {
-	p := in.problem
-	for _, b := range in.blocks {
+	p, counts := in.problem, make([]int, len(in.blocks))
+	for _, e := range in.entries {
+		if e.value != 0 {
+			counts[e.key[1]-1]++
+		}
+	}
+	for k, b := range in.blocks {
 		if b.order > 0 {
-			p.blocks[b.first].entries = make([]entry, 0, b.count)
+			p.blocks[b.first].entries = make([]entry, 0, counts[k])
 		}
 	}
 	for _, e := range in.entries {

@@ -38,6 +38,9 @@ func TestSDPLIB(t *testing.T) {
 			if r.Status != Inaccurate {
 				verify(t, p, r, 1e-6)
 			}
+			if strings.HasPrefix(record[0], "inf") && !proves(t, p, r) {
+				t.Errorf("%v is not proved", r.Status)
+			}
 			optimum, err := strconv.ParseFloat(record[1], 64)
 			if err != nil && r.Status.String() != record[1] {
 				t.Errorf("got %v, want %s", r.Status, record[1])

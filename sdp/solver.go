@@ -19,10 +19,14 @@ type Options struct {
 	// size about 1. The solver then starts at S = Z = I and measures residuals as
 	// they are. Otherwise it equilibrates, which can see only the coefficients.
 	Scaled bool
+	// IgnoreObjective asks only for a point that meets the constraints.
+	IgnoreObjective bool
 	// Monitor, if set, sees every iterate, the starting point first. If it returns
 	// true, the solve ends there with the status Stopped.
 	Monitor func(Iterate) (stop bool)
 }
+
+const defaultTolerance = 1e-8
 
 func (o Options) withDefaults() (Options, error) {
 	if !(o.Tolerance >= 0 && o.Tolerance < 1) {
@@ -32,7 +36,7 @@ func (o Options) withDefaults() (Options, error) {
 		return o, fmt.Errorf("the limit on iterations is %d; it must be positive", o.MaxIterations)
 	}
 	if o.Tolerance == 0 {
-		o.Tolerance = 1e-8
+		o.Tolerance = defaultTolerance
 	}
 	if o.MaxIterations == 0 {
 		o.MaxIterations = 100
@@ -55,32 +59,46 @@ type Solver struct {
 	newton      newton
 
 	// The iterate.
-	x        []float64 // the variables, then τ
-	cone     cone
-	kappa    float64
-	fixedTau bool
-	theta    float64 // the share of the first primal residual that is left
+	x     []float64 // the variables, then τ
+	cone  cone
+	kappa float64
+	theta float64 // the share of the first primal residual that is left
 
 	// What measure derives from it.
 	lambda, h      []float64
 	primalResidual float64
 	dualResidual   []float64 // tr(FᵢZ) − τcᵢ, then tr(F₀Z)
 	mu             float64
+	diagonal       []float64 // scratch, as long as the diagonal of S
 
+	drift  drift
 	best   snapshot
 	output output
+
+	second  *Solver // for another attempt
+	spent   int     // iterations of the first attempt, if this makes the second
+	patient bool    // whether this is such a Solver
 }
 
 // Solve solves p. The error is a mistake in p or in the options, a problem too
 // large, or the context's; every other outcome is a Status. The result points
 // into s, and is valid until s solves again.
 func (s *Solver) Solve(ctx context.Context, p *Problem, options Options) (Result, error) {
+	result, err := s.attempt(ctx, p, options)
+	if err != nil || !s.doubts(result) {
+		return result, err
+	}
+	return s.retry(ctx, p, result)
+}
+
+// attempt solves p in one scaling.
+func (s *Solver) attempt(ctx context.Context, p *Problem, options Options) (Result, error) {
 	if err := s.load(p, options); err != nil {
 		return Result{}, err
 	}
 	s.cone.eigen.Interrupt = ctx
 	defer func() { s.cone.eigen.Interrupt = nil }()
-	s.start()
+	s.drift.begin(s)
 	var result Result
 	if status, iterations := s.iterate(ctx); ctx.Err() == nil {
 		result = s.result(p, status, iterations)
@@ -93,7 +111,7 @@ func (s *Solver) Solve(ctx context.Context, p *Problem, options Options) (Result
 
 // iterate runs the method. Unless it ends with an answer, it returns Failed.
 func (s *Solver) iterate(ctx context.Context) (Status, int) {
-	for k := 0; ; k++ {
+	for k := s.spent; ; k++ {
 		s.operator.rescale(ctx)
 		now := s.measure(k)
 		if status := s.judge(now); status != Failed {
@@ -102,8 +120,11 @@ func (s *Solver) iterate(ctx context.Context) (Status, int) {
 		if k == s.options.MaxIterations || s.stalled(k) || ctx.Err() != nil {
 			return Failed, k
 		}
+		if s.drift.restart(s, now) {
+			continue
+		}
 		s.newton.projector.factor(ctx)
-		if k == 0 && s.newton.projector.markDependent(ctx) && s.findFreeRay() {
+		if k == s.spent && s.newton.projector.markDependent(ctx) && s.findFreeRay() {
 			return DualInfeasible, k
 		}
 		if ctx.Err() != nil || !s.advance(ctx) {
@@ -136,17 +157,21 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 	s.problem = p
 	s.cone.allocate(p, store)
 	if !options.Scaled {
-		s.scaling.balance.balanceBlocks(p, &s.cone, store)
+		s.scaling.balance.balanceBlocks(p, &s.cone, s.patient, store)
 	}
 	s.operator.load(p, &s.cone, store)
 	s.newton.allocate(&s.operator, p.variables, s.cone.size, store)
 	s.x, s.cost, s.dualResidual = store.vector(width), store.vector(width), store.vector(width)
 	s.lambda, s.h = store.vector(s.cone.size), store.vector(s.cone.size)
 	s.output.allocate(p, store)
+	s.diagonal = store.vector(s.cone.degree)
 	s.best = snapshot{x: store.vector(width), cone: store.vector(len(s.cone.state)), merit: math.Inf(1)}
 
 	for _, t := range p.objective {
 		addTo(&s.cost[p.column(t.variable)], t.weight)
+	}
+	if options.IgnoreObjective {
+		clear(s.cost)
 	}
 	s.offset, s.cost[p.variables] = s.cost[p.variables], 0
 	work, constraints := &s.operator.workspace, len(p.blocks)+len(p.rows)
@@ -161,14 +186,20 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 	if options.Scaled {
 		work.links = work.links[:0] // so that every factor is 1
 	}
-	s.scaling.equilibrate(work.links, constraints+1, p.variables+1, store)
+	s.scaling.equilibrate(work.links, constraints+1, p.variables+1, s.patient, store)
+	if !options.Scaled {
+		s.writeUnits()
+	}
 	return nil
 }
 
-// start goes to x = 0, τ = κ = 1 and S = Z = I in the equilibrated problem.
-func (s *Solver) start() {
-	s.x[s.problem.variables], s.kappa, s.theta = 1, s.unit(), 1
-	lambda, ratio := math.Sqrt(s.unit()), math.Sqrt(s.scaling.constant()/s.scaling.objective())
+// start goes to x = 0, τ = 1, S = slack·I and Z = dual·I in the equilibrated problem,
+// with the κ that puts this point on the central path.
+func (s *Solver) start(slack, dual float64) {
+	clear(s.x)
+	clear(s.cone.state)
+	s.x[s.problem.variables], s.kappa, s.theta = 1, slack*dual*s.unit(), max(1, slack)
+	lambda, ratio := math.Sqrt(s.kappa), math.Sqrt(dual/slack*s.scaling.constant()/s.scaling.objective())
 	for k := range s.cone.blocks {
 		b := &s.cone.blocks[k]
 		g := math.Sqrt(ratio * s.scaling.constraint[k])

@@ -124,7 +124,7 @@ func TestThinMarginsOfDegenerateProblems(t *testing.T) {
 			if !(math.Abs(r.Objective-margin) <= 1e-11) {
 				t.Errorf("seed %d: got %v %+v, want %g", seed, r.Status, r.Iterate, margin)
 			}
-			if s.newton.projector.orthogonal {
+			if s.newton.projector.method == byQR {
 				orthogonalized++
 			}
 		}

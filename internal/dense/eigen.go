@@ -98,7 +98,7 @@ func (e *Eigen) Least(sign, ceiling, tolerance float64) float64 {
 		x, before = min(x, sign*v-before-after), after
 	}
 	n := float64(len(d))
-	for range 100 {
+	for range 1000 { // a cluster of k eigenvalues takes about √k steps a digit
 		if !(x < ceiling) {
 			break
 		}
