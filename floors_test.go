@@ -19,6 +19,7 @@ var floors = [][]string{
 	{"internal/table"},
 	{"lure", "sdp"},
 	{"internal/lmi"},
+	{"internal/frequency"},
 	{"internal/pep"},
 	{"methods", "nyquist", "iqc", "lyapunov", "witness", "problem"},
 	{"sim", "analysis"},

@@ -17,7 +17,7 @@ import (
 
 const (
 	certificateFormat  = "lureopt-certificate"
-	certificateVersion = 1 // the latest; a file has the earliest that can hold it
+	certificateVersion = 2 // the latest; a file has the earliest that can hold it
 )
 
 // MaxCertificateSize is the size of the largest certificate, in bytes.
@@ -25,7 +25,8 @@ const MaxCertificateSize = 16 << 20
 
 // Limits on what a certificate holds, well above what Rate writes.
 const (
-	maxCertificateValues = 10_000
+	maxCertificateValues = 30_000
+	maxKeys              = 100  // in one object
 	maxProofBits         = 4096 // over one denominator
 )
 
@@ -62,7 +63,7 @@ func (c Certificate) MarshalJSON() ([]byte, error) {
 		return nil, errors.New("the certificate is empty: make one from the result of Rate")
 	}
 	a, b, row := q.system.Rational()
-	file := certificateJSON{Format: certificateFormat, Version: 1, Witness: bracket.Witness, Claim: claimJSON{
+	file := certificateJSON{Format: certificateFormat, Version: witnessVersion(bracket.Witness), Witness: bracket.Witness, Claim: claimJSON{
 		Method: c.Method, TunedFor: (*classJSON)(c.TunedFor),
 		A: exact.MatrixFromRats(a), B: exact.FromRats(b), C: exact.FromRats(row),
 		classJSON: classJSON(q.class), Delta: q.delta, Lower: bracket.Lower, Verdict: bracket.Verdict,
@@ -80,12 +81,23 @@ func (c Certificate) MarshalJSON() ([]byte, error) {
 	return json.Marshal(file)
 }
 
+// witnessVersion is the first version of certificates that can hold the witness.
+func witnessVersion(w *witness.Witness) int {
+	if w != nil && w.Sum != nil {
+		return 2
+	}
+	return 1
+}
+
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or
 // oversized. It proves nothing: call [Certificate.Verify].
 func (c *Certificate) UnmarshalJSON(data []byte) error {
 	file, err := decodeCertificate(data)
 	if err != nil {
 		return err
+	}
+	if needed := witnessVersion(file.Witness); needed > file.Version {
+		return fmt.Errorf("a sum of spirals needs version %d, but the certificate has version %d", needed, file.Version)
 	}
 	claim := file.Claim
 	system, err := lure.NewRationalSystem(claim.A.Rats(), exact.Rats(claim.B), exact.Rats(claim.C))
@@ -106,7 +118,9 @@ func (c *Certificate) UnmarshalJSON(data []byte) error {
 		if b.proof, err = decodeProof(file.Proof, file.Version, b.Upper); err != nil {
 			return err
 		}
-		b.tried = b.proof
+		if lmi, ok := b.proof.(prover); ok {
+			b.tried, b.triedRate = lmi, b.Upper
+		}
 	}
 	*c = Certificate{Method: claim.Method, TunedFor: (*lure.Class)(claim.TunedFor), bracket: b}
 	return nil
@@ -184,6 +198,9 @@ func vetJSON(data []byte) error {
 		if key, ok := token.(string); ok && top.object && !top.atValue {
 			if slices.ContainsFunc(top.keys, func(seen string) bool { return strings.EqualFold(seen, key) }) {
 				return fmt.Errorf("the key %.40q appears twice", key)
+			}
+			if len(top.keys) == maxKeys {
+				return fmt.Errorf("the certificate is too large: an object may have at most %d keys", maxKeys)
 			}
 			top.keys, top.atValue = append(top.keys, key), true
 			continue

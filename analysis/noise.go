@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/frequency"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
@@ -47,6 +48,10 @@ func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, opti
 			}
 		}
 	}
+	// At the limit the worst run is most often a short cycle, which the lifts have met.
+	if options.closesGaps() && b.Upper > 0 && !s.closed(b) && s.err == nil {
+		s.closeGap(&b, options)
+	}
 	if err := cmp.Or(s.err, ctx.Err()); err != nil {
 		return NoiseBracket{}, err
 	}
@@ -64,6 +69,24 @@ type limitSearch struct {
 
 func (s *limitSearch) closed(b NoiseBracket) bool {
 	return b.Converges && b.Upper-b.Lower <= 4*s.share*b.Upper
+}
+
+// closeGap narrows the bracket with long multipliers and sums of spirals.
+func (s *limitSearch) closeGap(b *NoiseBracket, options Options) {
+	options.Tolerance = max(options.tolerance(), 1e-4)
+	noiseless, err := Rate(s.ctx, s.system, s.class, options)
+	if s.err = cmp.Or(s.err, err); noiseless.Verdict != Converges {
+		if noiseless.Verdict == Diverges {
+			b.Upper = 0
+		}
+		return
+	}
+	b.Converges = true
+	loopFor := func(delta float64) (*frequency.Loop, error) {
+		return question{system: s.system, class: s.class, delta: delta}.frequencyLoop()
+	}
+	b.Lower, b.Upper, err = frequency.NoiseLimit(s.ctx, loopFor, noiseless.Upper, b.Lower, b.Upper, 4*s.share)
+	s.err = cmp.Or(s.err, err)
 }
 
 // edge narrows the interval in which holds turns false. It looks just inside the

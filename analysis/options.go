@@ -13,8 +13,8 @@ type Kind string
 
 // The kinds of analysis.
 const (
-	// Auto gives the tightest bracket. It tries the cheapest LMI first, and lifts
-	// only while a gap remains. The empty Kind is Auto.
+	// Auto gives the tightest bracket. It tries the cheapest LMI first, and while a gap
+	// remains, long multipliers and sums of spirals. The empty Kind is Auto.
 	Auto Kind = "auto"
 	// IQC is the papers' LMI, with the lower bound from quadratics.
 	IQC Kind = "iqc"
@@ -32,11 +32,12 @@ const NoLift = -1
 type Options struct {
 	Delta    float64 // the relative noise: ‖r‖ ≤ δ‖∇f‖
 	Analysis Kind
-	// Lift is the number of past steps that a proof may remember. The default is 3;
-	// for IQC it is the order of the Zames–Falb constraint, and the default is 1.
+	// Lift is the number of past steps that a proof may remember. By default Auto has no
+	// such limit, and Lyapunov has 3; for IQC it is the order of the Zames–Falb constraint,
+	// and the default is 1.
 	Lift int
 	// Tolerance is the share of 1 − ρ by which the upper bound may exceed the best
-	// rate of its LMI. The default is 1e-6.
+	// rate of its kind of proof. The default is 1e-6. A coarser one also allows less effort.
 	Tolerance float64
 }
 
@@ -57,6 +58,9 @@ func (o Options) tolerance() float64 { return cmp.Or(o.Tolerance, lmi.DefaultTol
 
 // usesSpirals reports whether the lower bound goes beyond quadratics.
 func (o Options) usesSpirals() bool { return o.Analysis != IQC && o.Analysis != Sector }
+
+// closesGaps reports whether long multipliers and sums of spirals are used.
+func (o Options) closesGaps() bool { return cmp.Or(o.Analysis, Auto) == Auto && o.Lift == 0 }
 
 // provers returns the LMIs to try, the cheapest first.
 func (o Options) provers() []prover {

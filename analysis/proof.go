@@ -29,7 +29,7 @@ type prover interface {
 // proof shows that the rate is at most rho. It marshals to the "proof" object of a
 // certificate, which names its kind and holds no rate: that is the claim's.
 type proof interface {
-	prover
+	fmt.Stringer // as for a prover
 	json.Marshaler
 	rho() float64
 	// check uses exact arithmetic and no solver.
@@ -40,6 +40,7 @@ type proof interface {
 
 // proofDecoders read the "proof" object of each kind, as a proof of the rate ρ.
 var proofDecoders = map[Kind]func(object []byte, rho float64) (proof, error){
-	IQC:      decodeIQC,
-	Lyapunov: decodeLyapunov,
+	IQC:            decodeIQC,
+	Lyapunov:       decodeLyapunov,
+	multiplierKind: decodeMultiplier,
 }

@@ -28,9 +28,10 @@ type Bracket struct {
 	Verdict Verdict
 	Witness *witness.Witness // the function and noise behind Lower
 
-	question question
-	tried    prover // the LMI behind Upper, or else the last that might have given one
-	proof    proof
+	question  question
+	tried     prover  // the LMI that has proved most, or else the last that might have proved a rate
+	triedRate float64 // what it has proved, or 0
+	proof     proof
 }
 
 // Rate brackets the worst-case rate of a constant method over a class, under the
@@ -38,7 +39,8 @@ type Bracket struct {
 //
 // It starts from the worst quadratic and tries the cheapest LMI just above it,
 // which is most often the end. While a gap remains it looks for a spiral, and then
-// for Lyapunov functions of rising lift.
+// for a long multiplier and a sum of spirals, which meet at the true rate. Only if
+// that search fails, or a lift is given, does it try Lyapunov functions of rising lift.
 func Rate(ctx context.Context, system *lure.System, class lure.Class, options Options) (Bracket, error) {
 	q := question{system, class, options.Delta}
 	if err := cmp.Or(q.check(), options.Check(), ctx.Err()); err != nil {
@@ -50,21 +52,26 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, options Op
 	if b.Witness, err = witness.Quadratic(system, class, q.delta); err != nil {
 		return Bracket{}, err
 	}
-	spiralsLeft := options.usesSpirals()
-	for _, prover := range provers {
-		if b.Witness.Rate < 1 && !b.closed(options) {
+	b.Lower = b.Witness.Rate
+	for i, prover := range provers {
+		if b.Lower < 1 && !b.closed(options) {
 			if err := b.lowerUpper(ctx, prover, options); err != nil {
 				return Bracket{}, err
 			}
 		}
-		if spiralsLeft && !b.closed(options) {
-			spiralsLeft = false
+		if i == 0 && options.usesSpirals() && !b.closed(options) {
 			if err := b.raiseLower(ctx, options); err != nil {
 				return Bracket{}, err
 			}
 		}
+		if i == 0 && options.closesGaps() && b.Lower < 1 && !b.closed(options) {
+			if settled, err := b.closeGap(ctx, options); err != nil {
+				return Bracket{}, err
+			} else if settled {
+				break
+			}
+		}
 	}
-	b.Lower = b.Witness.Rate
 	b.Verdict = verdict(b.Lower, b.Upper)
 	return b, nil
 }
@@ -87,18 +94,19 @@ func verdict(lower, upper float64) Verdict {
 }
 
 func (b *Bracket) closed(options Options) bool {
-	return b.Upper < 1 && b.Upper-b.Witness.Rate <= options.tolerance()*(1-b.Witness.Rate)
+	return b.Upper < 1 && b.Upper-b.Lower <= options.tolerance()*(1-b.Lower)
 }
 
 // lowerUpper tries to better the upper bound with one LMI.
 func (b *Bracket) lowerUpper(ctx context.Context, p prover, options Options) error {
-	search := lure.RateSearch{Tolerance: options.Tolerance, Lower: b.Witness.Rate}
+	search := lure.RateSearch{Tolerance: options.Tolerance, Lower: b.Lower}
 	if b.proof != nil {
 		search.Upper = b.Upper
 	}
 	better, err := p.prove(ctx, b.question, search)
 	if better != nil {
-		b.proof, b.tried, b.Upper = better, better, better.rho()
+		b.proof, b.Upper = better, better.rho()
+		b.tried, b.triedRate = p, b.Upper
 	}
 	return err
 }
@@ -110,10 +118,13 @@ func (b *Bracket) raiseLower(ctx context.Context, options Options) (err error) {
 		search.Ceiling = b.Upper
 	}
 	b.Witness, err = witness.Spiral(ctx, b.question.system, b.question.class, b.question.delta, search)
+	if err == nil {
+		b.Lower = b.Witness.Rate
+	}
 	return err
 }
 
-// ProvedBy names the LMI behind Upper, or returns "" if there is none.
+// ProvedBy names the proof behind Upper, or returns "" if there is none.
 func (b Bracket) ProvedBy() string {
 	if b.proof == nil {
 		return ""
@@ -122,13 +133,11 @@ func (b Bracket) ProvedBy() string {
 }
 
 // Problem returns the LMI behind Upper as a semidefinite program, whose optimal
-// value is minus the LMI's margin, and the rate at which it is posed. If no rate
-// is proved, it is the analysis's last LMI at a rate just below 1.
+// value is minus the LMI's margin, and the rate at which it is posed. A long multiplier
+// is no LMI of moderate size, so in its place comes the papers' LMI at the rate that
+// this proves. If no LMI proves a rate, it is the analysis's last at a rate just below 1.
 func (b Bracket) Problem(ctx context.Context) (problem *sdp.Problem, rho float64, err error) {
-	rho = b.Upper
-	if b.proof == nil {
-		rho = 1 - 1e-6
-	}
+	rho = cmp.Or(b.triedRate, 1-1e-6)
 	problem, err = b.tried.problem(ctx, b.question, rho)
 	return problem, rho, err
 }

@@ -43,12 +43,12 @@ func TestKnownBrackets(t *testing.T) {
 		from, upTo float64 // the upper bound
 	}{
 		// Van Scoy and Lessard's 256-bit value is 0.927933110963822850…
-		{"fgm", 100, analysis.Options{Tolerance: 1e-9}, 0.927158, 0.92793311096382, 0.927933112},
+		{"fgm", 100, analysis.Options{Tolerance: 1e-9, Lift: 3}, 0.927158, 0.92793311096382, 0.927933112},
 		// The others were computed with CVXOPT.
-		{"hb", 10, analysis.Options{}, 0.845779, 0.845905, 0.845907},
+		{"hb", 10, analysis.Options{Lift: 3}, 0.845779, 0.845905, 0.845907},
 		{"hb", 10, analysis.Options{Analysis: analysis.Lyapunov}, 0.845779, 0.845905, 0.845907},
 		{"hb", 10, analysis.Options{Analysis: analysis.IQC}, 0.519, 0.860408, 0.860409},
-		{"fgm", 10, analysis.Options{Delta: 0.4}, 0.861482, 0.862650, 0.862651},
+		{"fgm", 10, analysis.Options{Delta: 0.4, Lift: 3}, 0.861482, 0.862650, 0.862651},
 		{"fgm", 10, analysis.Options{Analysis: analysis.Sector}, 0.683772, 0.9669999, 0.9670001},
 		{"fgm", 10, analysis.Options{Analysis: analysis.Lyapunov, Lift: analysis.NoLift}, 0.751281, 0.9669999, 0.9670001},
 	} {

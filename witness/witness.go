@@ -19,6 +19,7 @@ type Kind string
 const (
 	KindQuadratic Kind = "quadratic" // f = s‖y‖²/2
 	KindSpiral    Kind = "spiral"    // f(ζy) = |ζ|²f(y), with ∇f(ζᵏ) = sζᵏ for a complex s
+	KindSum       Kind = "sum"       // spirals of one modulus in orthogonal planes; see [Sum]
 )
 
 // kind is all that depends on the Kind of a witness. Each has a file, and a line in kinds.
@@ -33,6 +34,7 @@ type kind interface {
 var kinds = map[Kind]kind{
 	KindQuadratic: quadraticKind{},
 	KindSpiral:    spiralKind{},
+	KindSum:       sumKind{},
 }
 
 // Complex is a complex number that JSON can hold.
@@ -62,6 +64,8 @@ type Witness struct {
 	Tilt float64 `json:"tilt,omitempty"`
 	// Stride is an n ≥ 1 for which a spiral's ζⁿ is near 1. It only shortens the check.
 	Stride int `json:"stride,omitempty"`
+	// Sum holds the spirals of a sum. Its Offset is that of the first of them, and proves nothing.
+	Sum *Sum `json:"sum,omitempty"`
 }
 
 // Zeta returns ζ, the factor by which one step turns and scales the state.
@@ -130,6 +134,9 @@ func (c *checker) check(w *Witness) error {
 	}
 	if !finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt) {
 		return errors.New("the witness holds a number that is not finite")
+	}
+	if (w.Sum != nil) != (w.Kind == KindSum) {
+		return fmt.Errorf("the witness is of kind %q: one of kind %q has a sum, and no other has", w.Kind, KindSum)
 	}
 	return kinds[w.Kind].check(c, w)
 }

@@ -1,0 +1,55 @@
+package analysis
+
+import (
+	"context"
+	"errors"
+
+	"github.com/lureopt/lureopt/internal/frequency"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/witness"
+)
+
+func (q question) frequencyLoop() (*frequency.Loop, error) {
+	loop, err := lmi.NewLoop(q.system, q.class, q.delta)
+	if err != nil {
+		return nil, err
+	}
+	return frequency.NewLoop(loop)
+}
+
+// closeGap moves both ends of the bracket towards the true rate, with a long multiplier and a sum
+// of spirals. It reports whether no LMI can be expected to better the upper bound further.
+func (b *Bracket) closeGap(ctx context.Context, options Options) (settled bool, err error) {
+	loop, err := b.question.frequencyLoop()
+	if errors.Is(err, frequency.ErrTooLarge) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	search := lure.RateSearch{Tolerance: options.Tolerance, Lower: b.Lower}
+	if b.proof != nil {
+		search.Upper = b.Upper
+	}
+	found, err := loop.Rate(ctx, search)
+	if found.Multiplier != nil {
+		b.proof, b.Upper = multiplierProof{found.Multiplier}, found.Multiplier.Rho
+	}
+	if found.Sum != nil {
+		b.Witness, b.Lower = sumWitness(found.Sum), found.Sum.Rho
+	}
+	return found.Multiplier != nil || found.Sum != nil, err
+}
+
+func sumWitness(s *frequency.Sum) *witness.Witness {
+	record := func(z complex128) witness.Complex { return witness.Complex{Re: real(z) + 0, Im: imag(z) + 0} }
+	w := &witness.Witness{Kind: witness.KindSum, Rate: s.Rho, Offset: record(s.Spirals[0].Zeta(s.Rho) - 1), Sum: &witness.Sum{Values: s.Values}}
+	for _, spiral := range s.Spirals {
+		part := witness.Part{Tangent: spiral.Tangent}
+		for _, z := range spiral.Amplitudes {
+			part.Amplitudes = append(part.Amplitudes, record(z))
+		}
+		w.Sum.Spirals = append(w.Sum.Spirals, part)
+	}
+	return w
+}

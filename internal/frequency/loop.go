@@ -1,0 +1,261 @@
+package frequency
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+)
+
+// maxChannels is the most signals that may enter in one pass. The exact check of a
+// multiplier expands a determinant of that order.
+const maxChannels = 8
+
+// Loop is a method with its classes, seen from the signals that enter it: a p for each call,
+// and an e for each noisy one. These are its channels. With all of them 0 it is the nominal
+// loop, which is the method on the flattest quadratics. A Loop never changes once made.
+type Loop struct {
+	channels int
+	// Its characteristic polynomial χ, in powers of z − 1 and of z.
+	nominal, denominator exact.Polynomial
+	pairs                []pair
+	// realisable says that all signals that obey the inequalities come from members of the classes.
+	realisable bool
+	response   response
+}
+
+// relation is the way in which a pair's samples (p, b) are tied to each other.
+type relation int
+
+const (
+	subgradient relation = iota // p ∈ ∂q(b) for a convex q, whose least value is q(0) = 0
+	monotone                    // ⟨p_i − p_j, b_i − b_j⟩ ≥ 0, and (0, 0) is a sample
+	sector                      // ⟨p, b⟩ ≥ 0 at each sample alone
+)
+
+// pair is two signals of one call that one inequality of a class, or the bound on a noise, is about.
+type pair struct {
+	relation   relation
+	term, rule int // pairs that agree in both are samples of one relation
+	p, b       signal
+}
+
+// signal is Σ numerators[k](z)·W_k/χ(z), where W_k is the amplitude of channel k.
+type signal struct {
+	numerators []exact.Polynomial // in powers of z, each as long as χ
+	scale      float64            // brings it to about the size of the others
+}
+
+// solution stands in an [Inequality] for the sample (0, 0), whose q is 0.
+const solution = -1
+
+// Inequality ties the pair From at one step to the pair To, Lag steps later. It is
+//
+//	(⟨p, b⟩ − q) at From  +  q at To  −  ⟨p at From, b at To⟩  ≥  0.
+//
+// For an operator it is the sum of that and its mirror image, in which the q cancel.
+type Inequality struct {
+	From, To, Lag int
+}
+
+// halves returns the inequality with its mirror image, if it needs one.
+func (l *Loop) halves(q Inequality) []Inequality {
+	if q.From != solution && q.To != solution && l.pairs[q.From].relation == monotone {
+		return []Inequality{q, {q.To, q.From, -q.Lag}}
+	}
+	return []Inequality{q}
+}
+
+func (l *Loop) areRelated(from, to int) bool {
+	a, b := l.pairs[from], l.pairs[to]
+	return a.relation != sector && a.term == b.term && a.rule == b.rule
+}
+
+// related yields the pairs between which there are inequalities; those of an operator in one order only.
+func (l *Loop) related() iter.Seq2[int, int] {
+	return func(yield func(from, to int) bool) {
+		for from, p := range l.pairs {
+			for to := range l.pairs {
+				if l.areRelated(from, to) && (p.relation == subgradient || from <= to) && !yield(from, to) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// ErrTooLarge says that a loop has too many channels.
+var ErrTooLarge = fmt.Errorf("a multiplier or a sum of spirals can be for at most %d calls a step, with a noisy one counted twice", maxChannels)
+
+// NewLoop returns the loop in the frequency domain.
+func NewLoop(loop lmi.Loop) (*Loop, error) {
+	n := loop.Order()
+	l := &Loop{channels: loop.Inputs(), realisable: true}
+	if l.channels > maxChannels {
+		return nil, ErrTooLarge
+	}
+	pass := loop.Pass(lmi.Signals(n), n)
+	system := newStateSpace(pass.Next(lmi.Signals(n)), l.channels)
+	l.nominal, l.denominator = aboutOne(system.characteristic), system.characteristic
+	curvature := typicalCurvature(loop.Classes)
+	for _, step := range pass.Steps {
+		class := loop.Classes[step.Term]
+		// An answer u of the typical curvature has the size √curvature, and its point the inverse.
+		sizeOfY, sizeOfP := 1/math.Sqrt(curvature), math.Sqrt(curvature)/reach(class)
+		y, p := system.numerators(step.Y), system.numerators(step.P)
+		for rule, q := range class.Inequalities {
+			factors, ok := factorise(q)
+			if !ok {
+				return nil, errors.New("the inequality of a class is not a product of two signals")
+			}
+			var signals [2]signal
+			for i, f := range factors {
+				signals[i] = signal{combination(f.y, y, f.p, p), 1 / (math.Abs(f.y.Float())*sizeOfY + math.Abs(f.p.Float())*sizeOfP)}
+			}
+			kind := subgradient
+			if q.Symmetric() {
+				kind = monotone
+			}
+			l.pairs = append(l.pairs, pair{kind, step.Term, rule, signals[0], signals[1]})
+			// Samples that obey two inequalities need not lie on one operator that obeys both,
+			// and a convex function need not be a set.
+			l.realisable = l.realisable && rule == 0 && (kind == monotone || class.HasValues())
+		}
+		if step.E != nil { // ⟨u − e, u + e⟩ = ‖u‖² − ‖e‖²
+			u, e, one := combination(class.Shift, y, class.Gain, p), system.numerators(step.E), exact.One()
+			l.pairs = append(l.pairs, pair{sector, step.Term, -1, signal{combination(one, u, one.Neg(), e), sizeOfY}, signal{combination(one, u, one, e), sizeOfY}})
+		}
+	}
+	l.response = l.rounded()
+	return l, nil
+}
+
+// factor is a combination of a call's y and p.
+type factor struct {
+	y, p exact.Number
+}
+
+// factorise returns the p and b whose product is what the inequality says of a sample and the solution.
+func factorise(q lmi.Inequality) (factors [2]factor, ok bool) {
+	yy, yp, pp := q.Sector()
+	if q.Symmetric() { // Sector counts it twice
+		yy, yp, pp = yy.Shift(-1), yp.Shift(-1), pp.Shift(-1)
+	}
+	if yy.IsZero() {
+		return [2]factor{{p: exact.One()}, {yp, pp}}, true
+	}
+	root, ok := yp.Mul(yp).Sub(yy.Mul(pp).Shift(2)).Root()
+	return [2]factor{{yy, yp.Add(root).Shift(-1)}, {exact.One(), yp.Sub(root).Shift(-1).Quo(yy)}}, ok
+}
+
+// reach returns the curvature for which a class's p is as large as its y.
+func reach(class lmi.Class) float64 {
+	if _, _, pp := class.Inequalities[0].Sector(); class.HasValues() && !pp.IsZero() {
+		return class.Shift.Add(class.Gain).Float()
+	}
+	return class.Gain.Float()
+}
+
+// typicalCurvature returns the geometric mean of the curvatures at the edges of the classes.
+func typicalCurvature(classes []lmi.Class) float64 {
+	var sum, count float64
+	for _, class := range classes {
+		for _, q := range class.Inequalities {
+			factors, _ := factorise(q)
+			for _, f := range factors {
+				if edge := class.Shift.Mul(f.p).Sub(class.Gain.Mul(f.y)); !edge.IsZero() && !f.p.IsZero() {
+					sum, count = sum+math.Log(math.Abs(edge.Over(f.p))), count+1
+				}
+			}
+		}
+	}
+	return math.Exp(sum / max(count, 1))
+}
+
+func combination(a exact.Number, p []exact.Polynomial, b exact.Number, q []exact.Polynomial) []exact.Polynomial {
+	sum := make([]exact.Polynomial, len(p))
+	for k := range sum {
+		sum[k] = p[k].Scale(a).PlusTimes(b, q[k])
+	}
+	return sum
+}
+
+// stateSpace is the nominal loop ξ⁺ = Aξ + BW.
+type stateSpace struct {
+	a              exact.Matrix
+	inputs         exact.Matrix // the columns of B
+	characteristic exact.Polynomial
+}
+
+// newStateSpace takes ξ⁺ as forms in ξ and the channels.
+func newStateSpace(next []lmi.Form, channels int) stateSpace {
+	n := len(next)
+	s := stateSpace{a: exact.NewMatrix(n), inputs: make(exact.Matrix, channels)}
+	for i, form := range next {
+		form = form.Plus(make(lmi.Form, n+channels))
+		copy(s.a[i], form)
+		for k := range s.inputs {
+			s.inputs[k] = append(s.inputs[k], form[n+k])
+		}
+	}
+	s.characteristic = s.a.Characteristic()
+	return s
+}
+
+// aboutOne rewrites a polynomial in z in powers of z − 1.
+func aboutOne(p exact.Polynomial) exact.Polynomial {
+	return p.Substitute(exact.Ints(1, 1), exact.Ints(1, 0))
+}
+
+// numerators returns those of the signal that is a form in ξ and the channels.
+func (s stateSpace) numerators(form lmi.Form) []exact.Polynomial {
+	n := len(s.a)
+	form = form.Plus(make(lmi.Form, n+len(s.inputs)))
+	numerators := make([]exact.Polynomial, len(s.inputs))
+	for k, input := range s.inputs {
+		if numerators[k] = s.characteristic.Scale(form[n+k]); !form[:n].IsZero() {
+			g := s.a.Transfer(input, form[:n])
+			numerators[k] = numerators[k].PlusTimes(exact.One().Quo(g.Denominator[n]), g.Numerator.InZ())
+		}
+	}
+	return numerators
+}
+
+// signals returns p and b of each pair in turn.
+func (l *Loop) signals() (signals []signal) {
+	for _, pair := range l.pairs {
+		signals = append(signals, pair.p, pair.b)
+	}
+	return signals
+}
+
+func (l *Loop) rounded() response {
+	signals := l.signals()
+	r := response{channels: l.channels, signals: len(signals) + l.channels}
+	add := func(inZ, inW exact.Polynomial, scale float64) {
+		round := func(p exact.Polynomial) (rounded []float64) {
+			for _, c := range p.Trim() {
+				rounded = append(rounded, c.Float()*scale)
+			}
+			return rounded
+		}
+		r.aboutZero, r.aboutOne = append(r.aboutZero, round(inZ)), append(r.aboutOne, round(inW))
+	}
+	for k := range l.channels {
+		for _, s := range signals {
+			add(s.numerators[k], aboutOne(s.numerators[k]), s.scale)
+		}
+		for channel := range l.channels {
+			if channel == k {
+				add(l.denominator, l.nominal, 1)
+			} else {
+				add(nil, nil, 0)
+			}
+		}
+	}
+	add(l.denominator, l.nominal, 1)
+	return r
+}
