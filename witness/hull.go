@@ -131,15 +131,23 @@ type visited struct {
 	k, value, radius, root float64
 }
 
+// visit takes the root of the corner's radius to within a few rounding errors, which is
+// close enough unless the corner seems to be the highest.
 func (s *cornerSearch) visit(k, root float64) visited {
-	radius, value := root*root, 0.0
+	along := 0.0
 	for j, p := range s.planes {
-		value += estimate.Dot(p.x*p.direction(k), pointIn(s.slope, j))
+		along += estimate.Dot(p.x*p.direction(k), pointIn(s.slope, j))
 	}
-	if value = radius * (value - s.height*radius); value > s.highest {
-		s.best, s.highest = k, value
+	at := func(root float64) visited {
+		return visited{k, root * root * (along - s.height*root*root), root * root, root}
 	}
-	return visited{k, value, radius, root}
+	v := at(root)
+	if v.value > s.highest {
+		if v = at(s.root(k)); v.value > s.highest {
+			s.best, s.highest = k, v.value
+		}
+	}
+	return v
 }
 
 // between visits the corners of one family between two, as far as they can be the highest.
