@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
@@ -89,10 +90,11 @@ type moments struct {
 	decay float64
 	// Each mode has width coordinates: the mean and, under noise, a column of S for each
 	// state, and one that is zero until a step's noise enters it.
-	width int
-	order int
-	state *lure.State
-	input []float64
+	width  int
+	order  int
+	state  *lure.State
+	input  []float64
+	factor dense.Rows // a view of one mode's S
 }
 
 type mode struct {
@@ -138,7 +140,7 @@ func newMoments(method methods.Method, p *problem.Problem, options Options) (*mo
 		}
 	}
 	m.input = first[:len(m.modes)*m.width]
-	m.state = lure.NewState(m.order, len(m.input))
+	m.state, m.factor = lure.NewState(m.order, len(m.input)), make(dense.Rows, m.order)
 	m.state.Reset(method.Schedule().Start(), m.input)
 	return m, nil
 }
@@ -155,27 +157,10 @@ func (m *moments) step(stage *lure.Stage, k int) {
 	}
 	m.state.Step(stage, m.input)
 	for from := 0; m.width > 1 && from < len(m.input); from += m.width {
-		m.triangularize(from+1, from+m.width)
-	}
-}
-
-// triangularize rotates the columns from ≤ j < to, which keeps SSᵀ, until S is lower
-// triangular and so its last column is zero.
-func (m *moments) triangularize(from, to int) {
-	for i := range m.order {
-		row, pivot := m.state.Row(i), from+i
-		for j := pivot + 1; j < to; j++ {
-			if row[j] == 0 {
-				continue
-			}
-			length := math.Hypot(row[pivot], row[j])
-			cos, sin := row[pivot]/length, row[j]/length
-			row[pivot], row[j] = length, 0
-			for below := i + 1; below < m.order; below++ {
-				r := m.state.Row(below)
-				r[pivot], r[j] = cos*r[pivot]+sin*r[j], cos*r[j]-sin*r[pivot]
-			}
+		for i := range m.factor {
+			m.factor[i] = m.state.Row(i)[from+1 : from+m.width]
 		}
+		m.factor.Triangularize() // which leaves the last column free for the next noise
 	}
 }
 

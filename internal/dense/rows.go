@@ -160,22 +160,29 @@ func (m Rows) LowerFactor(floor float64) Rows {
 			work[i][i] = 1
 		}
 	}
-	for i := range work {
-		pivot := work[i][i:]
-		if r[i][i] = -math.Copysign(math.Sqrt(Inner(pivot, pivot)), pivot[0]); r[i][i] == 0 {
-			continue
-		}
-		pivot[0] -= r[i][i]
-		for k := i + 1; k < n; k++ {
-			row := work[k][i:]
-			weight := Inner(pivot, row) / (r[i][i] * pivot[0])
+	work.Triangularize()
+	for i, row := range work {
+		copy(r[i], row)
+	}
+	return r
+}
+
+// Triangularize reflects the columns of m, which keeps m·mᵀ, until m is lower triangular.
+func (m Rows) Triangularize() {
+	for i := range m {
+		pivot := m[i][i:]
+		diagonal := -math.Copysign(math.Sqrt(Inner(pivot, pivot)), pivot[0])
+		pivot[0] -= diagonal
+		for k := i + 1; k < len(m) && diagonal != 0; k++ {
+			row := m[k][i:]
+			weight := Inner(pivot, row) / (diagonal * pivot[0])
 			for j, x := range pivot {
 				row[j] += weight * x
 			}
-			r[k][i] = row[0]
 		}
+		clear(pivot)
+		pivot[0] = diagonal
 	}
-	return r
 }
 
 // Beside returns the matrices, which have the same number of rows, side by side.
