@@ -2,8 +2,10 @@ package analysis
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/witness"
 )
 
@@ -12,14 +14,18 @@ func (b Bracket) String() string { return fmt.Sprintf("[%v, %v] %s", b.Lower, b.
 
 // Instance returns the function, the noise and the state behind Lower, for sim.RunWitness.
 // Above κ = 10⁶ rounding would shake a run off the slowest spiral, so it returns one that is
-// slightly faster; see [witness.Options.Stable].
+// slightly faster; see [witness.Options.Stable]. If the method's entries cancel, the instance
+// has the same method in other coordinates.
 func (b Bracket) Instance(ctx context.Context) (*witness.Instance, error) {
 	q, found := b.question, b.Witness
-	if found != nil && found.Kind == witness.KindSpiral && q.class.Kappa() > 1e6 {
+	if found == nil {
+		return nil, errors.New("the bracket is empty: take it from Rate")
+	}
+	if found.Kind == witness.KindSpiral && q.class.Kappa() > 1e6 {
 		var err error
 		if found, err = witness.Spiral(ctx, q.system, q.class, q.delta, witness.Options{Stable: true}); err != nil {
 			return nil, err
 		}
 	}
-	return found.Instance(q.system, q.class, q.delta)
+	return found.Instance(lmi.ConditionedSystem(q.system, q.class), q.class, q.delta)
 }

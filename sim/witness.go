@@ -11,12 +11,12 @@ import (
 	"github.com/lureopt/lureopt/witness"
 )
 
-// RunWitness runs a constant method on the function and the noise of its witness, from the
-// witness's state. The Rate of the result is then that of the lower bound.
-func RunWitness(ctx context.Context, method methods.Method, instance *witness.Instance, options Options) (*Result, error) {
+// RunWitness runs the method of a witness on its function and its noise, from its
+// state. The Rate of the result is then that of the lower bound.
+func RunWitness(ctx context.Context, instance *witness.Instance, options Options) (*Result, error) {
 	switch {
-	case instance == nil || method.System() == nil:
-		return nil, errors.New("a witness runs with the constant method for which it was found: one of the two is missing")
+	case instance == nil:
+		return nil, errors.New("the witness is missing")
 	case options.Noise != nil || options.Perturb != nil || options.State != nil || options.Mirror != nil || options.Tolerance != 0:
 		return nil, errors.New("a witness brings its own noise and state: it allows none of the options Noise, Perturb, State, Mirror and Tolerance")
 	}
@@ -28,7 +28,7 @@ func RunWitness(ctx context.Context, method methods.Method, instance *witness.In
 		return nil, err
 	}
 	options.State, options.Perturb = instance.Start(), instance.Perturb
-	result, err := Run(ctx, methods.Custom(method.Name(), method.System()), p, options)
+	result, err := Run(ctx, methods.Custom("the witness's method", instance.System()), p, options)
 	if err == nil && instance.Rate() > 1 && result.Rate > 1 { // however slow the growth, it is proved to go on
 		result.Diverged = len(result.Runs)
 		for i := range result.Runs {

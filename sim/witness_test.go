@@ -26,7 +26,7 @@ func ExampleRunWitness() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := sim.RunWitness(ctx, method, instance, sim.Options{Steps: 200})
+	result, err := sim.RunWitness(ctx, instance, sim.Options{Steps: 200})
 	if err != nil {
 		log.Fatal(err)
 	}

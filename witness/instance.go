@@ -59,6 +59,9 @@ func (w *Witness) Instance(system *lure.System, class lure.Class, delta float64)
 // Dim returns the number of entries of a point: two for each plane.
 func (in *Instance) Dim() int { return in.start.RawMatrix().Cols }
 
+// System returns the method for which the witness was checked.
+func (in *Instance) System() *lure.System { return in.system }
+
 // Class returns the class for which the witness was checked.
 func (in *Instance) Class() lure.Class { return in.class }
 

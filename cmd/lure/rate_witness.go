@@ -11,7 +11,7 @@ import (
 
 // witnessFigure runs the method on the witness and draws its path over the function's contours.
 func witnessFigure(ctx context.Context, name string, claim analysis.Claim) (figure.Figure, error) {
-	instance, err := claim.Witness.Instance(claim.System, claim.Class, claim.Delta)
+	instance, err := claim.Instance(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -64,7 +64,7 @@ func (s *simulation) runWitness(ctx context.Context, method methods.Method, ques
 	}
 	options := s.options
 	options.Progress = progress.Report
-	result, err := sim.RunWitness(ctx, method, instance, options)
+	result, err := sim.RunWitness(ctx, instance, options)
 	s.dim, s.outcomes = max(s.dim, instance.Dim()), append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &bracket})
 	return refusal(ctx, err)
 }

@@ -185,6 +185,38 @@ func (m Rows) Triangularize() {
 	}
 }
 
+// GramianFactor returns R with RRᵀ near Σ mᵏ·BBᵀ·(mᵀ)ᵏ, by doubling the number of terms.
+func (m Rows) GramianFactor(b Rows) Rows {
+	const maxDoublings, settled = 60, 1e-3
+	n, width := len(m), len(b[0])
+	r, later, powers := NewRows(n, 2*max(width, 2*n)), make(Rows, n), NewRows(2*n, n)
+	for i := range r {
+		r[i] = append(r[i][:0], b[i]...)
+	}
+	for k, growing := 0, true; growing && k < maxDoublings; k++ {
+		for i := range r {
+			later[i] = r[i][width : 2*width]
+		}
+		later.SetProduct(m, r)
+		growing, width = false, 2*width
+		for i := range r {
+			growing = growing || Inner(later[i], later[i]) > settled*Inner(r[i], r[i])
+			r[i] = r[i][:width]
+		}
+		if m = powers[k%2*n:][:n].SetProduct(m, m); width > 2*n {
+			r.Triangularize()
+			width = n
+			for i := range r {
+				r[i] = r[i][:n]
+			}
+		}
+	}
+	return r
+}
+
+// Gram returns m·mᵀ.
+func (m Rows) Gram() Rows { return m.Times(m.Transposed()) }
+
 // Beside returns the matrices, which have the same number of rows, side by side.
 func Beside(parts ...Rows) Rows {
 	joined := make(Rows, len(parts[0]))

@@ -101,7 +101,7 @@ func (d dynamics) coordinates() (w, t, tInverse dense.Rows) {
 		}
 	}
 	drive = append(drive, d.answers...)
-	covariance := gramian(d.transition, drive.Transposed().Times(drive))
+	covariance := d.transition.GramianFactor(drive.Transposed()).Gram()
 	for i, c := range d.channels {
 		if c.gradient != nil {
 			size := math.Sqrt(math.Abs(covariance.Bilinear(c.gradient[:n], c.gradient[:n])))
@@ -112,41 +112,17 @@ func (d dynamics) coordinates() (w, t, tInverse dense.Rows) {
 		}
 	}
 	if len(d.channels) > len(d.answers) {
-		covariance = gramian(d.transition, drive.Transposed().Times(drive))
+		covariance = d.transition.GramianFactor(drive.Transposed()).Gram()
 	}
 	spread := covariance.Root(floor, restored)
 	for i, row := range spread {
 		copy(w[i], row)
 	}
 	whiten := spread.LowerInverse()
-	energy := gramian(whiten.Times(d.transition).Times(spread).Transposed(), dense.Identity(n)).Root(floor, restored)
+	energy := whiten.Times(d.transition).Times(spread).Transposed().GramianFactor(dense.Identity(n)).Gram().Root(floor, restored)
 	t, tInverse = energy.Transposed().Times(whiten), spread.Times(energy.LowerInverse().Transposed())
 	if !w.Finite() || !t.Finite() || !tInverse.Finite() {
 		return dense.Identity(signals), dense.Identity(n), dense.Identity(n)
 	}
 	return w, t, tInverse
-}
-
-// gramian returns Σ Aᵏ·Q·(Aᵀ)ᵏ roughly, by doubling the number of terms. It overwrites Q.
-func gramian(a, q dense.Rows) dense.Rows {
-	const maxDoublings, settled = 48, 1e-3
-	n := len(q)
-	work := dense.NewRows(3*n, n)
-	product, powers := work[:n], [2]dense.Rows{work[n : 2*n], work[2*n:]}
-	for k := range maxDoublings {
-		product.SetProduct(a, q)
-		growing := false
-		for i, row := range q {
-			before := row[i]
-			for j := range row {
-				row[j] += dense.Inner(product[i], a[j])
-			}
-			growing = growing || row[i] > (1+settled)*before
-		}
-		if !growing {
-			break
-		}
-		a = powers[k%2].SetProduct(a, a)
-	}
-	return q
 }

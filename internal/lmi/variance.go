@@ -119,11 +119,11 @@ func (p *VarianceProgram) guess() (signals dense.Rows, states []dense.Rows, valu
 		closed := append(dense.Identity(n), dense.Rows{{slope}}.Times(y)[0]) // s and p from s
 		change := p.change.Times(closed)
 		transition := dense.Identity(n).AddProduct(p.change, closed)
-		driven := gramianFactor(transition, input)
+		driven := transition.GramianFactor(input)
 		// The disturbance is as large as the noise, unless p would then move faster than y.
 		disturbance := dense.NewRows(n+1, 1)
 		disturbance[n][0] = min(1/p.share, size(y.Times(dense.Beside(change.Times(driven), input))))
-		disturbed := gramianFactor(transition, p.change.Times(disturbance))
+		disturbed := transition.GramianFactor(p.change.Times(disturbance))
 		changes, runs = append(changes, change), append(runs, closed.Times(dense.Beside(driven, disturbed)), disturbance)
 	}
 	signals = dense.Beside(runs...).LowerFactor(floor)
@@ -131,7 +131,7 @@ func (p *VarianceProgram) guess() (signals dense.Rows, states []dense.Rows, valu
 	spread := predicted[:n]
 	whiten := spread.LowerInverse()
 	energy := func(change dense.Rows) dense.Rows {
-		return gramianFactor(dense.Identity(n).AddProduct(whiten, change).Transposed(), dense.Identity(n))
+		return dense.Identity(n).AddProduct(whiten, change).Transposed().GramianFactor(dense.Identity(n))
 	}
 	for _, factor := range []dense.Rows{dense.Beside(energy(changes[0].Times(spread)), energy(changes[1].Times(spread))), energy(p.change.Times(predicted))} {
 		if state := factor.LowerFactor(floor).Transposed().Times(whiten); state.Finite() && signals.Finite() {
@@ -139,22 +139,4 @@ func (p *VarianceProgram) guess() (signals dense.Rows, states []dense.Rows, valu
 		}
 	}
 	return signals, states, size(y.Times(spread)) * size(signals[n:])
-}
-
-// gramianFactor returns R with RRᵀ near Σ Aᵏ·BBᵀ·(Aᵀ)ᵏ, by doubling the number of terms.
-func gramianFactor(a, b dense.Rows) dense.Rows {
-	const maxDoublings, settled = 60, 1e-2
-	for range maxDoublings {
-		later, growing := a.Times(b), false
-		for i := range b {
-			growing = growing || dense.Inner(later[i], later[i]) > settled*dense.Inner(b[i], b[i])
-		}
-		if b = dense.Beside(b, later); !growing {
-			break
-		}
-		if a = a.Times(a); len(b[0]) > 2*len(b) {
-			b = b.LowerFactor(0)
-		}
-	}
-	return b
 }
