@@ -1,12 +1,14 @@
 package problem
 
 import (
+	"fmt"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/table"
 )
 
-// DataOptions say how [ReadData] finds and reads the labels. Messages call each option
+// DataOptions say how [ReadData] reads a file. Messages call each option
 // by its flag in lure simulate, such as -label.
 type DataOptions struct {
 	// Label is the labels' column: a name, a number from 1, "first" or "last". By
@@ -18,14 +20,29 @@ type DataOptions struct {
 	// RealTargets lets labels that are numbers, and not two classes, stay as they are.
 	// Set it for [LeastSquares].
 	RealTargets bool
+	// Missing says what becomes of an empty cell, a ? or an NA.
+	Missing Missing
 }
+
+// Missing is a way to treat the values that a data set lacks.
+type Missing int
+
+const (
+	// MissingRefuse refuses the file.
+	MissingRefuse = Missing(table.MissingRefuse)
+	// MissingDrop leaves out each row that lacks a value.
+	MissingDrop = Missing(table.MissingDrop)
+	// MissingMean fills in the mean of the feature, and leaves out a row that lacks its label.
+	MissingMean = Missing(table.MissingMean)
+)
 
 // Data is a data set for [LeastSquares] or [Logistic], with a row for each sample.
 type Data struct {
 	// Features are as in the file, not yet standardised. Those of a LIBSVM file are sparse,
 	// and a [mat.RowNonZeroDoer].
 	Features mat.Matrix
-	// Names has the name of each feature, or else its number in the file. It is nil for a
+	// Names has the name of each feature, or else its number in the file. A category has an
+	// indicator for each level but its first, named as in "colour=red". Names is nil for a
 	// LIBSVM file whose every index is a column.
 	Names []string
 	// Labels are ±1, or real targets.
@@ -38,6 +55,11 @@ type Data struct {
 // standard input. The layout is worked out from the content, and what is ambiguous is
 // refused with its line.
 func ReadData(path string, options DataOptions) (*Data, error) {
-	data, err := table.ReadData(path, table.DataOptions(options))
+	if options.Missing < MissingRefuse || options.Missing > MissingMean {
+		return nil, fmt.Errorf("the option Missing is %d: it must be MissingRefuse, MissingDrop or MissingMean", options.Missing)
+	}
+	data, err := table.ReadData(path, table.DataOptions{
+		Label: options.Label, Positive: options.Positive, RealTargets: options.RealTargets, Missing: table.Missing(options.Missing),
+	})
 	return (*Data)(data), err
 }

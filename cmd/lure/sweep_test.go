@@ -242,6 +242,7 @@ func TestSweepFromTable(t *testing.T) {
 	} {
 		clitest.Run(t, run, line, testenv.File(t, "a.csv", text)).Refused(message)
 	}
+	clitest.Run(t, run, "sweep -from", testenv.Case(t, "faults/sweep-total.csv")).Refused(`line 4 ("Total") sums up`)
 	clitest.Run(t, run, "sweep -m 2 -from", testenv.File(t, "a.csv", "1,10,0.1,0,0\n")).Refused("drop one")
 }
 

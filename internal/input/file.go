@@ -1,16 +1,12 @@
 package input
 
 import (
-	"archive/zip"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path"
-	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -54,19 +50,25 @@ func readFile(name string, limit int) ([]byte, error) {
 
 // readAll reads at most limit bytes. size is the stated length, or 0 if there is none.
 func readAll(r io.Reader, size uint64, limit int, subject string) ([]byte, error) {
-	tooLarge := fmt.Errorf("%s larger than the limit of %g MiB", subject, float64(limit)/(1<<20))
 	if size > uint64(limit) {
-		return nil, tooLarge
+		return nil, tooLarge(subject, limit)
 	}
 	buffer := bytes.NewBuffer(make([]byte, 0, int(size)+bytes.MinRead))
 	if _, err := buffer.ReadFrom(io.LimitReader(r, int64(limit)+1)); err != nil {
 		return nil, err
 	}
 	if buffer.Len() > limit {
-		return nil, tooLarge
+		return nil, tooLarge(subject, limit)
 	}
 	return buffer.Bytes(), nil
 }
+
+func tooLarge(subject string, limit int) error {
+	return fmt.Errorf("%s larger than the limit of %g MiB", subject, float64(limit)/(1<<20))
+}
+
+// tarMark is the offset of the mark in a tar header.
+const tarMark = 257
 
 // Decode is ReadText for content that has been read.
 func Decode(data []byte, limit int) ([]byte, error) {
@@ -74,83 +76,26 @@ func Decode(data []byte, limit int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	if hasPrefix(data[min(len(data), tarMark):], "ustar\x00", "ustar  \x00") {
+		return nil, errors.New("it is a tar archive: unpack it, and name the file inside")
+	}
 	if data, err = decode(data); err != nil {
 		return nil, err
 	}
-	return unifyLineEnds(data), nil
+	return withoutFence(unifyLineEnds(data)), nil
 }
 
-const unpackedSubject = "its unpacked content is"
-
-// unpack goes by the content, since names mislead.
-func unpack(data []byte, limit int) ([]byte, error) {
-	switch {
-	case hasPrefix(data, "\x1f\x8b"):
-		return gunzip(data, limit)
-	case hasPrefix(data, "PK\x03\x04", "PK\x05\x06"):
-		return unzip(data, limit)
-	case hasPrefix(data, "\xfd7zXZ", "\x28\xb5\x2f\xfd", "7z\xbc\xaf"), hasPrefix(data, "BZh") && hasPrefix(data[min(4, len(data)):], "1AY&SY"):
-		return nil, errors.New("it is packed in a format other than .gz and .zip: unpack it first")
-	case hasPrefix(data, "\xd0\xcf\x11\xe0"):
-		return nil, errWorkbook
+// withoutFence blanks the ``` lines round text that was copied from Markdown. The other
+// lines keep their numbers.
+func withoutFence(text []byte) []byte {
+	const fence = "```"
+	trimmed := bytes.TrimSpace(text)
+	opening, _, _ := bytes.Cut(trimmed, []byte("\n"))
+	if len(opening) == len(trimmed) || !hasPrefix(opening, fence) || !bytes.HasSuffix(trimmed, []byte("\n"+fence)) {
+		return text
 	}
-	return data, nil
-}
-
-var errWorkbook = errors.New("it is a spreadsheet workbook: save the sheet as CSV")
-
-func hasPrefix(data []byte, prefixes ...string) bool {
-	for _, prefix := range prefixes {
-		if bytes.HasPrefix(data, []byte(prefix)) {
-			return true
-		}
-	}
-	return false
-}
-
-// gunzip measures the content before it allocates, as gzip states no size that can be trusted.
-func gunzip(data []byte, limit int) ([]byte, error) {
-	reader, err := gzip.NewReader(bytes.NewReader(data))
-	var size int64
-	if err == nil {
-		size, err = io.Copy(io.Discard, io.LimitReader(reader, int64(limit)+1))
-	}
-	if err == nil {
-		err = reader.Reset(bytes.NewReader(data))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the gzip file is damaged: %w", err)
-	}
-	return readAll(reader, uint64(size), limit, unpackedSubject)
-}
-
-func unzip(data []byte, limit int) ([]byte, error) {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return nil, fmt.Errorf("the zip file is damaged: %w", err)
-	}
-	var members []*zip.File
-	var names []string
-	for _, member := range archive.File {
-		base := strings.ToLower(path.Base(member.Name))
-		switch {
-		case base == "[content_types].xml", base == "mimetype":
-			return nil, errWorkbook
-		case member.FileInfo().IsDir(), strings.HasPrefix(base, "."), strings.HasPrefix(member.Name, "__MACOSX/"):
-		case strings.HasPrefix(base, "readme"), strings.HasPrefix(base, "license"):
-		default:
-			members, names = append(members, member), append(names, member.Name)
-		}
-	}
-	if len(members) != 1 {
-		return nil, fmt.Errorf("the zip file holds %d data files (%.100s): it must hold one, or be unpacked first", len(members), strings.Join(names, ", "))
-	}
-	reader, err := members[0].Open()
-	if err != nil {
-		return nil, fmt.Errorf("the zip file is damaged: %w", err)
-	}
-	defer func() { _ = reader.Close() }()
-	return readAll(reader, members[0].UncompressedSize64, limit, unpackedSubject)
+	start := bytes.Index(text, opening)
+	return append(text[:start], trimmed[len(opening):len(trimmed)-len(fence)]...)
 }
 
 func decode(data []byte) ([]byte, error) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ulikunitz/xz"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -41,6 +42,14 @@ func encoded(e encoding.Encoding, text string) string {
 func gzipped(text string) string {
 	var packed bytes.Buffer
 	w := gzip.NewWriter(&packed)
+	_, _ = w.Write([]byte(text))
+	_ = w.Close()
+	return packed.String()
+}
+
+func xzPacked(text string) string {
+	var packed bytes.Buffer
+	w, _ := xz.WriterConfig{DictCap: 1 << 12}.NewWriter(&packed)
 	_, _ = w.Write([]byte(text))
 	_ = w.Close()
 	return packed.String()
@@ -110,7 +119,7 @@ var sameData = []struct{ name, text, warning string }{
 	{"numeric id", prefixed(clean, "Patient ID,", "17,", "4,", "99,", "23,"), "Patient ID"},
 	{"counter and no header", prefixed(cleanBody, "1,", "2,", "3,", "4,"), "column 1 is an id"},
 	{"pandas index", prefixed(clean, ",", "0,", "1,", "2,", "3,"), "column 1 is an id"},
-	{"pandas without names", prefixed("0,1,2\n"+cleanBody, ",", "0,", "1,", "2,", "3,"), "numbers the columns"},
+	{"pandas without names", prefixed("0,1,2\n"+cleanBody, ",", "0,", "1,", "2,", "3,"), "numbers for names"},
 	{"R row names", prefixed(clean, "", `"1",`, `"2",`, `"3",`, `"4",`), "column 1 is an id"},
 	{"id last", "a,b,y,id\n0.5,-1.25,1,7\n1500.5,2,-1,8\n3,0,-1,2\n1.125,0.001,1,5\n", "is an id"},
 	{"label first", "Class,a,b\n1,0.5,-1.25\n-1,1500.5,2\n-1,3,0\n1,1.125,0.001\n", "taken as the label"},
@@ -121,6 +130,22 @@ var sameData = []struct{ name, text, warning string }{
 	{"remarks", replace(clean, "y\n", "y,Notes\n", "-1\n", "-1,\n", ",1\n", ",1,checked\n"), "holds remarks"},
 	{"sign labels", replace(clean, ",-1\n", ",-\n", ",1\n", ",+\n"), `"+" is read as +1`},
 	{"gzip", gzipped(clean), ""},
+	{"xz", xzPacked(clean), ""},
+	{"names with blanks and tabs", "x 1\tband 3 (dB)\ty\n" + replace(cleanBody, ",", "\t"), ""},
+	{"ids with blanks and tabs", prefixed(replace(cleanBody, ",", "\t"), "case 1\t", "case 2\t", "case 3\t", "case 4\t"), "is an id"},
+	{"dates with blanks", prefixed(clean, "date,", "Jan 5 2024,", "Jan 6 2024,", "Jan 7 2024,", "Jan 8 2024,"), "holds remarks"},
+	{"uneven tabs", replace(cleanBody, "3,", "3\t\t", ",", "\t"), ""},
+	{"blanks and one tab", replace(cleanBody, ",1\n", "\t1\n", ",-1\n", "\t-1\n", ",", " "), ""},
+	{"blanks and decimal commas", replace(cleanBody, ",", " ", ".", ","), ""},
+	{"comma and blank", replace(clean, ",", ", "), ""},
+	{"columns numbered from 1", "1,2,3\n" + cleanBody, "numbers for names"},
+	{"wavelengths", "9000,9100,y\n" + cleanBody, "numbers for names"},
+	{"units", replace(clean, "y\n", "y\ncm,[m/s²],-\n"), "as units"},
+	{"Markdown", "```\n|" + replace(clean, ",", "|", "y\n", "y|\n|---|---|--:|\n|", "\n", "|\n|") + "\n```\n", "a rule"},
+	{"full-width digits", replace(clean, "0.5,-1.25", "０．５,－１．２５"), ""},
+	{"labels with a full stop", replace(clean, "0.001,1", "0.001,yes.", ",-1\n", ",no\n", ",1\n", ",yes\n"), "is read as +1"},
+	{"years", "5019,5020,5021\n" + cleanBody, "numbers for names"},
+	{"empty column", prefixed(clean, "age,", "?,", "?,", ",", "NA,"), "has no values"},
 	{"zip", zipped(clean, "d/data.csv", "__MACOSX/d/._data.csv", "README.txt"), ""},
 	{"LIBSVM", sparse, ""},
 	{"LIBSVM from 0", replace(sparse, "1:", "0:", "2:", "1:"), ""},
@@ -171,16 +196,26 @@ var badData = []struct{ text, message string }{
 	{"a;b;y\n1.500;0,5;1\n2;3;0\n", `"1.500" may mean 1.5 or 1500`},
 	{"a;b;y\n1.500;5;1\n2;3;0\n", `"1.500" may mean 1.5 or 1500`},
 	{"a\tb\ty\n1,500\t5\t1\n2\t3\t0\n", `"1,500" may mean 1.5 or 1500`},
-	{prefixed(clean, "colour,", "red,", "red,", "blue,", "red,"), `line 2, column 1 ("colour"): "red" is text`},
+	{prefixed(clean, "mass,", "1 kg,", "2 kg,", "5,", "7 kg,"), `line 2, column 1 ("mass"): "1 kg" is text`},
+	{replace(clean, "3,0", "3,?"), `"?" is a missing value: -missing drop`},
+	{replace(clean, "3,0", "3,None"), `"None" is a missing value`},
+	{prefixed(clean, "name,", "a,", "b,", "Total,", "Mean,"), `line 4 ("Total") sums up`},
+	{clean + "TOTAL:,0.751,\n", "line 6"},
+	{strings.Repeat("\x00", 257) + "ustar\x0000", "tar archive"},
+	{"BZh91AY&SY", "damaged"},
+	{xzPacked(clean)[:60], "damaged"},
+	{"\xfd7zXZ\x00", "damaged"},
+	{"1:0.5 1:5.1\n0:2 1:3\n", "has a weight"},
+	{"1,3,4 1:5.1\n2,3,5 1:3\n", "several labels"},
 	{prefixed(clean, "price,", "$1,", "$2,", "$5,", "$7,"), `"$1" is text`},
 	{prefixed(clean, "id,", "a,", "b,", "c,", "Total,"), "line 5"},
 	{"a,b,y\n1,2,\x001\n", "zero byte"},
 	{gzipped(clean)[:30], "damaged"},
 	{zipped(clean, "a.csv", "b.csv"), "a.csv, b.csv"},
 	{zipped(clean, "[Content_Types].xml"), "save the sheet as CSV"},
-	{"\xfd7zXZ\x00", "unpack it first"},
+	{"7z\xbc\xaf", "unpack it first"},
 	{sparse + "1 1:2 1:3\n", "line 5: index 1 appears twice"},
-	{sparse + "1:2 2:3\n", "line 5: the label is missing"},
+	{sparse + "1:2 2:3\n", "so the label is missing"},
 	{sparse + "1 2\n", "line 5"},
 	{sparse + "1 -1:2\n", "line 5"},
 	{sparse + "1 1:nan\n", "line 5"},
@@ -231,12 +266,19 @@ func TestSizeLimit(t *testing.T) {
 	const limit = 1000
 	for _, size := range []int{limit, limit + 1} {
 		text := strings.Repeat("1", size)
-		for _, content := range []string{text, gzipped(text), zipped(text, "a")} {
+		for _, content := range []string{text, gzipped(text), xzPacked(text), zipped(text, "a")} {
 			got, err := input.ReadText(testenv.File(t, "data", content), limit)
 			if size == limit && string(got) != text || size > limit && (err == nil || !strings.Contains(err.Error(), "limit")) {
 				t.Errorf("%d bytes as %.4q: read %d, error %v", size, content, len(got), err)
 			}
 		}
+	}
+}
+
+func TestSizeLimitOfBzip2(t *testing.T) {
+	path := testenv.Case(t, "faults/tiny.svm.bz2") // 80 bytes, which unpack to 87
+	if _, err := input.ReadText(path, 86); err == nil || !strings.Contains(err.Error(), "unpacked content is larger") {
+		t.Errorf("error %v", err)
 	}
 }
 
@@ -286,7 +328,7 @@ func FuzzData(f *testing.F) {
 		if err != nil {
 			return
 		}
-		data, err := parseData("data", string(text), DataOptions{RealTargets: realTargets})
+		data, err := parseData("data", string(text), DataOptions{RealTargets: realTargets, Missing: Missing(len(content) % 3)})
 		if err != nil {
 			return
 		}

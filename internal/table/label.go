@@ -26,17 +26,14 @@ type class struct {
 
 func newLabel(cell string, line int, numeric bool, number func(string) (float64, error)) (label, error) {
 	l := label{typed: cell, line: line}
-	if fold(cell) == "" || isMissing(cell) && cell != "-" {
-		return l, notNumber(cell)
-	}
 	var err error
 	switch {
 	case isNumber(cell):
 		l.class.number, err = number(cell)
-	case numeric && cell != "-":
+	case numeric, fold(cell) == "":
 		err = notNumber(cell)
 	default:
-		l.class.word = fold(cell)
+		l.class.word = cmp.Or(levelOf(cell), cell)
 	}
 	return l, err
 }
@@ -66,7 +63,7 @@ func encodeLabels(labels []label, options DataOptions) (values []float64, note s
 	switch {
 	case options.Positive != "":
 		if positive.class.number, err = input.Number(options.Positive); err != nil {
-			positive.class.word = cmp.Or(fold(options.Positive), options.Positive)
+			positive.class.word = cmp.Or(levelOf(options.Positive), options.Positive)
 		}
 		if !slices.ContainsFunc(labels, positive.sameClass) {
 			return nil, "", fmt.Errorf("-positive %.40q is none of the classes, which are %s", options.Positive, list)

@@ -14,6 +14,9 @@ import (
 
 var libsvmLine = pattern(`^[^\s;]+(\s+(qid|\d+):[^\s:;]+)+$`)
 
+// severalLabels matches "1,3", as multi-label sets have it.
+var severalLabels = pattern(`^\d+(,\d+)+$`)
+
 // isLIBSVM looks for a line "label index:value …" near the top.
 func isLIBSVM(text string) bool {
 	seen := 0
@@ -21,8 +24,11 @@ func isLIBSVM(text string) bool {
 		if len(line) > 1000 {
 			line = strings.TrimSpace(line[:strings.LastIndexAny(line[:1000], " \t")+1])
 		}
-		if libsvmLine().MatchString(line) && isNumber(strings.Fields(line)[0]) {
-			return true
+		if libsvmLine().MatchString(line) {
+			first, weight, weighted := strings.Cut(strings.Fields(line)[0], ":")
+			if severalLabels().MatchString(first) || isNumber(first) && (!weighted || isNumber(weight)) {
+				return true
+			}
 		}
 		if seen++; seen == sampleRows {
 			break
@@ -53,8 +59,14 @@ func parseLIBSVM(name, text string, options DataOptions) (*Data, error) {
 	pairs := min(strings.Count(text, ":"), len(text)/len(" 1:1"))
 	features := &sparseRows{starts: []int{0}, indices: make([]int32, 0, pairs), values: make([]float64, 0, pairs)}
 	var labels []label
+	dropped := 0
 	for number, line := range libsvmLines(text) {
-		l, err := features.appendLine(line)
+		l, err := features.appendLine(line, options.Missing)
+		if errors.Is(err, errNoValue) {
+			features.discardRow()
+			dropped++
+			continue
+		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: line %d: %w", name, number, err)
 		}
@@ -73,6 +85,10 @@ func parseLIBSVM(name, text string, options DataOptions) (*Data, error) {
 	if data.Names = features.numberColumns(); data.Names != nil {
 		warn(fmt.Sprintf("only %d of the indices up to %s occur, and the others are left out of the features", len(data.Names), data.Names[len(data.Names)-1]))
 	}
+	warn(droppedNote(dropped, dropped+len(labels)))
+	if options.Missing == MissingMean {
+		warn(filledNote(fillMeans(features.values, len(labels), features.columns, func(k int) int { return int(features.indices[k]) })))
+	}
 	values, note, err := encodeLabels(labels, options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -83,12 +99,18 @@ func parseLIBSVM(name, text string, options DataOptions) (*Data, error) {
 }
 
 // appendLine adds the features of a line as a row, and returns the label.
-func (s *sparseRows) appendLine(line string) (l label, err error) {
+func (s *sparseRows) appendLine(line string, missing Missing) (l label, err error) {
 	for field := range strings.FieldsSeq(line) {
 		key, value, isPair := strings.Cut(field, ":")
 		switch {
 		case l.typed == "" && isPair:
-			return l, errors.New("the label is missing: a line is label index:value index:value …")
+			return l, fmt.Errorf("it starts with %.40q, so the label is missing or has a weight, and weights are not supported: a line is label index:value index:value …", field)
+		case l.typed == "" && strings.Contains(field, ",") && severalLabels().MatchString(field):
+			return l, fmt.Errorf("%.40q is several labels, and multi-label data is not supported: give each line one label", field)
+		case l.typed == "" && isMissing(field) && missing != MissingRefuse:
+			return l, errNoValue
+		case l.typed == "" && isMissing(field):
+			err = missingError(field)
 		case l.typed == "":
 			l, err = newLabel(field, 0, true, libsvmNumber)
 		case key != "qid":
@@ -97,7 +119,9 @@ func (s *sparseRows) appendLine(line string) (l label, err error) {
 				return l, fmt.Errorf("%.40q is not index:value with an index between 0 and %d", field, math.MaxInt32)
 			}
 			var x float64
-			x, err = libsvmNumber(value)
+			if x, err = libsvmNumber(value); err != nil && isMissing(value) {
+				x, err = math.NaN(), missingValue(value, missing)
+			}
 			s.indices, s.values = append(s.indices, int32(index)), append(s.values, x)
 		}
 		if err != nil {

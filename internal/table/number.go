@@ -9,6 +9,8 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/text/width"
+
 	"github.com/lureopt/lureopt/internal/input"
 )
 
@@ -40,13 +42,13 @@ func pattern(expression string) func() *regexp.Regexp {
 
 // readNumber reads a cell by itself, and takes a doubtful mark as the decimal mark.
 func readNumber(cell string) (x float64, s spelling, ok bool) {
-	if x, s, ok = readPlain(cell); ok || !strings.ContainsAny(cell, "0123456789") || len(cell) > 200 {
+	if x, s, ok = readPlain(cell); ok || !strings.ContainsAny(cell, "0123456789０１２３４５６７８９") || len(cell) > 200 {
 		return x, s, ok
 	}
 	if first := cell[0] | 0x20; first >= 'a' && first <= 'z' {
 		return 0, s, false
 	}
-	text := strings.TrimSpace(typography.Replace(input.PlainMinus(cell)))
+	text := strings.TrimSpace(typography.Replace(input.PlainMinus(width.Fold.String(cell))))
 	if share, isPercent := strings.CutSuffix(text, "%"); isPercent {
 		_, s, _ = readPlain(strings.TrimSpace(share))
 		x, _, ok = readPlain(strings.TrimSpace(share) + "e-2")
@@ -108,8 +110,14 @@ func isNumber(cell string) bool {
 
 // isMissing reports whether a cell is empty or one of the usual marks for no value.
 func isMissing(cell string) bool {
-	marks := []string{"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "inf", "+inf", "-inf", "infinity", "-infinity", "#div/0!", "#value!", "#num!", "#ref!"}
-	return len(cell) < 10 && slices.Contains(marks, strings.ToLower(cell))
+	marks := []string{"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "inf", "+inf", "-inf", "infinity", "-infinity", "#div/0!", "#value!", "#num!", "#ref!", "#null!", `\n`}
+	return len(cell) < 10 && slices.Contains(marks, strings.ToLower(input.PlainMinus(cell)))
+}
+
+// mayBeMissing reports whether a word means no value among numbers, though among words it
+// is a category.
+func mayBeMissing(cell string) bool {
+	return len(cell) < 10 && slices.Contains([]string{"none", "nil", "missing", "unknown", "n.a.", "n.a", "n.d."}, strings.ToLower(cell))
 }
 
 func isText(cell string) bool { return !isMissing(cell) && !isNumber(cell) }

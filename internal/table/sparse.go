@@ -53,6 +53,12 @@ func (s *sparseRows) endRow() error {
 	return nil
 }
 
+// discardRow forgets the entries that were appended since the last row.
+func (s *sparseRows) discardRow() {
+	start := s.starts[len(s.starts)-1]
+	s.indices, s.values = s.indices[:start], s.values[:start]
+}
+
 // rowEntries sorts the entries of a row by index.
 type rowEntries struct {
 	indices []int32

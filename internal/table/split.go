@@ -1,8 +1,6 @@
 package table
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 )
@@ -10,14 +8,18 @@ import (
 // spaces is the separator that stands for any run of blanks.
 const spaces = ' '
 
-// separators are in order of preference.
-var separators = []byte{'\t', ';', ',', '|', spaces}
-
 // Row is one record of a table.
 type Row struct {
 	Line  int // counted from 1
 	Cells []string
 }
+
+// hasWidth reports whether the row has this many cells, but for empty ones at its end.
+func (r Row) hasWidth(width int) bool {
+	return len(r.Cells) >= width && len(trimEmpty(r.Cells)) <= width
+}
+
+func (r Row) hasNumber() bool { return slices.ContainsFunc(r.Cells, isNumber) }
 
 // splitter cuts text into rows. It exists because encoding/csv has no runs of
 // blanks as a separator, and either refuses a stray quote in a title or lets it
@@ -123,35 +125,6 @@ func (s splitter) sample() []Row {
 		rows, cells, s.cells = append(rows, row), cells+len(row.Cells), nil
 	}
 	return rows
-}
-
-// newSplitter obeys Excel's "sep=;" line, and otherwise takes the separator
-// under which the largest share of cells are numbers.
-func newSplitter(text string) (splitter, error) {
-	first, rest, _ := strings.Cut(text, "\n")
-	if stated, ok := strings.CutPrefix(strings.ToLower(strings.Trim(first, `"`)), "sep="); ok && stated != "" && slices.Contains(separators, stated[0]) {
-		return splitter{rest: rest, separator: stated[0], line: 2}, nil
-	}
-	var best splitter
-	bestScore := 0.0
-	for _, separator := range separators {
-		candidate, score := splitter{rest: text, separator: separator, line: 1}, 0.0
-		for _, row := range candidate.sample() {
-			if cells := trimEmpty(row.Cells); len(cells) > 1 {
-				score += 1e-6 + float64(count(cells, isNumber))/float64(count(cells, isFilled))
-			}
-		}
-		if score > bestScore {
-			best, bestScore = candidate, score
-		}
-	}
-	switch {
-	case strings.TrimSpace(text) == "":
-		return best, errors.New("the file is empty")
-	case bestScore == 0:
-		return best, fmt.Errorf("no line has two cells (the first is %.40q): separate columns by commas, semicolons, tabs or spaces", first)
-	}
-	return best, nil
 }
 
 func trimEmpty(cells []string) []string {
