@@ -18,6 +18,8 @@ type Entry struct {
 	Keys    []string // the settings that it accepts
 	Summary string
 	Source  string
+	// Aliases are other names that [New] and [Parse] accept for it.
+	Aliases []string
 	// A method is made by Go code, or else from its equations.
 	build   func(Setup, settings) (Method, error)
 	program *language.Program
@@ -55,15 +57,15 @@ func Catalogue() []Entry {
 		principles = "Pokutta, Cheat Sheet: Acceleration from First Principles"
 		averaging  = "Dieuleveut, Flammarion and Bach 2017"
 	)
-	weighted := []string{"restart", "p", "scale"}
+	weighted, stepAndMomentum := []string{"restart", "p", "scale"}, []string{"alpha", "beta"}
 	built := func(name string, keys []string, summary, source string, build func(Setup, settings) (Method, error)) Entry {
 		return Entry{Name: name, Keys: keys, Summary: summary, Source: source, build: build}
 	}
 	entries := []Entry{
 		built("gm", []string{"alpha"}, "gradient method, step alpha (default 1/L)", "Cauchy 1847", buildGradient),
 		built("gm-fast", nil, "gradient method, step 2/(L+m)", "Polyak 1987", fromClass(GradientFast)),
-		built("hb", nil, "heavy ball, tuned for quadratics", "Polyak 1964", fromClass(HeavyBall)),
-		built("fgm", nil, "fast gradient method", "Nesterov 2004", fromClass(FastGradient)),
+		built("hb", stepAndMomentum, "heavy ball, by default tuned for quadratics", "Polyak 1964", buildHeavyBall),
+		built("fgm", stepAndMomentum, "Nesterov's fast gradient method, by default tuned for m > 0", "Nesterov 2004", buildFastGradient),
 		built("tmm", nil, "triple momentum method", "Van Scoy, Freeman and Lynch 2018", fromClass(TripleMomentum)),
 		built("rmm", []string{"nu", "rho"}, "robust momentum method, from its margin nu or its rate rho", "Cyrus, Hu, Van Scoy and Lessard 2018", buildRobustMomentum),
 		built("ram", []string{"rho"}, "robust accelerated method with rate rho", tradeOff, fromRate(RobustAccelerated)),
@@ -87,20 +89,19 @@ func Catalogue() []Entry {
 		entry.Keys = entry.program.Parameters()
 		entries = append(entries, entry)
 	}
+	for i := range entries {
+		entries[i].Aliases = aliases(entries[i].Name)
+	}
 	return entries
 }
 
 // Lookup returns the entry with the given name, in any letter case, if it accepts
-// all the given keys. The error for an unknown name suggests the nearest.
+// all the given keys. It takes no alias. The error for an unknown name suggests a close one.
 func Lookup(name string, keys ...string) (Entry, error) {
 	catalogue := Catalogue()
 	index := slices.IndexFunc(catalogue, func(e Entry) bool { return strings.EqualFold(e.Name, name) })
 	if index < 0 {
-		names := make([]string, len(catalogue))
-		for i, entry := range catalogue {
-			names[i] = entry.Name
-		}
-		return Entry{}, fmt.Errorf("unknown method %.40q%s: the methods are %s", name, input.DidYouMean(name, names), strings.Join(names, ", "))
+		return Entry{}, unknownMethod(name, "")
 	}
 	entry := catalogue[index]
 	for i, key := range keys {
@@ -109,7 +110,7 @@ func Lookup(name string, keys ...string) (Entry, error) {
 		case len(entry.Keys) == 0:
 			return Entry{}, fmt.Errorf("%s has no setting %.40q: it takes none", entry.Name, key)
 		case !slices.ContainsFunc(entry.Keys, matches):
-			return Entry{}, fmt.Errorf("%s has no setting %.40q: it takes %s", entry.Name, key, strings.Join(entry.Keys, ", "))
+			return Entry{}, fmt.Errorf("%s has no setting %.40q%s: it takes %s", entry.Name, key, input.DidYouMean(key, entry.Keys), strings.Join(entry.Keys, ", "))
 		case slices.ContainsFunc(keys[:i], matches):
 			return Entry{}, fmt.Errorf("%s has %s set twice: give it once", entry.Name, key)
 		}
@@ -117,13 +118,13 @@ func Lookup(name string, keys ...string) (Entry, error) {
 	return entry, nil
 }
 
-// New returns the method of the catalogue with the given name and settings.
+// New returns the method of the catalogue with the given name or alias, and settings.
 func New(name string, setup Setup, given ...Setting) (Method, error) {
 	keys := make([]string, len(given))
 	for i, setting := range given {
 		keys[i] = setting.Key
 	}
-	entry, err := Lookup(name, keys...)
+	entry, err := Lookup(canonicalName(name), keys...)
 	if err != nil {
 		return Method{}, err
 	}
@@ -225,6 +226,40 @@ func buildGradient(setup Setup, given settings) (Method, error) {
 		return GradientWithStep(setup.Class, alpha)
 	}
 	return Gradient(setup.Class)
+}
+
+func buildHeavyBall(setup Setup, given settings) (Method, error) {
+	var p Parameters
+	if len(given) < 2 {
+		tuned, err := HeavyBall(setup.Class)
+		if err != nil || len(given) == 0 {
+			return tuned, withConvexAdvice(err, setup, "give both alpha and beta")
+		}
+		p = *tuned.momentum
+	}
+	p.Alpha, p.Beta = given.or("alpha", p.Alpha), given.or("beta", p.Beta)
+	return momentum(spec("hb", given.inOrder([]string{"alpha", "beta"})...), p)
+}
+
+func buildFastGradient(setup Setup, given settings) (Method, error) {
+	beta, ok := given.get("beta")
+	if !ok {
+		tuned, err := FastGradient(setup.Class)
+		if err != nil || len(given) == 0 {
+			return tuned, withConvexAdvice(err, setup, "use nesterov-convex, whose momentum varies, or give beta")
+		}
+		beta = tuned.momentum.Beta
+	}
+	p := Parameters{Alpha: given.or("alpha", 1/setup.Class.L), Beta: beta, Gamma: beta}
+	return momentum(spec("fgm", given.inOrder([]string{"alpha", "beta"})...), p)
+}
+
+// withConvexAdvice adds what to do to the error of a tuning that needs m > 0.
+func withConvexAdvice(err error, setup Setup, advice string) error {
+	if err != nil && setup.Class.CheckConvex() == nil && setup.Class.M == 0 {
+		return fmt.Errorf("%w; for m = 0, %s", err, advice)
+	}
+	return err
 }
 
 func buildRobustMomentum(setup Setup, given settings) (Method, error) {

@@ -49,7 +49,7 @@ func TestBadSettingsOfTheMomentumFamily(t *testing.T) {
 		{"rmm", nil, "exactly one of nu and rho"},
 		{"rmm", []Setting{{"nu", 0.5}, {"rho", 0.8}}, "exactly one of nu and rho"},
 		{"rmm", []Setting{{"nu", 0.5}, {"NU", 0.4}}, "twice"},
-		{"fgm", []Setting{{"nu", 0.5}}, "takes none"},
+		{"tmm", []Setting{{"nu", 0.5}}, "takes none"},
 		{"ram", []Setting{{"rho", 1}}, "below 1"},
 		{"gm", []Setting{{"alpha", 0}}, "α = 0"},
 	} {

@@ -59,7 +59,11 @@ func ParseFamily(spec string) (Family, error) {
 	if err != nil {
 		return Family{}, err
 	}
-	entry, err := Lookup(typed.Name, typed.Keys()...)
+	name := canonicalName(typed.Name)
+	if _, err := Lookup(name); err != nil {
+		return Family{}, unknownMethod(name, input.NearestFile(name, ".lure", ".json"))
+	}
+	entry, err := Lookup(name, typed.Keys()...)
 	if err != nil {
 		return Family{}, err
 	}

@@ -13,13 +13,18 @@ import (
 )
 
 // cutFile splits a spec that names a file into its path and its settings. The catalogue
-// wins, so that a stray file called "fgm" changes nothing.
+// wins, so that a stray file called "fgm" changes nothing, but a file wins over an alias.
 func cutFile(spec string) (path, settings string, ok bool) {
 	name, _, _ := strings.Cut(spec, ":")
 	hasExtension := func(path string) bool { return isExtension(path, ".json") || isExtension(path, ".lure") }
 	exists := func(path string) bool { _, err := os.Stat(path); return err == nil }
 	if _, err := Lookup(input.Normal(name)); err == nil && !hasExtension(spec) {
 		return "", "", false
+	}
+	if _, err := Lookup(canonicalName(name)); err == nil && !hasExtension(spec) {
+		if info, err := os.Stat(name); err != nil || info.IsDir() {
+			return "", "", false
+		}
 	}
 	if spec == "-" || exists(spec) {
 		return spec, "", true
@@ -47,7 +52,7 @@ func cutEquations(spec string) (text, settings string, ok bool) {
 	name, _, _ := strings.Cut(strings.Replace(spec, ":=", "=", 1), ":")
 	first := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" ,;=", r) })
 	if len(first) > 0 && !strings.Contains(spec, "(") {
-		if _, err := Lookup(first[0]); err == nil { // a mistyped spec, such as "rmm nu=0.5"
+		if _, err := Lookup(canonicalName(first[0])); err == nil { // a mistyped spec, such as "rmm nu=0.5"
 			return "", "", false
 		}
 	}

@@ -28,13 +28,15 @@ type Options struct {
 	Start []float64
 	// Minimizer is x*, if it is known. Otherwise see [Problem.Solve].
 	Minimizer []float64
-	// Concurrent says that Func and Grad may be called from many goroutines at
-	// once. Otherwise the calls take turns.
+	// Concurrent says that Func, Grad and Status may be called from many goroutines
+	// at once. Otherwise the calls take turns.
 	Concurrent bool
 }
 
 // New returns the problem of minimising f.Func, whose gradient is f.Grad.
-// Neither may change or keep its argument x.
+// Neither may change or keep its argument x. If f.Status is set, it is asked after
+// each step of a run or of a search for the minimum, and an error or any status but
+// optimize.NotTerminated ends that with an error. f.Hess is not used.
 func New(f optimize.Problem, opts Options) (*Problem, error) {
 	if f.Func == nil || f.Grad == nil {
 		return nil, errors.New("the objective is incomplete: it needs both Func and Grad")
@@ -53,7 +55,11 @@ func New(f optimize.Problem, opts Options) (*Problem, error) {
 	}
 	gradient := make([]float64, dim)
 	objective.gradient(gradient, p.start)
-	if value := objective.value(p.start); math.IsNaN(value) || math.IsInf(value, 0) {
+	value := objective.value(p.start)
+	if err := stopError(objective); err != nil {
+		return nil, err
+	}
+	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return nil, fmt.Errorf("f is %g at the start: it must be finite", value)
 	}
 	if err := checkVector("the gradient at the start", gradient, dim); err != nil {
@@ -67,6 +73,9 @@ func New(f optimize.Problem, opts Options) (*Problem, error) {
 		return nil, err
 	}
 	objective.gradient(gradient, opts.Minimizer)
+	if err := stopError(objective); err != nil {
+		return nil, err
+	}
 	size := norm(opts.Minimizer) + floats.Distance(p.start, opts.Minimizer, 2)
 	if slope, allowed := norm(gradient), minimizerTolerance*p.class.L*size; !(slope <= allowed) {
 		return nil, fmt.Errorf("the gradient at the given minimiser has norm %g: it must be below %g", slope, allowed)
@@ -97,4 +106,23 @@ func (c *custom) gradient(dst, x []float64) {
 		defer c.turn.Unlock()
 	}
 	c.f.Grad(dst, x)
+}
+
+// stopError returns an error if a user's objective has failed or asks to stop.
+func stopError(f objective) error {
+	c, ok := f.(*custom)
+	if !ok || c.f.Status == nil {
+		return nil
+	}
+	if !c.concurrent {
+		c.turn.Lock()
+		defer c.turn.Unlock()
+	}
+	switch status, err := c.f.Status(); {
+	case err != nil:
+		return fmt.Errorf("the objective has failed: %w", err)
+	case status != optimize.NotTerminated:
+		return fmt.Errorf("the objective asks to stop, with the status %v", status)
+	}
+	return nil
 }

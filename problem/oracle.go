@@ -51,6 +51,10 @@ func (p *Problem) Oracle(noise Noise, seed uint64, run int) (*Oracle, error) {
 // the adversary expects a gradient step of length 1/L.
 func (o *Oracle) SetLookahead(lookahead Lookahead) { o.lookahead = lookahead }
 
+// Err returns an error once the Status of a user's objective reports one, or asks to stop.
+// The values since the last call are then not to be trusted.
+func (o *Oracle) Err() error { return stopError(o.problem.objective) }
+
 // Value returns f(x), with the penalty if there is one.
 func (o *Oracle) Value(x []float64) float64 {
 	o.checkLength(x)

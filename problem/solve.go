@@ -92,6 +92,9 @@ func (p *Problem) solve(ctx context.Context) error {
 		gap = p.penalizedGap(x, g, math.Inf(1))
 	}
 	scale := max(math.Abs(f.value(x)), startShare*math.Abs(f.value(p.start)), norm(g)*norm(x))
+	if err := stopError(p.objective); err != nil {
+		return err
+	}
 	p.optimum, p.note = nil, ""
 	if !(gap <= acceptedGap*scale) {
 		p.note = unknownMinimum(f.value(x)+p.penaltyAt(x), gap)
@@ -129,7 +132,7 @@ func stepLimit(f objective, dim int) int {
 
 func unknownMinimum(value, gap float64) string {
 	if math.IsInf(gap, 1) {
-		return fmt.Sprintf("the minimum is unknown: the search for it stopped at f = %.10g; a ridge makes it shorter", value)
+		return fmt.Sprintf("the minimum is unknown: the search for it stopped at f = %.10g", value)
 	}
 	return fmt.Sprintf("the minimum is unknown: the search for it stopped at f = %.10g, with a duality gap of %.2g", value, gap)
 }
@@ -151,7 +154,7 @@ func descend(ctx context.Context, objective objective, L float64, second *Term, 
 	}
 	least, leastStep, age, startSize := math.Inf(1), 0, 0.0, norm(x)
 	for step := range stepLimit(objective, len(x)) {
-		if err := cmp.Or(err, ctx.Err()); err != nil {
+		if err := cmp.Or(err, ctx.Err(), stopError(objective)); err != nil {
 			return false, err
 		}
 		if step%checkInterval == 0 {

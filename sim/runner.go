@@ -113,6 +113,14 @@ func (r *Runner) begin(x []float64) {
 // Step takes one step, without allocating. It returns false if it took none: the
 // method has ended, or [Runner.Err] says why not. It does not look for divergence.
 func (r *Runner) Step() bool {
+	took := r.step()
+	if r.err == nil {
+		r.err = r.oracle.Err()
+	}
+	return took && r.err == nil
+}
+
+func (r *Runner) step() bool {
 	if r.passes != nil {
 		return r.takePass()
 	}

@@ -19,6 +19,7 @@ type catalogueEntryJSON struct {
 	Keys    []string `json:"keys"`
 	Summary string   `json:"summary"`
 	Source  string   `json:"source"`
+	Aliases []string `json:"aliases"`
 }
 
 func runMethods(_ context.Context, args []string, stdout, _ io.Writer) error {
@@ -34,14 +35,18 @@ func runMethods(_ context.Context, args []string, stdout, _ io.Writer) error {
 	if *asJSON {
 		var catalogue catalogueJSON
 		for _, entry := range methods.Catalogue() {
-			catalogue.Methods = append(catalogue.Methods, catalogueEntryJSON{entry.Name, append([]string{}, entry.Keys...), entry.Summary, entry.Source})
+			catalogue.Methods = append(catalogue.Methods, catalogueEntryJSON{entry.Name, append([]string{}, entry.Keys...), entry.Summary, entry.Source, append([]string{}, entry.Aliases...)})
 		}
 		return cli.WriteJSON(stdout, catalogue)
 	}
 	columns := cli.Columns(stdout)
 	fmt.Fprintln(columns, "name\tsettings\tmethod")
 	for _, entry := range methods.Catalogue() {
-		fmt.Fprintf(columns, "%s\t%s\t%s\n", entry.Name, strings.Join(entry.Keys, ","), entry.Summary)
+		also := ""
+		if entry.Aliases != nil {
+			also = " [also " + strings.Join(entry.Aliases, ", ") + "]"
+		}
+		fmt.Fprintf(columns, "%s\t%s\t%s%s\n", entry.Name, strings.Join(entry.Keys, ","), entry.Summary, also)
 	}
 	if err := columns.Flush(); err != nil {
 		return err

@@ -7,6 +7,13 @@ import (
 	"github.com/lureopt/lureopt/methods"
 )
 
+func TestHelpSaysWhatASpecIs(t *testing.T) {
+	for _, command := range []string{"rate", "horizon", "sweep", "sensitivity", "simulate"} {
+		clitest.Run(t, run, command+" -h").OK("A SPEC is a name", "lure methods lists them")
+	}
+	clitest.Run(t, run, "rate -kappa 10 -method hb:alpha=0.1,beta=0.5").OK("hb:alpha=0.1,beta=0.5")
+}
+
 func TestMethodsListsTheCatalogue(t *testing.T) {
 	report := clitest.Run(t, run, "methods")
 	listed := clitest.JSON[catalogueJSON](clitest.Run(t, run, "methods -json")).Methods

@@ -26,6 +26,11 @@ func ReadText(name string, limit int) ([]byte, error) {
 	if pathError := new(*fs.PathError); errors.As(err, pathError) {
 		err = (*pathError).Err
 	}
+	if errors.Is(err, fs.ErrNotExist) {
+		if other := NearestFile(name); other != "" {
+			err = fmt.Errorf("%w (did you mean %.200q?)", err, other)
+		}
+	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot read %s: %w", name, err)
 	}

@@ -1,7 +1,11 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -24,6 +28,39 @@ func Nearest(word string, names []string) (nearest string, isClose bool) {
 func DidYouMean(word string, names []string) string {
 	if name, isClose := Nearest(word, names); isClose {
 		return fmt.Sprintf(" (did you mean %.60q?)", name)
+	}
+	return ""
+}
+
+// NearestFile returns the file in the path's folder that the path most likely stands for, or
+// "". Extensions do not count in the comparison; if any are given, the file has one of them.
+func NearestFile(path string, extensions ...string) string {
+	const mostEntries = 10_000
+	folder, name := filepath.Split(path)
+	dir, err := os.Open(cmp.Or(folder, "."))
+	if err != nil {
+		return ""
+	}
+	defer func() { _ = dir.Close() }()
+	entries, _ := dir.ReadDir(mostEntries)
+	// Of two files with one stem, the one with the path's extension comes first.
+	rank := func(e fs.DirEntry) string {
+		if filepath.Ext(e.Name()) == filepath.Ext(name) {
+			return "\x00" + e.Name()
+		}
+		return e.Name()
+	}
+	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return cmp.Compare(rank(a), rank(b)) })
+	stem := func(name string) string { before, _, _ := strings.Cut(name, "."); return before }
+	var files, stems []string
+	for _, entry := range entries {
+		file := entry.Name()
+		if !entry.IsDir() && file != name && (extensions == nil || slices.Contains(extensions, strings.ToLower(filepath.Ext(file)))) {
+			files, stems = append(files, file), append(stems, stem(file))
+		}
+	}
+	if nearest, isClose := Nearest(stem(name), stems); isClose {
+		return folder + files[slices.Index(stems, nearest)]
 	}
 	return ""
 }

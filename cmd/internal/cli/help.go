@@ -56,8 +56,20 @@ func (f *Flags) printHelp(stdout io.Writer) error {
 	})
 	rows = append(rows, "-h, -version\tprint this help, or the version")
 	usage := strings.Join(append([]string{"[flags]"}, f.help.Arguments...), " ")
-	return f.help.print(stdout, usage, "Flags (one dash or two)", rows)
+	help := f.help
+	if f.set.Lookup("method") != nil {
+		help.Notes = specNote + help.Notes
+	}
+	return help.print(stdout, usage, "Flags (one dash or two)", rows)
 }
+
+// specNote opens the notes of each command that takes -method.
+const specNote = `A SPEC is a name and any settings, as name:key=value,key=value. For -method it is one of
+  a built-in method   nesterov, rmm:nu=0.5 or hb:alpha=0.1,beta=0.5 (lure methods lists them)
+  a file              mine.lure:beta=0.9 with update equations, or mine.json with matrices
+  the equations       'x = x - grad(x)/L'
+
+`
 
 // Subcommand is one row of a program's table.
 type Subcommand struct {
