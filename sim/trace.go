@@ -165,6 +165,9 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 	if err := r.Err(); err != nil { // of the last output
 		return Trace{}, err
 	}
+	if err := r.oracle.Err(); err != nil { // of the last value
+		return Trace{}, err
+	}
 	advance(options.Steps - reported)
 	t.Steps, t.Restarts = r.steps, r.Restarts()
 	if t.Diverged {

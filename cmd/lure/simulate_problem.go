@@ -16,12 +16,14 @@ import (
 
 var problemNames = []string{"quadratic", "kinked", "operator", "cycle", "synthetic", "counterexample", "witness", "least-squares", "logistic"}
 
+var missingNames = []string{problem.MissingRefuse: "refuse", problem.MissingDrop: "drop", problem.MissingMean: "mean"}
+
 // problemFlags say what the methods run on.
 type problemFlags struct {
 	flags                           *cli.Flags
 	class                           *cli.ClassFlags
 	name, noise, set, mirror, start *string
-	data, label, positive           *string
+	data, label, positive, missing  *string
 	dim                             *int
 	delta, ridge, l1                *float64
 	feasible                        problem.Set
@@ -40,9 +42,10 @@ func addProblemFlags(flags *cli.Flags) *problemFlags {
 		set:      flags.Text("set", "", "the feasible set, as a `SPEC`"),
 		l1:       flags.Number("l1", 0, "add `W`·‖x‖₁ to the problem, as a second term"),
 		mirror:   flags.Choice("mirror", "euclidean", []string{"euclidean", "entropy"}, "the mirror `MAP` of agd, agd+ and axgd"),
-		data:     flags.Input("data", "the data, as a table or a LIBSVM `FILE`, plain, .gz or .zip"),
+		data:     flags.Input("data", "the data, as a table or a LIBSVM `FILE`, plain, .gz, .bz2, .xz or .zip"),
 		label:    flags.Text("label", "", "the labels' `COLUMN`, by name or number (default label, class, target, y or the last)"),
 		positive: flags.Text("positive", "", "the `CLASS` that becomes +1, against all others"),
+		missing:  flags.Choice("missing", missingNames[0], missingNames, "the `RULE` for a missing value: refuse the file, drop its row, or fill in the mean"),
 		ridge:    flags.Number("ridge", 0, "add `R`·‖w‖²/2 to the mean loss"),
 	}
 	flags.Exclusive("noise", "delta")
@@ -58,7 +61,7 @@ func (f *problemFlags) read(options *sim.Options) (err error) {
 		flags   []string
 		advice  string
 	}{
-		{regression, []string{"data", "label", "positive", "ridge"}, "it goes with -problem least-squares or logistic"},
+		{regression, []string{"data", "label", "positive", "missing", "ridge"}, "it goes with -problem least-squares or logistic"},
 		{!regression && *f.name != "counterexample" && *f.name != "witness", []string{"dim"}, "that has its own dimension"},
 		{*f.name != "witness", []string{"set", "l1", "start", "mirror"}, "a witness has its own start and no constraint"},
 	} {
@@ -249,6 +252,7 @@ func (f *problemFlags) objective(ctx context.Context, seed uint64) (p *problem.P
 
 func (f *problemFlags) regression(ctx context.Context) (*problem.Problem, []string, error) {
 	fit, options := problem.Logistic, problem.DataOptions{Label: *f.label, Positive: *f.positive}
+	options.Missing = problem.Missing(slices.Index(missingNames, *f.missing))
 	if *f.name == "least-squares" {
 		fit, options.RealTargets = problem.LeastSquares, true
 	}

@@ -191,6 +191,22 @@ func TestSimulateRefusals(t *testing.T) {
 	}
 }
 
+func TestSimulateOnDataWithAMissingValue(t *testing.T) {
+	const line = "-problem logistic -ridge 0.1 -method fgm -steps 5 "
+	path := testenv.Case(t, "faults/question-mark.csv")
+	clitest.Run(t, run, "simulate "+line+"-data", path).Refused("line 7", "-missing drop")
+	dropped := simulateJSON(t, line+"-missing drop -data", path)
+	wantSimulated(t, "f* without the row", &dropped.Problem.FStar, 0.571302, 1e-6)
+
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	byHand := simulateJSON(t, line+"-data", testenv.File(t, "filled.csv", strings.Replace(string(text), "?", "7.1/6", 1)))
+	filled := simulateJSON(t, line+"-missing mean -data", path)
+	wantSimulated(t, "f* with the mean", &filled.Problem.FStar, byHand.Problem.FStar, 1e-14)
+}
+
 // The optima were computed with NumPy.
 func TestSimulateOnData(t *testing.T) {
 	heart := simulateJSON(t, "-problem logistic -ridge 0.01 -method fgm -steps 200", "-data", testenv.DataFile(t, "regression/heart_scale"))
