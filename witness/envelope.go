@@ -43,6 +43,18 @@ func newFace(room, y []float64, capacity int) face {
 	}
 }
 
+// widened returns the face with room for more corners. On a spiral it needs one, and
+// the most that it could need would cost more to clear than all the rest.
+func (f *face) widened() face {
+	wider := newFace(nil, f.y, min(2*f.capacity, len(f.y)+2))
+	wider.size = f.size
+	copy(wider.slope, f.slope)
+	copy(wider.corners, f.corners)
+	copy(wider.heights, f.heights)
+	copy(wider.weights, f.weights[:f.size])
+	return wider
+}
+
 func (f *face) corner(i int) []float64 { return f.corners[i*len(f.y) : (i+1)*len(f.y)] }
 
 // next is where the caller writes the corner that it is about to add.

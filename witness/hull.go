@@ -62,11 +62,14 @@ func (h *hull) envelope(gradient, y []float64, m, spread float64) (ratio float64
 		z := estimate.Scaled(estimate.Scaled(pointIn(y, j), root), root) * turns[j]
 		moved = append(moved, real(z), imag(z))
 	}
-	f := newFace(room[:], moved, len(y)+2)
+	f := newFace(room[:], moved, min(len(y), 6)+2)
 	for cuts, next := 0, 0.0; cuts < 100*len(y) && f.add(h.corner(f.next(), next)); cuts++ {
 		var found bool
 		if next, found = h.highestCorner(f.slope, f.level()); !found {
 			break
+		}
+		if f.size == f.capacity-1 && f.capacity < len(y)+2 {
+			f = f.widened()
 		}
 	}
 	for j := range len(gradient) / 2 {

@@ -93,6 +93,8 @@ func (in *Instance) Perturb(gradient []float64) { in.noise.perturb(gradient) }
 // for each coordinate. It has ‖y₀‖ = 1, and in the plane y₀ = (1, 0), unless y does not see the slowest mode.
 func (in *Instance) Start() *mat.Dense { return mat.DenseCopyOf(in.start) }
 
+var errStartingState = errors.New("the witness's starting state is beyond the range of a float64: scale the state more evenly")
+
 // startingState returns the eigenvector of A + gain·BC for the eigenvalue 1 + offset.
 func startingState(system *lure.System, offset, gain complex128) (*mat.Dense, error) {
 	n, c := system.Order(), system.C()
@@ -116,7 +118,7 @@ func startingState(system *lure.System, offset, gain complex128) (*mat.Dense, er
 			state = resolve(system, offset+complex(nudge*max(estimate.Taxicab(offset), 1e-9), 0), gain, seed)
 		}
 		if state == nil {
-			return nil, errors.New("the witness's starting state is beyond the range of a float64: scale the state more evenly")
+			return nil, errStartingState
 		}
 		largest := slices.MaxFunc(state, func(x, y complex128) int { return cmp.Compare(estimate.Taxicab(x), estimate.Taxicab(y)) })
 		if unit = output(state); estimate.Taxicab(unit) <= 1e-6*estimate.Taxicab(largest)*floats.Norm(c, 1) {

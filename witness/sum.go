@@ -3,7 +3,14 @@ package witness
 import (
 	"errors"
 	"fmt"
+	"math"
+	"math/cmplx"
 
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/frequency"
 	"github.com/lureopt/lureopt/internal/lmi"
 )
@@ -66,6 +73,72 @@ func (w *Witness) sum() *frequency.Sum {
 	return s
 }
 
-func (sumKind) build(*checker, *Witness, *Instance) error {
-	return errors.New("a sum of spirals cannot be built as a function")
+func (sumKind) build(c *checker, w *Witness, in *Instance) error {
+	loop, err := lmi.NewLoop(c.system, c.class, c.delta)
+	if err != nil {
+		return err
+	}
+	l, err := frequency.NewLoop(loop)
+	if err != nil {
+		return err
+	}
+	sum, level := w.sum(), math.Log(w.Rate)
+	signals, size := make([][]complex128, len(sum.Spirals)), 0.0
+	for j, spiral := range sum.Spirals {
+		signals[j] = l.Signals(sum.Rho, spiral) // p, then b = y − p
+		size = math.Hypot(size, cmplx.Abs(signals[j][0]+signals[j][1]))
+	}
+	in.hull = &hull{height: sum.Values[0] / size / size, decay: math.Abs(level), stride: 1}
+	in.start = mat.NewDense(c.system.Order(), 2*len(signals), nil)
+	noise := &orbitNoise{hull: in.hull, delta: c.delta}
+	for j, spiral := range sum.Spirals {
+		// Each plane is scaled so that ‖y₀‖ = 1, and turned so that y₀ lies on its first axis.
+		y := signals[j][0] + signals[j][1]
+		unit, angle := cmplx.Rect(1/size, -cmplx.Phase(y)), 2*math.Atan(spiral.Tangent)
+		p, r := estimate.Scaled(signals[j][0]*unit, c.class.L-c.class.M), complex128(0)
+		if c.delta > 0 {
+			r = estimate.Scaled(spiral.Amplitudes[1]*unit, c.delta)
+		}
+		noise.first, noise.gradient = append(noise.first, r), math.Hypot(noise.gradient, cmplx.Abs(estimate.Scaled(y*unit, c.class.M)+p))
+
+		// The state is the response of the loop on the flattest quadratic to the rest of its input.
+		state := resolve(c.system, offsetAt(w.Rate-1, angle), complex(c.class.M, 0), c.system.B())
+		if state == nil {
+			return errStartingState
+		}
+		for i, x := range state {
+			setPoint(in.start.RawRowView(i), j, x*(p+r))
+		}
+		if j == 0 {
+			in.zeta = spiral.Zeta(sum.Rho)
+		}
+		if level > 0 {
+			angle = -angle
+		}
+		in.hull.planes = append(in.hull.planes, spiralPlane{signals[j][1] * unit, angle, angle})
+	}
+	in.noise = noise
+	return nil
+}
+
+// orbitNoise is the noise of a sum. It is bounded only over all planes together, so in one of
+// them it may be too large a multiple of the gradient for a run to stay on the spirals. So it
+// tells the step from the size of the gradient, and adds the error that is due there.
+type orbitNoise struct {
+	hull            *hull
+	first           []complex128 // the error at step 0
+	gradient, delta float64      // the size of the gradient there
+}
+
+func (n *orbitNoise) perturb(gradient []float64) {
+	size := floats.Norm(gradient, 2)
+	if n.delta == 0 || size == 0 || !finite(size) {
+		return
+	}
+	k := math.Round(-math.Log(size/n.gradient) / n.hull.decay)
+	root := n.hull.root(k)
+	scale := min(root*root, n.delta*size/cmplxs.Norm(n.first, 2))
+	for j, p := range n.hull.planes {
+		setPoint(gradient, j, pointIn(gradient, j)+estimate.Scaled(n.first[j]*p.direction(k), min(scale, math.MaxFloat64)))
+	}
 }

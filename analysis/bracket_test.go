@@ -1,0 +1,57 @@
+package analysis_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/sim"
+	"github.com/lureopt/lureopt/witness"
+)
+
+func TestASumOfSpiralsIsAFunctionOfTheClassOnWhichTheMethodIsThatSlow(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 3))
+	for _, c := range []struct {
+		spec         string
+		kappa, delta float64
+	}{{"hb", 10, 0}, {"fgm", 100, 0}, {"fgm", 100, 0.05}} {
+		class := lure.Class{M: 2, L: 2 * c.kappa}
+		method, _ := methods.Parse(c.spec, methods.Setup{Class: class})
+		b, err := analysis.Rate(t.Context(), method.System(), class, analysis.Options{Delta: c.delta, Tolerance: 1e-5})
+		if err != nil || b.Witness.Kind != witness.KindSum {
+			t.Fatalf("%v: %v, %v", c, b.Witness, err)
+		}
+		in, err := b.Instance(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if run, err := sim.RunWitness(t.Context(), in, sim.Options{Steps: 300}); err != nil || math.Abs(run.Rate-b.Lower) > 1e-9 {
+			t.Errorf("%v: the run has the rate %v, want %v: %v", c, run.Rate, b.Lower, err)
+		}
+		n := in.Dim()
+		x, y, gx, gy := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+		for range 10 {
+			scale, near := math.Exp(10*random.NormFloat64()), math.Exp(-6*random.Float64())
+			for i := range x {
+				x[i] = scale * random.NormFloat64() / float64(1+i)
+				y[i] = x[i] + scale*near*random.NormFloat64()
+			}
+			in.Gradient(gx, x)
+			in.Gradient(gy, y)
+			dx, dg := floats.SubTo(make([]float64, n), x, y), floats.SubTo(make([]float64, n), gx, gy)
+			curved := (floats.Dot(dg, dg)/class.L + class.M*floats.Dot(dx, dx) - 2*floats.Dot(dg, dx)/c.kappa) / (2 - 2/c.kappa)
+			if slack := in.Value(x) - in.Value(y) - floats.Dot(gy, dx) - curved; !(slack > -1e-12*class.L*floats.Dot(x, x)) {
+				t.Errorf("%v: an interpolation inequality fails by %g at the scale %g", c, slack, scale)
+			}
+			copy(gy, gx)
+			if in.Perturb(gy); floats.Distance(gx, gy, 2) > (c.delta+1e-15)*floats.Norm(gx, 2) {
+				t.Errorf("%v: the noise is too large", c)
+			}
+		}
+	}
+}
