@@ -167,20 +167,25 @@ func (c *checker) prove(m mode) *Witness {
 	if m.crowded || len(p.re) > 3 {
 		pole = p.polish(pole)
 	}
+	offset, rate := p.inside(pole)
+	return &Witness{Kind: KindQuadratic, Rate: rate, Offset: complexOf(offset), Noise: complexOf(m.noise), Curvature: m.curvature}
+}
+
+// inside returns a ζ − 1 near the given root that passes hasRootBeyond, and |ζ| rounded down.
+func (p closedLoop) inside(pole complex128) (offset complex128, rate float64) {
 	offset, radius := pole, cmplx.Abs(1+pole)
 	for margin := max(2*roundoff*estimate.Taxicab(pole), 1e-300); !p.hasRootBeyond(offset); margin *= 4 {
 		if offset = pole - estimate.Scaled(1+pole, margin/radius); !(margin < radius) {
 			offset = -1
 		}
 	}
-	rate := modulusBelow(offset)
+	rate = modulusBelow(offset)
 	if rate < 1 && rate > 1-1e-9 { // a pole may lie exactly on the unit circle
 		for _, onUnitCircle := range []complex128{0, -2, -1 + 1i, -1 - 1i} {
 			if p.hasRootBeyond(onUnitCircle) {
-				offset, rate = onUnitCircle, 1
-				break
+				return onUnitCircle, 1
 			}
 		}
 	}
-	return &Witness{Kind: KindQuadratic, Rate: rate, Offset: complexOf(offset), Noise: complexOf(m.noise), Curvature: m.curvature}
+	return offset, rate
 }

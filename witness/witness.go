@@ -133,7 +133,7 @@ func (c *checker) check(w *Witness) error {
 		return fmt.Errorf("the witness is of kind %.40q: it must be one of %q", w.Kind, slices.Sorted(maps.Keys(kinds)))
 	}
 	if !finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt) {
-		return errors.New("the witness holds a number that is not finite")
+		return errNotFinite
 	}
 	if (w.Sum != nil) != (w.Kind == KindSum) {
 		return fmt.Errorf("the witness is of kind %q: one of kind %q has a sum, and no other has", w.Kind, KindSum)
@@ -141,13 +141,19 @@ func (c *checker) check(w *Witness) error {
 	return kinds[w.Kind].check(c, w)
 }
 
+var errNotFinite = errors.New("the witness holds a number that is not finite")
+
 // checkZeta holds d against δ, and the rate against ζ.
 func (c *checker) checkZeta(w *Witness) error {
 	if exact.ComplexOf(w.Noise.value()).Norm().Cmp(square(c.delta)) > 0 {
 		return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", w.Noise.value(), c.delta)
 	}
-	if w.Rate < 0 || square(w.Rate).Cmp(exact.ComplexOf(w.Offset.value()).PlusOne().Norm()) > 0 {
-		return fmt.Errorf("the witness claims the rate %v: it must lie between 0 and the modulus of ζ = 1 + %v", w.Rate, w.Offset.value())
+	return checkModulus(w.Rate, w.Offset)
+}
+
+func checkModulus(rate float64, offset Complex) error {
+	if rate < 0 || square(rate).Cmp(exact.ComplexOf(offset.value()).PlusOne().Norm()) > 0 {
+		return fmt.Errorf("the witness claims the rate %v: it must lie between 0 and the modulus of ζ = 1 + %v", rate, offset.value())
 	}
 	return nil
 }

@@ -1,0 +1,194 @@
+package witness
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Linear is the record of a lower bound for a method with any calls and terms: a linear
+// member of each term's class, on the line or on the plane, with its solution at 0.
+// On these a pass is a matrix, and that has an eigenvalue of modulus at least Rate.
+type Linear struct {
+	// Rate is the lower bound, at most |ζ|. From 1 up the method has no linear rate.
+	Rate float64
+	// Offset is ζ − 1, where ζ is the slowest eigenvalue or lies just inside it.
+	Offset  Complex
+	Members []Member // one for each term
+	// Noise has for each call the d by which the method receives (1 + d)u, with the
+	// plane read as ℂ. It is empty if there is no noise.
+	Noise []Complex
+}
+
+// Member is a linear term. It is defined at the y that are orthogonal to all Normals, and
+// its answers there are Matrix·y plus any combination of them. So a function is the quadratic
+// with the Hessian Matrix, and has the curvature ∞ along each normal; a set is a subspace.
+type Member struct {
+	Matrix  [][]*big.Rat // of order 1 or 2
+	Normals [][]*big.Rat
+}
+
+// Zeta returns ζ, the factor by which one pass turns and scales the state.
+func (w *Linear) Zeta() complex128 { return 1 + w.Offset.value() }
+
+// Check returns nil if the record proves that the model's worst-case rate, under relative
+// noise δ, is at least w.Rate, and otherwise the reason why it does not. It computes with
+// integers only, and searches for nothing.
+func (w *Linear) Check(model *lure.Model, delta float64) error {
+	loop, err := lmi.NewModelLoop(model, delta)
+	if err != nil {
+		return err
+	}
+	return w.check(model.Terms(), loop.Stage(), delta)
+}
+
+func (w *Linear) check(terms []lure.Term, stage lmi.Stage, delta float64) error {
+	switch {
+	case w == nil:
+		return errors.New("the witness is missing")
+	case len(w.Members) != len(terms):
+		return fmt.Errorf("the witness has %d members, where the problem has %d terms", len(w.Members), len(terms))
+	case len(w.Noise) != 0 && len(w.Noise) != len(stage.Terms):
+		return fmt.Errorf("the witness has %d noises, where a pass has %d calls", len(w.Noise), len(stage.Terms))
+	}
+	if !finite(w.Rate, w.Offset.Re, w.Offset.Im) {
+		return errNotFinite
+	}
+	if err := checkModulus(w.Rate, w.Offset); err != nil {
+		return err
+	}
+	for i, member := range w.Members {
+		if err := member.check(terms[i], w.dimension()); err != nil {
+			return fmt.Errorf("the witness is no instance of %.80v: %w", terms[i], err)
+		}
+	}
+	for call, d := range w.Noise {
+		switch {
+		case !finite(d.Re, d.Im) || exact.ComplexOf(d.value()).Norm().Cmp(square(delta)) > 0:
+			return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", d.value(), delta)
+		case d != Complex{} && !stage.D[call][call].IsZero(), d.Im != 0 && w.dimension() == 1:
+			return fmt.Errorf("call %d cannot have the noise d = %v: a prox has none, and on the line it is real", call+1, d.value())
+		}
+	}
+	change, err := w.change(stage)
+	if err != nil {
+		return err
+	}
+	if !(closedLoop{re: change.Characteristic()}).hasRootBeyond(w.Offset.value()) {
+		return fmt.Errorf("on the witness's terms the method is not shown to have a pole as far out as ζ = %v", w.Zeta())
+	}
+	return nil
+}
+
+func (w *Linear) dimension() int { return len(w.Members[0].Matrix) }
+
+// check returns nil if the member is one of the term's class. A matrix that obeys each of
+// an operator's inequalities is such an operator, which mere samples that obey two are not.
+func (m Member) check(term lure.Term, dim int) error {
+	const maxBits = 8192
+	s, normals := exact.MatrixFromRats(m.Matrix), exact.MatrixFromRats(m.Normals)
+	all := slices.Concat(s, normals)
+	switch {
+	case dim < 1 || dim > 2 || len(s) != dim || len(normals) > dim || slices.ContainsFunc(all, func(row []exact.Number) bool { return len(row) != dim }):
+		return errors.New("all matrices must be of order 1, or all of order 2, with at most as many normals of that length")
+	case !all.FitsIn(maxBits):
+		return fmt.Errorf("its numbers must fit in %d bits over one denominator", maxBits)
+	case len(normals) > 0 && term.SingleValued():
+		return errors.New("it has normals, but the term has one answer at every point")
+	case len(normals) > 0 && !normals.Times(normals.Transposed()).PositiveDefinite():
+		return errors.New("its normals are not independent")
+	case term.Kind == lure.SetTerm && !lmi.Form(slices.Concat(s...)).IsZero():
+		return errors.New("a subspace has the matrix 0")
+	case term.Kind == lure.FunctionTerm && s[0][dim-1].Cmp(s[dim-1][0]) != 0:
+		return errors.New("a Hessian is symmetric")
+	}
+	// With Q = S − Shift·I the answer has Gain·p = Qy. For a symmetric Q what an inequality
+	// says of Δy and Δp is all that it says.
+	class, identity := lmi.ClassOf(term), exact.Identity(dim)
+	q := s.PlusTimes(class.Shift.Neg(), identity)
+	for _, inequality := range class.Inequalities {
+		yy, yp, pp := inequality.Sector()
+		form := exact.NewMatrix(dim).PlusTimes(yy.Mul(class.Gain).Mul(class.Gain), identity).
+			PlusTimes(yp.Mul(class.Gain).Shift(-1), q.PlusTimes(exact.One(), q.Transposed())).
+			PlusTimes(pp, identity.Congruence(q))
+		if !form.PositiveSemidefinite() {
+			return errors.New("its matrix is outside the class")
+		}
+	}
+	return nil
+}
+
+// gain returns the K for which a call with D_ii = d, at y = v + d·u, has the answer u = Kv.
+// The member's class has such a resolvent, so the equations are not singular.
+func (m Member) gain(d exact.Number) exact.Matrix {
+	s, normals := exact.MatrixFromRats(m.Matrix), exact.MatrixFromRats(m.Normals)
+	if d.IsZero() {
+		return s
+	}
+	// (I − dS)y + Nᵀλ = v and Ny = 0, for each v in turn.
+	dim, size := len(s), len(s)+len(normals)
+	equations, sides := exact.NewMatrix(size), exact.Identity(size)
+	for i, row := range exact.Identity(dim).PlusTimes(d.Neg(), s) {
+		copy(equations[i], row)
+		for k, normal := range normals {
+			equations[i][dim+k], equations[dim+k][i] = normal[i], normal[i]
+		}
+	}
+	y, _ := equations.Solutions(size, sides)
+	for i := range dim {
+		y[i] = y[i][:dim]
+	}
+	return exact.NewMatrix(dim).PlusTimes(exact.One().Quo(d), y[:dim].PlusTimes(exact.Int(-1), exact.Identity(dim)))
+}
+
+// change returns the matrix of a pass, less I. Coordinate c of state i is entry i·dim + c.
+func (w *Linear) change(stage lmi.Stage) (exact.Matrix, error) {
+	dim, order := w.dimension(), w.dimension()*len(stage.A)
+	const mostBits, budget = 1 << 15, 1 << 29
+	bits := min(mostBits, budget/(order*order*order))
+	tooLong := fmt.Errorf("on the witness's terms the entries of a pass are too long: at order %d they must fit in %d bits over one denominator", order, bits)
+	known := make([][]lmi.Form, dim) // for each coordinate, the states and then the answers
+	for i := range order {
+		known[i%dim] = append(known[i%dim], lmi.Signal(i).Plus(make(lmi.Form, order)))
+	}
+	combined := func(ofStates, ofAnswers []exact.Number) (v exact.Matrix) {
+		for _, forms := range known {
+			v = append(v, lmi.Combine(slices.Concat(ofStates, ofAnswers), forms))
+		}
+		return v
+	}
+	for call, term := range stage.Terms {
+		u := w.Members[term].gain(stage.D[call][call]).Times(combined(stage.C[call], stage.D[call]))
+		if len(w.Noise) > 0 {
+			d := exact.ComplexOf(w.Noise[call].value()).PlusOne()
+			u = turning(d, dim).Times(u)
+		}
+		if !u.FitsIn(bits) {
+			return nil, tooLong
+		}
+		for c, form := range u {
+			known[c] = append(known[c], form)
+		}
+	}
+	var next exact.Matrix
+	for i := range stage.A {
+		next = append(next, combined(stage.A[i], stage.B[i])...)
+	}
+	if !next.FitsIn(bits) {
+		return nil, tooLong
+	}
+	return next.PlusTimes(exact.Int(-1), exact.Identity(order)), nil
+}
+
+// turning returns the matrix of the product with z, which on the line is real.
+func turning(z exact.Complex, dim int) exact.Matrix {
+	if dim == 1 {
+		return exact.Matrix{{z.Re}}
+	}
+	return exact.Matrix{{z.Re, z.Im.Neg()}, {z.Im, z.Re}}
+}

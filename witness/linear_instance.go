@@ -1,0 +1,156 @@
+package witness
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// Describe names the member of each of the terms, and the noise, as in "f a quadratic of curvature 10".
+func (w *Linear) Describe(terms []lure.Term) string {
+	parts := make([]string, len(w.Members))
+	for i, member := range w.Members {
+		if parts[i] = member.describe(terms[i]); len(terms) > 1 {
+			parts[i] += " for " + terms[i].Name
+		}
+	}
+	text := strings.Join(parts, ", and ")
+	if slices.ContainsFunc(w.Noise, func(d Complex) bool { return d != Complex{} }) {
+		gains := make([]string, len(w.Noise))
+		for i, d := range w.Noise {
+			gains[i] = complexText(1 + d.value())
+		}
+		text += ", with the answers of a pass multiplied by " + strings.Join(gains, ", ")
+	}
+	return text
+}
+
+func complexText(z complex128) string {
+	if imag(z) == 0 {
+		return fmt.Sprintf("%.6g", real(z))
+	}
+	return fmt.Sprintf("%.6g%+.6gi", real(z), imag(z))
+}
+
+func (m Member) describe(term lure.Term) string {
+	s, dim := rounded(exact.MatrixFromRats(m.Matrix)), len(m.Matrix)
+	last := dim - 1
+	switch scalar := s[0][0] == s[last][last] && (dim == 1 || s[0][1] == -s[1][0]); {
+	case len(m.Normals) == dim && term.Kind == lure.OperatorTerm:
+		return "the normal cone of a point"
+	case len(m.Normals) == dim:
+		return "the indicator of a point"
+	case len(m.Normals) > 0:
+		normal := rounded(exact.MatrixFromRats(m.Normals))[0]
+		line := fmt.Sprintf("the line at %.4g°", math.Mod(math.Atan2(normal[0], -normal[1])*180/math.Pi+360, 180))
+		if term.Kind == lure.SetTerm {
+			return line
+		}
+		return fmt.Sprintf("the matrix %.6g confined to %s", [][]float64(s), line)
+	case term.Kind == lure.SetTerm:
+		return "the whole space"
+	case !scalar && term.Kind == lure.FunctionTerm:
+		return fmt.Sprintf("a quadratic with the Hessian %.6g", [][]float64(s))
+	case !scalar:
+		return fmt.Sprintf("the matrix %.6g", [][]float64(s))
+	case term.Kind == lure.FunctionTerm:
+		return fmt.Sprintf("a quadratic of curvature %.6g", s[0][0])
+	}
+	z := complex(s[0][0], s[last][0]*float64(last))
+	if term.Kind == lure.MapTerm {
+		z = 1 - z
+	}
+	return "multiplication by " + complexText(z)
+}
+
+// Instance checks the witness, as Check does, and builds it. Its terms answer without allocating.
+func (w *Linear) Instance(model *lure.Model, delta float64) (*ModelInstance, error) {
+	if err := w.Check(model, delta); err != nil {
+		return nil, err
+	}
+	loop, _ := lmi.NewModelLoop(model, delta)
+	loop, t := loop.Conditioned()
+	change, err := w.change(loop.Stage())
+	if err != nil {
+		return nil, err
+	}
+	in, dim := new(ModelInstance), w.dimension()
+	for _, member := range w.Members {
+		term := linearTerm{matrix: rounded(exact.MatrixFromRats(member.Matrix)), domain: dense.Identity(dim)[len(member.Normals):]}
+		if len(member.Normals) == 1 && dim == 2 {
+			normal := exact.FromRats(member.Normals[0])
+			angle := math.Atan(normal[1].Over(normal[0]))
+			term.domain = dense.Rows{{-math.Sin(angle), math.Cos(angle)}}
+		}
+		in.terms = append(in.terms, term)
+	}
+	if noise := slices.Clone(w.Noise); len(noise) > 0 {
+		in.perturb = func(call int, u []float64) {
+			if dim == 1 {
+				u[0] *= 1 + noise[call].Re
+			} else {
+				scaling(1 + noise[call].value()).perturb(u)
+			}
+		}
+	}
+	return in, in.setStart(slices.Collect(slices.Chunk(slowestMode(rounded(change)), dim)), loop, t)
+}
+
+// slowestMode returns a real state of norm 1 in the slowest eigenspace of I + change, or nil.
+func slowestMode(change dense.Rows) []float64 {
+	n := len(change)
+	var eigen mat.Eigen
+	if !change.Finite() || !eigen.Factorize(mat.NewDense(n, n, slices.Concat(change...)), mat.EigenRight) {
+		return nil
+	}
+	values, slowest := eigen.Values(nil), 0
+	for i, offset := range values {
+		if excess(offset) > excess(values[slowest]) {
+			slowest = i
+		}
+	}
+	var vectors mat.CDense
+	eigen.VectorsTo(&vectors)
+	state := make([]float64, n)
+	for i := range state {
+		state[i] = real(vectors.At(i, slowest)) // its largest entry is real
+	}
+	floats.Scale(1/floats.Norm(state, 2), state)
+	return state
+}
+
+// linearTerm is a rounded Member.
+type linearTerm struct {
+	matrix dense.Rows
+	domain dense.Rows // an orthonormal basis
+}
+
+func (t linearTerm) answer(u, y []float64) {
+	var image [2]float64
+	for i, row := range t.matrix {
+		image[i] = dense.Inner(row, y)
+	}
+	copy(u, image[:len(y)])
+}
+
+func (t linearTerm) resolvent(y, v []float64, step float64) {
+	switch s := t.matrix; len(t.domain) {
+	case 0:
+		clear(y)
+	case 1:
+		along := t.domain[0]
+		floats.ScaleTo(y, dense.Inner(along, v)/(1+step*s.Bilinear(along, along)), along)
+	default:
+		a, b, c, d := 1+step*s[0][0], step*s[0][1], step*s[1][0], 1+step*s[1][1]
+		y[0], y[1] = (d*v[0]-b*v[1])/(a*d-b*c), (a*v[1]-c*v[0])/(a*d-b*c)
+	}
+}

@@ -1,0 +1,150 @@
+package witness
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/estimate"
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+)
+
+// CheckModel is [Witness.Check] for a method with any calls and terms, whose witness is a sum of spirals.
+func (w *Witness) CheckModel(model *lure.Model, delta float64) error {
+	loop, err := lmi.NewModelLoop(model, delta)
+	switch {
+	case err != nil:
+		return err
+	case w == nil:
+		return errors.New("the witness is missing")
+	case w.Kind != KindSum || w.Sum == nil:
+		return fmt.Errorf("the witness is of kind %.40q: with these terms it must be linear, or a sum with its spirals", w.Kind)
+	case !finite(w.Rate, w.Offset.Re, w.Offset.Im):
+		return errNotFinite
+	case hasSet(model.Terms()):
+		return errors.New("a sum of spirals lies on a convex function, which need not be the indicator of a set")
+	}
+	return w.checkSum(loop)
+}
+
+func hasSet(terms []lure.Term) bool {
+	return slices.ContainsFunc(terms, func(t lure.Term) bool { return t.Kind == lure.SetTerm })
+}
+
+// ModelInstance checks the sum, as CheckModel does, and builds terms through its samples. A run
+// stays on the sum for the given number of passes, or until that has shrunk or grown by 10¹⁰⁰.
+func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*ModelInstance, error) {
+	const mostPasses = 100_000
+	if passes < 1 || passes > mostPasses {
+		return nil, fmt.Errorf("%d passes are out of range: a sum of spirals is built for between 1 and %d", passes, mostPasses)
+	}
+	if err := w.CheckModel(model, delta); err != nil {
+		return nil, err
+	}
+	loop, _ := lmi.NewModelLoop(model, delta)
+	loop, t := loop.Conditioned()
+	n, spirals := loop.Order(), w.sum().Spirals
+	pass := loop.Pass(lmi.Signals(n), n)
+	amplitudes := make([][]complex128, len(spirals)) // of the states and the inputs
+	for j, spiral := range spirals {
+		amplitudes[j] = append(forcedState(pass.Change, spiral.Zeta(w.Rate)-1, spiral.Amplitudes), spiral.Amplitudes...)
+	}
+	// at returns the vector that a form in the states and the inputs has in pass k.
+	at := func(form lmi.Form, k int) []float64 {
+		vector, weights := make([]float64, 2*len(spirals)), rounded(exact.Matrix{form})[0]
+		for j, spiral := range spirals {
+			var sum complex128
+			for i, weight := range weights {
+				sum += estimate.Scaled(amplitudes[j][i], weight)
+			}
+			setPoint(vector, j, sum*cmplx.Rect(math.Pow(w.Rate, float64(k)), 2*math.Atan(spiral.Tangent)*float64(k)))
+		}
+		return vector
+	}
+
+	in, noises := new(ModelInstance), make([]sampledNoise, len(pass.Steps))
+	terms, values := make([]*sampled, len(loop.Classes)), w.Sum.Values
+	for i, class := range loop.Classes {
+		terms[i] = newSampled(class, 2*len(spirals))
+		in.terms = append(in.terms, terms[i])
+	}
+	for call, step := range pass.Steps {
+		height := 0.0
+		if terms[step.Term].function {
+			height, values = values[0], values[1:]
+		}
+		for k := range int(min(float64(passes), 1+100/math.Abs(math.Log10(w.Rate)))) {
+			terms[step.Term].add(at(step.Y, k), at(step.P, k), height*math.Pow(w.Rate, float64(2*k)))
+			if step.E != nil {
+				noises[call].add(at(step.Gradient, k), at(step.E.Times(exact.Float(delta)), k))
+			}
+		}
+	}
+	if delta > 0 {
+		in.perturb = func(call int, u []float64) { noises[call].perturb(u) }
+	}
+	state := make(dense.Rows, n)
+	for i := range state {
+		state[i] = at(lmi.Signal(i), 0)
+	}
+	return in, in.setStart(state, loop, t)
+}
+
+// forcedState returns the amplitude of the state that inputs of the given amplitudes keep up, at
+// the frequency 1 + offset. The change of the state is given as forms in itself and the inputs.
+func forcedState(change []lmi.Form, offset complex128, inputs []complex128) []complex128 {
+	n := len(change)
+	matrix, side, state := mat.NewDense(2*n, 2*n, nil), mat.NewVecDense(2*n, nil), make([]complex128, n)
+	for i, form := range change {
+		var force complex128
+		for j, x := range form {
+			if j >= n {
+				force += estimate.Scaled(inputs[j-n], x.Float())
+				continue
+			}
+			matrix.Set(i, j, -x.Float())
+			matrix.Set(n+i, n+j, -x.Float())
+		}
+		matrix.Set(i, i, matrix.At(i, i)+real(offset))
+		matrix.Set(n+i, n+i, matrix.At(i, i))
+		matrix.Set(i, n+i, -imag(offset))
+		matrix.Set(n+i, i, imag(offset))
+		side.SetVec(i, real(force))
+		side.SetVec(n+i, imag(force))
+	}
+	// The check has shown that the matrix is regular, and one that is badly scaled is still solved.
+	_ = side.SolveVec(matrix, side)
+	for i := range state {
+		state[i] = complex(side.AtVec(i), side.AtVec(n+i))
+	}
+	return state
+}
+
+// sampledNoise is the noise of one call: that of the sample whose answer is nearest, scaled to the answer.
+type sampledNoise struct {
+	answers, noises [][]float64
+}
+
+func (s *sampledNoise) add(u, r []float64) {
+	s.answers, s.noises = append(s.answers, u), append(s.noises, r)
+}
+
+func (s *sampledNoise) perturb(u []float64) {
+	nearest, least := -1, math.Inf(1)
+	for i, answer := range s.answers {
+		if distance := floats.Distance(answer, u, 2); distance < least {
+			nearest, least = i, distance
+		}
+	}
+	if nearest >= 0 {
+		floats.AddScaled(u, floats.Norm(u, 2)/floats.Norm(s.answers[nearest], 2), s.noises[nearest])
+	}
+}
