@@ -5,13 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/methods"
 )
 
 // Certificate is a bracket with all that is needed to check it again: the method,
@@ -27,15 +22,17 @@ type Certificate struct {
 }
 
 // Claim is what a certificate proves: over Class, under the relative noise Delta,
-// the worst-case rate of System lies in the Bracket.
+// the worst-case rate of System lies in the Bracket. A claim about several calls, or about
+// another class, has a Model in place of System and Class.
 type Claim struct {
 	System *lure.System
 	Class  lure.Class
 	Delta  float64
 	Bracket
+	Model *lure.Model
 }
 
-// Certificate returns the certificate of a bracket that Rate returned.
+// Certificate returns the certificate of a bracket that Rate or ModelRate returned.
 func (b Bracket) Certificate(method string) Certificate {
 	return Certificate{Method: method, bracket: b}
 }
@@ -45,54 +42,56 @@ func (b Bracket) Certificate(method string) Certificate {
 // otherwise the reason for rejecting it.
 func (c Certificate) Verify() (Claim, error) {
 	b, q := c.bracket, c.bracket.question
-	if err := cmp.Or(q.check(), Options{Delta: q.delta}.Check()); err != nil {
+	if _, err := q.loop(); err != nil {
 		return Claim{}, err
 	}
-	switch {
-	case b.proof == nil && !math.IsInf(b.Upper, 1):
-		return Claim{}, fmt.Errorf("the upper bound %v comes with no proof", b.Upper)
-	case b.proof != nil && b.proof.rho() != b.Upper:
-		return Claim{}, fmt.Errorf("the upper bound is %v, but the proof is of %v", b.Upper, b.proof.rho())
-	case b.Witness == nil:
-		return Claim{}, errors.New("the lower bound comes with no witness")
-	case !(b.Lower <= b.Witness.Rate):
-		return Claim{}, fmt.Errorf("the lower bound is %v, but the witness is of %v", b.Lower, b.Witness.Rate)
+	if err := cmp.Or(b.checkUpper(), b.checkLower()); err != nil {
+		return Claim{}, err
 	}
-	if b.proof != nil {
-		if err := b.proof.check(q); err != nil {
-			return Claim{}, fmt.Errorf("the proof of the upper bound %v on %v at δ = %v fails: %w", b.Upper, q.class, q.delta, err)
-		}
-	}
-	if err := b.Witness.Check(q.system, q.class, q.delta); err != nil {
-		return Claim{}, fmt.Errorf("the witness of the lower bound %v on %v at δ = %v fails: %w", b.Lower, q.class, q.delta, err)
-	}
-	if want := verdict(b.Lower, b.Upper); b.Verdict != want {
+	if want := b.verdict(); b.Verdict != want {
 		return Claim{}, fmt.Errorf("the verdict is %.20q, but the bounds give %q", b.Verdict, want)
 	}
-	return Claim{q.system, q.class, q.delta, b}, nil
+	return b.Claim(), nil
 }
 
-// CheckName rebuilds the built-in method that the certificate names, so that a proof for
-// one method cannot pass under the name of another. It compares to 12 digits, since the
-// last ones of a formula vary between machines. Without TunedFor the name is only a
-// label, and it returns nil.
-func (c Certificate) CheckName() error {
-	if c.TunedFor == nil {
+// Claim returns the bracket with what it is about.
+func (b Bracket) Claim() Claim {
+	q := b.question
+	return Claim{System: q.system, Class: q.class, Delta: q.delta, Bracket: b, Model: q.model}
+}
+
+func (b Bracket) checkUpper() error {
+	switch {
+	case b.proof == nil && math.IsInf(b.Upper, 1):
 		return nil
+	case b.proof == nil:
+		return fmt.Errorf("the upper bound %v comes with no proof", b.Upper)
+	case b.proof.rho() != b.Upper:
+		return fmt.Errorf("the upper bound is %v, but the proof is of %v", b.Upper, b.proof.rho())
 	}
-	// A name from a file must not lead to another file.
-	entry, _, _ := strings.Cut(c.Method, ":")
-	if _, err := methods.Lookup(entry); err != nil {
-		return fmt.Errorf("the method %.40q is said to be built in, but is not", c.Method)
+	if err := b.proof.check(b.question); err != nil {
+		return fmt.Errorf("the proof of the upper bound %v on %v fails: %w", b.Upper, b.question, err)
 	}
-	named, err := methods.Parse(c.Method, methods.Setup{Class: *c.TunedFor})
+	return nil
+}
+
+func (b Bracket) checkLower() (err error) {
+	q, rate := b.question, 0.0
+	switch {
+	case b.Linear != nil:
+		rate, err = b.Linear.Rate, b.Linear.Check(q.model, q.delta)
+	case b.Witness != nil && q.model != nil:
+		rate, err = b.Witness.Rate, b.Witness.CheckModel(q.model, q.delta)
+	case b.Witness != nil:
+		rate, err = b.Witness.Rate, b.Witness.Check(q.system, q.class, q.delta)
+	default:
+		return errors.New("the lower bound comes with no witness")
+	}
 	if err != nil {
-		return err
+		return fmt.Errorf("the witness of the lower bound %v on %v fails: %w", b.Lower, q, err)
 	}
-	entries := func(s *lure.System) []float64 { return slices.Concat(s.A().RawMatrix().Data, s.B(), s.C()) }
-	alike := func(x, y float64) bool { return math.Abs(x-y) <= 1e-12*math.Abs(y) }
-	if system := c.bracket.question.system; system == nil || named.System() == nil || !floats.EqualFunc(entries(system), entries(named.System()), alike) {
-		return fmt.Errorf("A, B and C are not those of %s tuned for %v", named.Name(), *c.TunedFor)
+	if !(b.Lower >= 0 && b.Lower <= rate) {
+		return fmt.Errorf("the lower bound is %v, but the witness is of %v: it must lie between 0 and that", b.Lower, rate)
 	}
 	return nil
 }

@@ -1,14 +1,13 @@
 package analysis
 
 import (
-	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
@@ -20,35 +19,30 @@ const (
 	certificateVersion = 2 // the latest; a file has the earliest that can hold it
 )
 
-// MaxCertificateSize is the size of the largest certificate, in bytes.
-const MaxCertificateSize = 16 << 20
-
-// Limits on what a certificate holds, well above what Rate writes.
-const (
-	maxCertificateValues = 30_000
-	maxKeys              = 100  // in one object
-	maxProofBits         = 4096 // over one denominator
-)
-
 type certificateJSON struct {
-	Format  string           `json:"format"`
-	Version int              `json:"version"`
-	Claim   claimJSON        `json:"claim"`
-	Proof   json.RawMessage  `json:"proof"`
-	Witness *witness.Witness `json:"witness"`
+	headerJSON
+	Claim   json.RawMessage `json:"claim"`
+	Proof   json.RawMessage `json:"proof"`
+	Witness json.RawMessage `json:"witness"`
 }
 
+// claimJSON is the claim about a method with one gradient a step.
 type claimJSON struct {
-	Method   string         `json:"method"`
-	TunedFor *classJSON     `json:"tuned_for,omitempty"`
-	A        exact.Matrix   `json:"A"`
-	B        []exact.Number `json:"B"`
-	C        []exact.Number `json:"C"`
+	nameJSON
+	systemJSON
+	boundsJSON
+}
+
+type nameJSON struct {
+	Method   string     `json:"method"`
+	TunedFor *classJSON `json:"tuned_for,omitempty"`
+}
+
+type systemJSON struct {
+	A exact.Matrix   `json:"A"`
+	B []exact.Number `json:"B"`
+	C []exact.Number `json:"C"`
 	classJSON
-	Delta   float64  `json:"delta"`
-	Lower   float64  `json:"lower"`
-	Upper   *float64 `json:"upper"`
-	Verdict Verdict  `json:"verdict"`
 }
 
 type classJSON struct {
@@ -56,165 +50,157 @@ type classJSON struct {
 	L float64 `json:"L"`
 }
 
-// MarshalJSON writes the earliest version of the format that can hold the certificate.
-func (c Certificate) MarshalJSON() ([]byte, error) {
-	bracket, q := c.bracket, c.bracket.question
-	if q.system == nil {
-		return nil, errors.New("the certificate is empty: make one from the result of Rate")
-	}
-	a, b, row := q.system.Rational()
-	file := certificateJSON{Format: certificateFormat, Version: witnessVersion(bracket.Witness), Witness: bracket.Witness, Claim: claimJSON{
-		Method: c.Method, TunedFor: (*classJSON)(c.TunedFor),
-		A: exact.MatrixFromRats(a), B: exact.FromRats(b), C: exact.FromRats(row),
-		classJSON: classJSON(q.class), Delta: q.delta, Lower: bracket.Lower, Verdict: bracket.Verdict,
-	}}
-	if !math.IsInf(bracket.Upper, 1) {
-		file.Claim.Upper = &bracket.Upper
-	}
-	if bracket.proof != nil {
-		var err error
-		if file.Proof, err = bracket.proof.MarshalJSON(); err != nil {
-			return nil, err
-		}
-		file.Version = max(file.Version, bracket.proof.version())
-	}
-	return json.Marshal(file)
+type boundsJSON struct {
+	Delta   float64  `json:"delta"`
+	Lower   float64  `json:"lower"`
+	Upper   *float64 `json:"upper"`
+	Verdict Verdict  `json:"verdict"`
 }
 
-// witnessVersion is the first version of certificates that can hold the witness.
-func witnessVersion(w *witness.Witness) int {
-	if w != nil && w.Sum != nil {
-		return 2
+func encodeSystem(q question) systemJSON {
+	a, b, c := q.system.Rational()
+	return systemJSON{exact.MatrixFromRats(a), exact.FromRats(b), exact.FromRats(c), classJSON(q.class)}
+}
+
+func (s systemJSON) decode() (question, error) {
+	system, err := lure.NewRationalSystem(s.A.Rats(), exact.Rats(s.B), exact.Rats(s.C))
+	if err == nil && system.Adjustment() != 0 {
+		err = errors.New("A − I is not exactly singular, so the minimiser is not a fixed point")
 	}
-	return 1
+	return question{system: system, class: lure.Class(s.classJSON)}, err
+}
+
+// nullIfInfinite returns what JSON holds of a bound, and infiniteIfNull undoes it.
+func nullIfInfinite(bound float64) *float64 {
+	if math.IsInf(bound, 1) {
+		return nil
+	}
+	return &bound
+}
+
+func infiniteIfNull(bound *float64) float64 {
+	if bound == nil {
+		return math.Inf(1)
+	}
+	return *bound
+}
+
+// version returns the earliest version of the format that can hold the bracket.
+func (b Bracket) version() int {
+	version := 1
+	if b.question.model != nil || b.Witness != nil && b.Witness.Sum != nil {
+		version = 2
+	}
+	if b.proof != nil {
+		version = max(version, b.proof.version())
+	}
+	return version
+}
+
+// MarshalJSON writes the earliest version of the format that can hold the certificate.
+func (c Certificate) MarshalJSON() ([]byte, error) {
+	b, q := c.bracket, c.bracket.question
+	file := certificateJSON{headerJSON: headerJSON{certificateFormat, b.version()}}
+	name, bounds := nameJSON{c.Method, (*classJSON)(c.TunedFor)}, boundsJSON{q.delta, b.Lower, nullIfInfinite(b.Upper), b.Verdict}
+	var claimErr, proofErr, witnessErr error
+	switch {
+	case q.model != nil:
+		file.Claim, claimErr = json.Marshal(modelClaimJSON{name, encodeTerms(q.model.Terms()), encodePass(q.model.Pass()), bounds})
+	case q.system != nil:
+		file.Claim, claimErr = json.Marshal(claimJSON{name, encodeSystem(q), bounds})
+	default:
+		return nil, errors.New("the certificate is empty: make one from the result of Rate")
+	}
+	file.Proof, proofErr = json.Marshal(b.proof)
+	if b.Linear != nil {
+		file.Witness, witnessErr = json.Marshal(encodeLinear(b.Linear))
+	} else {
+		file.Witness, witnessErr = json.Marshal(b.Witness)
+	}
+	if err := cmp.Or(claimErr, proofErr, witnessErr); err != nil {
+		return nil, err
+	}
+	return json.Marshal(file)
 }
 
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or
 // oversized. It proves nothing: call [Certificate.Verify].
 func (c *Certificate) UnmarshalJSON(data []byte) error {
-	file, err := decodeCertificate(data)
+	var file certificateJSON
+	if err := decodeFile(data, headerJSON{certificateFormat, certificateVersion}, &file); err != nil {
+		return err
+	}
+	name, q, bounds, err := decodeClaim(file.Claim)
 	if err != nil {
 		return err
 	}
-	if needed := witnessVersion(file.Witness); needed > file.Version {
-		return fmt.Errorf("a sum of spirals needs version %d, but the certificate has version %d", needed, file.Version)
+	q.delta = bounds.Delta
+	b := Bracket{Lower: bounds.Lower, Upper: infiniteIfNull(bounds.Upper), Verdict: bounds.Verdict, question: q, tried: iqcProver{1}}
+	if q.model != nil {
+		b.tried = lyapunovProver{}
 	}
-	claim := file.Claim
-	system, err := lure.NewRationalSystem(claim.A.Rats(), exact.Rats(claim.B), exact.Rats(claim.C))
-	if err != nil {
+	if err := cmp.Or(b.decodeProof(file.Proof), b.decodeWitness(file.Witness)); err != nil {
 		return err
 	}
-	if system.Adjustment() != 0 {
-		return errors.New("A − I is not exactly singular, so the minimiser is not a fixed point")
+	if b.version() > file.Version {
+		return fmt.Errorf("the certificate has version %d, but what it holds needs version %d", file.Version, b.version())
 	}
-	b := Bracket{
-		Lower: claim.Lower, Upper: math.Inf(1), Verdict: claim.Verdict, Witness: file.Witness,
-		question: question{system, lure.Class(claim.classJSON), claim.Delta}, tried: iqcProver{1},
-	}
-	if claim.Upper != nil {
-		b.Upper = *claim.Upper
-	}
-	if len(file.Proof) > 0 && string(file.Proof) != "null" {
-		if b.proof, err = decodeProof(file.Proof, file.Version, b.Upper); err != nil {
-			return err
-		}
-		if lmi, ok := b.proof.(prover); ok {
-			b.tried, b.triedRate = lmi, b.Upper
-		}
-	}
-	*c = Certificate{Method: claim.Method, TunedFor: (*lure.Class)(claim.TunedFor), bracket: b}
+	*c = Certificate{Method: name.Method, TunedFor: (*lure.Class)(name.TunedFor), bracket: b}
 	return nil
 }
 
-func decodeProof(object []byte, version int, rho float64) (proof, error) {
-	var header struct {
-		Kind Kind `json:"kind"`
-	}
-	if json.Unmarshal(object, &header) != nil || proofDecoders[header.Kind] == nil {
-		return nil, fmt.Errorf("the proof of kind %.20q is malformed: it must be an object whose kind is one of %q", header.Kind, slices.Sorted(maps.Keys(proofDecoders)))
-	}
-	p, err := proofDecoders[header.Kind](object, rho)
-	if err == nil && p.version() > version {
-		return nil, fmt.Errorf("a proof of kind %q needs version %d, but the certificate has version %d", header.Kind, p.version(), version)
-	}
-	return p, err
+// variantJSON has the keys that tell the variants of an object apart.
+type variantJSON struct {
+	Kind  string          `json:"kind"`
+	Terms json.RawMessage `json:"terms"`
 }
 
-func checkProofSize(p exact.Matrix, lists ...[]exact.Number) error {
-	if !slices.Concat(p, lists).FitsIn(maxProofBits) {
-		return fmt.Errorf("the proof's numbers are too long: they must fit in %d bits over one denominator", maxProofBits)
-	}
-	return nil
+// variantOf leaves it to the object's own decoder to say what is wrong with it.
+func variantOf(object []byte) (variant variantJSON) {
+	_ = json.Unmarshal(object, &variant)
+	return variant
 }
 
-func decodeCertificate(data []byte) (file certificateJSON, err error) {
-	if len(data) > MaxCertificateSize {
-		return file, fmt.Errorf("the certificate has %d bytes: at most %d are allowed", len(data), MaxCertificateSize)
+func decodeClaim(object []byte) (name nameJSON, q question, bounds boundsJSON, err error) {
+	if variantOf(object).Terms != nil {
+		var claim modelClaimJSON
+		if err = decodeObject("claim", object, &claim); err == nil {
+			q.model, err = lure.NewModel(decodeTerms(claim.Terms), claim.decode())
+		}
+		return claim.nameJSON, q, claim.boundsJSON, err
 	}
-	if err := vetJSON(data); err != nil {
-		return file, err
+	var claim claimJSON
+	if err = decodeObject("claim", object, &claim); err == nil {
+		q, err = claim.decode()
 	}
-	var header struct {
-		Format  string `json:"format"`
-		Version int    `json:"version"`
-	}
-	if json.Unmarshal(data, &header) != nil || header.Format != certificateFormat {
-		return file, fmt.Errorf("this is not a certificate: it must be a JSON object with \"format\": %q and a whole \"version\"", certificateFormat)
-	}
-	if header.Version < 1 || header.Version > certificateVersion {
-		return file, fmt.Errorf("the certificate has version %d: this release reads versions 1 to %d", header.Version, certificateVersion)
-	}
-	err = decodeObject("", data, &file)
-	return file, err
+	return claim.nameJSON, q, claim.boundsJSON, err
 }
 
-// decodeObject reads the object at the given key of a certificate, and refuses unknown keys.
-func decodeObject[T any](key string, object []byte, into *T) error {
-	decoder := json.NewDecoder(bytes.NewReader(object))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(into)
-	if wrong := new(*json.UnmarshalTypeError); errors.As(err, wrong) {
-		return fmt.Errorf("%s cannot be a JSON %.40s: entries of matrices and multipliers are strings such as \"1/3\", and other values are numbers within the range of a float64",
-			strings.TrimPrefix(key+"."+strings.ReplaceAll((*wrong).Field, ".classJSON", ""), "."), (*wrong).Value)
+func (b *Bracket) decodeProof(object []byte) (err error) {
+	if isNull(object) {
+		return nil
+	}
+	kind := Kind(variantOf(object).Kind)
+	if proofDecoders[kind] == nil {
+		return fmt.Errorf("the proof of kind %.20q is malformed: it must be an object whose kind is one of %q", kind, slices.Sorted(maps.Keys(proofDecoders)))
+	}
+	b.proof, err = proofDecoders[kind](object, b.Upper)
+	if lmi, ok := b.proof.(prover); ok {
+		b.tried, b.triedRate = lmi, b.Upper
 	}
 	return err
 }
 
-// vetJSON bounds the number of values, and refuses a key that is repeated in any
-// letter case: a reader would see the first, and the decoder would take the last.
-func vetJSON(data []byte) error {
-	type level struct {
-		object, atValue bool
-		keys            []string
+func (b *Bracket) decodeWitness(object []byte) error {
+	switch {
+	case isNull(object):
+		return nil
+	case variantOf(object).Kind == linearKind && b.question.model != nil:
+		var linear linearJSON
+		err := decodeObject("witness", object, &linear)
+		b.Linear = linear.decode()
+		return err
 	}
-	decoder, levels := json.NewDecoder(bytes.NewReader(data)), []level{{}}
-	decoder.UseNumber()
-	for range maxCertificateValues {
-		token, err := decoder.Token()
-		if err != nil {
-			return fmt.Errorf("this is not a whole JSON document (%w)", err)
-		}
-		top := &levels[len(levels)-1]
-		if key, ok := token.(string); ok && top.object && !top.atValue {
-			if slices.ContainsFunc(top.keys, func(seen string) bool { return strings.EqualFold(seen, key) }) {
-				return fmt.Errorf("the key %.40q appears twice", key)
-			}
-			if len(top.keys) == maxKeys {
-				return fmt.Errorf("the certificate is too large: an object may have at most %d keys", maxKeys)
-			}
-			top.keys, top.atValue = append(top.keys, key), true
-			continue
-		}
-		top.atValue = false
-		switch token {
-		case json.Delim('{'), json.Delim('['):
-			levels = append(levels, level{object: token == json.Delim('{')})
-		case json.Delim('}'), json.Delim(']'):
-			levels = levels[:len(levels)-1]
-		}
-		if len(levels) == 1 {
-			return nil
-		}
-	}
-	return fmt.Errorf("the certificate is too large: it may hold at most %d values", maxCertificateValues)
+	b.Witness = new(witness.Witness)
+	return decodeObject("witness", object, b.Witness)
 }

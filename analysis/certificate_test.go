@@ -94,7 +94,7 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 			{"ρ = 1", func(claim, _, _ object) { claim["upper"] = 1 }},
 			{"F(1, 10.01)", func(claim, _, _ object) { claim["L"] = 10.01 }},
 			{"F(0.999, 10)", func(claim, _, _ object) { claim["m"] = 0.999 }},
-			{"m = 0", func(claim, _, _ object) { delete(claim, "m") }},
+			{"claim.m is missing", func(claim, _, _ object) { delete(claim, "m") }},
 			{"δ = 0.1001", func(claim, _, _ object) { claim["delta"] = 0.1001 }},
 			{"δ = -0.1", func(claim, _, _ object) { claim["delta"] = -0.1 }},
 			{"not positive definite", func(claim, _, _ object) { claim["C"].([]any)[1] = "1/2" }},

@@ -66,7 +66,7 @@ func (d *designer) cost(p methods.Parameters, r prover, accuracy float64) float6
 		return math.MaxFloat64
 	}
 	if worst.Rate < 1 {
-		proof, err := r.prove(d.ctx, question{system, d.class, d.options.Delta}, lure.RateSearch{Tolerance: accuracy / 10, Lower: worst.Rate})
+		proof, err := r.prove(d.ctx, question{system: system, class: d.class, delta: d.options.Delta}, lure.RateSearch{Tolerance: accuracy / 10, Lower: worst.Rate})
 		if !d.failed(err) && proof != nil {
 			return slowness(proof.rho())
 		}

@@ -5,13 +5,12 @@ import (
 	"errors"
 
 	"github.com/lureopt/lureopt/internal/frequency"
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
 
 func (q question) frequencyLoop() (*frequency.Loop, error) {
-	loop, err := lmi.NewLoop(q.system, q.class, q.delta)
+	loop, err := q.loop()
 	if err != nil {
 		return nil, err
 	}
@@ -35,8 +34,9 @@ func (b *Bracket) closeGap(ctx context.Context, options Options) (settled bool, 
 	if found.Multiplier != nil {
 		b.proof, b.Upper = multiplierProof{found.Multiplier}, found.Multiplier.Rho
 	}
-	if found.Sum != nil {
-		b.Witness, b.Lower = sumWitness(found.Sum), found.Sum.Rho
+	// A sum lies on convex functions, and is no witness for a set.
+	if q := b.question; found.Sum != nil && (q.model == nil || sumWitness(found.Sum).CheckModel(q.model, q.delta) == nil) {
+		b.Witness, b.Linear, b.Lower = sumWitness(found.Sum), nil, found.Sum.Rho
 	}
 	return found.Multiplier != nil || found.Sum != nil, err
 }

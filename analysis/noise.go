@@ -24,7 +24,7 @@ type NoiseBracket struct {
 // options.Delta, and reads the tolerance as a share of δ.
 func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, options Options) (NoiseBracket, error) {
 	options.Delta = 0
-	if err := cmp.Or(question{system, class, 0}.check(), options.Check()); err != nil {
+	if err := cmp.Or(question{system: system, class: class}.check(), options.Check()); err != nil {
 		return NoiseBracket{}, err
 	}
 	s := limitSearch{ctx: ctx, system: system, class: class, share: options.tolerance() / 4}
@@ -129,7 +129,7 @@ func (s *limitSearch) spiralsConverge(delta float64) bool {
 // proves tries one rate just below 1.
 func (s *limitSearch) proves(p prover, delta float64) bool {
 	lower := s.lower(witness.Quadratic(s.system, s.class, delta))
-	proof, err := p.prove(s.ctx, question{s.system, s.class, delta}, lure.RateSearch{Tolerance: 1, Lower: lower, Upper: 1})
+	proof, err := p.prove(s.ctx, question{system: s.system, class: s.class, delta: delta}, lure.RateSearch{Tolerance: 1, Lower: lower, Upper: 1})
 	s.err = cmp.Or(s.err, err)
 	return proof != nil
 }

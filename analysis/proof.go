@@ -5,15 +5,33 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
 )
 
-// question is what a rate is about.
+// question is what a rate is about: a system with its class, or else a model.
 type question struct {
 	system *lure.System
 	class  lure.Class
 	delta  float64
+	model  *lure.Model
+}
+
+// loop returns the question's loop, in either case.
+func (q question) loop() (lmi.Loop, error) {
+	if q.model != nil {
+		return lmi.NewModelLoop(q.model, q.delta)
+	}
+	return lmi.NewLoop(q.system, q.class, q.delta)
+}
+
+// String names the classes and the noise.
+func (q question) String() string {
+	if q.model != nil {
+		return fmt.Sprintf("%.80v at δ = %v", q.model.Terms(), q.delta)
+	}
+	return fmt.Sprintf("%v at δ = %v", q.class, q.delta)
 }
 
 // prover is one way of proving a rate, such as an LMI of a given size. Its String

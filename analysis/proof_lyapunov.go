@@ -15,7 +15,13 @@ import (
 type lyapunovProver struct{ lift int }
 
 func (p lyapunovProver) prove(ctx context.Context, q question, search lure.RateSearch) (proof, error) {
-	found, err := lyapunov.Rate(ctx, q.system, q.class, q.delta, p.lift, search)
+	var found *lyapunov.Proof
+	var err error
+	if q.model != nil {
+		found, err = lyapunov.ModelRate(ctx, q.model, q.delta, p.lift, search)
+	} else {
+		found, err = lyapunov.Rate(ctx, q.system, q.class, q.delta, p.lift, search)
+	}
 	if found == nil {
 		return nil, err
 	}
@@ -23,6 +29,9 @@ func (p lyapunovProver) prove(ctx context.Context, q question, search lure.RateS
 }
 
 func (p lyapunovProver) problem(ctx context.Context, q question, rho float64) (*sdp.Problem, error) {
+	if q.model != nil {
+		return lyapunov.ModelProblem(ctx, q.model, q.delta, p.lift, rho)
+	}
 	return lyapunov.Problem(ctx, q.system, q.class, q.delta, p.lift, rho)
 }
 
@@ -35,7 +44,12 @@ type lyapunovProof struct {
 
 func (p lyapunovProof) rho() float64 { return p.Rho }
 
-func (p lyapunovProof) check(q question) error { return p.Check(q.system, q.class, q.delta) }
+func (p lyapunovProof) check(q question) error {
+	if q.model != nil {
+		return p.CheckModel(q.model, q.delta)
+	}
+	return p.Check(q.system, q.class, q.delta)
+}
 
 func (lyapunovProof) version() int { return 1 }
 

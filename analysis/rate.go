@@ -26,7 +26,8 @@ type Bracket struct {
 	Lower   float64
 	Upper   float64 // +Inf if no rate below 1 is proved
 	Verdict Verdict
-	Witness *witness.Witness // the function and noise behind Lower
+	Witness *witness.Witness // the function and noise behind Lower, unless Linear is set
+	Linear  *witness.Linear  // the terms and noise behind Lower, for some brackets of [ModelRate]
 
 	question  question
 	tried     prover  // the LMI that has proved most, or else the last that might have proved a rate
@@ -42,7 +43,7 @@ type Bracket struct {
 // for a long multiplier and a sum of spirals, which meet at the true rate. Only if
 // that search fails, or a lift is given, does it try Lyapunov functions of rising lift.
 func Rate(ctx context.Context, system *lure.System, class lure.Class, options Options) (Bracket, error) {
-	q := question{system, class, options.Delta}
+	q := question{system: system, class: class, delta: options.Delta}
 	if err := cmp.Or(q.check(), options.Check(), ctx.Err()); err != nil {
 		return Bracket{}, err
 	}
@@ -72,7 +73,7 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, options Op
 			}
 		}
 	}
-	b.Verdict = verdict(b.Lower, b.Upper)
+	b.Verdict = b.verdict()
 	return b, nil
 }
 
@@ -83,11 +84,13 @@ func (q question) check() error {
 	return q.class.Check()
 }
 
-func verdict(lower, upper float64) Verdict {
+func (b *Bracket) verdict() Verdict {
 	switch {
-	case upper < 1:
+	case b.Upper < 1:
 		return Converges
-	case lower >= 1:
+	case b.Lower == 1 && b.question.model != nil:
+		return NoLinearRate
+	case b.Lower >= 1:
 		return Diverges
 	}
 	return Undecided

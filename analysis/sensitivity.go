@@ -33,9 +33,16 @@ type SensitivityBracket struct {
 // given the past is 0 and which has E‖w‖² ≤ σ². So γ is the root mean square of the
 // error in a coordinate, per unit of that of the noise. It is not squared.
 func Sensitivity(ctx context.Context, system *lure.System, class lure.Class, options SensitivityOptions) (SensitivityBracket, error) {
+	b, _, err := CertifySensitivity(ctx, system, class, options)
+	return b, err
+}
+
+// CertifySensitivity is [Sensitivity], and also returns the bracket's certificate, which has no name yet.
+func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Class, options SensitivityOptions) (SensitivityBracket, SensitivityCertificate, error) {
+	var c SensitivityCertificate
 	const defaultLift, closed = 6, 1e-6
 	if err := cmp.Or(question{system: system, class: class}.check(), Options{Lift: options.Lift}.Check(), ctx.Err()); err != nil {
-		return SensitivityBracket{}, err
+		return SensitivityBracket{}, SensitivityCertificate{}, err
 	}
 	lifts := []int{max(options.Lift, 0)}
 	if options.Lift == 0 {
@@ -44,19 +51,20 @@ func Sensitivity(ctx context.Context, system *lure.System, class lure.Class, opt
 	b := SensitivityBracket{Upper: math.Inf(1), Lift: lifts[len(lifts)-1]}
 	var err error
 	if b.Lower, b.Curvature, err = witness.Sensitivity(system, class); err != nil {
-		return SensitivityBracket{}, err
+		return SensitivityBracket{}, SensitivityCertificate{}, err
 	}
 	for _, lift := range lifts {
 		if b.Upper <= b.Lower*(1+closed) {
 			break
 		}
-		upper, err := lyapunov.Sensitivity(ctx, system, class, lift)
+		proof, err := lyapunov.ProveSensitivity(ctx, system, class, lift)
 		if err != nil {
-			return SensitivityBracket{}, err
+			return SensitivityBracket{}, SensitivityCertificate{}, err
 		}
-		if upper < b.Upper {
-			b.Upper, b.Lift = upper, lift
+		if proof != nil && proof.Gamma < b.Upper {
+			b.Upper, b.Lift, c.proof = proof.Gamma, lift, proof
 		}
 	}
-	return b, nil
+	c.claim = SensitivityClaim{system, class, b}
+	return b, c, nil
 }

@@ -5,20 +5,25 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/sdp"
 )
 
 // claimJSON is what rate and verify both print.
 type claimJSON struct {
 	Method   string           `json:"method"`
-	M        float64          `json:"m"`
-	L        float64          `json:"L"`
+	M        cli.Float        `json:"m"` // null where the terms say all
+	L        cli.Float        `json:"L"`
+	Terms    []string         `json:"terms,omitempty"` // unless they are one f in F(m, L)
+	Calls    int              `json:"calls"`
 	Delta    float64          `json:"delta"`
 	Upper    cli.Float        `json:"upper"`
 	Lower    cli.Float        `json:"lower"`
@@ -39,22 +44,23 @@ type rateJSON struct {
 func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags := cli.NewFlags(cli.Help{
 		Name:    "lure rate",
-		Summary: "Brackets a method's worst-case rate: an upper bound with a proof, and a lower bound with a function\non which the method is that slow. Both are checked in exact arithmetic.",
+		Summary: "Brackets a method's worst-case rate: an upper bound with a proof, and a lower bound with a problem\non which the method is that slow. Both are checked in exact arithmetic, and are for a pass with all its calls.",
 		Examples: []string{
 			"lure rate -kappa 10 -method rmm:nu=0.5 -delta 0.25",
+			"lure rate -kappa 10 -method 'f in F(m, L); g in convex; x = prox(g, 1/L, x - grad(f, x)/L)'",
 			"lure rate -kappa 25 -method hb -o witness.png",
 			"lure rate -m 2 -L 50 -method mine.json -certificate proof.json",
 			"lure rate -kappa 10 -method tmm -check-L 11",
 		},
 	})
 	classFlags := flags.Class()
-	methodSpec := flags.Input("method", "the method, as a `SPEC` or a file")
+	methodSpec := flags.Input("method", "the method, as a `SPEC`, a file or its equations")
 	delta := flags.Number("delta", 0, "relative noise `D`: the gradient is off by at most D times its norm")
 	analysisFlags := flags.Analysis(analysis.Auto)
 	checkFlags := flags.CheckClass()
 	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness, for lure verify")
 	sdpaFile := flags.Output("sdpa", "write the LMI behind the upper bound in the SDPA sparse format")
-	picture := flags.Figure("draw the method's path over the witness's contours")
+	picture := flags.Figure("draw the method's path on the witness")
 	asJSON := flags.JSON()
 	flags.Require("method")
 	if err := flags.Parse(args, stdout); err != nil {
@@ -68,7 +74,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	if err != nil {
 		return err
 	}
-	method, err := spec.Constant(family, tunedFor)
+	method, err := spec.Rated(family, tunedFor)
 	if err != nil {
 		return err
 	}
@@ -76,22 +82,32 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	if err != nil {
 		return err
 	}
-	claim := analysis.Claim{System: method.System(), Delta: *delta}
-	if claim.Class, err = checkFlags.Get(method.Class(tunedFor)); err != nil {
+	class, model, err := subjectOfRate(family, method, tunedFor, checkFlags)
+	if err != nil {
 		return err
 	}
 
 	progress := cli.StartProgress(stderr, "rating")
 	defer progress.Stop()
-	if claim.Bracket, err = analysis.Rate(ctx, claim.System, claim.Class, options); err != nil {
+	var bracket analysis.Bracket
+	if model == nil {
+		bracket, err = analysis.Rate(ctx, method.System(), class, options)
+	} else if bracket, err = analysis.ModelRate(ctx, model, options); ctx.Err() == nil {
+		err = cli.Usage(err) // an option that does not apply to the model
+	}
+	if err != nil {
 		return err
 	}
 
+	claim := bracket.Claim()
 	certificate := claim.Certificate(method.Name())
 	if family.BuiltIn() {
 		certificate.TunedFor = &tunedFor
 	}
 	result := rateJSON{claimJSON: newClaimJSON(certificate, claim)}
+	if model != nil {
+		result.describeFlags(family, tunedFor, class)
+	}
 	if err := writeCertificate(certificateFile, certificate); err != nil {
 		return err
 	}
@@ -101,7 +117,12 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	}); err != nil {
 		return err
 	}
-	if err := picture.Draw(stderr, func() (figure.Figure, error) { return witnessFigure(ctx, method.Name(), claim) }); err != nil {
+	if err := picture.Draw(stderr, func() (figure.Figure, error) {
+		if claim.Model != nil {
+			return pathFigure(method.Name(), claim)
+		}
+		return witnessFigure(ctx, method.Name(), claim)
+	}); err != nil {
 		return err
 	}
 	progress.Stop()
@@ -112,10 +133,50 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	return nil
 }
 
+// subjectOfRate returns the class on which to rate a method, and its model on that class.
+// The model is nil for a system on a class with m > 0.
+func subjectOfRate(family methods.Family, method methods.Method, tunedFor lure.Class, check *cli.CheckClassFlags) (lure.Class, *lure.Model, error) {
+	if system := method.System(); system != nil {
+		class := method.Class(tunedFor)
+		if check.Apply(class).M == 0 {
+			model, err := system.Model(check.Apply(class))
+			return check.Apply(class), model, cli.Usage(err)
+		}
+		if !check.Given() {
+			return class, nil, cli.Usage(class.Check())
+		}
+		class, err := check.Get(class)
+		return class, nil, err
+	}
+	class := check.Apply(tunedFor)
+	if class == tunedFor {
+		return class, method.Model(), nil
+	}
+	declared, err := spec.Rated(family, class)
+	if err != nil {
+		return class, nil, err
+	}
+	if slices.Equal(termTexts(declared.Terms()), termTexts(method.Terms())) {
+		return class, nil, cli.Usagef("-check-m and -check-L change no class of %s: write its classes with m and L", method.Name())
+	}
+	model, err := lure.NewModel(declared.Terms(), method.Model().Pass())
+	return class, model, cli.Usage(err)
+}
+
+func termTexts(terms []lure.Term) (texts []string) {
+	for _, term := range terms {
+		texts = append(texts, term.String())
+	}
+	return texts
+}
+
 func newClaimJSON(certificate analysis.Certificate, claim analysis.Claim) claimJSON {
 	c := claimJSON{
-		Method: certificate.Method, M: claim.Class.M, L: claim.Class.L, Delta: claim.Delta,
+		Method: certificate.Method, M: cli.Float(claim.Class.M), L: cli.Float(claim.Class.L), Calls: claim.Calls(), Delta: claim.Delta,
 		Upper: cli.Float(claim.Upper), Lower: cli.Float(claim.Lower), Verdict: claim.Verdict,
+	}
+	if claim.Model != nil {
+		c.M, c.L, c.Terms = cli.Null(), cli.Null(), termTexts(claim.Model.Terms())
 	}
 	if tunedFor := certificate.TunedFor; tunedFor != nil && *tunedFor != claim.Class {
 		c.TunedFor = (*classJSON)(tunedFor)
@@ -123,16 +184,43 @@ func newClaimJSON(certificate analysis.Certificate, claim analysis.Claim) claimJ
 	return c
 }
 
-// subject names the method, the class and the noise.
-func (c claimJSON) subject() string {
-	name := cli.OneLine(c.Method)
-	if c.TunedFor != nil {
-		name += fmt.Sprintf(", tuned for %v,", lure.Class(*c.TunedFor))
+// describeFlags adds to the claim about a model the m and L from which its terms were made.
+func (c *claimJSON) describeFlags(family methods.Family, tunedFor, class lure.Class) {
+	usesM, usesL := family.Uses()
+	if usesM || class.M > 0 {
+		c.M = cli.Float(class.M)
 	}
-	return fmt.Sprintf("%s on %v with δ = %g", name, lure.Class{M: c.M, L: c.L}, c.Delta)
+	if usesL || class.L > 0 {
+		c.L = cli.Float(class.L)
+	}
+	if c.TunedFor = nil; tunedFor != class {
+		c.TunedFor = (*classJSON)(&tunedFor)
+	}
 }
 
-func writeCertificate(output *cli.Output, certificate analysis.Certificate) error {
+func tunedName(method string, tunedFor *classJSON) string {
+	if tunedFor == nil {
+		return cli.OneLine(method)
+	}
+	return fmt.Sprintf("%s, tuned for %v,", cli.OneLine(method), lure.Class(*tunedFor))
+}
+
+// headline names the method, its problem, the noise and the verdict.
+func (c claimJSON) headline() string {
+	name, problem := tunedName(c.Method, c.TunedFor), lure.Class{M: float64(c.M), L: float64(c.L)}.String()
+	if c.Terms != nil {
+		problem = cli.OneLine(strings.Join(c.Terms, " and "))
+	}
+	if len(c.Terms) <= 1 {
+		problem += fmt.Sprintf(" with δ = %g", c.Delta)
+	}
+	if c.Lower == 1 {
+		return fmt.Sprintf("%s on %s: no linear rate", name, problem)
+	}
+	return fmt.Sprintf("%s on %s: %s", name, problem, c.Verdict)
+}
+
+func writeCertificate(output *cli.Output, certificate json.Marshaler) error {
 	return output.Write(func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")
@@ -159,15 +247,20 @@ func writeLMI(ctx context.Context, w io.Writer, bracket analysis.Bracket) (*cli.
 }
 
 func reportRate(w io.Writer, result rateJSON, b analysis.Bracket, digits cli.Digits) {
-	fmt.Fprintf(w, "%s: %s\n", result.subject(), b.Verdict)
+	fmt.Fprintln(w, result.headline())
 	switch b.Verdict {
 	case analysis.Converges:
 		fmt.Fprintf(w, "  rate ≤ %s  proved by %s\n", digits.Upper(b.Upper), b.ProvedBy())
 	case analysis.Undecided:
 		fmt.Fprintln(w, "  no rate below 1 is proved, and no witness diverges; -analysis auto with a higher -lift may decide")
 	}
-	fmt.Fprintf(w, "  rate ≥ %s  attained on %s\n", digits.Lower(b.Lower), b.Witness)
-	if b.Verdict == analysis.Converges {
+	fmt.Fprintf(w, "  rate ≥ %s  attained on %s\n", digits.Lower(b.Lower), cli.OneLine(b.AttainedOn()))
+	switch {
+	case b.Lower == 1:
+		fmt.Fprintln(w, "  the error need not shrink by a fixed factor a step; lure horizon gives the worst case after N steps")
+	case b.Verdict == analysis.Converges && b.Calls() > 1:
+		fmt.Fprintf(w, "  at most %s passes per digit, of %d calls each, in the long run\n", cli.Pace(b.Upper), b.Calls())
+	case b.Verdict == analysis.Converges:
 		fmt.Fprintf(w, "  at most %s iterations per digit, in the long run\n", cli.Pace(b.Upper))
 	}
 	if result.Margin != nil {

@@ -33,7 +33,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 		Examples: []string{
 			"lure sensitivity -kappa 100 -method fgm",
 			"lure sensitivity -kappa 100 -method ram:rho=0.95 -lift 2 -json",
-			"lure sensitivity -m 2 -L 50 -method mine.json",
+			"lure sensitivity -m 2 -L 50 -method mine.json -certificate proof.json",
 		},
 		Notes: "lure sweep -sensitivity draws it against the rate.",
 	})
@@ -41,6 +41,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	methodSpec := flags.Input("method", "the method, as a `SPEC` or a file")
 	lift := flags.Int("lift", 0, 0, lyapunov.MaxLift, "the `N` past steps that the proof remembers (default 6, or 1 if that closes the bracket)")
 	checkFlags := flags.CheckClass()
+	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness, for lure verify")
 	asJSON := flags.JSON()
 	flags.Require("method")
 	if err := flags.Parse(args, stdout); err != nil {
@@ -68,28 +69,38 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	}
 
 	progress := cli.StartProgress(stderr, "solving")
-	b, err := analysis.Sensitivity(ctx, method.System(), class, options)
+	b, certificate, err := analysis.CertifySensitivity(ctx, method.System(), class, options)
 	progress.Stop()
 	if err != nil {
 		return err
 	}
-	result := sensitivityJSON{
-		Method: method.Name(), M: class.M, L: class.L, Upper: cli.Float(b.Upper), Lower: cli.Float(b.Lower),
-		Unstable: math.IsInf(b.Lower, 1), Curvature: b.Curvature, Lift: b.Lift,
+	if certificate.Method = method.Name(); family.BuiltIn() {
+		certificate.TunedFor = &tunedFor
 	}
-	name := cli.OneLine(method.Name())
-	if tunedFor != class && family.BuiltIn() {
-		result.TunedFor = (*classJSON)(&tunedFor)
-		name += fmt.Sprintf(", tuned for %v,", tunedFor)
+	if err := writeCertificate(certificateFile, certificate); err != nil {
+		return err
 	}
+	result := newSensitivityJSON(certificate, class, b)
 	if *asJSON {
 		return cli.WriteJSON(stdout, result)
 	}
-	reportSensitivity(flags.Report(), name, class, b)
+	reportSensitivity(flags.Report(), result, b)
 	return nil
 }
 
-func reportSensitivity(w io.Writer, name string, class lure.Class, b analysis.SensitivityBracket) {
+func newSensitivityJSON(certificate analysis.SensitivityCertificate, class lure.Class, b analysis.SensitivityBracket) sensitivityJSON {
+	result := sensitivityJSON{
+		Method: certificate.Method, M: class.M, L: class.L, Upper: cli.Float(b.Upper), Lower: cli.Float(b.Lower),
+		Unstable: math.IsInf(b.Lower, 1), Curvature: b.Curvature, Lift: b.Lift,
+	}
+	if tunedFor := certificate.TunedFor; tunedFor != nil && *tunedFor != class {
+		result.TunedFor = (*classJSON)(tunedFor)
+	}
+	return result
+}
+
+func reportSensitivity(w io.Writer, result sensitivityJSON, b analysis.SensitivityBracket) {
+	name, class := tunedName(result.Method, result.TunedFor), lure.Class{M: result.M, L: result.L}
 	const digits = cli.Digits(7)
 	fmt.Fprintf(w, "%s on %v: steady-state RMS of y − y* per unit of gradient noise\n", name, class)
 	switch {
@@ -97,7 +108,7 @@ func reportSensitivity(w io.Writer, name string, class lure.Class, b analysis.Se
 		fmt.Fprintf(w, "  there is no steady state: the method does not converge on the quadratic of curvature %s\n", cli.Value(b.Curvature))
 		return
 	case math.IsInf(b.Upper, 1):
-		fmt.Fprintf(w, "  no upper bound is proved at lift %d; lure rate tells whether the method converges at all\n", b.Lift)
+		fmt.Fprintln(w, "  no upper bound is proved; a higher -lift may give one, and lure rate tells whether the method converges at all")
 	default:
 		fmt.Fprintf(w, "  sensitivity ≤ %s  proved by a Lyapunov function of lift %d\n", digits.Upper(b.Upper), b.Lift)
 	}

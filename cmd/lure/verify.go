@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 
@@ -10,9 +11,21 @@ import (
 	"github.com/lureopt/lureopt/internal/input"
 )
 
-type verifiedJSON struct {
-	Valid bool `json:"valid"`
-	claimJSON
+// verifier checks a certificate of one format. If it holds, the result prints what it proves.
+type verifier func(ctx context.Context, text []byte) (report func(w io.Writer, asJSON bool) error, err error)
+
+// verifierOf goes by the certificate's format. That of a rate refuses what is of no format.
+func verifierOf(text []byte) verifier {
+	var header struct {
+		Format string `json:"format"`
+	}
+	_ = json.Unmarshal(text, &header)
+	switch header.Format {
+	case "lureopt-sensitivity-certificate":
+		return verifySensitivity
+	default:
+		return verifyRate
+	}
 }
 
 type rejectedJSON struct {
@@ -20,7 +33,7 @@ type rejectedJSON struct {
 	Reason string `json:"reason"`
 }
 
-func runVerify(_ context.Context, args []string, stdout, _ io.Writer) error {
+func runVerify(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	flags := cli.NewFlags(cli.Help{
 		Name:      "lure verify",
 		Summary:   "Checks a certificate again, in exact arithmetic and with no solver, and says what it proves.",
@@ -37,7 +50,7 @@ func runVerify(_ context.Context, args []string, stdout, _ io.Writer) error {
 	if err != nil {
 		return cli.Usage(err)
 	}
-	certificate, claim, err := verify(text)
+	report, err := verifierOf(text)(ctx, text)
 	if err != nil {
 		if *asJSON {
 			if err := cli.WriteJSON(stdout, rejectedJSON{Reason: err.Error()}); err != nil {
@@ -46,38 +59,87 @@ func runVerify(_ context.Context, args []string, stdout, _ io.Writer) error {
 		}
 		return fmt.Errorf("%s is rejected: %w", path, err)
 	}
-	result := verifiedJSON{true, newClaimJSON(certificate, claim)}
-	if *asJSON {
-		return cli.WriteJSON(stdout, result)
-	}
-	reportClaim(stdout, result.claimJSON, claim, certificate.TunedFor != nil)
-	return nil
+	return report(stdout, *asJSON)
 }
 
-func verify(text []byte) (certificate analysis.Certificate, claim analysis.Claim, err error) {
-	if err = certificate.UnmarshalJSON(text); err != nil {
-		return certificate, claim, err
+func verifyRate(_ context.Context, text []byte) (func(io.Writer, bool) error, error) {
+	var certificate analysis.Certificate
+	if err := certificate.UnmarshalJSON(text); err != nil {
+		return nil, err
 	}
-	if claim, err = certificate.Verify(); err != nil {
-		return certificate, claim, err
+	claim, err := certificate.Verify()
+	if err != nil {
+		return nil, err
 	}
-	return certificate, claim, certificate.CheckName()
+	return func(w io.Writer, asJSON bool) error {
+		result := newClaimJSON(certificate, claim)
+		if asJSON {
+			return cli.WriteJSON(w, struct {
+				Valid bool `json:"valid"`
+				claimJSON
+			}{true, result})
+		}
+		reportClaim(w, result, claim)
+		reportName(w, certificate.TunedFor != nil)
+		return nil
+	}, certificate.CheckName()
 }
 
-func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim, builtIn bool) {
-	fmt.Fprintf(w, "The certificate is valid.\n%s: %s\n\n", c.subject(), c.Verdict)
-	if c.Verdict == analysis.Converges {
-		fmt.Fprintf(w, "For every f that is %g-strongly convex and %g-smooth, in any dimension, from any start, and with\n", c.M, c.L)
-		fmt.Fprintf(w, "each gradient off by at most %g times its norm, the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for\n", c.Delta)
-		fmt.Fprintf(w, "ρ = %s and some c. The proof is by %s.\n", cli.Digits(10).Upper(claim.Upper), claim.ProvedBy())
-	} else {
+func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim) {
+	fmt.Fprintf(w, "The certificate is valid.\n%s\n\n", c.headline())
+	if c.Verdict != analysis.Converges {
 		fmt.Fprintln(w, "No rate below 1 is claimed.")
+	} else {
+		switch {
+		case claim.Model == nil:
+			fmt.Fprintf(w, "For every f that is %g-strongly convex and %g-smooth, in any dimension, from any start, and with\n", claim.Class.M, claim.Class.L)
+			fmt.Fprintf(w, "each gradient off by at most %g times its norm, the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for\n", c.Delta)
+		case c.Delta > 0:
+			fmt.Fprintln(w, "For every term of that class, in any dimension, from any start, and with the answer to each direct")
+			fmt.Fprintf(w, "call off by at most %g times its norm, after k passes the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for\n", c.Delta)
+		default:
+			fmt.Fprintln(w, "For all terms of those classes that have a solution, in any dimension and from any start,")
+			fmt.Fprintln(w, "after k passes the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for")
+		}
+		fmt.Fprintf(w, "ρ = %s and some c. The proof is by %s.\n", cli.Digits(10).Upper(claim.Upper), claim.ProvedBy())
 	}
-	fmt.Fprintf(w, "No such bound holds for any ρ below %s, as the method is that slow on\n%s.\n\n", cli.Digits(10).Lower(claim.Lower), claim.Witness)
-	fmt.Fprintf(w, "This was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())
+	fmt.Fprintf(w, "No such bound holds for any ρ below %s, as the method is that slow on\n%s.\n\n", cli.Digits(10).Lower(claim.Lower), cli.OneLine(claim.AttainedOn()))
+	if claim.Model == nil {
+		fmt.Fprintf(w, "This was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())
+	} else {
+		fmt.Fprintf(w, "This was checked in exact arithmetic for the A, B, C and D in the file, of order %d; D is %d×%[2]d.\n", claim.Model.Order(), c.Calls)
+	}
+}
+
+func reportName(w io.Writer, builtIn bool) {
 	if builtIn {
 		fmt.Fprintln(w, "They agree with the named method's formulas to 12 digits.")
 	} else {
 		fmt.Fprintln(w, "The method's name is only a label.")
 	}
+}
+
+func verifySensitivity(_ context.Context, text []byte) (func(io.Writer, bool) error, error) {
+	var certificate analysis.SensitivityCertificate
+	if err := certificate.UnmarshalJSON(text); err != nil {
+		return nil, err
+	}
+	claim, err := certificate.Verify()
+	if err != nil {
+		return nil, err
+	}
+	return func(w io.Writer, asJSON bool) error {
+		result := newSensitivityJSON(certificate, claim.Class, claim.SensitivityBracket)
+		if asJSON {
+			return cli.WriteJSON(w, struct {
+				Valid bool `json:"valid"`
+				sensitivityJSON
+			}{true, result})
+		}
+		fmt.Fprintln(w, "The certificate is valid.")
+		reportSensitivity(w, result, claim.SensitivityBracket)
+		fmt.Fprintf(w, "\nThis was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())
+		reportName(w, certificate.TunedFor != nil)
+		return nil
+	}, certificate.CheckName()
 }

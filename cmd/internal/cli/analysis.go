@@ -62,14 +62,20 @@ func (f *Flags) CheckClass() *CheckClassFlags {
 // Given reports whether either flag was given.
 func (c *CheckClassFlags) Given() bool { return c.flags.Given("check-m") || c.flags.Given("check-L") }
 
-// Get returns the class on which to rate a method that was tuned for the given one.
-func (c *CheckClassFlags) Get(class lure.Class) (lure.Class, error) {
+// Apply returns the class with the values of the flags that were given, and checks nothing.
+func (c *CheckClassFlags) Apply(class lure.Class) lure.Class {
 	if c.flags.Given("check-m") {
 		class.M = *c.m
 	}
 	if c.flags.Given("check-L") {
 		class.L = *c.l
 	}
+	return class
+}
+
+// Get returns the class on which to rate a method that was tuned for the given one.
+func (c *CheckClassFlags) Get(class lure.Class) (lure.Class, error) {
+	class = c.Apply(class)
 	if err := class.Check(); err != nil {
 		return class, Usagef("-check-m and -check-L give %v: %w", class, err)
 	}
@@ -81,6 +87,8 @@ func Rate(b analysis.Bracket) string {
 	switch b.Verdict {
 	case analysis.Converges:
 		return Bracket(b.Lower, b.Upper)
+	case analysis.NoLinearRate:
+		return "no linear rate"
 	case analysis.Diverges:
 		return "diverges (≥ " + Lower(b.Lower) + ")"
 	}

@@ -1,0 +1,56 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+	"strings"
+
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// CheckName rebuilds the built-in method that the certificate names, so that a proof for
+// one method cannot pass under the name of another. It compares the matrices to 12 digits,
+// since the last ones of a formula vary between machines. Without TunedFor the name is only
+// a label, and it returns nil.
+func (c Certificate) CheckName() error { return checkName(c.Method, c.TunedFor, c.bracket.question) }
+
+func checkName(name string, tunedFor *lure.Class, q question) error {
+	if tunedFor == nil {
+		return nil
+	}
+	// A name from a file must not lead to another file.
+	entry, _, _ := strings.Cut(name, ":")
+	if _, err := methods.Lookup(entry); err != nil {
+		return fmt.Errorf("the method %.40q is said to be built in, but is not", name)
+	}
+	named, err := methods.Parse(name, methods.Setup{Class: *tunedFor})
+	if err != nil {
+		return err
+	}
+	got, want := q.pass(), question{system: named.System(), model: named.Model()}.pass()
+	alike := func(a, b *big.Rat) bool {
+		x, _ := a.Float64()
+		y, _ := b.Float64()
+		return math.Abs(x-y) <= 1e-12*math.Abs(y)
+	}
+	entries := func(p lure.Pass) []*big.Rat { return slices.Concat(slices.Concat(p.A, p.B, p.C, p.D)...) }
+	if want.Terms == nil || !slices.Equal(got.Terms, want.Terms) || !slices.EqualFunc(entries(got), entries(want), alike) {
+		return fmt.Errorf("the matrices are not those of %s tuned for %v", named.Name(), *tunedFor)
+	}
+	return nil
+}
+
+// pass returns the method's matrices, or the zero Pass if it has none.
+func (q question) pass() lure.Pass {
+	switch {
+	case q.model != nil:
+		return q.model.Pass()
+	case q.system == nil:
+		return lure.Pass{}
+	}
+	a, b, c := q.system.Rational()
+	return lure.Pass{Terms: []int{0}, A: a, B: slices.Collect(slices.Chunk(b, 1)), C: [][]*big.Rat{c}, D: [][]*big.Rat{{new(big.Rat)}}}
+}

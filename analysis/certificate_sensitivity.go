@@ -1,0 +1,123 @@
+package analysis
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/lyapunov"
+	"github.com/lureopt/lureopt/witness"
+)
+
+// SensitivityCertificate is a bracket on a sensitivity with all that is needed to check it
+// again. [CertifySensitivity] makes one, and it marshals to versioned JSON.
+type SensitivityCertificate struct {
+	// Method and TunedFor name the system as those of a [Certificate] do.
+	Method   string
+	TunedFor *lure.Class
+
+	claim SensitivityClaim
+	proof *lyapunov.SensitivityProof
+}
+
+// SensitivityClaim says that over Class the sensitivity of System lies in the bracket.
+type SensitivityClaim struct {
+	System *lure.System
+	Class  lure.Class
+	SensitivityBracket
+}
+
+// Verify checks both bounds in exact arithmetic, with no solver. It returns the claim if
+// they hold, and otherwise the reason for rejecting it.
+func (c SensitivityCertificate) Verify() (SensitivityClaim, error) {
+	claim := c.claim
+	if err := witness.CheckSensitivity(claim.System, claim.Class, claim.Lower, claim.Curvature); err != nil {
+		return SensitivityClaim{}, fmt.Errorf("the witness of the lower bound %v on %v fails: %w", claim.Lower, claim.Class, err)
+	}
+	if (c.proof == nil) != math.IsInf(claim.Upper, 1) {
+		return SensitivityClaim{}, errors.New("there is an upper bound with no proof, or a proof with no upper bound")
+	}
+	if c.proof != nil {
+		if err := c.proof.Check(claim.System, claim.Class); err != nil {
+			return SensitivityClaim{}, fmt.Errorf("the proof of the upper bound %v on %v fails: %w", claim.Upper, claim.Class, err)
+		}
+	}
+	return claim, nil
+}
+
+// CheckName is [Certificate.CheckName].
+func (c SensitivityCertificate) CheckName() error {
+	return checkName(c.Method, c.TunedFor, question{system: c.claim.System})
+}
+
+var sensitivityHeader = headerJSON{"lureopt-sensitivity-certificate", 1}
+
+type sensitivityJSON struct {
+	headerJSON
+	Claim struct {
+		nameJSON
+		systemJSON
+		Lower *float64 `json:"lower"`
+		Upper *float64 `json:"upper"`
+	} `json:"claim"`
+	Proof   *sensitivityProofJSON `json:"proof"`
+	Witness struct {
+		Curvature float64 `json:"curvature"`
+	} `json:"witness"`
+}
+
+type sensitivityProofJSON struct {
+	Lift     int            `json:"lift"`
+	Bound    exact.Number   `json:"bound"`
+	Unit     exact.Number   `json:"unit"`
+	P        exact.Matrix   `json:"P"`
+	Values   []exact.Number `json:"values,omitempty"`
+	Decrease []exact.Number `json:"decrease"`
+}
+
+// MarshalJSON writes the current version of the format.
+func (c SensitivityCertificate) MarshalJSON() ([]byte, error) {
+	if c.claim.System == nil {
+		return nil, errors.New("the certificate is empty: make one with CertifySensitivity")
+	}
+	file := sensitivityJSON{headerJSON: sensitivityHeader}
+	file.Claim.nameJSON = nameJSON{c.Method, (*classJSON)(c.TunedFor)}
+	file.Claim.systemJSON = encodeSystem(question{system: c.claim.System, class: c.claim.Class})
+	file.Claim.Lower, file.Claim.Upper = nullIfInfinite(c.claim.Lower), nullIfInfinite(c.claim.Upper)
+	file.Witness.Curvature = c.claim.Curvature
+	if p := c.proof; p != nil {
+		file.Proof = &sensitivityProofJSON{
+			p.Lift, exact.Rat(p.Bound), exact.Rat(p.Unit), exact.MatrixFromRats(p.P), exact.FromRats(p.Values), exact.FromRats(p.Decrease),
+		}
+	}
+	return json.Marshal(file)
+}
+
+// UnmarshalJSON reads a certificate, and refuses one that is malformed or oversized.
+// It proves nothing: call [SensitivityCertificate.Verify].
+func (c *SensitivityCertificate) UnmarshalJSON(data []byte) error {
+	var file sensitivityJSON
+	if err := decodeFile(data, sensitivityHeader, &file); err != nil {
+		return err
+	}
+	q, err := file.Claim.decode()
+	if err != nil {
+		return err
+	}
+	read := SensitivityCertificate{Method: file.Claim.Method, TunedFor: (*lure.Class)(file.Claim.TunedFor), claim: SensitivityClaim{
+		q.system, q.class, SensitivityBracket{Lower: infiniteIfNull(file.Claim.Lower), Upper: infiniteIfNull(file.Claim.Upper), Curvature: file.Witness.Curvature},
+	}}
+	if p := file.Proof; p != nil {
+		if err := checkProofSize(p.P, p.Values, p.Decrease, []exact.Number{p.Bound, p.Unit}); err != nil {
+			return err
+		}
+		read.claim.Lift, read.proof = p.Lift, &lyapunov.SensitivityProof{
+			Gamma: read.claim.Upper, Lift: p.Lift, Bound: p.Bound.Rat(), Unit: p.Unit.Rat(), P: p.P.Rats(), Values: exact.Rats(p.Values), Decrease: exact.Rats(p.Decrease),
+		}
+	}
+	*c = read
+	return nil
+}
