@@ -1,14 +1,10 @@
 package lure
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
-	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
@@ -37,21 +33,7 @@ func (g TransferFunction) String() string {
 	if len(g.denominator) == 0 {
 		return "NaN"
 	}
-	text := func(p exact.Polynomial) string {
-		var terms []string
-		for power, c := range slices.Backward(p.InZ()) {
-			if c.IsZero() {
-				continue
-			}
-			term := fmt.Sprintf("%.12g", c.Over(g.ratio.Denominator[len(g.denominator)-1]))
-			if power > 0 && (term == "1" || term == "-1") {
-				term = strings.TrimSuffix(term, "1")
-			}
-			terms = append(terms, term+[...]string{"", "z", fmt.Sprintf("z^%d", power)}[min(power, 2)])
-		}
-		return "(" + cmp.Or(strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- "), "0") + ")"
-	}
-	return text(g.ratio.Numerator) + "/" + text(g.ratio.Denominator)
+	return g.ratio.String()
 }
 
 // Coefficients returns the two polynomials in powers of w = z − 1, the constant
@@ -94,31 +76,10 @@ func horner(coefficients []float64, w complex128) (value complex128, accurate bo
 }
 
 // Poles returns the roots of the denominator, the largest in modulus first.
-func (g TransferFunction) Poles() []complex128 { return roots(g.ratio.Denominator) }
+func (g TransferFunction) Poles() []complex128 { return estimate.RootsInZ(g.ratio.Denominator) }
 
 // Zeros returns the roots of the numerator, the largest in modulus first.
-func (g TransferFunction) Zeros() []complex128 { return roots(g.ratio.Numerator) }
-
-// roots returns the roots in z, real or in conjugate pairs, or nil if they are beyond a float64.
-func roots(p exact.Polynomial) (found []complex128) {
-	offsets := estimate.Roots(p)
-	if slices.ContainsFunc(offsets, estimate.NotFinite) {
-		return nil
-	}
-	for len(offsets) > 0 {
-		w := offsets[0]
-		mirror := floats.MinIdx(mapped(offsets, func(other complex128) float64 { return cmplx.Abs(other - cmplx.Conj(w)) }))
-		if mirror == 0 || math.Abs(imag(w)) <= 1e-12*math.Abs(real(w)) {
-			found = append(found, complex(1+real(w), 0))
-		} else {
-			z := complex(1+real(w), math.Abs(imag(w)))
-			found, offsets = append(found, z, cmplx.Conj(z)), slices.Delete(offsets, mirror, mirror+1)
-		}
-		offsets = offsets[1:]
-	}
-	slices.SortStableFunc(found, func(p, q complex128) int { return cmp.Compare(cmplx.Abs(q), cmplx.Abs(p)) })
-	return found
-}
+func (g TransferFunction) Zeros() []complex128 { return estimate.RootsInZ(g.ratio.Numerator) }
 
 // LoopShift returns mG/(1 − mG), which is what the nonlinearity sees once the
 // linear feedback u = my has been closed. Its poles are those of the method on a

@@ -61,6 +61,15 @@ func (m Method) Terms() []lure.Term {
 	return slices.Clone(m.typed.Iteration.Terms)
 }
 
+// States returns the names of the states of a method that was made from equations. They
+// are the first rows of a pass of its [Method.Iteration], and all rows of its [Method.Model].
+func (m Method) States() []string {
+	if m.typed == nil {
+		return nil
+	}
+	return m.typed.program.States()
+}
+
 // Class returns the class on which to analyse [Method.System] and [Method.Schedule]. That is
 // tunedFor, unless the method's equations declare one smooth function of another class.
 func (m Method) Class(tunedFor lure.Class) lure.Class {
@@ -82,10 +91,8 @@ func (m Method) CheckConstant() error {
 		return fmt.Errorf("%s is not a linear method, so it has no constant (A, B, C)", m.name)
 	case m.typed == nil:
 		return fmt.Errorf("%s varies in time, so it has no constant (A, B, C)", m.name)
-	case m.typed.Unsettled != "":
-		return fmt.Errorf("%s has no rate, as its state %s can rest at any value without a call seeing it", m.name, m.typed.Unsettled)
 	}
-	return fmt.Errorf("%s varies in time, as its body uses %s, so it has no rate", m.name, m.typed.program.Varies())
+	return fmt.Errorf("%s %s, so it has no rate", m.name, m.typed.NoRate)
 }
 
 // exactSettings returns a value or nil for each parameter of the program.

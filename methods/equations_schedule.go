@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -97,20 +96,4 @@ func (d differences) restate(to, row []float64, atRest float64) {
 	if to[0] = sum; math.Abs(sum-atRest) <= rounding*size {
 		to[0] = atRest
 	}
-}
-
-// momentumForm returns the α, β and γ for which a system has the transfer function
-// −α((1 + γ)z − γ)/((z − 1)(z − β)), if there are any.
-func momentumForm(system *lure.System) (p Parameters, ok bool) {
-	g := exact.NewTransfer(system.Rational()).LowestTerms()
-	numerator, denominator := g.Numerator.Trim(), g.Denominator.Trim() // in w = z − 1
-	alpha := numerator[0].Neg()
-	switch len(denominator) {
-	case 2:
-		return Parameters{Alpha: alpha.Float()}, true
-	case 3:
-		slope := append(numerator, exact.Number{})[1]
-		return Parameters{alpha.Float(), exact.One().Sub(denominator[1]).Float(), slope.Add(alpha).Quo(alpha).Neg().Float()}, true
-	}
-	return Parameters{}, false
 }

@@ -37,6 +37,10 @@ const (
 // the given one. The method reports its next query y = Cξ, or, from version 2 on, the
 // point given by a row "output".
 //
+// From version 2 on, G(z) may take the place of the matrices, highest power first:
+//
+//	{"numerator": ["-1/10"], "denominator": [1, -1]}
+//
 // A method that varies in time has "steps" in place of A, B and C:
 //
 //	{"steps": [{"A": 1, "B": -1.5, "C": 1}, {"A": 1, "B": "-4/3", "C": 1}]}
@@ -44,7 +48,7 @@ const (
 // Each is a [lure.RationalStage], with an optional "output" row and "partial" flag, and
 // there may be a "start"; see [lure.NewListedSchedule].
 func Decode(name string, data []byte) (Method, error) {
-	fields, err := decodeObject(data, "A", "B", "C", "D", "output", "steps", "start", "name", "description", "version")
+	fields, err := decodeObject(data, "A", "B", "C", "D", "numerator", "denominator", "output", "steps", "start", "name", "description", "version")
 	if err != nil {
 		return Method{}, err
 	}
@@ -59,6 +63,9 @@ func Decode(name string, data []byte) (Method, error) {
 			return Method{}, fmt.Errorf("the name %.40s is not allowed: %s", raw, nameRule)
 		}
 		name = cmp.Or(strings.TrimSpace(own), name)
+	}
+	if fields["numerator"] != nil || fields["denominator"] != nil {
+		return decodeTransfer(name, fields)
 	}
 	if fields["steps"] != nil || fields["start"] != nil {
 		return decodeSteps(name, fields)

@@ -3,7 +3,6 @@ package methods
 import (
 	"math/big"
 	"slices"
-	"strconv"
 
 	"github.com/lureopt/lureopt/lure"
 )
@@ -19,7 +18,8 @@ type Method struct {
 	momentum *Parameters
 	rate     *float64
 	bounds   func(Conditions) []Bound
-	typed    *typed // nil unless it was made from equations
+	formulas func() string // of a member of the catalogue
+	typed    *typed        // nil unless it was made from equations
 }
 
 // Additions are the parts of a method that are not linear, and what it can certify
@@ -100,7 +100,7 @@ func (m Method) Additions() Additions {
 // Parameters returns α, β and γ, if the method is of the momentum family.
 func (m Method) Parameters() (p Parameters, ok bool) {
 	if m.typed != nil && m.system != nil {
-		return momentumForm(m.system)
+		return MomentumForm(m.system)
 	}
 	if m.momentum == nil {
 		return Parameters{}, false
@@ -127,7 +127,7 @@ func (m Method) withRate(rho float64) Method {
 func spec(name string, settings ...Setting) string {
 	separator := ":"
 	for _, setting := range settings {
-		name += separator + setting.Key + "=" + strconv.FormatFloat(setting.Value, 'g', -1, 64)
+		name += separator + setting.Key + "=" + decimal(setting.Value)
 		separator = ","
 	}
 	return name

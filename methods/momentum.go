@@ -3,6 +3,7 @@ package methods
 import (
 	"math"
 
+	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -106,3 +107,19 @@ func chebyshevRatio(class lure.Class) float64 {
 
 // excess returns κ − 1, accurately for κ near 1.
 func excess(class lure.Class) float64 { return (class.L - class.M) / class.M }
+
+// MomentumForm returns the member of the momentum family that has the system's transfer
+// function, −α((1 + γ)z − γ)/((z − 1)(z − β)), if there is one.
+func MomentumForm(system *lure.System) (p Parameters, ok bool) {
+	g := exact.NewTransfer(system.Rational()).LowestTerms()
+	numerator, denominator := g.Numerator.Trim(), g.Denominator.Trim() // in w = z − 1
+	alpha := numerator[0].Neg()
+	switch len(denominator) {
+	case 2:
+		return Parameters{Alpha: alpha.Float()}, true
+	case 3:
+		slope := append(numerator, exact.Number{})[1]
+		return Parameters{alpha.Float(), exact.One().Sub(denominator[1]).Float(), slope.Add(alpha).Quo(alpha).Neg().Float()}, true
+	}
+	return Parameters{}, false
+}

@@ -2,6 +2,8 @@ package methods
 
 import (
 	"embed"
+	"io/fs"
+	"path"
 	"strings"
 	"sync"
 
@@ -9,21 +11,30 @@ import (
 )
 
 // texts holds the built-in methods that are typed as equations. Each file begins with two
-// comments, its summary and its source.
+// comments, its summary and its source. The folder coded holds the equations of those that
+// Go code makes, for the sake of their bounds, restarts and mirror maps.
 //
-//go:embed texts/*.lure
+//go:embed texts
 var texts embed.FS
 
+func textProgram(name string) *language.Program {
+	text, _ := texts.ReadFile(name) // an empty text is refused below
+	program, err := language.Parse(string(text))
+	if err != nil {
+		panic("methods: " + name + ": " + err.Error())
+	}
+	return program
+}
+
 var textEntries = sync.OnceValue(func() (entries []Entry) {
-	files, _ := texts.ReadDir("texts") // it is embedded
-	for _, file := range files {
-		text, _ := texts.ReadFile("texts/" + file.Name())
-		program, err := language.Parse(string(text))
-		if err != nil {
-			panic("methods: " + file.Name() + ": " + err.Error())
-		}
-		comments := strings.SplitN(strings.ReplaceAll(string(text), "# ", ""), "\n", 3)
-		entries = append(entries, Entry{Name: strings.TrimSuffix(file.Name(), ".lure"), Summary: comments[0], Source: comments[1], program: program})
+	names, _ := fs.Glob(texts, "texts/*.lure") // the pattern is sound
+	for _, name := range names {
+		program := textProgram(name)
+		comments := strings.SplitN(strings.ReplaceAll(program.Text(nil), "# ", ""), "\n", 3)
+		entries = append(entries, Entry{
+			Name: strings.TrimSuffix(path.Base(name), ".lure"), Keys: program.Parameters(),
+			Summary: comments[0], Source: comments[1], program: program,
+		})
 	}
 	return entries
 })

@@ -11,12 +11,14 @@ var run = cli.Dispatch(cli.Help{
 	Summary: "Analyses and simulates first-order optimization methods.",
 	Examples: []string{
 		"lure methods",
+		"lure rate -kappa 10 -method 'x = x - grad(x)/L'",
 		"lure rate -kappa 10 -method rmm:nu=0.5 -delta 0.25",
 		"lure sweep -kappa 10 -method fgm -method tmm -delta 0:0.5:26 -o rates.png",
 	},
 	Notes: "lure SUBCOMMAND -h shows its examples and flags.",
 }, []cli.Subcommand{
 	{Name: "methods", Summary: "list the built-in methods", Run: runMethods},
+	{Name: "show", Summary: "print a method's equations, matrices and transfer function", Run: runShow},
 	{Name: "rate", Summary: "bracket the worst-case rate, with a proof and a counter-example", Run: runRate},
 	{Name: "verify", Summary: "check a certificate again, with no solver", Run: cli.Interruptible("checking", runVerify)},
 	{Name: "sweep", Summary: "rate a grid or a table of tunings, and draw curves or a map", Run: runSweep},

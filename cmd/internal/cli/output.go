@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/lureopt/lureopt/internal/output"
 )
@@ -76,8 +77,10 @@ func (f *Flags) checkOutputs() error {
 			return fmt.Errorf("-json and -%s %s both want standard output: give -%[1]s a file", o.flag, o.path)
 		}
 		for _, input := range slices.Concat(f.inputs, f.Args()) {
-			if _, err := os.Stat(input); err == nil && o.overwrites(input) {
-				return fmt.Errorf("-%s %s would overwrite the input %s: choose another name", o.flag, o.path, input)
+			for end := len(input); end > 0; end = strings.LastIndex(input[:end], ":") { // settings may follow a file's name
+				if _, err := os.Stat(input[:end]); err == nil && o.overwrites(input[:end]) {
+					return fmt.Errorf("-%s %s would overwrite the input %s: choose another name", o.flag, o.path, input[:end])
+				}
 			}
 		}
 		for _, other := range earlier {

@@ -70,6 +70,7 @@ type scalarState struct {
 type form struct {
 	block
 	parts []part
+	text  string
 	at    position
 }
 
@@ -280,7 +281,9 @@ func (c *compiler) compileStart() {
 	for i := range bounded.parts {
 		bounded.parts[i].weight = c.apply(opDiv, bounded.parts[i].weight, p.limit, c.limit.at)
 	}
-	p.given = c.form(bounded, c.given)
+	if p.given = c.form(bounded, c.given); p.limit != one {
+		p.given.text = "(" + p.given.text + ")/(" + c.typed[c.limit] + ")"
+	}
 }
 
 func (c *compiler) compileBody() {
@@ -355,7 +358,7 @@ func (c *compiler) form(v value, e *expr) *form {
 		c.block.rows = append(c.block.rows, part.u, part.v)
 	}
 	c.finish()
-	return &form{block: *c.block, parts: v.parts, at: e.start()}
+	return &form{block: *c.block, parts: v.parts, text: c.typed[e], at: e.start()}
 }
 
 // scalars returns all that the block's passes hold.

@@ -174,7 +174,7 @@ func (e *evaluator) exactForm(f *form) *lure.Form {
 	if f == nil {
 		return nil
 	}
-	form := &lure.Form{Vectors: e.exactPass(&f.block), Source: f.at.String()}
+	form := &lure.Form{Vectors: e.exactPass(&f.block), Text: f.text, Source: f.at.String()}
 	for i, part := range f.parts {
 		if weight := e.finite(part.weight, f.at); part.v == nil {
 			form.Gaps = append(form.Gaps, lure.WeightedGap{Weight: weight, At: 2 * i})

@@ -24,9 +24,6 @@ func (p *Program) Parameters() []string {
 // Warnings returns what is allowed in the text but is likely to be a mistake.
 func (p *Program) Warnings() []string { return p.warnings }
 
-// Varies names what makes the method vary in time, and is empty for a constant one.
-func (p *Program) Varies() string { return p.varies }
-
 // Point returns the name that the method reports: "output" for a formula, and "y" for
 // the point of the next call.
 func (p *Program) Point() string {
@@ -161,10 +158,9 @@ const maxWidth = 1e300
 // Instance is a program with values for all that it leaves open.
 type Instance struct {
 	Iteration *lure.Iteration
-	// Model is nil if the method has no rate. If it does not vary in time, Unsettled then
-	// names a state that can rest at any value.
-	Model     *lure.Model
-	Unsettled string
+	// Model is nil if the method has no rate. NoRate says why.
+	Model  *lure.Model
+	NoRate string
 	// Rest holds, for each vector that a run carries, its multiple of x₀ at rest.
 	Rest []float64
 	// Varies says that the passes or the output differ from one step to the next.

@@ -62,6 +62,7 @@ type syntax struct {
 	parameters                    []parameterLine
 	starts, body                  []assignment
 	output, given, limit, measure *expr
+	typed                         map[*expr]string // the text of those four
 	end                           position
 }
 
@@ -76,7 +77,7 @@ type parser struct {
 
 func parse(text string) *syntax {
 	p := &parser{tokens: lex(text), variables: map[string]bool{}}
-	p.end = position{1, 1}
+	p.end, p.typed = position{1, 1}, map[*expr]string{}
 	// A bracket after a variable is a product, and after any other name a call.
 	left := true
 	for _, t := range p.tokens {
@@ -162,7 +163,7 @@ func (p *parser) statement() {
 	case first.text == "given":
 		p.once(&p.given)
 		p.expect("<=", "given FORM <= 1, as in given gap(x) <= 1")
-		p.limit = p.sum()
+		p.limit = p.quoted()
 	case second.isName("in"):
 		p.term()
 	case first.text == "return":
@@ -181,7 +182,22 @@ func (p *parser) once(line **expr) {
 	if *line != nil {
 		keyword.at.fail("there is a %s on line %d already: a method has one, so join them or remove one", keyword.text, (*line).at.line)
 	}
-	*line = p.sum()
+	*line = p.quoted()
+}
+
+// quoted reads a sum, and keeps its text without comments or line ends.
+func (p *parser) quoted() *expr {
+	first := p.next
+	e := p.sum()
+	var text strings.Builder
+	for i := first; i < p.next; i++ {
+		if i > first && p.tokens[i].from > p.tokens[i-1].to {
+			text.WriteByte(' ')
+		}
+		text.WriteString(p.tokens[i].typed)
+	}
+	p.typed[e] = text.String()
+	return e
 }
 
 func (p *parser) target() *name {

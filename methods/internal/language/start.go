@@ -19,28 +19,31 @@ const sumToOne = "the weights of the points in each update must sum to 1"
 // that has no such line its default, and then 1. It makes the instance's model on the way.
 func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lure.Pass) []exact.Number {
 	if e.varies != "" {
+		in.NoRate = "varies in time, as its body uses " + e.varies
 		return e.settle(start)
 	}
 	n := e.order
-	leading := func(rows [][]*big.Rat) (cut [][]*big.Rat) {
-		for _, row := range rows {
-			cut = append(cut, row[:n])
-		}
-		return cut
-	}
-	square := lure.Pass{Terms: pass.Terms, A: leading(pass.A[:n]), B: pass.B[:n], C: leading(pass.C), D: pass.D}
+	square := e.square(pass)
 	model, err := lure.NewModel(terms, square)
+	var steps []exact.Number
+	if err != nil {
+		steps = projectionSteps(terms, square)
+	}
+	if steps != nil && !slices.ContainsFunc(steps, exact.Number.IsZero) {
+		scaleAnswers(pass, steps)
+		model, err = lure.NewModel(terms, e.square(pass))
+	}
 	if err != nil {
 		inputs := e.settle(start) // it names the line, if the fault shows with all answers zero
-		equations := exact.MatrixFromRats(slices.Concat(square.A, square.C))
-		for i := range n {
-			equations[i][i] = equations[i][i].Sub(exact.One())
-		}
-		_, free := equations.Solutions(n, make(exact.Matrix, len(equations)))
-		if !slices.Contains(free, true) {
+		_, free := restEquations(square).Solutions(n, make(exact.Matrix, n+len(pass.C)))
+		switch idle := slices.IndexFunc(steps, exact.Number.IsZero); {
+		case slices.Contains(free, true):
+			in.NoRate = "has the state " + e.slots[slices.Index(free, true)].name + ", which can rest at any value without a call seeing it"
+		case idle >= 0:
+			in.NoRate = "projects, at " + e.body.calls[idle].at.String() + ", a point that rests in the set, which the analysis of a rate cannot state"
+		default:
 			e.body.calls[len(e.body.calls)-1].at.fail("%v", err)
 		}
-		in.Unsettled = e.slots[slices.Index(free, true)].name
 		return inputs
 	}
 	in.Model = model
@@ -57,6 +60,26 @@ func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lur
 		}
 	}
 	return inputs
+}
+
+// square returns the pass without the vectors that the body does not read.
+func (e *evaluator) square(pass lure.Pass) lure.Pass {
+	leading := func(rows [][]*big.Rat) (cut [][]*big.Rat) {
+		for _, row := range rows {
+			cut = append(cut, row[:e.order])
+		}
+		return cut
+	}
+	return lure.Pass{Terms: pass.Terms, A: leading(pass.A[:e.order]), B: pass.B[:e.order], C: leading(pass.C), D: pass.D}
+}
+
+// restEquations returns A − I over C.
+func restEquations(pass lure.Pass) exact.Matrix {
+	equations := exact.MatrixFromRats(slices.Concat(pass.A, pass.C))
+	for i := range pass.A {
+		equations[i][i] = equations[i][i].Sub(exact.One())
+	}
+	return equations
 }
 
 // condition says that a vector equals its target when all answers are zero. Both are
