@@ -39,7 +39,7 @@ type Series struct {
 	Companions []Companion
 }
 
-// Companion is a dashed line in a dark shade of its series' colour, such as a bound over a
+// Companion is a dashed line in the colour of its series, such as a bound over a
 // run. Companions of one name share a dash pattern and an entry in the legend.
 type Companion struct {
 	Name  string

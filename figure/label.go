@@ -3,13 +3,12 @@ package figure
 import (
 	"cmp"
 	"image/color"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/lureopt/lureopt/internal/input"
-	"github.com/lureopt/lureopt/methods"
 )
 
 // look is how a built-in method appears in every figure. Methods that are often
@@ -42,6 +41,18 @@ var looks = []look{
 	{"avaccsgd", "AvAccSGD", vermilion},
 	{"ogm", "OGM", orange},
 	{"item", "ITEM", wine},
+	{"nesterov-convex", "Nesterov", indigo},
+	{"projected-agd+", "Projected AGD+", vermilion},
+	{"proximal-gradient", "Proximal gradient", green},
+	{"proximal-point", "Proximal point", olive},
+	{"fista", "FISTA", blue},
+	{"prox-tmm", "Prox-TMM", orange},
+	{"douglas-rachford", "Douglas–Rachford", pink},
+	{"admm", "ADMM", indigo},
+	{"davis-yin", "Davis–Yin", sky},
+	{"extragradient", "Extragradient", vermilion},
+	{"optimistic", "Optimistic gradient", purple},
+	{"halpern", "Halpern", wine},
 }
 
 var symbols = map[string]string{
@@ -52,11 +63,17 @@ var symbols = map[string]string{
 // Symbol returns the Greek letter that a setting's key spells, such as ν for nu, or else the key.
 func Symbol(key string) string { return cmp.Or(symbols[key], key) }
 
+// A label starts with the fewest digits in its numbers, and takes more where two would be
+// alike. The room for a name grows with them.
+const (
+	fewestDigits, mostDigits = 4, 17
+	runesPerDigit            = 12
+)
+
 // Label writes the name of a method as a paper would: "RMM, ν = 0.5" for rmm:nu=0.5.
-// A long number is rounded, and a long name of the user's own is cut short, as far as
-// that keeps the label apart from those of the other methods.
+// A long number is rounded, a file loses its folder and extension, and a long name is cut
+// short, as far as that keeps the label apart from those of the other methods.
 func Label(method string, others ...string) string {
-	const fewestDigits, mostDigits = 4, 17
 	for digits := fewestDigits; digits < mostDigits; digits++ {
 		text := labelWith(method, digits)
 		if !slices.ContainsFunc(others, func(other string) bool { return other != method && labelWith(other, digits) == text }) {
@@ -67,31 +84,22 @@ func Label(method string, others ...string) string {
 }
 
 func labelWith(method string, digits int) string {
-	const runesPerDigit = 12
 	name, settings := splitSettings(method, digits)
 	if i := slices.IndexFunc(looks, func(l look) bool { return l.name == name }); i >= 0 {
 		name = looks[i].label
-	} else if entry, err := methods.Lookup(name); err == nil && entry.Name == name {
-		name = capitalised(name)
+	} else if stem, isFile := strings.CutSuffix(filepath.Base(name), ".lure"); isFile && digits == fewestDigits {
+		name = stem
 	} else if runes := []rune(name); len(runes) > runesPerDigit*digits {
 		name = string(runes[:runesPerDigit*digits-1]) + "…"
 	}
 	return name + settings
 }
 
-// capitalised takes a short name for an abbreviation.
-func capitalised(name string) string {
-	const longestAbbreviation = 5
-	if runes := []rune(name); len(runes) > longestAbbreviation {
-		return string(unicode.ToUpper(runes[0])) + string(runes[1:])
-	}
-	return strings.ToUpper(name)
-}
-
 // splitSettings returns a method's name, and its settings as ", ν = 0.5". Text that is no spec is all name.
 func splitSettings(method string, digits int) (name, settings string) {
-	spec, err := input.ParseSpec(method)
-	if err != nil {
+	colon := strings.LastIndex(method, ":") // a path may have one too
+	spec, err := input.ParseSpec("name" + method[max(colon, 0):])
+	if colon <= 0 || err != nil {
 		return method, ""
 	}
 	for _, key := range spec.Keys() {
@@ -109,8 +117,7 @@ func splitSettings(method string, digits int) (name, settings string) {
 		}
 		settings += ", " + Symbol(key) + relation + strings.ReplaceAll(text, "-", "−")
 	}
-	name, _, _ = strings.Cut(method, ":")
-	return name, settings
+	return method[:colon], settings
 }
 
 // family returns the name of the method that a series shows, without its settings, or
@@ -125,5 +132,5 @@ func (s Series) family() (name string, builtIn *look) {
 			}
 		}
 	}
-	return name, nil
+	return name[strings.LastIndexAny(name, `/\`)+1:], nil
 }

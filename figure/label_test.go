@@ -15,6 +15,8 @@ func TestLabels(t *testing.T) {
 		"agd+:restart=2":        "AGD+, restart = 2",
 		"regularized:eps=1e-06": "Regularised, ε = 10⁻⁶",
 		"qhm:nu=-0.123456":      "qhm, ν = −0.123456",
+		"a:b/qhm.lure:nu=0.9":   "qhm, ν = 0.9",
+		"x = x - grad(x)/L":     "x = x - grad(x)/L",
 		"Mine: the best":        "Mine: the best",
 		awkwardName:             awkwardName,
 		"momentum:alpha=0.15736102938475612,beta=0.38231234567890123,gamma=0.24295123456789012": "Momentum, α ≈ 0.1574, β ≈ 0.3823, γ ≈ 0.243",
@@ -25,7 +27,7 @@ func TestLabels(t *testing.T) {
 		}
 	}
 	long := strings.Repeat("long ", 20)
-	for _, alike := range [][]string{{"gm:alpha=0.12345671", "gm:alpha=0.12345672", "gm:alpha=0.123456723"}, {long + "a", long + "b"}} {
+	for _, alike := range [][]string{{"gm:alpha=0.12345671", "gm:alpha=0.12345672", "gm:alpha=0.123456723"}, {long + "a", long + "b"}, {"old/qhm.lure", "new/qhm.lure"}} {
 		if entries := record(t, methodChart(alike...)).page.legend.entries; len(entries) != len(alike) {
 			t.Errorf("%q have the entries %+v", alike, entries)
 		}

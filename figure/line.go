@@ -42,11 +42,19 @@ func styledLines(series []Series, styles *styleCycle) ([]line, error) {
 			l.marker = marker{shape: cycle(shapes, l.style), colour: l.colour}
 		}
 		for _, c := range s.Companions {
-			l.companions = append(l.companions, styles.companion(c, blend(l.colour, black, 0.45)))
+			l.companions = append(l.companions, styles.companion(c, l.companionColour(c)))
 		}
 		lines[i] = l
 	}
 	return lines, nil
+}
+
+// companionColour is dark for a companion that ends near its series, and would merge with it.
+func (l line) companionColour(c Companion) color.NRGBA {
+	if len(c.Y) > 0 && len(l.Y) > 0 && (c.Rings || math.Abs(math.Log(c.Y[len(c.Y)-1]/l.Y[len(l.Y)-1])) < 1) {
+		return blend(l.colour, black, 0.6)
+	}
+	return l.colour
 }
 
 func (s *styleCycle) companion(c Companion, colour color.NRGBA) entry {

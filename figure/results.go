@@ -62,21 +62,23 @@ func (c *Chart) AddRuns(method string, result *sim.Result) *Series {
 	return s
 }
 
-// Shares of the first gap. Rounding stops a run below the first, and the second is about
-// the square of the precision, below which only a run towards an exact 0 goes on.
+// Multiples of the first gap.
 const (
-	roundingLevel = 1e-13
-	deepestView   = 1e-32
+	highestView   = 1e12  // so that a run that diverges does not flatten the others
+	roundingLevel = 1e-13 // rounding stops a run below this
+	deepestView   = 1e-32 // about the square of the precision; only a run towards an exact 0 goes on
 )
 
 // viewOfRuns returns the axes without what follows the runs' arrival at their rounding error.
 func (c Chart) viewOfRuns() (x, y Axis) {
 	x, y = c.X, c.Y
 	steps, starts, gaps, bounds, arrivals := newExtent(x), newExtent(y), newExtent(y), newExtent(y), newExtent(Axis{})
+	diverges := false
 	for _, s := range c.Series {
 		if len(s.Y) == 0 || len(s.X) != len(s.Y) {
 			continue
 		}
+		diverges = diverges || math.IsInf(s.Y[len(s.Y)-1], 1) || s.Y[len(s.Y)-1] > 1e3*s.Y[len(s.Y)/2]
 		steps.include(s.X...)
 		starts.include(s.Y[0])
 		gaps.include(s.Y...)
@@ -86,8 +88,15 @@ func (c Chart) viewOfRuns() (x, y Axis) {
 		}
 		arrivals.include(s.X[s.arrival()])
 	}
-	if floor := max(deepestView*starts.least(), gaps.low/100); !y.isFixed() && min(gaps.low, bounds.low) < floor {
-		y.Min, y.Max = floor, math.Inf(1)
+	if !y.isFixed() && starts.least() > 0 {
+		y.Min, y.Max = math.Inf(-1), math.Inf(1)
+		if floor := max(deepestView*starts.low, gaps.low/100); min(gaps.low, bounds.low) < floor {
+			y.Min = floor
+		}
+		// Noise may lift runs from a start at the minimum, and those level off.
+		if ceiling := highestView * starts.high; max(gaps.high, bounds.high) > ceiling && diverges {
+			y.Max = ceiling
+		}
 	}
 	if end := 1.15*arrivals.high + 2; !x.isFixed() && end < steps.high {
 		x.Min, x.Max = math.Inf(-1), math.Ceil(end)
@@ -105,12 +114,12 @@ func (s Series) arrival() int {
 		}
 		return k
 	}
-	// A run that is still falling comes near the level of its last quarter only shortly before that.
-	plateau := slices.Max(s.Y[3*last/4:])
-	if k := staysBelow(10 * plateau); plateau < roundingLevel*s.Y[0] && s.X[k] < 0.7*s.X[3*last/4] {
-		return min(k, staysBelow(deepestView*s.Y[0]))
+	level := deepestView * s.Y[0]
+	// A run that fell so far at a steady rate loses over two digits in each eighth of its steps.
+	if plateau := slices.Max(s.Y[3*last/4:]); plateau < roundingLevel*s.Y[0] && plateau < 10*slices.Max(s.Y[7*last/8:]) {
+		level = max(level, 10*plateau)
 	}
-	return staysBelow(deepestView * s.Y[0])
+	return staysBelow(level)
 }
 
 // AddHorizons adds the worst cases of the method of that name after 1, 2, … steps: a

@@ -32,6 +32,7 @@ func TestViewEndsWhereRunsReachRoundingError(t *testing.T) {
 	}{
 		{[]*sim.Result{run(0.1, 0)}, 32, 1e-32},
 		{[]*sim.Result{run(0.1, 1e-16), run(math.Sqrt(0.1), 1e-16)}, 30, 1e-18},
+		{[]*sim.Result{run(0.95, 1e-14)}, 620, 1e-16},
 		{[]*sim.Result{run(0.1, 0), run(0.99, 0)}, 1000, 1e-32},
 		{[]*sim.Result{run(0.95, 0)}, 1000, 1e-22},  // still falling
 		{[]*sim.Result{run(0.1, 1e-4)}, 1000, 1e-6}, // a floor of noise is a result
@@ -50,11 +51,20 @@ func TestViewEndsWhereRunsReachRoundingError(t *testing.T) {
 	}
 }
 
+func TestDivergingRunDoesNotFlattenTheOthers(t *testing.T) {
+	var chart Chart
+	chart.AddRuns("gm", run(3, 0))
+	chart.AddRuns("fgm", run(0.97, 0))
+	if f := record(t, chart).frame(); f.y.share(1) < 0.4 || f.y.share(1e6) > 1 {
+		t.Errorf("the y axis is %+v", f.y)
+	}
+}
+
 func TestHorizonsNameTheirMarksInTheLegend(t *testing.T) {
 	var chart Chart
 	chart.AddHorizons("gm", []analysis.HorizonBracket{{Lower: 0.1, Upper: 0.2}, {Lower: 0.05, Upper: 0.1}})
 	r := record(t, chart)
-	f, rings := r.frame(), r.drawn(blend(green, black, 0.45))
+	f, rings := r.frame(), r.drawn(blend(green, black, 0.6))
 	if len(rings) != 2*shapes[0].corners || math.Abs((rings[0].Y+rings[10].Y).Points()/2-f.at(1, 0.1).Y.Points()) > 1e-9 || r.count("attained by a function") != 1 {
 		t.Errorf("the rings are at %v", rings)
 	}

@@ -159,7 +159,7 @@ func texText(text string) (code string, unknown rune) {
 			code += `\ensuremath{{}^{` + script + `}}`
 		case strings.ContainsRune(subscripts, first):
 			code += `\ensuremath{{}_{` + script + `}}`
-		case len(piece) == 1 && unicode.IsLetter(first) && !strings.Contains("aAI", piece): // a symbol, such as f or L
+		case len(piece) == 1 && unicode.IsLetter(first) && !strings.ContainsRune("aAI", first): // a symbol, such as f or L
 			code += `{\itshape ` + piece + `}`
 		default:
 			for _, r := range piece {

@@ -240,7 +240,7 @@ func (f *Flags) longForm(args []string) ([]string, error) {
 				text, hasText = args[i], true
 			}
 		}
-		if v, _ := flag.Value.(value); text == "" && !(hasText && v.mayBeEmpty) {
+		if v, _ := flag.Value.(value); text == "" && (!hasText || !v.mayBeEmpty) {
 			placeholder, usage := pflag.UnquoteUsage(flag)
 			return nil, fmt.Errorf("-%s needs a value: -%[1]s %s (%s)", flag.Name, placeholder, usage)
 		}
