@@ -21,12 +21,7 @@ func checkName(name string, tunedFor *lure.Class, q question) error {
 	if tunedFor == nil {
 		return nil
 	}
-	// A name from a file must not lead to another file.
-	entry, _, _ := strings.Cut(name, ":")
-	if _, err := methods.Lookup(entry); err != nil {
-		return fmt.Errorf("the method %.40q is said to be built in, but is not", name)
-	}
-	named, err := methods.Parse(name, methods.Setup{Class: *tunedFor})
+	named, err := builtIn(name, methods.Setup{Class: *tunedFor})
 	if err != nil {
 		return err
 	}
@@ -41,6 +36,15 @@ func checkName(name string, tunedFor *lure.Class, q question) error {
 		return fmt.Errorf("the matrices are not those of %s tuned for %v", named.Name(), *tunedFor)
 	}
 	return nil
+}
+
+// builtIn is [methods.Parse] for a name from a file, which must not lead to another file.
+func builtIn(name string, setup methods.Setup) (methods.Method, error) {
+	entry, _, _ := strings.Cut(name, ":")
+	if _, err := methods.Lookup(entry); err != nil {
+		return methods.Method{}, fmt.Errorf("the method %.40q is said to be built in, but is not", name)
+	}
+	return methods.Parse(name, setup)
 }
 
 // pass returns the method's matrices, or the zero Pass if it has none.

@@ -39,7 +39,11 @@ func decodeFile[File any](data []byte, latest headerJSON, file *File) error {
 	if len(data) > MaxCertificateSize {
 		return fmt.Errorf("the certificate has %d bytes: at most %d are allowed", len(data), MaxCertificateSize)
 	}
-	if err := vetJSON(data); err != nil {
+	values := maxCertificateValues
+	if latest.Format == horizonFormat {
+		values = maxHorizonValues
+	}
+	if err := vetJSON(data, values); err != nil {
 		return err
 	}
 	var header headerJSON
@@ -143,14 +147,14 @@ func checkProofSize(p exact.Matrix, lists ...[]exact.Number) error {
 
 // vetJSON bounds the number of values, and refuses a key that is repeated in any
 // letter case: a reader would see the first, and the decoder would take the last.
-func vetJSON(data []byte) error {
+func vetJSON(data []byte, values int) error {
 	type level struct {
 		object, atValue bool
 		keys            []string
 	}
 	decoder, levels := json.NewDecoder(bytes.NewReader(data)), []level{{}}
 	decoder.UseNumber()
-	for range maxCertificateValues {
+	for range values {
 		token, err := decoder.Token()
 		if err != nil {
 			return fmt.Errorf("this is not a whole JSON document (%w)", err)
@@ -177,5 +181,5 @@ func vetJSON(data []byte) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("the certificate is too large: it may hold at most %d values", maxCertificateValues)
+	return fmt.Errorf("the certificate is too large: it may hold at most %d values", values)
 }

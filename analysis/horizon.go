@@ -33,10 +33,8 @@ type HorizonBracket struct {
 	// Function passes through the samples, where the problem is one smooth function.
 	Function *witness.Interpolant
 
-	noises [][]float64
-	claim  HorizonClaim
-	proof  *pep.Proof
-	worst  *pep.Witness
+	noises   [][]float64
+	evidence horizonEvidence
 }
 
 // HorizonSample is a term's answer at a point, and for a function its value less that at x*.
@@ -72,11 +70,11 @@ func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (Ho
 	if err != nil {
 		return HorizonBracket{}, err
 	}
-	b := HorizonBracket{Lower: r.Lower, Upper: r.Upper, Reason: horizonReason(run, problem, r), proof: r.Proof, worst: r.Witness}
-	b.claim = HorizonClaim{Run: run, Delta: options.Delta, Lower: r.Lower, Upper: r.Upper}
+	claim := HorizonClaim{Run: run, Delta: options.Delta, Lower: r.Lower, Upper: r.Upper}
 	if run.Measure == nil {
-		b.claim.Measure = cmp.Or(options.Measure, lure.Gap)
+		claim.Measure = cmp.Or(options.Measure, lure.Gap)
 	}
+	b := HorizonBracket{Lower: r.Lower, Upper: r.Upper, Reason: horizonReason(run, problem, r), evidence: horizonEvidence{claim, r.Proof, r.Witness}}
 	if !r.Path.Finite() {
 		return b, nil
 	}
@@ -133,7 +131,7 @@ func (b HorizonBracket) Noise() func(gradient []float64) {
 			return
 		}
 		share := 1.0
-		if size, allowed := floats.Norm(left[0], 2), b.claim.Delta*floats.Norm(gradient, 2); size > allowed {
+		if size, allowed := floats.Norm(left[0], 2), b.evidence.claim.Delta*floats.Norm(gradient, 2); size > allowed {
 			share = allowed / size
 		}
 		floats.AddScaled(gradient, share, left[0])

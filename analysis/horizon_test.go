@@ -207,6 +207,11 @@ func TestHorizonOfRandomSchedules(t *testing.T) {
 	}
 }
 
+// The method comes to rest short of the minimiser, so its last points all but coincide.
+func TestHorizonOfAMethodThatStalls(t *testing.T) {
+	requireAttained(t, tunedFor(t, "regularized:eps=1", convex, 12), convex, 12, analysis.HorizonOptions{})
+}
+
 func TestHorizonBeyondTheRangeOfAFloat(t *testing.T) {
 	b, err := analysis.Horizon(t.Context(), tunedFor(t, "gm:alpha=1e40", convex, 10).Schedule(), convex, 10, analysis.HorizonOptions{})
 	if err != nil || b.Lower != math.MaxFloat64 || !math.IsInf(b.Upper, 1) || b.Function != nil {
@@ -265,6 +270,35 @@ func BenchmarkHorizon(b *testing.B) {
 			b.Run(fmt.Sprintf("agd+/N=%d/delta=%g", steps, delta), func(b *testing.B) {
 				for b.Loop() {
 					horizonOf(b, tunedFor(b, "agd+", convex, steps), convex, steps, analysis.HorizonOptions{Delta: delta})
+				}
+			})
+		}
+	}
+}
+
+// BenchmarkLongHorizon has the cases that the manual quotes. Give -benchtime 1x.
+func BenchmarkLongHorizon(b *testing.B) {
+	strong, distance := lure.Class{M: 1, L: 200}, analysis.HorizonOptions{Measure: lure.Distance}
+	for _, c := range []struct {
+		name    string
+		class   lure.Class
+		steps   []int
+		options analysis.HorizonOptions
+	}{
+		{"fista", convex, []int{10, 30}, analysis.HorizonOptions{}},
+		{"axgd", convex, []int{30}, analysis.HorizonOptions{Delta: 0.1}},
+		{"ogm", convex, []int{64, 100}, analysis.HorizonOptions{}},
+		{"item", strong, []int{64, 100}, distance},
+		{"gm", convex, []int{100}, analysis.HorizonOptions{}},
+		{"agd", convex, []int{100}, analysis.HorizonOptions{}},
+	} {
+		for _, steps := range c.steps {
+			b.Run(fmt.Sprintf("%s/N=%d", c.name, steps), func(b *testing.B) {
+				for b.Loop() {
+					got, err := analysis.HorizonOfRun(b.Context(), runOf(b, c.name, c.class, steps), c.options)
+					if err != nil || !(got.Upper <= got.Lower*(1+1e-5)) {
+						b.Errorf("[%v, %v], %v", got.Lower, got.Upper, err)
+					}
 				}
 			})
 		}

@@ -23,6 +23,8 @@ func verifierOf(text []byte) verifier {
 	switch header.Format {
 	case "lureopt-sensitivity-certificate":
 		return verifySensitivity
+	case "lureopt-horizon-certificate":
+		return verifyHorizon
 	default:
 		return verifyRate
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
 )
 
 // coordinates is the problem as the solver sees it. Each signal, value and form is divided
@@ -180,8 +181,11 @@ func (c *coordinates) findRoom(guessed scaled) {
 	}
 	for _, t := range c.terms {
 		t.eachPair(func(_, i, j, k int) {
-			if c.original(t, i) == c.original(t, j) {
+			switch {
+			case c.original(t, i) == c.original(t, j):
 				c.room[k] = 0
+			case c.bold && c.room[k] == 0 && t.Kind == lure.SetTerm && !c.void[k]:
+				c.room[k] = c.margin / 4
 			}
 		})
 	}

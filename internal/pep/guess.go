@@ -54,7 +54,10 @@ func (p *Problem) guess(ctx context.Context) *guess {
 	}
 	if slices.ContainsFunc(p.terms, func(t *term) bool { return t.Kind == lure.SetTerm }) {
 		for _, push := range g.flatShares() {
-			g.addDiscs(push)
+			g.addDiscs(1+0.25i, push)
+		}
+		for _, start := range []complex128{3 - 8i, 16 + 4i, -1 + 4i} { // from afar the discs are small
+			g.addDiscs(start, real(start))
 		}
 	}
 	return g
@@ -160,8 +163,8 @@ func (g *guess) climb(ctx context.Context, best []shares) {
 // addDiscs adds a run on which each set is a unit disc with x* on its rim, since a
 // subspace leaves no room in the inequalities of a set. The other terms are flat, and their
 // u* move a point by about push, so that every projection has something to do.
-func (g *guess) addDiscs(push float64) {
-	r := planar{g.rounded, lmi.Signal(0), lmi.Form{exact.Float(0.25)}}
+func (g *guess) addDiscs(start complex128, push float64) {
+	r := planar{g.rounded, lmi.Form{exact.Float(real(start))}, lmi.Form{exact.Float(imag(start))}}
 	turn := func(i, count int) complex128 { return 1i * cmplx.Rect(1, 2*math.Pi*float64(i)/float64(count)) }
 	for i := 1; i < g.inputs; i++ {
 		answer := exact.ComplexOf(turn(i-1, g.inputs) * complex(push, 0)).Scale(g.unitAnswer(i))

@@ -17,7 +17,7 @@ import (
 // Only the multipliers in the working set are variables; the others are 0.
 type program struct {
 	*coordinates
-	working []bool
+	working, dropped []bool
 
 	problem   sdp.Problem
 	solver    *sdp.Solver
@@ -48,7 +48,7 @@ func (p *Problem) firstWorkingSet() []bool {
 }
 
 func newProgram(c *coordinates, working []bool, solver *sdp.Solver) *program {
-	p := &program{coordinates: c, working: working, solver: solver, followers: make([][]share, len(c.forms))}
+	p := &program{coordinates: c, working: working, dropped: make([]bool, len(working)), solver: solver, followers: make([][]share, len(c.forms))}
 	for _, t := range c.twins {
 		for _, table := range t.term.pairs {
 			working[table[t.sample][t.original]], working[table[t.original][t.sample]] = true, true
@@ -179,18 +179,19 @@ func (p *program) solve(ctx context.Context, accuracy float64, watch func(share 
 	return s
 }
 
-// extend adds to the working set the inequalities that the solution breaks, and returns
-// the worst breach. It takes in the nearest to broken too, which saves later rounds.
-func (p *program) extend(s *solution) (breach float64) {
-	var left []int
-	count, broken := 0, 0
-	for k := firstInequality; k < len(p.forms); k++ {
+// revise changes the working set, and returns the worst breach of an inequality outside it.
+// The most broken come in, with some that are nearly so, which saves later rounds. Those
+// that are far from tight go out, but each only once, so that the rounds end.
+func (p *program) revise(s *solution) (breach float64) {
+	var inside, outside []int
+	broken := 0
+	for k := firstInequality + p.noiseForms(); k < len(p.forms); k++ {
 		switch {
 		case !p.eligible(k):
 		case p.working[k]:
-			count++
+			inside = append(inside, k)
 		default:
-			if left = append(left, k); s.slacks[k] < -p.room[k] {
+			if outside = append(outside, k); s.slacks[k] < -p.room[k] {
 				broken, breach = broken+1, max(breach, -s.slacks[k])
 			}
 		}
@@ -198,9 +199,16 @@ func (p *program) extend(s *solution) (breach float64) {
 	if broken == 0 {
 		return 0
 	}
-	slices.SortStableFunc(left, func(i, j int) int { return cmp.Compare(s.slacks[i], s.slacks[j]) })
-	for _, k := range left[:min(2*broken+count/8, count+1, len(left))] {
+	slices.SortStableFunc(outside, func(i, j int) int { return cmp.Compare(s.slacks[i], s.slacks[j]) })
+	for _, k := range outside[:min(broken+len(inside)/8, len(inside)/2+1, len(outside))] {
 		p.working[k] = true
+	}
+	for _, k := range inside {
+		const far = 0.01
+		// An inequality with the solution keeps a value within bounds.
+		if withSolution := len(p.forms[k].values) == 1; !withSolution && !p.dropped[k] && s.slacks[k] > max(far*breach, s.x[k]) {
+			p.working[k], p.dropped[k] = false, true
+		}
 	}
 	return breach
 }

@@ -34,11 +34,20 @@ type attempt struct {
 	// cluster, if not 0, makes twins of samples that stay so close in the guess. That gives
 	// up the proof for a witness, where a method comes to rest short of the solution.
 	cluster float64
+	// bold asks for room also at a projection that every disc of the guess left idle.
+	bold bool
 }
 
 // attempts are made in turn until the bracket is closed. The first nearly always closes it.
 var attempts = []attempt{
-	{2e-10, 5e-8, 0}, {1e-11, 1e-2, 0}, {1e-9, 1e-2, 0}, {1e-10, 1e-2, 1e-4}, {1e-10, 1e-2, 1e-3}, {1e-10, 1e-2, 1e-2}, {1e-7, 1e-4, 0}, {1e-5, 1e-2, 0},
+	{margin: 2e-10, reach: 5e-8},
+	{margin: 1e-11, reach: 1e-2},
+	{margin: 1e-9, reach: 1e-2, bold: true},
+	{margin: 1e-10, reach: 1e-2, cluster: 1e-4},
+	{margin: 1e-10, reach: 1e-2, cluster: 1e-3},
+	{margin: 1e-10, reach: 1e-2, cluster: 1e-2},
+	{margin: 1e-7, reach: 1e-4},
+	{margin: 1e-5, reach: 1e-2},
 }
 
 // closed is the relative width of a bracket that is left as it is.
@@ -135,7 +144,7 @@ func (s *search) exchange(ctx context.Context, p *program, first bool) *solution
 		}
 		met, breach := p.meets(found, s.lowerBound()), 0.0
 		if !met {
-			breach = p.extend(found)
+			breach = p.revise(found)
 		}
 		last := breach == 0 || found.x[unit] < outgrown && first
 		if !last && breach > slight {

@@ -204,11 +204,16 @@ func (u *unroller) call(index int, v lmi.Form, step exact.Number) sample {
 	return s
 }
 
-// find returns the first sample that has y + step·answer = v.
+// find returns the first sample that has y + step·answer = v. A set has every positive multiple of an answer too.
 func (u *unroller) find(t *term, v lmi.Form, step exact.Number) (sample, bool) {
 next:
 	for _, s := range t.samples {
 		y := u.vectors[s.y]
+		if i := slices.IndexFunc(s.answer, func(x exact.Number) bool { return !x.IsZero() }); t.Kind == lure.SetTerm && i >= 0 && !step.IsZero() {
+			if multiple := entry(v, i).Sub(entry(y, i)).Quo(step.Mul(s.answer[i])); multiple.Sign() > 0 {
+				s.answer = s.answer.Times(multiple)
+			}
+		}
 		for i := max(len(v), len(y), len(s.answer)) - 1; i >= 0; i-- { // the last signals differ soonest
 			if entry(y, i).Add(step.Mul(entry(s.answer, i))).Cmp(entry(v, i)) != 0 {
 				continue next

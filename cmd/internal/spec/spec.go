@@ -111,9 +111,6 @@ func calls(model *lure.Model) string {
 // minimiser, if it is a linear method.
 func Linear(f methods.Family, class lure.Class, steps int) (methods.Method, error) {
 	method, err := f.Member(methods.Setup{Class: class, Steps: steps, Distance: 1})
-	if method.Iteration() != nil {
-		return method, cli.Usagef("%s is typed as equations, which lure horizon does not take", method.Name())
-	}
 	shape := method
 	if err != nil { // a method that no class would help is to be told so
 		shape, _ = f.Member(methods.Setup{Class: lure.Class{M: 1, L: 2}, Steps: steps, Distance: 1})

@@ -1,0 +1,132 @@
+package analysis
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/pep"
+	"github.com/lureopt/lureopt/lure"
+)
+
+const (
+	horizonFormat  = "lureopt-horizon-certificate"
+	horizonVersion = 1
+	// maxHorizonValues allows for the vectors of a witness with the most calls and noises.
+	maxHorizonValues = 400_000
+)
+
+type horizonCertificateJSON struct {
+	headerJSON
+	Claim   horizonClaimJSON `json:"claim"`
+	Proof   *pep.Proof       `json:"proof"`
+	Witness *pep.Witness     `json:"witness"`
+}
+
+type horizonClaimJSON struct {
+	nameJSON
+	Steps   int          `json:"steps,omitempty"`
+	Terms   []termJSON   `json:"terms"`
+	Start   passJSON     `json:"start"`
+	Passes  []passJSON   `json:"passes"`
+	Output  passJSON     `json:"output"`
+	Given   *formJSON    `json:"given,omitempty"`
+	Form    *formJSON    `json:"form,omitempty"`
+	Measure lure.Measure `json:"measure,omitempty"`
+	Delta   float64      `json:"delta"`
+	Lower   *float64     `json:"lower"`
+	Upper   *float64     `json:"upper"`
+}
+
+type formJSON struct {
+	Vectors  passJSON      `json:"vectors"`
+	Products []productJSON `json:"products,omitempty"`
+	Gaps     []gapJSON     `json:"gaps,omitempty"`
+}
+
+type productJSON struct {
+	Weight exact.Number `json:"weight"`
+	U      int          `json:"u"`
+	V      int          `json:"v"`
+}
+
+type gapJSON struct {
+	Weight exact.Number `json:"weight"`
+	At     int          `json:"at"`
+}
+
+func encodeForm(form *lure.Form) *formJSON {
+	if form == nil {
+		return nil
+	}
+	f := &formJSON{Vectors: encodePass(form.Vectors)}
+	for _, p := range form.Products {
+		f.Products = append(f.Products, productJSON{exact.Rat(p.Weight), p.U, p.V})
+	}
+	for _, gap := range form.Gaps {
+		f.Gaps = append(f.Gaps, gapJSON{exact.Rat(gap.Weight), gap.At})
+	}
+	return f
+}
+
+func (f *formJSON) decode(key string) *lure.Form {
+	if f == nil {
+		return nil
+	}
+	form := &lure.Form{Vectors: f.Vectors.decode(), Source: "claim." + key}
+	for _, p := range f.Products {
+		form.Products = append(form.Products, lure.Product{Weight: p.Weight.Rat(), U: p.U, V: p.V})
+	}
+	for _, gap := range f.Gaps {
+		form.Gaps = append(form.Gaps, lure.WeightedGap{Weight: gap.Weight.Rat(), At: gap.At})
+	}
+	return form
+}
+
+// MarshalJSON writes the certificate, unless it is too large to be read again.
+func (c HorizonCertificate) MarshalJSON() ([]byte, error) {
+	claim, run := c.evidence.claim, c.evidence.claim.Run
+	if len(run.Terms) == 0 {
+		return nil, errors.New("the certificate is empty: make one from the result of Horizon")
+	}
+	file := horizonCertificateJSON{headerJSON{horizonFormat, horizonVersion}, horizonClaimJSON{
+		nameJSON: nameJSON{c.Method, (*classJSON)(c.TunedFor)}, Steps: c.Steps,
+		Terms: encodeTerms(run.Terms), Start: encodePass(run.Start), Output: encodePass(run.Output),
+		Given: encodeForm(run.Given), Form: encodeForm(run.Measure), Measure: claim.Measure,
+		Delta: claim.Delta, Lower: nullIfInfinite(claim.Lower), Upper: nullIfInfinite(claim.Upper),
+	}, c.evidence.proof, c.evidence.witness}
+	for _, pass := range run.Passes {
+		file.Claim.Passes = append(file.Claim.Passes, encodePass(pass))
+	}
+	data, err := json.Marshal(file)
+	if err == nil {
+		if err = new(HorizonCertificate).UnmarshalJSON(data); err != nil {
+			return nil, fmt.Errorf("the certificate could not be read again: %w", err)
+		}
+	}
+	return data, err
+}
+
+// UnmarshalJSON reads a certificate, and refuses one that is malformed or
+// oversized. It proves nothing: call [HorizonCertificate.Verify].
+func (c *HorizonCertificate) UnmarshalJSON(data []byte) error {
+	var file horizonCertificateJSON
+	if err := decodeFile(data, headerJSON{horizonFormat, horizonVersion}, &file); err != nil {
+		return err
+	}
+	if err := errors.Join(file.Proof.CheckSize(), file.Witness.CheckSize()); err != nil {
+		return err
+	}
+	stated := file.Claim
+	run := lure.Run{
+		Terms: decodeTerms(stated.Terms), Start: stated.Start.decode(), Output: stated.Output.decode(),
+		Given: stated.Given.decode("given"), Measure: stated.Form.decode("form"),
+	}
+	for _, pass := range stated.Passes {
+		run.Passes = append(run.Passes, pass.decode())
+	}
+	claim := HorizonClaim{run, stated.Delta, stated.Measure, infiniteIfNull(stated.Lower), infiniteIfNull(stated.Upper)}
+	*c = HorizonCertificate{stated.Method, (*lure.Class)(stated.TunedFor), stated.Steps, horizonEvidence{claim, file.Proof, file.Witness}}
+	return nil
+}
