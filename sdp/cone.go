@@ -113,6 +113,17 @@ func (b *blockCone) unpack(m dense.Matrix, alpha float64, v []float64) {
 	}
 }
 
+// unpackHalf sets m to the lower triangular L for which L + Lᵀ is the block's part of v.
+func (b *blockCone) unpackHalf(m dense.Matrix, v []float64) {
+	v = b.part(v)
+	for i := range b.order {
+		row := m.Row(i)
+		dense.Scale(row, 1/math.Sqrt2, v[:i])
+		clear(row[i:])
+		row[i], v = v[i]/2, v[i+1:]
+	}
+}
+
 // isDiagonal reports whether the block's part of the scaled vector v is a diagonal
 // matrix, and if so has copied the diagonal.
 func (b *blockCone) isDiagonal(diagonal, v []float64) bool {

@@ -3,6 +3,7 @@ package sdp
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lureopt/lureopt/internal/dense"
 )
@@ -47,6 +48,11 @@ type newton struct {
 	d, b      []float64
 	g         []float64
 	residual  []float64
+
+	// Where a product with Aᵀ takes products of large matrices, some are spared.
+	thrifty  bool
+	adjoint  []float64 // −AᵀH, which serves the response and the predictor
+	expected []float64 // the dual residual that the last step should have left
 }
 
 func (n *newton) allocate(a *operator, variables, size int, store *arena) {
@@ -55,6 +61,22 @@ func (n *newton) allocate(a *operator, variables, size int, store *arena) {
 	n.fix = direction{u: store.vector(a.width), dz: store.vector(size)}
 	n.step = direction{u: store.vector(a.width), ds: store.vector(size), dz: store.vector(size)}
 	n.d, n.b, n.g, n.residual = store.vector(size), store.vector(size), store.vector(a.width), store.vector(a.width)
+	n.thrifty = slices.ContainsFunc(a.sparseBlocks, func(s sparseBlock) bool { return s.order >= dense.Large })
+	if n.thrifty {
+		n.adjoint, n.expected = store.vector(a.width), store.vector(a.width)
+	}
+}
+
+// project solves the first two equations with δ = 0. With plain, b is −H.
+func (n *newton) project(out *direction, b, g []float64, plain bool) {
+	if !plain || !n.thrifty || n.projector.method == byQR {
+		n.projector.solve(out.u, out.dz, b, g)
+		return
+	}
+	copy(n.residual, g)
+	dense.AddScaled(n.residual, -1, n.adjoint)
+	n.projector.solve(out.u, out.dz, nil, n.residual)
+	dense.AddScaled(out.dz, 1, b)
 }
 
 // respond finds how u and dz depend on δ.
@@ -62,30 +84,34 @@ func (s *Solver) respond() {
 	n := &s.newton
 	dense.Scale(n.b, -1, s.h)
 	dense.Scale(n.g, s.tau(), s.cost)
-	n.projector.solve(n.response.u, n.response.dz, n.b, n.g)
+	if n.thrifty {
+		clear(n.adjoint)
+		s.operator.addAdjoint(n.adjoint, n.b)
+	}
+	n.project(&n.response, n.b, n.g, true)
 	n.pivot = dense.Dot(n.response.dz, n.response.dz) + s.tau()*s.kappa
 }
 
 // solveNewton solves the system for the right-hand sides b, g and h.
-func (s *Solver) solveNewton(out *direction, b, g []float64, h float64) {
+func (s *Solver) solveNewton(out *direction, b, g []float64, h float64, predictor bool) {
 	n := &s.newton
-	n.projector.solve(out.u, out.dz, b, g)
+	n.project(out, b, g, predictor)
 	out.delta = (h + s.tau()*dense.Dot(s.cost, out.u) + dense.Dot(s.h, out.dz)) / n.pivot
 	dense.AddScaled(out.u, out.delta, n.response.u)
 	dense.AddScaled(out.dz, out.delta, n.response.dz)
 }
 
 // findStep sets the step for the path conditions n.d and e, and the share η. It
-// reports whether refinement, if asked for, made it accurate.
-func (s *Solver) findStep(eta, e float64, refine bool) (accurate bool) {
+// reports whether refinement, which the predictor goes without, made it accurate.
+func (s *Solver) findStep(eta, e float64, predictor bool) (accurate bool) {
 	n, step, product := &s.newton, &s.newton.step, s.tau()*s.kappa
 	for i, d := range n.d {
 		n.b[i] = d - eta*(s.h[i]-s.lambda[i])
 	}
 	dense.Scale(n.g, -eta, s.dualResidual)
 	h := e + eta*(dense.Dot(s.h, s.lambda)+product)
-	s.solveNewton(step, n.b, n.g, h)
-	accurate = !refine || s.refine(h)
+	s.solveNewton(step, n.b, n.g, h, predictor)
+	accurate = predictor || s.refine(h)
 	for i, d := range n.d {
 		step.ds[i] = d - step.dz[i]
 	}
@@ -100,6 +126,12 @@ func (s *Solver) refine(h float64) (accurate bool) {
 	const maxRounds = 4
 	n, step := &s.newton, &s.newton.step
 	allowed := 1e-3 * max(s.dualNorm(s.dualResidual), s.options.Tolerance*s.tau())
+	if n.thrifty && n.projector.method == bySchur { // errors grow slowly, and the last step's is known
+		copy(n.residual, s.dualResidual)
+		if dense.AddScaled(n.residual, -1, n.expected); s.dualNorm(n.residual) <= allowed/50 {
+			return true
+		}
+	}
 	previous := math.Inf(1)
 	for round := 0; ; round++ {
 		dense.Scale(n.residual, -1, n.g)
@@ -115,7 +147,7 @@ func (s *Solver) refine(h float64) (accurate bool) {
 		previous = size
 		dense.Scale(n.residual, -1, n.residual)
 		missed := h - s.tau()*(step.delta*s.kappa-dense.Dot(s.cost, step.u)) + dense.Dot(s.h, step.dz)
-		s.solveNewton(&n.fix, nil, n.residual, missed)
+		s.solveNewton(&n.fix, nil, n.residual, missed, false)
 		dense.AddScaled(step.u, 1, n.fix.u)
 		dense.AddScaled(step.dz, 1, n.fix.dz)
 		step.delta += n.fix.delta
@@ -132,7 +164,7 @@ func (s *Solver) distance(limit float64, predictor bool) float64 {
 // that stays inside the cone.
 func (s *Solver) predict() (reach float64) {
 	dense.Scale(s.newton.d, -1, s.lambda)
-	s.findStep(1, -s.tau()*s.kappa, false)
+	s.findStep(1, -s.tau()*s.kappa, true)
 	return s.distance(1, true)
 }
 
@@ -140,7 +172,7 @@ func (s *Solver) predict() (reach float64) {
 func (s *Solver) correct(sigma float64) (accurate bool) {
 	step, product := &s.newton.step, s.tau()*s.kappa
 	s.cone.target(s.newton.d, sigma*s.mu, step.ds, step.dz)
-	return s.findStep(1-sigma, sigma*s.mu-product*(1+step.delta*step.ratio), true)
+	return s.findStep(1-sigma, sigma*s.mu-product*(1+step.delta*step.ratio), false)
 }
 
 // advance takes one predictor-corrector step, and reports whether it could.
@@ -167,5 +199,8 @@ func (s *Solver) advance(ctx context.Context) bool {
 	dense.AddScaled(s.x, alpha, step.u)
 	s.kappa *= 1 + alpha*step.ratio
 	s.theta *= 1 - alpha*(1-sigma)
+	if s.newton.thrifty {
+		dense.Scale(s.newton.expected, 1-alpha*(1-sigma), s.dualResidual)
+	}
 	return true
 }

@@ -21,7 +21,7 @@ func (s *Solver) doubts(r Result) bool {
 	case PrimalInfeasible:
 		return !s.tracesCancel()
 	case DualInfeasible:
-		return r.Iterations > 0 && r.PrimalResidual > 0
+		return r.PrimalResidual > 0
 	case Inaccurate:
 		return r.merit() > defaultTolerance && !s.newton.projector.costly
 	}

@@ -126,7 +126,7 @@ func (s *sparseBlock) apply(v, u []float64) {
 }
 
 func (s *sparseBlock) addAdjoint(u, v []float64) {
-	n, z := s.order, s.scratch(0)
+	n, z, halved := s.order, s.scratch(0), false
 	if diagonal := s.work.cone.pivots[:n]; s.cone.isDiagonal(diagonal, v) {
 		for i := range s.size {
 			out := s.half.Row(i)[:n]
@@ -134,6 +134,10 @@ func (s *sparseBlock) addAdjoint(u, v []float64) {
 				out[j] = x * diagonal[j]
 			}
 		}
+	} else if halved = !s.crowded && n >= dense.Large; halved { // V = L + Lᵀ, and L is half the work
+		s.cone.unpackHalf(z, v)
+		clear(s.half.Data)
+		s.mul(dense.Add|dense.LowerRight, s.size, n, s.scaled, z, s.half)
 	} else {
 		s.cone.unpack(z, 1, v)
 		s.mul(dense.Set, s.size, n, s.scaled, z, s.half)
@@ -144,11 +148,15 @@ func (s *sparseBlock) addAdjoint(u, v []float64) {
 	for _, c := range s.coefficients {
 		sum := 0.0
 		for _, e := range c.entries {
-			if i, j := int(e.i), int(e.j); i < n && s.crowded {
-				sum += e.weight * z.Data[i*z.Stride+j]
-			} else {
-				sum += e.weight * dense.LongDot(s.half.Row(i), s.scaled.Row(j))
+			i, j, x := int(e.i), int(e.j), 0.0
+			if i < n && s.crowded {
+				x = z.Data[i*z.Stride+j]
+			} else if x = dense.LongDot(s.half.Row(i), s.scaled.Row(j)); halved && i == j {
+				x *= 2
+			} else if halved {
+				x += dense.LongDot(s.half.Row(j), s.scaled.Row(i))
 			}
+			sum += e.weight * x
 		}
 		u[c.column] += 2 * sum
 	}

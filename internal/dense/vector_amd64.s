@@ -41,6 +41,9 @@
 #define WIDE_ROW(op, p, q, r) op(128, r); op(64, q); ROW1(op, p)
 #define WIDE_END(adding) VBROADCASTSD alpha+24(FP), Z15; MOVQ DI, DX; CMPB add+88(FP), $0; JNE adding
 
+#define FETCH_ROW PREFETCHT0 (DX); PREFETCHT0 64(DX); PREFETCHT0 88(DX); ADDQ R11, DX
+#define STEP12 LOAD3; TERM3((AX), Y0, Y1, Y2); TERM3((AX)(R8*1), Y3, Y4, Y5); TERM3((AX)(R8*2), Y6, Y7, Y8); TERM3((AX)(R12*1), Y9, Y10, Y11); ADDQ R9, AX; ADDQ R10, BX
+
 #define BEGIN MOVQ SI, AX; MOVQ b+56(FP), BX; ADDQ R13, BX; MOVQ k+16(FP), CX
 #define NEXT(loop) ADDQ R9, AX; ADDQ R10, BX; DECQ CX; JNZ loop
 #define END(adding) VBROADCASTSD alpha+24(FP), Y15; MOVQ DI, DX; CMPB add+88(FP), $0; JNE adding
@@ -141,14 +144,28 @@ tile12:
 	ZERO4(Y0, Y1, Y2, Y3)
 	ZERO4(Y4, Y5, Y6, Y7)
 	ZERO4(Y8, Y9, Y10, Y11)
+	CMPQ CX, $32
+	JLT  sum12
+	MOVQ DI, DX
+	FETCH_ROW
+	FETCH_ROW
+	FETCH_ROW
+	FETCH_ROW
+
+	// A long sum leaves time to fetch the tile of c, and is worth unrolling.
+long12:
+	STEP12
+	STEP12
+	STEP12
+	STEP12
+	SUBQ $4, CX
+	CMPQ CX, $4
+	JGT  long12
 
 sum12:
-	LOAD3
-	TERM3((AX), Y0, Y1, Y2)
-	TERM3((AX)(R8*1), Y3, Y4, Y5)
-	TERM3((AX)(R8*2), Y6, Y7, Y8)
-	TERM3((AX)(R12*1), Y9, Y10, Y11)
-	NEXT(sum12)
+	STEP12
+	DECQ CX
+	JNZ  sum12
 	END(add12)
 	ROW3(SET1, Y0, Y1, Y2)
 	ROW3(SET1, Y3, Y4, Y5)
