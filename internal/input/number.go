@@ -34,33 +34,45 @@ func PlainMinus(text string) string {
 // exponent may have Fortran's D, and none of the NaN, Inf, hexadecimals and underscores that
 // strconv would take. A number that is too large is ±Inf.
 func Float[Text string | []byte](text Text) (x float64, ok bool) {
-	const shortDigits = 9 // fit any int
-	whole, isWhole, fortran := 0, len(text) > 0 && len(text) <= shortDigits, -1
+	if x, ok = ShortWhole(text); ok {
+		return x, true
+	}
+	fortran := -1
 	for i := range len(text) {
 		switch c := text[i]; {
-		case c >= '0' && c <= '9':
-			whole = 10*whole + int(c-'0')
+		case c >= '0' && c <= '9', c == '.', c == '+', c == '-', c == 'e', c == 'E':
 		case c == 'd', c == 'D':
-			isWhole, fortran = false, i
-		case c == '-' && i == 0 && len(text) > 1:
-		case c == '.', c == '+', c == '-', c == 'e', c == 'E':
-			isWhole = false
+			fortran = i
 		default:
 			return 0, false
 		}
 	}
 	var err error
-	switch {
-	case isWhole && text[0] == '-':
-		x = float64(-whole)
-	case isWhole:
-		x = float64(whole)
-	case fortran >= 0:
-		x, err = strconv.ParseFloat(string(text[:fortran])+"e"+string(text[fortran+1:]), 64)
-	default:
+	if fortran < 0 {
 		x, err = strconv.ParseFloat(string(text), 64)
+	} else {
+		x, err = strconv.ParseFloat(string(text[:fortran])+"e"+string(text[fortran+1:]), 64)
 	}
 	return x, err == nil || math.IsInf(x, 0)
+}
+
+// ShortWhole is the quickest case of Float: up to nine digits, perhaps after a minus.
+func ShortWhole[Text string | []byte](text Text) (x float64, ok bool) {
+	sign, whole := 1, 0
+	if len(text) > 0 && text[0] == '-' {
+		sign, text = -1, text[1:]
+	}
+	if len(text) == 0 || len(text) > 9 {
+		return 0, false
+	}
+	for i := range len(text) {
+		digit := text[i] - '0'
+		if digit > 9 {
+			return 0, false
+		}
+		whole = 10*whole + int(digit)
+	}
+	return float64(sign * whole), true
 }
 
 // Number reads 0.5, 1e3 or 1/3, with an ASCII or a Unicode minus, as the

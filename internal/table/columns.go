@@ -137,7 +137,10 @@ func (t *Table) profile() (profiles []profile, samples int, err error) {
 		}
 	}
 	if counted != nil {
-		for row := range t.Rows() { // which gave no error above
+		for row, err := range t.Rows() {
+			if err != nil {
+				return nil, 0, err
+			}
 			for _, j := range counted {
 				if cell := row.Cells[j]; !isMissing(cell) {
 					profiles[j].cells[cell]++

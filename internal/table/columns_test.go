@@ -75,7 +75,7 @@ func TestLayoutsOfRandomTables(t *testing.T) {
 		func(j int) string { return fmt.Sprint("x", j) },
 		func(j int) string { return fmt.Sprint("x ", j) },
 		func(j int) string { return fmt.Sprintf("band %d (dB), left; 2 4", j) },
-		func(j int) string { return strconv.Itoa(j) },
+		strconv.Itoa,
 		func(j int) string { return strconv.Itoa(j + 1) },
 		func(j int) string { return strconv.Itoa(900 + 10*j) },
 	}

@@ -95,7 +95,10 @@ func (r *dataReader) selectRows(rows int) error {
 	if r.missing == MissingRefuse && len(r.categories) == 0 {
 		return nil
 	}
-	for row := range r.Rows() { // which gave the profile no error
+	for row, err := range r.Rows() {
+		if err != nil {
+			return err
+		}
 		if r.drops(row) {
 			r.samples--
 			continue
@@ -143,11 +146,13 @@ func (r *dataReader) read(options DataOptions) (*Data, error) {
 		return nil, r.Errorf("%d rows of %d features are too many: their product may be at most %d, unless the file is in LIBSVM's sparse format", r.samples, len(names), MaxEntries)
 	}
 	entries, labels := make([]float64, 0, r.samples*len(names)), make([]label, 0, r.samples)
-	for row := range r.Rows() {
+	for row, err := range r.Rows() {
+		if err != nil {
+			return nil, err
+		}
 		if r.drops(row) {
 			continue
 		}
-		var err error
 		for _, j := range r.features {
 			if entries, err = r.appendCell(entries, row.Cells[j], j); err != nil {
 				return nil, r.CellError(row, j, err)

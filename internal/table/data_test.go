@@ -107,6 +107,7 @@ var sameData = []struct{ name, text, warning string }{
 	{"blank first column", prefixed(clean, ",", ",", ",", ",", ","), ""},
 	{"title", "\"Run\" 3, March\n\n" + clean, "title"},
 	{"title with a number", "Exported,2024\n" + clean, "title"},
+	{"padded count", "4,,\n" + clean, "title"},
 	{"padded title", "Results,,\n" + clean, "title"},
 	{"title and no header", "Results of 2024\n" + cleanBody, "title"},
 	{"comments", "# made by hand, twice, really\n" + clean + "# end\n", ""},

@@ -106,6 +106,7 @@ func numericColumns(sample []Row, width int) []bool {
 type comparison struct {
 	full        bool // the row has a cell for each column
 	named       bool // and none of its last cells is empty
+	halfFilled  bool
 	blankCorner bool // its first cell is empty, above numbers
 	numbers     []float64
 	words       int // above numbers
@@ -123,6 +124,7 @@ func compareRow(row Row, below []Row, numeric []bool) comparison {
 	if !c.full || width == 0 {
 		return c
 	}
+	c.halfFilled = 2*count(row.Cells, isFilled) > width
 	c.blankCorner = row.Cells[0] == "" && numeric[0]
 	below = slices.DeleteFunc(slices.Clone(below), func(other Row) bool { // joined files repeat the header
 		return len(other.Cells) < width || isComment(other.Cells[0]) || slices.Equal(other.Cells, row.Cells) && slices.Contains(numeric, true)
@@ -227,7 +229,7 @@ func (c comparison) kind() rowKind {
 	case n >= 3 && (counts || c.outside+c.whole > 0), c.far > 0, c.whole == n:
 		return doubtfulRow
 	}
-	if c.full && n+c.recurring > 0 && n+c.recurring >= c.words && (c.named || n > 0) {
+	if c.full && n+c.recurring > 0 && n+c.recurring >= c.words && (c.named || n > 0 && c.halfFilled) {
 		return dataRow
 	}
 	return otherRow

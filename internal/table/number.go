@@ -72,6 +72,9 @@ func readNumber(cell string) (x float64, s spelling, ok bool) {
 
 // readPlain reads a decimal with a point or a comma.
 func readPlain(cell string) (x float64, s spelling, ok bool) {
+	if x, ok = input.ShortWhole(cell); ok {
+		return x, s, true
+	}
 	mark, hasExponent := -1, false
 	for i := range len(cell) {
 		switch c := cell[i]; c {
