@@ -65,6 +65,8 @@ type Options struct {
 	Quantile float64
 	// Progress, if not nil, is told how many steps of all runs are done, one call at a time.
 	Progress func(done, total int)
+
+	restsAtZero bool // ξ* = 0, as on a witness
 }
 
 // completed returns the options with their defaults, for a method that ends after

@@ -110,11 +110,3 @@ func combine(dst, weights []float64, vectors [][]float64) {
 		}
 	}
 }
-
-// squaredMove returns ‖ξ − ξ⁻‖², which shrinks at the rate of ‖ξ − ξ*‖² and needs no ξ*.
-func (p *passes) squaredMove() (total float64) {
-	for i, row := range p.state {
-		total += squaredDistance(row, p.previous[i])
-	}
-	return total
-}

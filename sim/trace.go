@@ -78,6 +78,9 @@ type monitor struct {
 func newMonitor(r *Runner, p *problem.Problem, options Options) *monitor {
 	optimum, _ := p.Optimum()
 	m := &monitor{runner: r, target: optimum.Point, known: optimum.Point != nil, unique: p.Class().M > 0, whole: options.State != nil}
+	if r.passes != nil { // with several terms ξ* depends on their answers at x*
+		m.whole = options.restsAtZero
+	}
 	if !m.known {
 		m.target = p.Start()
 	}
@@ -92,10 +95,13 @@ func (m *monitor) distance() float64 {
 	if !m.whole {
 		return math.Sqrt(squaredDistance(r.Point(), m.target))
 	}
-	if r.passes != nil {
-		return math.Sqrt(r.passes.squaredMove())
-	}
 	total := 0.0
+	if r.passes != nil {
+		for _, row := range r.passes.state {
+			total += floats.Dot(row, row)
+		}
+		return math.Sqrt(total)
+	}
 	for i, rest := range r.phase.start {
 		total += squaredDistance(r.State(i), floats.ScaleTo(r.buffers.point, rest, m.target))
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/lureopt/lureopt/methods"
@@ -14,11 +15,8 @@ import (
 // RunWitness runs the method of a witness on its function and its noise, from its
 // state. The Rate of the result is then that of the lower bound.
 func RunWitness(ctx context.Context, instance *witness.Instance, options Options) (*Result, error) {
-	switch {
-	case instance == nil:
-		return nil, errors.New("the witness is missing")
-	case options.Noise != nil || options.Perturb != nil || options.State != nil || options.Mirror != nil || options.Tolerance != 0:
-		return nil, errors.New("a witness brings its own noise and state: it allows none of the options Noise, Perturb, State, Mirror and Tolerance")
+	if err := options.checkForWitness(instance != nil); err != nil {
+		return nil, err
 	}
 	start := make([]float64, instance.Dim())
 	start[0] = 1
@@ -36,4 +34,51 @@ func RunWitness(ctx context.Context, instance *witness.Instance, options Options
 		}
 	}
 	return result, err
+}
+
+// RunModelWitness is RunWitness for a method of several calls or terms, and the witness of
+// its model. The distance from the solution stands in for the gap.
+func RunModelWitness(ctx context.Context, method methods.Method, instance *witness.ModelInstance, options Options) (*Result, error) {
+	model := method.Model()
+	if err := options.checkForWitness(instance != nil && model != nil); err != nil {
+		return nil, err
+	}
+	var direct []int
+	for i, row := range model.Pass().D {
+		if row[i].Sign() == 0 {
+			direct = append(direct, i)
+		}
+	}
+	var terms []problem.Term
+	answered := 0 // with no noise among the options there is one run, so this counts its calls
+	for i, class := range model.Terms() {
+		terms = append(terms, problem.Term{
+			Class: class,
+			Answer: func(dst, y []float64) {
+				instance.Answer(i, dst, y)
+				instance.Perturb(direct[answered%len(direct)], dst)
+				answered++
+			},
+			Prox: func(dst, v []float64, step float64) error {
+				instance.Resolvent(i, dst, v, step)
+				return nil
+			},
+		})
+	}
+	options.State, options.restsAtZero = instance.Start(), true
+	p, err := problem.Sum("the witness", terms, mat.Row(nil, 0, options.State), make([]float64, instance.Dim()))
+	if err != nil {
+		return nil, err
+	}
+	return Run(ctx, method, p, options)
+}
+
+func (o Options) checkForWitness(given bool) error {
+	switch {
+	case !given:
+		return errors.New("the witness, or its constant method, is missing")
+	case o.Noise != nil || o.Perturb != nil || o.State != nil || o.Mirror != nil || o.Tolerance != 0:
+		return errors.New("a witness brings its own noise and state: it allows none of the options Noise, Perturb, State, Mirror and Tolerance")
+	}
+	return nil
 }

@@ -151,17 +151,15 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 
 	progress := cli.StartProgress(stderr, "analysing")
 	defer progress.Stop()
-	certify = certify && len(p.Terms()) == 1 && p.Measure() == lure.Gap && p.Class().Check() == nil
+	certify = certify && p.Class().Check() == nil && !math.IsInf(noise.Delta, 1)
 	for i, method := range all {
 		o := outcome{name: method.Name(), Result: results[i], roundingLevel: roundingLevel(p, results[i].Median[0])}
 		if method.System() != nil {
 			o.adjustment = method.System().Adjustment()
 		}
 		// Neither is an error where it does not apply: the report just goes without it.
-		if certify && method.System() != nil && !math.IsInf(noise.Delta, 1) {
-			if bracket, err := analysis.Rate(ctx, method.System(), p.Class(), analysis.Options{Delta: noise.Delta}); err == nil {
-				o.bracket = &bracket
-			}
+		if certify {
+			o.bracket = rateOn(ctx, method, p, noise.Delta)
 		}
 		if !noise.Exact() && float64(p.Dim())*float64(s.options.Steps) <= maxExactWork {
 			o.exact, _ = sim.ExactMean(ctx, method, p, s.options)
@@ -170,6 +168,19 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 		progress.Report(i+1, len(all))
 	}
 	return ctx.Err()
+}
+
+// rateOn returns the bracket of a method over the classes that its terms have on p, or nil.
+func rateOn(ctx context.Context, method methods.Method, p *problem.Problem, delta float64) *analysis.Bracket {
+	model, err := sim.Model(method, p)
+	if model == nil || err != nil {
+		return nil
+	}
+	bracket, err := analysis.ModelRate(ctx, model, analysis.Options{Delta: delta})
+	if err != nil {
+		return nil
+	}
+	return &bracket
 }
 
 // roundingLevel allows for the error of f* and for some thousands of roundings of f,

@@ -162,6 +162,9 @@ func (s *simulation) report(w io.Writer) error {
 		}
 		cells = append(cells, cell(r.Bound, cli.Upper), cell(r.ObservedRate, cli.Value), cell(r.CertifiedRate, cli.Upper))
 		fmt.Fprintln(columns, strings.Join(cells, "\t"))
+		if o.Measure == lure.Distance && !s.byDistance {
+			notes = append(notes, cells[0]+": its value is the distance ‖x − x*‖\n")
+		}
 		for _, note := range o.notes(r) {
 			notes = append(notes, cells[0]+": "+note+"\n")
 		}

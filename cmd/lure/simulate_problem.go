@@ -173,13 +173,8 @@ func parseSet(text string) (problem.Set, error) {
 	return set, cmp.Or(n.err, set.Check())
 }
 
-// ownClass returns the class of a problem that is made to order.
-func (f *problemFlags) ownClass(get func(*cli.ClassFlags) (lure.Class, error)) (lure.Class, error) {
-	if !f.class.Given() {
-		return lure.Class{M: 1, L: 10}, nil
-	}
-	return get(f.class)
-}
+// defaultClass is that of a problem that is made to order, where no flag gives one.
+var defaultClass = lure.Class{M: 1, L: 10}
 
 // tunedFor returns the class to tune the methods for, given the one that suits them.
 func (f *problemFlags) tunedFor(suits lure.Class, stderr io.Writer) (lure.Class, error) {
@@ -226,9 +221,11 @@ func (f *problemFlags) build(ctx context.Context, seed uint64, stderr io.Writer)
 func (f *problemFlags) objective(ctx context.Context, seed uint64) (p *problem.Problem, warnings []string, err error) {
 	switch *f.name {
 	case "quadratic", "kinked", "operator":
-		var class lure.Class
-		if class, err = f.ownClass((*cli.ClassFlags).GetConvex); err != nil {
-			return nil, nil, err
+		class := defaultClass
+		if f.class.Given() {
+			if class, err = f.class.GetConvex(); err != nil {
+				return nil, nil, err
+			}
 		}
 		switch dim := cmp.Or(*f.dim, 10); *f.name {
 		case "kinked":

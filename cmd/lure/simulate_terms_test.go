@@ -18,6 +18,7 @@ type termsSimulation struct {
 		Gap       float64
 		Observed  float64 `json:"observed_rate"`
 		Certified float64 `json:"certified_rate"`
+		Witness   float64 `json:"witness_rate"`
 	}
 }
 
@@ -49,4 +50,26 @@ func TestSimulateRefusesTermsThatDoNotFit(t *testing.T) {
 	clitest.Run(t, runSimulate, "-l1 1 -set simplex -method fista").Refused("-l1", "-set")
 	clitest.Run(t, runSimulate, "-problem operator -dim 3 -method optimistic").Refused("even")
 	clitest.Run(t, runSimulate, "-method", "x = x - grad(x)/(L*(k - 5)^2)").Refused("zero")
+}
+
+// On the diagonal quadratic with no second term, each of these is worst at an end of the spectrum.
+func TestSimulateCertifiesSeveralTerms(t *testing.T) {
+	got := clitest.JSON[termsSimulation](clitest.Run(t, runSimulate, "-set box:lo=-2,hi=2 -method proximal-gradient -method douglas-rachford -json"))
+	for i, want := range []float64{0.9, math.Sqrt(10) / (1 + math.Sqrt(10))} {
+		if r := got.Results[i]; math.Abs(r.Observed-want) > 1e-6 || math.Abs(r.Certified-want) > 1e-6 {
+			t.Errorf("%+v, want %v", r, want)
+		}
+	}
+}
+
+func TestSimulateTheWitnessOfSeveralCalls(t *testing.T) {
+	for name, flags := range map[string]string{
+		"two-steps": "-delta 0.1", "lookahead": "-delta 0.05", "douglas-rachford": "", "admm": "", "davis-yin": "-kappa 2", "optimistic": "",
+		"proximal-point": "-m 1", "douglas-rachford-operators": "", "proximal-momentum": "-steps 200",
+	} {
+		got := clitest.JSON[termsSimulation](clitest.Run(t, runSimulate, "-problem witness -json "+flags+" -method", testenv.Case(t, "methods/"+name+".lure")))
+		if r := got.Results[0]; math.Abs(r.Observed-r.Witness) > 1e-4 || r.Witness == 0 {
+			t.Errorf("%s: %+v", name, r)
+		}
+	}
 }

@@ -5,10 +5,12 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/spec"
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
@@ -16,9 +18,17 @@ import (
 
 // runWitnesses runs each method on the function, noise and state behind its lower bound.
 func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, methodSpecs []string, stderr io.Writer) error {
-	class, err := flags.ownClass((*cli.ClassFlags).Get)
-	if err != nil {
-		return err
+	families, class := make([]methods.Family, len(methodSpecs)), defaultClass
+	var err error
+	for i, text := range methodSpecs {
+		if families[i], err = spec.Read(text, stderr); err != nil {
+			return err
+		}
+	}
+	if flags.class.Given() {
+		if class, err = spec.Class(flags.class, families...); err != nil {
+			return err
+		}
 	}
 	relative, isRelative := s.options.Noise.(problem.Relative)
 	if s.options.Noise != nil && (!isRelative || relative.Direction != problem.Worst) {
@@ -37,8 +47,8 @@ func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, meth
 		return cli.Usagef("-tol does not apply to -problem witness: leave it out")
 	}
 	all := make([]methods.Method, len(methodSpecs))
-	for i, text := range methodSpecs {
-		if all[i], err = spec.ConstantMethod(text, class, stderr); err != nil {
+	for i, family := range families {
+		if all[i], err = spec.Rated(family, class); err != nil {
 			return err
 		}
 	}
@@ -47,6 +57,7 @@ func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, meth
 			return err
 		}
 	}
+	s.byDistance = !slices.ContainsFunc(s.outcomes, func(o outcome) bool { return o.Measure != lure.Distance })
 	s.description = fmt.Sprintf("each method's witness, n = %d", s.dim)
 	return nil
 }
@@ -54,17 +65,41 @@ func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, meth
 func (s *simulation) runWitness(ctx context.Context, method methods.Method, question analysis.Options, stderr io.Writer) error {
 	progress := cli.StartProgress(stderr, "simulating")
 	defer progress.Stop()
-	bracket, err := analysis.Rate(ctx, method.System(), s.class, question)
+	options := s.options
+	options.Progress = progress.Report
+	run := s.runWitnessOfModel
+	if method.System() != nil {
+		run = s.runWitnessOfSystem
+	}
+	bracket, result, err := run(ctx, method, question, options)
+	s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &bracket})
+	return refusal(ctx, err)
+}
+
+func (s *simulation) runWitnessOfSystem(ctx context.Context, method methods.Method, question analysis.Options, options sim.Options) (analysis.Bracket, *sim.Result, error) {
+	bracket, err := analysis.Rate(ctx, method.System(), method.Class(s.class), question)
 	if err != nil {
-		return err
+		return bracket, nil, err
 	}
 	instance, err := bracket.Instance(ctx)
 	if err != nil {
-		return err
+		return bracket, nil, err
 	}
-	options := s.options
-	options.Progress = progress.Report
+	s.dim = max(s.dim, instance.Dim())
 	result, err := sim.RunWitness(ctx, instance, options)
-	s.dim, s.outcomes = max(s.dim, instance.Dim()), append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &bracket})
-	return refusal(ctx, err)
+	return bracket, result, err
+}
+
+func (s *simulation) runWitnessOfModel(ctx context.Context, method methods.Method, question analysis.Options, options sim.Options) (analysis.Bracket, *sim.Result, error) {
+	bracket, err := analysis.ModelRate(ctx, method.Model(), question)
+	if err != nil {
+		return bracket, nil, err
+	}
+	instance, err := bracket.ModelInstance(options.Steps)
+	if err != nil {
+		return bracket, nil, err
+	}
+	s.dim = max(s.dim, instance.Dim())
+	result, err := sim.RunModelWitness(ctx, method, instance, options)
+	return bracket, result, err
 }

@@ -34,8 +34,8 @@ func main() {
 	family, difference := must(methods.ParseFamily("douglas-rachford")), 0.0
 	chart := figure.Chart{Title: "Douglas–Rachford on F(1, 10) plus a convex term", X: figure.Axis{Label: "step", Log: true}, Y: figure.Axis{Label: "worst-case rate ρ"}}
 	for _, relax := range []float64{1, 1.5, 2} {
-		formula := figure.Series{Name: fmt.Sprint("closed form, relaxed by ", relax), X: floats.LogSpan(make([]float64, 241), 0.01, 10)}
-		proved := figure.Companion{Name: "proved", Rings: true}
+		formula := figure.Companion{Name: "closed form", X: floats.LogSpan(make([]float64, 241), 0.01, 10)}
+		proved := figure.Series{Name: fmt.Sprint("proved, relaxed by ", relax), NoLine: true}
 		for i, step := range formula.X {
 			if formula.Y = append(formula.Y, closedForm(step, relax)); i%15 != 0 {
 				continue
@@ -45,8 +45,8 @@ func main() {
 			proved.X, proved.Y = append(proved.X, step), append(proved.Y, rate.Upper)
 			difference = max(difference, math.Abs(rate.Upper-formula.Y[i]), math.Abs(rate.Lower-formula.Y[i]))
 		}
-		formula.Companions = []figure.Companion{proved}
-		chart.Series = append(chart.Series, formula)
+		proved.Companions = []figure.Companion{formula}
+		chart.Series = append(chart.Series, proved)
 	}
 	fmt.Printf("both ends of every bracket lie within %.1e of the closed form\n", difference)
 	if err := figure.Save(path, chart); err != nil {

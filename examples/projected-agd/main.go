@@ -27,7 +27,7 @@ func main() {
 	ctx, setup := context.Background(), methods.Setup{Class: lure.Class{L: 1}}
 	projected, free := must(methods.Parse("projected-agd+", setup)), must(methods.Parse("agd+", setup))
 	theorem := free.Bounds(methods.Conditions{Class: setup.Class, Distance: 1, Constrained: true})[0]
-	bound, withSet, without := figure.Series{Name: "Theorem 3.4"}, figure.Series{Name: "worst case with a set", Markers: true}, figure.Series{Name: "worst case without one", Markers: true}
+	bound, withSet, without := figure.Series{Name: "Theorem 3.4"}, figure.Series{Name: "exact, with a set", Markers: true}, figure.Series{Name: "exact, with none", Markers: true}
 	for n := 1; n <= steps; n++ {
 		bound.X, bound.Y = append(bound.X, float64(n)), append(bound.Y, theorem.At(n)...)
 		withSet.Y = append(withSet.Y, must(analysis.HorizonOfRun(ctx, must(projected.Iteration().Run(n)), analysis.HorizonOptions{})).Upper)
