@@ -107,7 +107,7 @@ func horizonReason(run lure.Run, problem *pep.Problem, r pep.Result) string {
 	}
 	what, cure := strings.Join(free, " and "), "add it to given"
 	if slices.Contains(r.Free[min(1, len(r.Free)):], true) {
-		cure = "the terms' answers at x* sum to zero but are not zero, so write a given line that bounds the distance from the state at rest, which depends on them"
+		cure = "the terms' answers at x* sum to zero but are not zero, so let a given line bound the distance from the state at rest, which depends on them"
 	}
 	switch {
 	case math.IsInf(r.Lower, 1) && len(free) > 0:

@@ -82,7 +82,7 @@ func TestHorizonsWithClosedForms(t *testing.T) {
 			// Taylor, Hendrickx and Glineur
 			{"f in convex; x = prox(f, 1e-30, x)", lure.Gap, 1e30 / (4 * n)},
 			{"f in F(0, 1e40); g in convex; x = prox(g, 1e-40, x - grad(f, x)/1e40)", lure.Gap, 1e40 / (4 * n)},
-			{"f in F(0, 1); C in sets; x = project(C, x - grad(f, x))", lure.Gap, 1 / (4 * n)},
+			{"f in F(0, 1e-40); C in sets; x = project(C, x - 1e40*grad(f, x))", lure.Gap, 1e-40 / (4 * n)},
 			// Kim and Fessler. The start may lie at any distance.
 			{"given gap(x) <= 1; x = x - grad(x); measure norm(grad(x))^2", "", 2 / (2*n + 1)},
 			// Lieder; Gu and Yang

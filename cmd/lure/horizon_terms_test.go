@@ -14,7 +14,7 @@ func TestHorizonOfEquations(t *testing.T) {
 	if got := clitest.JSON[horizonAnswer](clitest.Run(t, run, "horizon -steps 3 -json -method", halpern)); math.Abs(got.Upper-0.25) > 1e-6 || got.Point != "x" {
 		t.Errorf("with no class flags: %+v, want 4/(N + 1)²", got)
 	}
-	clitest.Run(t, run, "horizon -m 0 -L 1 -steps 2 -method gm -method", halpern).OK("Worst f(x) − f* at step 2", "at step 2, on T in map(1)")
+	clitest.Run(t, run, "horizon -m 0 -L 1 -steps 2 -method gm -method", halpern).OK("Worst f(x) − f* at step 2", "Worst norm(x - T(x))^2 at step 2, on T in map(1)")
 	clitest.Run(t, run, "horizon -m 1 -L 3 -steps 2 -method extragradient").OK("‖x − x*‖ (not squared)")
 	clitest.Run(t, run, "horizon -m 1 -L 3 -steps 2 -method extragradient -measure gap").Refused("no gap")
 	clitest.Run(t, run, "horizon -m 0 -L 1 -steps 2 -method fista -delta 0.1").Refused("do not vanish at the solution")
