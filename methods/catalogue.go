@@ -86,7 +86,7 @@ func Catalogue() []Entry {
 		built("item", nil, "information-theoretic exact method: the least worst-case distance", "Taylor and Drori 2021", fromClass(InformationTheoretic)),
 	}
 	for _, entry := range textEntries() {
-		entry.Keys = entry.program.Parameters()
+		entry.Keys = slices.Clone(entry.Keys)
 		entries = append(entries, entry)
 	}
 	for i := range entries {
@@ -138,6 +138,8 @@ func New(name string, setup Setup, given ...Setting) (Method, error) {
 	if _, named := method.Parameters(); !named {
 		method.name = spec(entry.Name, settings(given).inOrder(entry.Keys)...)
 	}
+	kept := slices.Clone(given)
+	method.formulas = func() string { return formulas(entry.Name, setup, kept, method) }
 	return method, nil
 }
 

@@ -66,6 +66,8 @@ func formulas(name string, setup Setup, given settings, method Method) string {
 		return momentumText(Parameters{Alpha: 1 / setup.Class.L}, "")
 	case method.momentum == nil:
 		return fill(name)
+	case len(given.inOrder([]string{"alpha", "beta", "gamma"})) > 0:
+		return momentumText(*method.momentum, "")
 	}
 	return tunedText(name, setup.Class, given, method)
 }
@@ -130,14 +132,17 @@ func (m Method) matrixText() string {
 		return language.Number(x)
 	}
 	for _, number := range []func(*big.Rat) string{short, language.Number} {
-		if text := m.writeMatrices(number); readBack(text, lure.Class{M: 1, L: 1}).System() != nil {
-			return text
+		for _, undriven := range []bool{false, true} {
+			if text := m.writeMatrices(number, undriven); readBack(text, lure.Class{M: 1, L: 1}).System() != nil {
+				return text
+			}
 		}
 	}
 	return ""
 }
 
-func (m Method) writeMatrices(number func(*big.Rat) string) string {
+// writeMatrices can name u in every row, which makes a vector of a state that u never reaches.
+func (m Method) writeMatrices(number func(*big.Rat) string, undriven bool) string {
 	a, b, c := m.system.Rational()
 	names := make([]string, len(b))
 	for i := range names {
@@ -158,7 +163,9 @@ func (m Method) writeMatrices(number func(*big.Rat) string) string {
 	}
 	rows := make([]string, len(b))
 	for i := range rows {
-		rows[i] = sum(append(a[i], b[i]))
+		if rows[i] = sum(append(a[i], b[i])); undriven && b[i].Sign() == 0 {
+			rows[i] += " + 0*u"
+		}
 	}
 	text := fmt.Sprintf("u = grad(%s)\n%s = %s\n", sum(c), strings.Join(names, ", "), strings.Join(rows, ", "))
 	if m.output != nil {

@@ -52,8 +52,8 @@ func runMethods(_ context.Context, args []string, stdout, _ io.Writer) error {
 		return err
 	}
 	fmt.Fprint(stdout, `
-Name one as in -method rmm:nu=0.5; -json adds each one's source. For your own,
-give -method a file such as {"A": [[1.5, -0.5], [1, 0]], "B": ["-1/10", 0], "C": [1, 0]}.
+Name one as in -method rmm:nu=0.5; -json adds each one's source, and lure show prints its equations.
+For your own, give -method the equations, as in 'x = x - grad(x)/L', or a .lure file that holds them.
 `)
 	return nil
 }

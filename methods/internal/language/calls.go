@@ -57,7 +57,7 @@ func (c *compiler) failUnknownFunction(n *name) {
 			hint = " (did you mean " + callShapes[guess[1]] + "?)"
 		}
 	}
-	if hint == "" {
+	if hint == "" || len(n.text) == 1 {
 		n.at.fail("%s is neither a function nor a term: declare an operator as in %[1]s in monotone(m) & lipschitz(L), or a factor as in param %[1]s = 0.5", n.typed)
 	}
 	n.at.fail("%s is neither a function nor a term%s: the functions are %s", n.typed, hint, strings.Join(functions, ", "))

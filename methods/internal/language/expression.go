@@ -124,6 +124,7 @@ func (c *compiler) product(a, b value, e *expr) value {
 	}
 	indexLike := false
 	if left.isVariable() && left.name.called {
+		indexLike = right.number != nil
 		eachRead(right, func(n *name) { indexLike = indexLike || n.text == "k" })
 	}
 	switch {

@@ -310,7 +310,10 @@ func (p *parser) product() *expr {
 		switch {
 		case t.is("*") || t.is("/"):
 			operator = p.take().text
-		case t.kind == nameToken && t.text != "in", t.is("("), t.is("∇"), t.is("√"), t.is("⟨"), t.is("‖") && !p.inNorm:
+			if next := p.peek(); t.is("*") && (next.kind == endToken || next.is(")") || next.is(",") || next.is("⟩") || next.is("‖") && p.inNorm) {
+				t.at.fail(`a value is missing after "*": add it, or if you mean the solution, write x_star`)
+			}
+		case t.kind == nameToken && t.text != "in", t.is("("), t.is("["), t.is("∇"), t.is("√"), t.is("⟨"), t.is("‖") && !p.inNorm:
 			if open {
 				operator = ambiguousProduct
 			}
@@ -361,8 +364,8 @@ func (p *parser) primary() *expr {
 	case t.kind == numberToken:
 		return number(t)
 	case t.kind == nameToken && !slices.Contains(keywords, t.text):
-		n := &name{token: t, called: p.peek().is("(")}
-		if !n.called || (p.variables[t.text] || slices.Contains(builtInScalars, t.text)) && !isFunction(t.text) {
+		n := &name{token: t, called: p.peek().is("(") || p.peek().is("[")}
+		if !p.peek().is("(") || (p.variables[t.text] || slices.Contains(builtInScalars, t.text)) && !isFunction(t.text) {
 			return &expr{at: t.at, name: n}
 		}
 		return &expr{at: t.at, name: n, operator: "call", args: p.bracketed(p.take(), ")")}
@@ -384,8 +387,6 @@ func (p *parser) primary() *expr {
 			t.at.fail("a list is not a value: write a, b = …, … with no brackets, and decimals with a point")
 		}
 		return items[0]
-	case p.next > 1 && p.tokens[p.next-2].is("*") && (t.is(")") || t.is("‖")):
-		t.at.fail(`a value is missing after "*": if you mean the solution, write x_star`)
 	}
 	panic(t.at.mistake("expected a value but found %v: write a number, a name or a call", t))
 }

@@ -55,7 +55,7 @@ func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lur
 			continue
 		}
 		if got := exact.Dot(exact.FromRats(start.A[i]), inputs); got.Cmp(inputs[i]) != 0 {
-			s.started.at.fail("from x0 = x* this starts %s at %.12g·x*, but it rests at %.12g·x*, so a run would depend on where the origin is: start it at %[3].12g*x0 plus any answers, or leave the line out",
+			s.started.at.fail("from x0 = x* this starts %s at %.12g·x*, but it rests at %.12g·x*, so a run would depend on where the origin is: start it at %.12[3]g*x0 plus any answers, or leave the line out",
 				s.started.typed, got.Float(), inputs[i].Float())
 		}
 	}

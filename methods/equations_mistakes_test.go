@@ -1,0 +1,208 @@
+package methods_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+const (
+	descent  = "x = x - grad(x)/L"
+	twoTerms = "f in F(m, L)\ng in convex\n"
+)
+
+// mistakes lists texts with the line and column, the cause and the cure that each must get.
+var mistakes = []struct{ text, at, cause, cure string }{
+	// Names.
+	{"x, x_prev = x - grad(x)/L + beta*(x - x_prev), x", "1:29", "beta is never declared", "param beta = 0.5"},
+	{"x, x_prev = x - grad(x)/L + (x - x_prve)/2, x", "1:34", "x_prve is never", `did you mean "x_prev"`},
+	{"x, x_prv = x - grad(x)/L + (x - x_prev)/2, x", "1:33", "x_prev is never", `did you mean "x_prv"`},
+	{"x = x - grad(x)/L + (x - x_prev)/2", "1:26", "x_prev is never", "x, x_prev = …, x"},
+	{"x_next = x - grad(x)/L", "1:10", "x is never", "x = x_next"},
+	{"fast = x - grad(x)/L\nfsat = fast - grad(fast)/L\nx = (x + fast)/2", "2:1", "nothing reads", `did you mean "fast"`},
+	{"x = x - 2/(L + mu)*grad(x)", "1:16", "mu is never", "did you mean m"},
+	{"param α = 1\nx = x - αx", "2:9", "αx is never", "put * between"},
+	{"t = (1 + sqrt(1 + 4*t^2))/2\nx = x - grad(x)/(t*L)", "1:21", "taken for a vector", "start t = 1"},
+	{"x = x - step*grad(x)\nstep = 1/L", "1:9", "taken for a vector", "assign it above"},
+	{"m = m/2 + grad(x)\nx = x - m/L", "1:1", "m is the strong convexity", "another name"},
+	{"L = 10\n" + descent, "1:1", "which -L sets", "remove this"},
+	{"k += 1\n" + descent, "1:1", "counts itself", "remove this"},
+	{"param a = 1\na = a/2\nx = x - a*grad(x)", "2:1", "parameter of line 1", "start a ="},
+	{"param a = 1\nparam A = 2\nx = x - a*A*grad(x)", "2:7", "letter case", "rename"},
+	{"param a = b\nparam b = 1\nx = x - a*grad(x)", "1:11", "no value here", "above it"},
+	{"param a = 1/(k + 1)\nx = x - a*grad(x)", "1:14", "k counts the passes", "in the body"},
+	{twoTerms + "g = grad(f, x)\nx = prox(g, 1, x - g)", "3:1", "names a term", "another name"},
+	{"x, x = x - grad(x), x", "1:4", "twice at once", "once"},
+	{"x = x_star - grad(x)", "1:5", "cannot know x_star", "given and measure"},
+	{"x = x - grad", "1:9", "is a function", "grad(f, x)"},
+
+	// Kinds.
+	{"x = x - x*grad(x)", "1:10", "product of two vectors", "param"},
+	{"g = grad(x)\nv = v/2 + g^2\nx = x - v", "2:12", "power of a vector", "added and scaled"},
+	{"g = grad(x)\nx = x - g/sqrt(g)", "2:16", "must be a scalar", "added and scaled"},
+	{"g = grad(x)\nx = x - g/norm(g)", "2:11", "for given and measure", "linear"},
+	{"x = x - 1/grad(x)", "1:10", "divides by a vector", "added and scaled"},
+	{"x = x - grad(x) + 1", "1:17", "a vector and a scalar", "factor is missing"},
+	{"start x = 1\n" + descent, "1:7", "starts as a scalar", "start x = x0"},
+	{"x = x - grad(2)", "1:14", "must be a vector", "a point"},
+
+	// Syntax.
+	{"", "1:1", "no update", "x = x - grad(x)/L"},
+	{"param a = 1 # and no more", "1:26", "no update", "body"},
+	{"x = x/2", "1:1", "makes no call", "grad(x)"},
+	{"x = x - grad(x/L\ny = x", "1:13", "not closed", `add ")"`},
+	{"x = x - grad(x))/L", "1:16", "closes nothing", "remove it"},
+	{"x = x - grad(x)/", "1:17", "expected a value", "a number"},
+	{"x = x - 0,5*grad(x)", "1:3", "left has 1 and the right has 2", "with a point"},
+	{"x, y = x - grad(x)", "1:6", "left has 2 and the right has 1", "one value for each"},
+	{"y = x - grad(x)/L x = y", "1:21", `second "="`, `";"`},
+	{"x = x - 1/2L*grad(x)", "1:12", "ambiguous", "1/(2*L)"},
+	{"param a = 1\nx = x - a(k + 1)*grad(x)", "2:9", "a product or an index", "a*(…)"},
+	{"x = x(k) - grad(x)", "1:5", "a product or an index", "x_{k-1}"},
+	{"x(k+1) = x - grad(x)", "1:2", "cannot follow", "x_{k+1}"},
+	{"x = x - 1.2.3*grad(x)", "1:9", "not a number", "0.5"},
+	{"for k in range(N):\n  " + descent, "1:18", "not part of the language", "only the body"},
+	{descent + "\nreturn x", "2:1", "return is not part", "output x"},
+	{descent + " // descent", "1:19", `"//"`, "begins with #"},
+	{"x = x - np.sqrt(2)*grad(x)", "1:11", "'.'", "sqrt(x)"},
+	{`x = x - \alpha \nabla f(x)`, "1:9", "not part of the language", "LaTeX"},
+	{"parm a = 1\n" + descent, "1:1", "no kind of line", `did you mean "param"`},
+	{"param a in [0, 1]\n" + descent, "1:9", `expected "="`, "param NAME = VALUE in"},
+	{"output = x\n" + descent, "1:1", "keyword", `no "="`},
+	{"x == x - grad(x)", "1:3", `expected "="`, "NAME = VALUE"},
+	{descent + "\noutput x\noutput x", "3:1", "on line 2 already", "remove one"},
+	{"x_{k+1} = y_k - grad(y_k)/L\ny_k = 2*x_k - x_{k-1}", "1:11", "read before line 2", "order"},
+	{"x_{k+1} = x_{k+2} - grad(x_k)", "1:11", "does not fit", "earlier ones"},
+	{"x⁺ = x - grad(x)/L\nmeasure norm(x⁺ - x)^2", "2:14", "has an index", "write x"},
+
+	// Terms and calls.
+	{"f in F(m, inf)\n" + descent, "2:9", "not smooth", "prox(f, step, x)"},
+	{twoTerms + "x = x - grad(f, x) - grad(g, x)", "3:22", "g is not smooth", "prox(g, step, x)"},
+	{"param b = inf\nf in F(m, b)\nx = x - grad(x)", "3:9", "not smooth", "prox(f"},
+	{twoTerms + "x = prox(g, 1, x - grad(x))", "3:20", "must name one", "grad(f, x)"},
+	{twoTerms + "x = prox(g, x - grad(f, x))", "3:5", "has 2 arguments", "prox(g, step, x)"},
+	{twoTerms + "x = prox(g, x - grad(f, x), 1)", "3:13", "must be a scalar", "prox(g, step, x)"},
+	{twoTerms + "x = prox(g, -1, x + grad(f, x))", "3:5", "step of this call is -1", "positive"},
+	{twoTerms + "x = project(g, x - grad(f, x))", "3:5", "does not apply to g", "prox(g, step, x)"},
+	{twoTerms + "x = x - grad(f, x)/L", "2:1", "never calls g", "remove it"},
+	{"x = prox(g, 1, x - grad(x))", "1:10", "g is not a term", "g in convex"},
+	{"x = x - f(x)", "1:9", "values of f", "grad(f, x)"},
+	{"x = x - gradient(x)", "1:9", "neither a function nor a term", "grad(f, x)"},
+	{"x = x - A(x)", "1:9", "neither a function nor a term", "A in monotone"},
+	{"A in monotone\nx = x - A(x)", "2:9", "many values", "resolvent(A, step, x)"},
+	{"f in konvex\n" + descent, "1:6", "not a class", `did you mean "convex"`},
+	{"f in F(L)\n" + descent, "1:6", "has 1 constants", "F(m, L)"},
+	{"f in F(L, m)\n" + descent, "1:1", "no member", "at most"},
+	{"f in convex & lipschitz(L)\n" + descent, "1:6", "cannot be joined", "F(0, L)"},
+
+	// Rest and start.
+	{"x = 0.9*x - grad(x)/L", "1:1", "x moves from 1·x* to 0.9·x*", "sum to 1"},
+	{"x, x_prev = y - grad(y)/L, x\ny = 1.5*x - 0.4*x_prev", "2:1", "does not rest", "sum to 1"},
+	{"x = x/(k + 2) - grad(x)/L", "1:1", "does not rest", "sum to 1"},
+	{"x = x - grad(x) - grad(x/2)", "1:19", "this call is at 0.5·x*", "sum to 1"},
+	{twoTerms + "x = prox(g, 1, prox(f, 1, x))", "3:5", "does not rest", "correct each prox"},
+	{twoTerms + "x = prox(g, 1, x - grad(f, x)/L)", "3:5", "does not rest", "equal steps"},
+	{"g = grad((a + b)/2)\na = a - g/L\nb = b - g/(2*L)", "3:1", "start of b is not settled", "start b = x0"},
+	{"start x_prev = 0\nx, x_prev = x - grad(x)/L + (x - x_prev)/2, x", "1:7", "depend on where the origin is", "1*x0"},
+	{"start y = x\nstart x = x0\nx = y - grad(y)\ny = (x + y)/2 + 0*x", "1:11", "run in order", "x0"},
+	{descent + "\noutput 2*x", "2:8", "reports 2·x*", "sum to 1"},
+
+	// Forms.
+	{descent + "\nmeasure norm(x - x_star)", "2:9", "must be squared", "norm(v)^2"},
+	{descent + "\nmeasure norm(x)^2", "2:9", "where the origin is", "x - x_star"},
+	{descent + "\nmeasure f(x) - f_star", "2:16", "f_star is not part", "gap(x)"},
+	{descent + "\nmeasure ‖x − x*‖²", "2:15", "missing after", "x_star"},
+	{descent + "\nmeasure x*x", "2:10", "product of a vector and a vector", "dot(u, v)"},
+	{descent + "\ngiven gap(x) < 1", "2:14", `expected "<="`, "given FORM <= 1"},
+	{descent + "\ngiven gap(x) <= -1", "2:7", "right side", "positive"},
+	{"x = y - grad(y)/L\ny = x\ngiven gap(x) <= 1", "3:11", "no value before the first pass", "x0"},
+	{"T in map(1)\nx = T(x)\nmeasure gap(x)", "3:9", "no gap", "norm"},
+
+	// Values.
+	{"x = x - grad(x)/k", "1:16", "divides by zero, at k = 0", "counts from 0"},
+	{"param a = 1/(L - 10)\nx = x - a*grad(x)", "1:12", "divides by zero, at L = 10", ":a=1"},
+	{"x = x - sqrt(m - L)*grad(x)", "1:9", "no real value", "m = 1, L = 10"},
+	{"x = x - inf*grad(x)", "1:7", "computes with inf", "bound a class"},
+
+	// Limits.
+	{"x = " + strings.Repeat("(", 200) + "x", "1:105", "nested more than 100", "names"},
+	{"x = x - 0." + strings.Repeat("1", 1300) + "*grad(x)", "1:9", "too long", "1200"},
+	{"x = x - 1e9999*grad(x)", "1:9", "not a number", "three digits"},
+	{"a = 3^999\na = a*a\na = a*a\nx = x - a*grad(x)", "3:6", "4096 bits", "shorter"},
+	{strings.Repeat("x = x - grad(x)/L\n", 65), "65:9", "too many calls", "64"},
+	{numberedLines(33, "s%d = s%[1]d/2 + grad(x)\n") + descent, "33:1", "too many states", "32"},
+	{strings.Repeat("#", 1<<18+1), "1:1", "262145 bytes", "limit"},
+}
+
+func numberedLines(count int, format string) (text string) {
+	for i := range count {
+		text += fmt.Sprintf(format, i)
+	}
+	return text
+}
+
+func fromText(text string, class lure.Class) (methods.Method, error) {
+	family, err := methods.ParseEquations("mine", text)
+	if err != nil {
+		return methods.Method{}, err
+	}
+	return family.Member(methods.Setup{Class: class, Steps: 5})
+}
+
+func TestEachMistakeGetsItsPlaceCauseAndCure(t *testing.T) {
+	for _, m := range mistakes {
+		_, err := fromText(m.text, specSetup.Class)
+		place := "mine: line " + strings.Replace(m.at, ":", ", column ", 1) + ": "
+		if message := fmt.Sprint(err); !strings.HasPrefix(message, place) || !strings.Contains(message, m.cause) || !strings.Contains(message, m.cure) || strings.Contains(message, "%!") {
+			t.Errorf("%.80q: %v\nwant %s%s … %s", m.text, err, place, m.cause, m.cure)
+		}
+	}
+}
+
+func TestValuesThatNothingReadsAreWarnedOf(t *testing.T) {
+	family, err := methods.ParseEquations("mine", "param beta = 0.5\nx, x_prev = x - grad(x)/L, x")
+	want := "[mine: line 1, column 7: beta is given a value that nothing reads mine: line 2, column 4: x_prev is given a value that nothing reads]"
+	if got := fmt.Sprint(family.Warnings()); err != nil || got != want {
+		t.Errorf("%s, %v", got, err)
+	}
+}
+
+// FuzzEquations checks that a text is refused with its place, or else runs in every form.
+func FuzzEquations(f *testing.F) {
+	for _, m := range mistakes {
+		if len(m.text) < 200 {
+			f.Add(m.text)
+		}
+	}
+	for _, text := range heavyBallSpellings {
+		f.Add(text)
+	}
+	for _, entry := range methods.Catalogue() {
+		method, _ := methods.New(entry.Name, methods.Setup{Class: specSetup.Class, Steps: 5})
+		f.Add(method.Equations())
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		method, err := fromText(text, specSetup.Class)
+		if err != nil {
+			if message := err.Error(); !strings.HasPrefix(message, "mine: line ") || strings.Contains(message, "%!") && !strings.Contains(text, "%") {
+				t.Errorf("%q: %v", text, err)
+			}
+			return
+		}
+		if _, err := fromText(method.Equations(), specSetup.Class); err != nil {
+			t.Errorf("%q does not read back: %v", text, err)
+		}
+		_, _ = method.Iteration().Run(5) // a later pass may fail, but not panic
+		_, _ = method.Parameters()
+		_, next := method.Iteration().Rounded()
+		for range 5 {
+			_, _, _ = next()
+		}
+		if schedule := method.Schedule(); schedule != nil {
+			_, _ = schedule.Stages(5)
+		}
+	})
+}
