@@ -25,8 +25,12 @@ type DesignOptions struct {
 
 // Check returns an error if the class is out of range, or an option is for that class.
 func (o DesignOptions) Check(class lure.Class) error {
-	if err := cmp.Or(class.Check(), o.Rate.Check()); err != nil {
-		return err
+	return cmp.Or(class.Check(), o.Rate.Check(), o.checkCap(class))
+}
+
+func (o DesignOptions) checkCap(class lure.Class) error {
+	if class.M == 0 { // equations that do not use m
+		class.M = 1
 	}
 	if limit := o.MaxSensitivity; limit != 0 && !(limit*class.M >= minCap*(1-1e-9) && limit <= math.MaxFloat64) {
 		return fmt.Errorf("the cap %g on the sensitivity is out of range: it must be finite and at least %g/m = %.6g, where a digit already takes billions of iterations",
@@ -35,7 +39,7 @@ func (o DesignOptions) Check(class lure.Class) error {
 	return nil
 }
 
-// Candidate is a method of the momentum family with what is proved of it.
+// Candidate is a method with what is proved of it.
 type Candidate struct {
 	Method      methods.Method
 	Rate        Bracket
@@ -105,7 +109,7 @@ func (d *designer) assess(method methods.Method, err error) *Candidate {
 	if d.failed(err) {
 		return nil
 	}
-	rate, err := Rate(d.ctx, method.System(), d.class, d.options)
+	rate, err := Rate(d.ctx, method.System(), method.Class(d.class), d.options)
 	if d.failed(err) {
 		return nil
 	}

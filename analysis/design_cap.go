@@ -7,9 +7,9 @@ import (
 	"github.com/lureopt/lureopt/methods"
 )
 
-// family gives methods that grow slower and less sensitive with s. For a published
+// slowingFamily gives methods that grow slower and less sensitive with s. For a published
 // family, s is the slowness of the rate with exact gradients.
-type family func(s float64) (methods.Method, error)
+type slowingFamily func(s float64) (methods.Method, error)
 
 // greatestSlowness is well past what the tightest cap needs.
 const greatestSlowness = 30
@@ -20,7 +20,7 @@ func rateAt(slowness float64) float64 { return -math.Expm1(-slowness) }
 // sensitivity proves nothing after an error.
 func (d *designer) sensitivity(method methods.Method, options SensitivityOptions) SensitivityBracket {
 	if d.err == nil {
-		if b, err := Sensitivity(d.ctx, method.System(), d.class, options); !d.failed(err) {
+		if b, err := Sensitivity(d.ctx, method.System(), method.Class(d.class), options); !d.failed(err) {
 			return b
 		}
 	}
@@ -71,7 +71,7 @@ func (d *designer) cappedAccelerated() *Candidate {
 }
 
 // slowDown is firstMember for a published family, from the given member on.
-func (d *designer) slowDown(first *Candidate, end float64, members family) *Candidate {
+func (d *designer) slowDown(first *Candidate, end float64, members slowingFamily) *Candidate {
 	if within := d.ifWithinCap(first); within != nil || d.err != nil {
 		return within
 	}
@@ -80,7 +80,7 @@ func (d *designer) slowDown(first *Candidate, end float64, members family) *Cand
 }
 
 // firstMember returns the first member between two values of s that meets the cap, or nil.
-func (d *designer) firstMember(members family, low, end float64) *Candidate {
+func (d *designer) firstMember(members slowingFamily, low, end float64) *Candidate {
 	edge, ok := firstWithin(func(s float64) float64 {
 		method, err := members(s)
 		d.failed(err)
@@ -132,7 +132,7 @@ func firstWithin(excess func(float64) float64, low, end float64) (x float64, ok 
 // slowedFamily returns the methods that move as the candidate does, but e^s times
 // as slowly. They have about its shape, and so bear about as much relative noise.
 // The damping at L slows by the given power of that factor.
-func (d *designer) slowedFamily(c *Candidate, power float64) family {
+func (d *designer) slowedFamily(c *Candidate, power float64) slowingFamily {
 	x := d.coordinates(c)
 	return func(s float64) (methods.Method, error) {
 		return methods.Momentum(d.parameters([]float64{x[0] - s, x[1] - s/momentumUnit, x[2] - power*s/d.dampingUnit()}))
@@ -159,13 +159,21 @@ func (d *designer) cappedBest(fastest, published *Candidate) *Candidate {
 	return d.improveWithinCap(published)
 }
 
-// improveWithinCap is improve under the cap. The search may cross the cap, at twice
-// the price that crossing gains, so that it can slide along it.
+// capPrice is the cost of each unit of excess. It is twice what crossing the cap gains, so
+// that a search can slide along the cap.
+const capPrice = 4
+
+// excess returns the logarithm of a method's sensitivity over the cap.
+func (d *designer) excess(method methods.Method) float64 {
+	const lift = 2 // the default lift proves little more, at many times the cost
+	return math.Log(d.sensitivity(method, SensitivityOptions{Lift: lift}).Upper / d.limit)
+}
+
+// improveWithinCap is improve under the cap.
 func (d *designer) improveWithinCap(start *Candidate) *Candidate {
 	if d.err != nil || !start.converges() {
 		return start
 	}
-	const price, lift = 4, 2 // the default lift proves little more, at many times the cost
 	accuracy := start.searchAccuracy()
 	best, least := start.Method, math.Inf(1)
 	minimize(func(x []float64) float64 {
@@ -175,11 +183,11 @@ func (d *designer) improveWithinCap(start *Candidate) *Candidate {
 		if err != nil || cost >= unproved {
 			return cost
 		}
-		upper := d.sensitivity(method, SensitivityOptions{Lift: lift}).Upper
-		if upper <= d.limit && cost < least {
+		excess := d.excess(method)
+		if excess <= 0 && cost < least {
 			best, least = method, cost
 		}
-		return min(cost+price*max(math.Log(upper/d.limit), 0), unproved)
+		return min(cost+capPrice*max(excess, 0), unproved)
 	}, d.coordinates(start), accuracy)
 	found := d.assess(best, nil)
 	if found == nil {

@@ -53,25 +53,37 @@ func (d *designer) parameters(x []float64) methods.Parameters {
 // unproved is above the slowness of every rate below 1.
 const unproved = 1000
 
-// cost returns the slowness of the rate that one LMI proves. Where there is none,
-// it still falls towards the methods that are stable on quadratics.
 func (d *designer) cost(p methods.Parameters, r prover, accuracy float64) float64 {
 	system, err := lure.Momentum(p.Alpha, p.Beta, p.Gamma)
-	if err != nil || d.failed(d.ctx.Err()) {
-		return math.MaxFloat64
-	}
-	// An error here is a method beyond the range of a float64, to which the search has strayed.
-	worst, err := witness.Quadratic(system, d.class, d.options.Delta)
 	if err != nil {
 		return math.MaxFloat64
 	}
+	cost, _ := d.costOf(question{system: system, class: d.class, delta: d.options.Delta}, r, accuracy, math.Inf(1))
+	return cost
+}
+
+// costOf returns the slowness of the rate that one LMI proves. Where there is none, it still
+// falls towards the methods that are stable on quadratics. Where their slowness is already
+// above the ceiling, it returns that and tries no proof.
+func (d *designer) costOf(q question, r prover, accuracy, ceiling float64) (cost float64, proved bool) {
+	if d.failed(d.ctx.Err()) {
+		return math.MaxFloat64, false
+	}
+	// An error here is a method beyond the range of a float64, to which the search has strayed.
+	worst, err := witness.Quadratic(q.system, q.class, q.delta)
+	if err != nil {
+		return math.MaxFloat64, false
+	}
 	if worst.Rate < 1 {
-		proof, err := r.prove(d.ctx, question{system: system, class: d.class, delta: d.options.Delta}, lure.RateSearch{Tolerance: accuracy / 10, Lower: worst.Rate})
+		if least := slowness(worst.Rate); least > ceiling {
+			return least, false
+		}
+		proof, err := r.prove(d.ctx, q, lure.RateSearch{Tolerance: accuracy / 10, Lower: worst.Rate})
 		if !d.failed(err) && proof != nil {
-			return slowness(proof.rho())
+			return slowness(proof.rho()), true
 		}
 	}
-	return unproved + worst.Rate
+	return unproved + worst.Rate, false
 }
 
 // improve returns the faster of a candidate and what a search from it finds.

@@ -43,7 +43,8 @@ func minimize(cost func([]float64) float64, x []float64, accuracy float64) []flo
 // is level on it. That the best vertex stays put is no sign of the end: a simplex
 // needs many steps to take the shape of a narrow valley.
 func runSimplex(cost func([]float64) float64, start optimize.Location, edges [][]float64, accuracy float64) (reached optimize.Location, cutShort bool) {
-	const maxEvaluations, levelEvaluations = 100, 6
+	n := len(edges)
+	maxEvaluations, levelEvaluations := max(100, 11*n*n), max(6, 2*n)
 	reached, level := start, 0
 	problem := optimize.Problem{
 		Func: func(x []float64) float64 {

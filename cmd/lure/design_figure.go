@@ -43,9 +43,9 @@ func (f *frontier) chart(ctx context.Context, jobs int) (figure.RateChart, error
 	if f.alongCap {
 		chart.X = figure.Axis{Label: "cap on the sensitivity", Log: true}
 	}
-	if f.capped() {
-		for k, r := range f.rivals(0) {
-			switch c := curve(r.name, func(i int) float64 { return f.rivals(i)[k].upper() }); {
+	if f.capped() || f.family != nil {
+		for k, r := range f.designs[0].comparisons {
+			switch c := curve(r.name, func(i int) float64 { return f.designs[i].comparisons[k].upper() }); {
 			case slices.Min(c.Upper) >= 1:
 			case len(order) == 1:
 				chart.Marks = append(chart.Marks, figure.Mark{Name: r.name, X: c.X[0], Y: c.Upper[0]})

@@ -6,46 +6,43 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/sweep"
 	"github.com/lureopt/lureopt/internal/table"
 )
 
-// rival is a published method that a design is held against.
-type rival struct {
+// comparison is a published method, or a family's default, that a design is held against.
+type comparison struct {
 	key, name           string // in JSON and CSV, and for a person
 	*analysis.Candidate        // nil if it does not meet the cap
 }
 
-func (f *frontier) rivals(i int) []rival {
-	d := f.designs[i]
-	rivals := []rival{{"rmm", "best RMM", d.RMM}, {"fgm", "FGM", d.FGM}}
-	if f.capped() {
-		rivals = append(rivals, rival{"ram", "best RAM", d.RAM})
-	}
-	return rivals
-}
-
-// upper returns +Inf if the rival has no proved rate.
-func (r rival) upper() float64 {
+// upper returns +Inf if the other method has no proved rate.
+func (r comparison) upper() float64 {
 	if r.Candidate == nil {
 		return math.Inf(1)
 	}
 	return r.Rate.Upper
 }
 
-// gain returns the share of the rival's iterations that the design saves, going by
-// the two upper bounds. It is NaN if the rival has none.
-func (r rival) gain(design analysis.DesignResult) float64 {
+// gain returns the share of the other method's iterations that the design saves, going by
+// the two upper bounds. It is NaN if the other method has none.
+func (r comparison) gain(d design) float64 {
 	if !(r.upper() < 1) {
 		return math.NaN()
 	}
-	return 1 - cli.IterationsPerDigit(design.Rate.Upper)/cli.IterationsPerDigit(r.upper())
+	return 1 - cli.IterationsPerDigit(d.Rate.Upper)/cli.IterationsPerDigit(r.upper())
+}
+
+// parametersJSON is present for a member of the momentum family.
+type parametersJSON struct {
+	Alpha float64 `json:"alpha"`
+	Beta  float64 `json:"beta"`
+	Gamma float64 `json:"gamma"`
 }
 
 type candidateJSON struct {
-	Method  string           `json:"method"`
-	Alpha   float64          `json:"alpha"`
-	Beta    float64          `json:"beta"`
-	Gamma   float64          `json:"gamma"`
+	Method string `json:"method"`
+	*parametersJSON
 	Upper   cli.Float        `json:"upper"`
 	Lower   cli.Float        `json:"lower"`
 	Verdict analysis.Verdict `json:"verdict"`
@@ -54,7 +51,7 @@ type candidateJSON struct {
 	SensitivityLower float64 `json:"sensitivity_lower,omitempty"`
 }
 
-type rivalJSON struct {
+type comparisonJSON struct {
 	Name string `json:"name"`
 	candidateJSON
 	Gain cli.Float `json:"gain"`
@@ -65,14 +62,18 @@ type designJSON struct {
 	Delta          float64 `json:"delta"`
 	MaxSensitivity float64 `json:"max_sensitivity,omitempty"`
 	candidateJSON
-	Rivals []rivalJSON `json:"rivals"`
+	Settings    map[string]float64 `json:"settings"`
+	Comparisons []comparisonJSON   `json:"rivals"`
 }
 
 func newCandidateJSON(c analysis.Candidate) candidateJSON {
-	p, _ := c.Method.Parameters()
 	result := candidateJSON{
-		Method: c.Method.Name(), Alpha: p.Alpha, Beta: p.Beta, Gamma: p.Gamma,
-		Upper: cli.Float(c.Rate.Upper), Lower: cli.Float(c.Rate.Lower), Verdict: c.Rate.Verdict,
+		Method: c.Method.Name(),
+		Upper:  cli.Float(c.Rate.Upper), Lower: cli.Float(c.Rate.Lower), Verdict: c.Rate.Verdict,
+	}
+	// Equations may have an alpha, a beta or a gamma of their own, in another sense.
+	if p, ok := c.Method.Parameters(); ok && c.Method.Iteration() == nil {
+		result.parametersJSON = (*parametersJSON)(&p)
 	}
 	if s := c.Sensitivity; s != nil {
 		result.SensitivityUpper, result.SensitivityLower = s.Upper, s.Lower
@@ -83,10 +84,13 @@ func newCandidateJSON(c analysis.Candidate) candidateJSON {
 func (f *frontier) writeJSON(w io.Writer) error {
 	designs := make([]designJSON, len(f.designs))
 	for i, d := range f.designs {
-		designs[i] = designJSON{classJSON(f.class), f.goals[i].Rate.Delta, f.goals[i].MaxSensitivity, newCandidateJSON(d.Candidate), []rivalJSON{}}
-		for _, r := range f.rivals(i) {
+		designs[i] = designJSON{classJSON(f.class), f.goals[i].Rate.Delta, f.goals[i].MaxSensitivity, newCandidateJSON(d.Candidate), map[string]float64{}, []comparisonJSON{}}
+		for _, s := range d.settings {
+			designs[i].Settings[s.Key] = s.Value
+		}
+		for _, r := range f.designs[i].comparisons {
 			if r.Candidate != nil {
-				designs[i].Rivals = append(designs[i].Rivals, rivalJSON{r.key, newCandidateJSON(*r.Candidate), cli.Float(r.gain(d))})
+				designs[i].Comparisons = append(designs[i].Comparisons, comparisonJSON{r.key, newCandidateJSON(*r.Candidate), cli.Float(r.gain(d))})
 			}
 		}
 	}
@@ -99,26 +103,34 @@ func (f *frontier) writeJSON(w io.Writer) error {
 }
 
 func (f *frontier) writeCSV(w io.Writer) error {
-	header := []string{"m", "L", "delta", "alpha", "beta", "gamma", "upper", "lower", "verdict"}
+	header := []string{"m", "L", "delta"}
+	for _, s := range f.designs[0].settings {
+		header = append(header, sweep.Column(s.Key))
+	}
+	header = append(header, "upper", "lower", "verdict")
 	if f.capped() {
 		header = append(header, "max_sensitivity", "sensitivity_upper", "sensitivity_lower")
 	}
-	for _, r := range f.rivals(0) {
+	for _, r := range f.designs[0].comparisons {
 		header = append(header, r.key+"_upper")
 	}
 	out := table.NewWriter(w, header...)
 	for i, d := range f.designs {
-		p, _ := d.Method.Parameters()
-		for _, x := range []float64{f.class.M, f.class.L, f.goals[i].Rate.Delta, p.Alpha, p.Beta, p.Gamma, d.Rate.Upper, d.Rate.Lower} {
-			out.Number(x)
+		out.Number(f.class.M)
+		out.Number(f.class.L)
+		out.Number(f.goals[i].Rate.Delta)
+		for _, s := range d.settings {
+			out.Number(s.Value)
 		}
+		out.Number(d.Rate.Upper)
+		out.Number(d.Rate.Lower)
 		out.Text(string(d.Rate.Verdict))
 		if f.capped() {
 			out.Number(f.goals[i].MaxSensitivity)
 			out.Number(d.Sensitivity.Upper)
 			out.Number(d.Sensitivity.Lower)
 		}
-		for _, r := range f.rivals(i) {
+		for _, r := range f.designs[i].comparisons {
 			out.Number(r.upper())
 		}
 		if err := out.EndRow(); err != nil {

@@ -5,14 +5,23 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/figure"
 )
 
 // conditions names the class, and what is the same for all the designs.
 func (f *frontier) conditions(one bool) string {
 	text, goal := f.class.String(), f.goals[0]
+	if terms := f.designs[0].Method.Terms(); len(terms) > 0 {
+		var declared []string
+		for _, term := range terms {
+			declared = append(declared, term.String())
+		}
+		text = strings.Join(declared, ", ")
+	}
 	if one || f.alongCap {
 		text += fmt.Sprintf(", δ = %g", goal.Rate.Delta)
 	}
@@ -31,38 +40,53 @@ func (f *frontier) report(w io.Writer) error {
 		fmt.Fprintf(w, "The fastest methods found for %s:\n\n", f.conditions(false))
 		f.tabulate(columns)
 	case design.Rate.Verdict != analysis.Converges:
-		fmt.Fprintf(w, "Nothing is designed for %s.\n%s\n", f.conditions(true), whyNoDesign(f.goals[0]))
+		fmt.Fprintf(w, "Nothing is designed for %s.\n%s\n", f.conditions(true), f.whyNoDesign(f.goals[0]))
 		return nil
 	default:
-		p, _ := design.Method.Parameters()
 		fmt.Fprintf(w, "The fastest method found for %s:\n\n", f.conditions(true))
-		fmt.Fprintf(w, "  y = x + %v * (x - x_prev)\n", p.Gamma)
-		fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n\n", p.Beta, p.Alpha)
-		fmt.Fprintf(w, "  -method %s\n\n", design.Method.Name())
+		f.describe(w, design)
 		f.compare(columns)
 	}
 	if err := columns.Flush(); err != nil {
 		return err
 	}
 	fmt.Fprintln(w, "\nThe search is local: each bound is proved, but a faster method may exist.")
-	fmt.Fprintln(w, "A gain is the share of the rival's iterations that the design saves, going by the upper bounds.")
+	fmt.Fprintln(w, "A gain is the share of the other method's iterations that the design saves, going by the upper bounds.")
 	if f.asked > 1 {
-		fmt.Fprintln(w, "The rates are for α, β and γ in full, as -csv and -json give them.")
+		fmt.Fprintln(w, "The rates are for the parameters in full, as -csv and -json give them.")
 	}
-	if i := slices.IndexFunc(f.designs, func(d analysis.DesignResult) bool { return d.Rate.Verdict != analysis.Converges }); i >= 0 {
-		fmt.Fprintln(w, whyNoDesign(f.goals[i]))
+	if i := slices.IndexFunc(f.designs, func(d design) bool { return d.Rate.Verdict != analysis.Converges }); i >= 0 {
+		fmt.Fprintln(w, f.whyNoDesign(f.goals[i]))
 	}
 	return nil
 }
 
-func whyNoDesign(goal analysis.DesignOptions) string {
+func (f *frontier) describe(w io.Writer, d design) {
+	if p, _ := d.Method.Parameters(); f.family == nil {
+		fmt.Fprintf(w, "  y = x + %v * (x - x_prev)\n", p.Gamma)
+		fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n", p.Beta, p.Alpha)
+	} else {
+		for _, s := range d.settings {
+			if fmt.Fprintf(w, "  %s = %v", s.Key, s.Value); slices.Contains(d.atEnd, s.Key) {
+				fmt.Fprint(w, "  (at an end of its range)")
+			}
+			fmt.Fprintln(w)
+		}
+	}
+	fmt.Fprintf(w, "\n  -method %s\n\n", cli.OneLine(d.Method.Name()))
+}
+
+func (f *frontier) whyNoDesign(goal analysis.DesignOptions) string {
 	if goal.Rate.Delta >= 1 {
 		return "No method converges from δ = 1 on, since the noise can cancel every gradient."
+	}
+	if f.family != nil {
+		return fmt.Sprintf("No rate below 1 could be proved at δ = %g for any member that was tried: widen the ranges, or see lure horizon.", goal.Rate.Delta)
 	}
 	return fmt.Sprintf("No rate below 1 could be proved at δ = %g in double precision.", goal.Rate.Delta)
 }
 
-// compare sets the one design beside its rivals.
+// compare sets the one design beside the others.
 func (f *frontier) compare(w io.Writer) {
 	design := f.designs[0]
 	row := func(name, rate, pace, sensitivity, gain string) {
@@ -73,7 +97,7 @@ func (f *frontier) compare(w io.Writer) {
 	}
 	candidate := func(name string, c *analysis.Candidate, gain string) {
 		if c == nil {
-			row(name, "misses the cap", "-", "-", "-")
+			row(name, f.missing(), "-", "-", "-")
 			return
 		}
 		rate, sensitivity := cli.Rate(c.Rate), ""
@@ -87,7 +111,7 @@ func (f *frontier) compare(w io.Writer) {
 	}
 	row("method", "rate", "iterations per digit", "sensitivity", "gain")
 	candidate("design", &design.Candidate, "-")
-	for _, r := range f.rivals(0) {
+	for _, r := range f.designs[0].comparisons {
 		candidate(r.name, r.Candidate, percentGain(r.gain(design)))
 	}
 }
@@ -98,21 +122,27 @@ func (f *frontier) tabulate(w io.Writer) {
 	if f.alongCap {
 		place = "cap"
 	}
-	fmt.Fprintf(w, "%s\trate\tα\tβ\tγ", place)
-	for _, r := range f.rivals(0) {
+	fmt.Fprintf(w, "%s\trate", place)
+	for _, s := range f.designs[0].settings {
+		fmt.Fprintf(w, "\t%s", figure.Symbol(s.Key))
+	}
+	for _, r := range f.designs[0].comparisons {
 		fmt.Fprintf(w, "\t%s (gain)", r.name)
 	}
 	for i, design := range f.designs {
 		fmt.Fprintf(w, "\n%s\t", cli.Value(f.place(i)))
-		if p, _ := design.Method.Parameters(); design.Rate.Verdict == analysis.Converges {
-			fmt.Fprintf(w, "%s\t%s\t%s\t%s", f.digits().Bracket(design.Rate.Lower, design.Rate.Upper), cli.Value(p.Alpha), cli.Value(p.Beta), cli.Value(p.Gamma))
+		if design.Rate.Verdict == analysis.Converges {
+			fmt.Fprint(w, f.digits().Bracket(design.Rate.Lower, design.Rate.Upper))
+			for _, s := range design.settings {
+				fmt.Fprintf(w, "\t%s", cli.Value(s.Value))
+			}
 		} else {
-			fmt.Fprintf(w, "%s\t-\t-\t-", design.Rate.Verdict)
+			fmt.Fprint(w, design.Rate.Verdict, strings.Repeat("\t-", len(design.settings)))
 		}
-		for _, r := range f.rivals(i) {
+		for _, r := range f.designs[i].comparisons {
 			switch {
 			case r.Candidate == nil:
-				fmt.Fprint(w, "\tmisses the cap")
+				fmt.Fprint(w, "\t", f.missing())
 			case r.Rate.Verdict != analysis.Converges:
 				fmt.Fprintf(w, "\t%s", r.Rate.Verdict)
 			default:
@@ -121,6 +151,14 @@ func (f *frontier) tabulate(w io.Writer) {
 		}
 	}
 	fmt.Fprintln(w)
+}
+
+// missing says why there is no method to compare with.
+func (f *frontier) missing() string {
+	if f.capped() {
+		return "misses the cap"
+	}
+	return "has no rate"
 }
 
 func percentGain(gain float64) string {

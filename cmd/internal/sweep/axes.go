@@ -145,7 +145,7 @@ func (l Layout) familyName(r Record) string {
 	name, settings, _ := strings.Cut(r.Method, ":")
 	kept := slices.DeleteFunc(strings.Split(settings, ","), func(setting string) bool {
 		key, _, _ := strings.Cut(setting, "=")
-		i := slices.Index(l.Swept, key)
+		i := slices.Index(l.Swept, Column(key))
 		return i >= 0 && !math.IsNaN(r.Swept[i])
 	})
 	if rest := strings.Join(kept, ","); rest != "" {

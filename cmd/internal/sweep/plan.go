@@ -110,11 +110,14 @@ func (p *Plan) chooseColumns() {
 	}
 	for _, family := range p.families {
 		for _, axis := range family.Axes() {
-			if len(axis.Values) > 1 && !slices.Contains(p.Layout.Swept, axis.Key) {
-				p.Layout.Swept = append(p.Layout.Swept, axis.Key)
+			if name := Column(axis.Key); len(axis.Values) > 1 && !slices.Contains(p.Layout.Swept, name) {
+				p.Layout.Swept = append(p.Layout.Swept, name)
 			}
 		}
 	}
+	slices.SortStableFunc(p.Layout.Swept, func(a, b string) int { // the order in which a reader finds them
+		return before(slices.Contains(knownColumns, a), slices.Contains(knownColumns, b))
+	})
 }
 
 // checkFamilies refuses a method that is valid at no point: that is a mistake in
@@ -233,8 +236,7 @@ func gridPoint(axes []methods.Axis, i int) []methods.Setting {
 // Point returns the point with the given index, or why it is invalid.
 func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	at := p.locate(index)
-	usesM, usesL := at.family.Uses()
-	class, err := spec.ClassOf(at.kappa, at.m, at.l, usesM, usesL)
+	class, err := at.tunedFor()
 	if err := cmp.Or(err, analysis.Options{Delta: at.delta}.Check()); err != nil {
 		return analysis.SweepPoint{}, err
 	}
@@ -254,15 +256,26 @@ func (p *Plan) record(row analysis.SweepRow) Record {
 	if row.Err != nil {
 		r.Lower, r.SensitivityLower, r.Note = math.NaN(), math.NaN(), plain(row.Err.Error())
 	}
+	if system := row.Point.System; system != nil {
+		r.adjustment = system.Adjustment()
+	}
 	for _, key := range p.Layout.Swept {
 		r.Swept = append(r.Swept, at.value(key))
 	}
 	return r
 }
 
+func (at place) tunedFor() (lure.Class, error) {
+	usesM, usesL := at.family.Uses()
+	return spec.ClassOf(at.kappa, at.m, at.l, usesM, usesL)
+}
+
 // class returns the class, with NaN for what an invalid one leaves open.
 func (at place) class() lure.Class {
 	class, err := cli.ClassOf(at.kappa, at.m, at.l)
+	if err != nil && at.family.Equations() != "" { // they may need neither m nor L
+		class, err = at.tunedFor()
+	}
 	if err != nil {
 		none := math.NaN()
 		if at.m == nil && at.l == nil && at.kappa != nil {
@@ -278,7 +291,7 @@ func (at place) value(key string) float64 {
 		return *at.kappa
 	}
 	for _, setting := range at.settings {
-		if setting.Key == key {
+		if setting.Key == strings.TrimPrefix(key, "param_") {
 			return setting.Value
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/internal/table"
-	"github.com/lureopt/lureopt/methods"
 )
 
 // Record is one row of a table. A number that is not finite is an empty cell.
@@ -24,6 +23,7 @@ type Record struct {
 	SensitivityUpper, SensitivityLower float64
 	Swept                              []float64 // one for each of Layout.Swept
 	Note                               string
+	adjustment                         float64 // see lure.System.Adjustment; a table does not hold it
 }
 
 // Layout is what all the rows of one sweep share.
@@ -41,6 +41,20 @@ var (
 	verdicts           = []analysis.Verdict{analysis.Converges, analysis.Undecided, analysis.Diverges, analysis.Invalid}
 )
 
+// knownColumns are the swept quantities that a reader knows by name. The tag lists any others.
+var knownColumns = []string{"kappa", "alpha", "beta", "gamma", "nu", "rho"}
+
+// Column returns the name of a setting's column. That is its key, unless a table or a
+// figure has another use for that.
+func Column(key string) string {
+	taken := slices.Concat(firstColumns, sensitivityColumns, lastColumns, []string{"kappa", Rate, Iterations, Sensitivity, "max_sensitivity", "default_upper"})
+	bare := func(name string) string { return strings.ReplaceAll(strings.ToLower(name), "_", "") }
+	if slices.ContainsFunc(taken, func(name string) bool { return bare(name) == bare(key) }) || strings.HasPrefix(key, "param_") {
+		return "param_" + key
+	}
+	return key
+}
+
 func (l Layout) header() []string {
 	if l.Sensitivity {
 		return slices.Concat(firstColumns, sensitivityColumns, l.Swept, lastColumns)
@@ -49,21 +63,41 @@ func (l Layout) header() []string {
 }
 
 // tag is the cell "sweep". It starts with a letter, so spreadsheets leave it alone.
-func (l Layout) tag() string { return "n" + strconv.Itoa(l.Points) + "-" + l.hash }
+func (l Layout) tag() string {
+	tag := "n" + strconv.Itoa(l.Points) + "-" + l.hash
+	for _, name := range l.Swept {
+		if !slices.Contains(knownColumns, name) {
+			tag += "-" + name
+		}
+	}
+	return tag
+}
 
 // layoutOf finds the columns of a saved table by name, and returns their places in
 // the order of the header. Others are ignored. The tag is still to be set.
 func layoutOf(source *table.Table) (l Layout, places []int, err error) {
+	var listed []string
+	if place, _ := source.Column("sweep"); place >= 0 {
+		for row, err := range source.Rows() {
+			if err == nil {
+				listed = strings.Split(row.Cells[place], "-")
+			}
+			break
+		}
+	}
 	for _, name := range source.Header {
 		name = strings.ToLower(name)
 		l.Sensitivity = l.Sensitivity || name == sensitivityColumns[0]
-		isKey := func(entry methods.Entry) bool { return slices.Contains(entry.Keys, name) }
-		if name == "kappa" || !slices.Contains(firstColumns, name) && slices.ContainsFunc(methods.Catalogue(), isKey) {
+		if slices.Contains(knownColumns, name) {
 			l.Swept = append(l.Swept, name)
 		}
 	}
+	l.Swept = append(l.Swept, listed[min(len(listed), 2):]...)
 	for _, name := range l.header() {
 		place, err := source.Column(name)
+		if same := slices.Index(source.Header, name); err != nil && slices.Contains(listed, name) && same >= 0 { // such as a_1 beside a1
+			place, err = same, nil
+		}
 		if err != nil {
 			return l, nil, err
 		} else if place < 0 {
@@ -76,6 +110,7 @@ func layoutOf(source *table.Table) (l Layout, places []int, err error) {
 
 func (l *Layout) setTag(tag string) error {
 	points, hash, _ := strings.Cut(strings.TrimPrefix(tag, "n"), "-")
+	hash, _, _ = strings.Cut(hash, "-")
 	n, err := input.Int(points, 1, analysis.MaxSweep)
 	if l.Points, l.hash = n, hash; err != nil || l.tag() != tag {
 		return fmt.Errorf("%.40q does not name a sweep", tag)

@@ -50,6 +50,7 @@ type recordJSON struct {
 	SensitivityUpper *cli.Float       `json:"sensitivity_upper,omitempty"`
 	SensitivityLower *cli.Float       `json:"sensitivity_lower,omitempty"`
 	Note             string           `json:"note,omitempty"`
+	Adjustment       float64          `json:"adjustment,omitempty"` // the change to an entry of A that put the pole at 1
 }
 
 // Add takes the next row.
@@ -117,7 +118,7 @@ func interval(digits cli.Digits, lower, upper float64) string {
 func (p *Report) encode(r Record) error {
 	row := recordJSON{
 		Index: r.Index, Method: r.Method, M: cli.Float(r.M), L: cli.Float(r.L), Delta: cli.Float(r.Delta),
-		Upper: cli.Float(r.Upper), Lower: cli.Float(r.Lower), Verdict: r.Verdict, Note: r.Note,
+		Upper: cli.Float(r.Upper), Lower: cli.Float(r.Lower), Verdict: r.Verdict, Note: r.Note, Adjustment: r.adjustment,
 	}
 	if p.Layout.Sensitivity {
 		row.SensitivityUpper, row.SensitivityLower = (*cli.Float)(&r.SensitivityUpper), (*cli.Float)(&r.SensitivityLower)
@@ -177,6 +178,6 @@ func (p *Report) summarise() {
 	}
 	fmt.Fprintf(&p.block, "%d of %d points: %s\n", p.rows, p.Layout.Points, strings.Join(counts, ", "))
 	if r := p.fastest; r != nil {
-		fmt.Fprintf(&p.block, "fastest proved: ρ ≤ %s, by %s on F(%g, %g) with δ = %g\n", p.Digits.Upper(r.Upper), r.Method, r.M, r.L, r.Delta)
+		fmt.Fprintf(&p.block, "fastest proved: ρ ≤ %s, by %s at m = %g, L = %g and δ = %g\n", p.Digits.Upper(r.Upper), r.Method, r.M, r.L, r.Delta)
 	}
 }

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
+)
+
+type familyAnswer struct {
+	Settings     map[string]float64
+	Upper, Lower float64
+}
+
+// Quasi-hyperbolic momentum holds the Triple Momentum Method, which no method beats.
+func TestDesignFindsTheBestMemberOfAFile(t *testing.T) {
+	saved, proof := filepath.Join(t.TempDir(), "tuned.lure"), filepath.Join(t.TempDir(), "proof.json")
+	design := clitest.JSON[familyAnswer](clitest.Run(t, run, "design -kappa 10 -json -method", testenv.Case(t, "methods/qhm.lure"), "-save", saved, "-certificate", proof))
+	if want := 1 - 1/math.Sqrt(10); design.Upper < want || design.Upper > want+1e-4 || len(design.Settings) != 3 {
+		t.Errorf("the design is %+v, want the rate %v", design, want)
+	}
+	for _, again := range []clitest.Result{clitest.Run(t, run, "rate -kappa 10 -json -method", saved), clitest.Run(t, run, "verify -json", proof)} {
+		if got := clitest.JSON[familyAnswer](again); got.Upper != design.Upper {
+			t.Errorf("the design has the rate %v, but its file gives %s", design.Upper, again.Stdout)
+		}
+	}
+}
+
+// Under noise the best step is 2/((1 − δ)m + (1 + δ)L).
+func TestDesignSearchesAListOfTheSpec(t *testing.T) {
+	design := clitest.JSON[familyAnswer](clitest.Run(t, run, "design -kappa 10 -delta 0.25 -json -method gm:alpha=0,1"))
+	if want := 2 / 13.25; math.Abs(design.Settings["alpha"]/want-1) > 1e-4 {
+		t.Errorf("the design is %+v, want the step %v", design, want)
+	}
+}
+
+func TestDesignOfAFamilyReportsAndRefuses(t *testing.T) {
+	const body = "; x = x - delta*grad(x)"
+	picture := filepath.Join(t.TempDir(), "frontier.svg")
+	clitest.Run(t, run, "design -kappa 10 -method", "param delta = 0.01 in [0, 1/L]"+body).OK("delta = 0.1  (at an end of its range)", "0.900001]", "default")
+	clitest.Run(t, run, "design -kappa 10 -method", "param delta = 1 in [1, 2]"+body).OK("Nothing is designed", "widen the ranges")
+	clitest.Run(t, run, "design -kappa 10 -delta 0,0.1 -csv - -method", "param delta = 0.01 in [0, 1/L]"+body, "-o", picture).OK("m,L,delta,param_delta,upper,lower,verdict,default_upper")
+	// The sensitivity of the gradient method is √(α/(m(2 − αm))).
+	clitest.Run(t, run, "design -kappa 10 -max-sensitivity 0.1 -method", "param delta = 0.1 in [0, 1/L]"+body).OK("delta = 0.0198", "misses the cap")
+	seven := "x = x - (a+b+c+d+e+g+h)*grad(x)"
+	for _, name := range strings.Split("abcdegh", "") {
+		seven = "param " + name + " = 0.01 in [0, 1]; " + seven
+	}
+	for method, fragment := range map[string]string{
+		"fgm":                      "no parameter to search",
+		"param delta = 0.1" + body: "no parameter to search",
+		seven:                      "at most 6",
+		"param a = 0.1 in [0, 1]; x = x - a/(k + 1)*grad(x)": "varies in time",
+	} {
+		clitest.Run(t, run, "design -kappa 10 -method", method).Refused(fragment)
+	}
+}
+
+func TestSweepOfAFileFollowsKappaAndCanBeMergedAndResumed(t *testing.T) {
+	method := testenv.File(t, "mine.lure", "param share = 1\nparam upper = 1\nparam nu = 0\nx = x - share*upper*(1 + nu)/L*grad(x)\n")
+	line, path := "sweep -kappa 10,100 -method "+method+":share=0.5,1,upper=1,0.5,nu=0,0.5 -csv", filepath.Join(t.TempDir(), "rates.csv")
+	clitest.Run(t, run, line, path).OK("converges 16")
+	whole := sweepText(t, path)
+	rows := sweepRows(t, "sweep", path)
+	if got := strings.Join(rows[0][8:], " "); got != "kappa nu share param_upper note sweep" || rows[9][6][:5] != "0.995" && rows[9][6][:7] != "0.99499" {
+		t.Errorf("the columns are %s, and the ninth row is %q", got, rows[9])
+	}
+	clitest.Run(t, run, "sweep -x share", path, "-o", filepath.Join(t.TempDir(), "rates.svg")).OK()
+	if err := os.WriteFile(path, []byte(whole[:len(whole)/2]), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if clitest.Run(t, run, line, path, "-resume").OK(); sweepText(t, path) != whole {
+		t.Errorf("the resumed table is\n%s", sweepText(t, path))
+	}
+	if err := os.WriteFile(method, []byte("param share = 1\nparam upper = 1\nparam nu = 0\nx = x - share*upper*(1 - nu)/L*grad(x)\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	clitest.Run(t, run, line, path, "-resume").Refused("different sweep")
+}
