@@ -109,11 +109,27 @@ func (d *designer) assess(method methods.Method, err error) *Candidate {
 	if d.failed(err) {
 		return nil
 	}
-	rate, err := Rate(d.ctx, method.System(), method.Class(d.class), d.options)
+	rate, err := d.question(method).rate(d.ctx, d.options)
 	if d.failed(err) {
 		return nil
 	}
 	return &Candidate{Method: method, Rate: rate}
+}
+
+// question is about the method's system if that has a rate of its own, and otherwise about its model.
+func (d *designer) question(method methods.Method) question {
+	q := question{system: method.System(), class: method.Class(d.class), delta: d.options.Delta}
+	if method.Model() != nil && q.check() != nil {
+		return question{model: method.Model(), delta: q.delta}
+	}
+	return q
+}
+
+func (q question) rate(ctx context.Context, options Options) (Bracket, error) {
+	if options.Delta = q.delta; q.model != nil {
+		return ModelRate(ctx, q.model, options)
+	}
+	return Rate(ctx, q.system, q.class, options)
 }
 
 // gradient returns the gradient method whose step balances the two ends of the class under the noise.

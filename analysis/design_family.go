@@ -228,10 +228,12 @@ func (s *familySearch) member(settings []methods.Setting) (methods.Method, quest
 	if err == nil {
 		err = method.CheckConstant()
 	}
-	var q question
+	q := s.question(method)
 	if err == nil {
-		q = question{system: method.System(), class: method.Class(s.class), delta: s.options.Delta}
-		err = q.check()
+		_, err = q.loop()
+	}
+	if err == nil && q.model != nil && (s.limit > 0 || !s.options.usesSpirals()) {
+		err = fmt.Errorf("a cap on the sensitivity, and the analyses %s and %s, are for one gradient a step of a function in F(m, L) with m > 0, which %s is not", IQC, Sector, s.family.Name())
 	}
 	if err != nil {
 		s.refusal = cmp.Or(s.refusal, err)
@@ -247,7 +249,12 @@ func (s *familySearch) cost(settings []methods.Setting, ceiling float64) float64
 	if !ok {
 		return math.MaxFloat64
 	}
-	cost, proved := s.costOf(q, s.searchProver(), familyAccuracy, ceiling)
+	provers := []prover{s.searchProver()}
+	if q.model != nil { // later lifts cost far more, and move the best member little
+		provers = s.options.modelProvers(q.model.Calls())
+		provers = provers[:min(len(provers), 2)]
+	}
+	cost, proved := s.costOf(q, provers, familyAccuracy, ceiling)
 	excess := 0.0
 	if proved && s.limit > 0 {
 		excess = s.excess(method)

@@ -58,32 +58,48 @@ func (d *designer) cost(p methods.Parameters, r prover, accuracy float64) float6
 	if err != nil {
 		return math.MaxFloat64
 	}
-	cost, _ := d.costOf(question{system: system, class: d.class, delta: d.options.Delta}, r, accuracy, math.Inf(1))
+	cost, _ := d.costOf(question{system: system, class: d.class, delta: d.options.Delta}, []prover{r}, accuracy, math.Inf(1))
 	return cost
 }
 
-// costOf returns the slowness of the rate that one LMI proves. Where there is none, it still
-// falls towards the methods that are stable on quadratics. Where their slowness is already
+// costOf returns the slowness of the best rate that the LMIs prove. Where there is none, it still
+// falls towards the methods that are stable on linear instances. Where their slowness is already
 // above the ceiling, it returns that and tries no proof.
-func (d *designer) costOf(q question, r prover, accuracy, ceiling float64) (cost float64, proved bool) {
-	if d.failed(d.ctx.Err()) {
+func (d *designer) costOf(q question, provers []prover, accuracy, ceiling float64) (cost float64, proved bool) {
+	lower, err := q.linearRate(d.ctx)
+	// An error of its own is a method beyond the range of a float64, to which the search has strayed.
+	if d.failed(d.ctx.Err()) || err != nil {
 		return math.MaxFloat64, false
 	}
-	// An error here is a method beyond the range of a float64, to which the search has strayed.
+	if lower < 1 && slowness(lower) > ceiling {
+		return slowness(lower), false
+	}
+	b, options := Bracket{Lower: lower, Upper: math.Inf(1), question: q}, Options{Tolerance: accuracy / 10}
+	for _, p := range provers {
+		if lower < 1 && !b.closed(options) {
+			d.failed(b.lowerUpper(d.ctx, p, options))
+		}
+	}
+	if b.proof == nil {
+		return unproved + lower, false
+	}
+	return slowness(b.Upper), true
+}
+
+// linearRate returns the rate on the worst quadratic, or for a model the worst linear instance.
+func (q question) linearRate(ctx context.Context) (float64, error) {
+	if q.model != nil {
+		worst, err := witness.WorstLinear(ctx, q.model, q.delta)
+		if err != nil {
+			return 0, err
+		}
+		return worst.Rate, nil
+	}
 	worst, err := witness.Quadratic(q.system, q.class, q.delta)
 	if err != nil {
-		return math.MaxFloat64, false
+		return 0, err
 	}
-	if worst.Rate < 1 {
-		if least := slowness(worst.Rate); least > ceiling {
-			return least, false
-		}
-		proof, err := r.prove(d.ctx, q, lure.RateSearch{Tolerance: accuracy / 10, Lower: worst.Rate})
-		if !d.failed(err) && proof != nil {
-			return slowness(proof.rho()), true
-		}
-	}
-	return unproved + worst.Rate, false
+	return worst.Rate, nil
 }
 
 // improve returns the faster of a candidate and what a search from it finds.

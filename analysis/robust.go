@@ -21,7 +21,11 @@ func BestRobust(ctx context.Context, class lure.Class, options Options) (methods
 		return methods.RobustTuning{}, Bracket{}, err
 	}
 	// Near a smooth minimum, an error ε in the rate would move ν by √ε.
+	asked := options
 	options.Tolerance = min(options.tolerance(), 1e-8)
+	if options.closesGaps() { // long multipliers would cost far more than lifts, and move ν little
+		options.Lift = 1
+	}
 
 	var best struct {
 		tuning  methods.RobustTuning
@@ -54,6 +58,9 @@ func BestRobust(ctx context.Context, class lure.Class, options Options) (methods
 	}
 	if failure != nil {
 		return methods.RobustTuning{}, Bracket{}, failure
+	}
+	if asked.closesGaps() && !best.bracket.closed(asked) {
+		return rateRobust(ctx, class, best.tuning.Nu, asked)
 	}
 	return best.tuning, best.bracket, nil
 }

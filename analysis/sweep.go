@@ -22,6 +22,8 @@ type SweepPoint struct {
 	System *lure.System
 	Class  lure.Class
 	Delta  float64
+	// Model, if not nil, is rated as by [ModelRate], in place of System and Class.
+	Model *lure.Model
 }
 
 // SweepRow is the result at one point of a sweep.
@@ -129,17 +131,17 @@ func (o SweepOptions) row(ctx context.Context, index int, point func(int) (Sweep
 	if row.Point, row.Err = point(index); row.Err != nil {
 		return row
 	}
-	o.Rate.Delta = row.Point.Delta
-	rate, err := Rate(ctx, row.Point.System, row.Point.Class, o.Rate)
+	at := row.Point
+	rate, err := question{system: at.System, class: at.Class, delta: at.Delta, model: at.Model}.rate(ctx, o.Rate)
 	if row.Err = err; err != nil {
 		return row
 	}
 	if o.Sensitivity {
-		floor, err := Sensitivity(ctx, row.Point.System, row.Point.Class, SensitivityOptions{})
+		sensitivity, err := Sensitivity(ctx, rate.question.system, rate.question.class, SensitivityOptions{})
 		if row.Err = err; err != nil {
 			return row
 		}
-		row.SensitivityLower, row.SensitivityUpper = floor.Lower, floor.Upper
+		row.SensitivityLower, row.SensitivityUpper = sensitivity.Lower, sensitivity.Upper
 	}
 	row.Lower, row.Upper, row.Verdict = rate.Lower, rate.Upper, rate.Verdict
 	return row

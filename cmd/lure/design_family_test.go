@@ -30,6 +30,39 @@ func TestDesignFindsTheBestMemberOfAFile(t *testing.T) {
 	}
 }
 
+func TestDesignWithSeveralCalls(t *testing.T) {
+	for method, want := range map[string]float64{
+		// Peaceman–Rachford at the step 1/√(mL) (Giselsson and Boyd 2017).
+		testenv.Case(t, "methods/douglas-rachford.lure") + ":step=0.01,5,relax=0.1,2": (math.Sqrt(10) - 1) / (math.Sqrt(10) + 1),
+		// The best pair of steps (Altschuler 2018).
+		testenv.Case(t, "methods/two-steps.lure") + ":short=0,0.2,long=0,0.6": (math.Sqrt(181) - 10) / (math.Sqrt(181) - 8),
+	} {
+		if design := clitest.JSON[familyAnswer](clitest.Run(t, run, "design -kappa 10 -json -method", method)); design.Upper < want || design.Upper > want+2e-6 {
+			t.Errorf("%s: the design is %+v, want the rate %v", method, design, want)
+		}
+	}
+	clitest.Run(t, run, "design -kappa 10 -delta 0.1 -method douglas-rachford").Refused("noise")
+	clitest.Run(t, run, "design -kappa 10 -max-sensitivity 1 -method douglas-rachford").Refused("one gradient a step")
+}
+
+func TestSweepWithSeveralTerms(t *testing.T) {
+	for _, row := range sweepRows(t, "sweep -kappa 10 -method douglas-rachford:step=0.1,1,relax=1,2")[1:] {
+		var upper, step, relax float64
+		if _, err := fmt.Sscan(row[5]+" "+row[8]+" "+row[9], &upper, &step, &relax); err != nil {
+			t.Fatal(row, err)
+		}
+		if want := 1 - relax/2 + relax/2*max((10*step-1)/(10*step+1), (1-step)/(1+step)); math.Abs(upper-want) > 1e-6 {
+			t.Errorf("%q: want the rate %v", row, want)
+		}
+	}
+	path := filepath.Join(t.TempDir(), "rates.csv")
+	clitest.Run(t, run, "sweep -m 0,1 -L 10 -method proximal-gradient:step=0.05,0.1 -csv", path).OK("no-linear-rate 2")
+	clitest.Run(t, run, "sweep", path, "-o", path+".svg").OK("no-linear-rate 2")
+	clitest.Run(t, run, "sweep -kappa 10 -method douglas-rachford -delta 0.1").Refused("noise")
+	clitest.Run(t, run, "sweep -kappa 10 -method douglas-rachford -analysis iqc").Refused("auto or lyapunov")
+	clitest.Run(t, run, "sweep -kappa 10 -method douglas-rachford -sensitivity").Refused("one gradient a step")
+}
+
 // Under noise the best step is 2/((1 − δ)m + (1 + δ)L).
 func TestDesignSearchesAListOfTheSpec(t *testing.T) {
 	design := clitest.JSON[familyAnswer](clitest.Run(t, run, "design -kappa 10 -delta 0.25 -json -method gm:alpha=0,1"))

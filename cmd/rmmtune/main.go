@@ -21,6 +21,8 @@ var help = cli.Help{
 		"rmmtune -m 2 -L 200 -rho 0.95 -check-L 240 -json",
 		"rmmtune -kappa 10 -o tradeoff.png",
 	},
+	Notes: "Unless -analysis or -lift is given, the table's rates are the true worst cases, as lure rate gives them.\n" +
+		"The search for ν, the tolerated δ and the figure use the papers' LMI, which is much quicker.",
 }
 
 func main() { cli.Main(help.Name, run) }
@@ -51,6 +53,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	}
 	if s.options, err = analysisFlags.Get(*delta); err != nil {
 		return err
+	}
+	if s.rateOptions = s.options; !flags.Given("analysis") && !flags.Given("lift") {
+		s.rateOptions.Analysis = analysis.Auto
 	}
 	s.rateAsked = s.noiseGiven || checkFlags.Given()
 

@@ -44,7 +44,7 @@ func (s *study) tuningJSON(i int) tuningJSON {
 	t := tuningJSON{
 		Nu: tuning.Nu, Rho: tuning.Rho, Alpha: tuning.Alpha, Beta: tuning.Beta, Gamma: tuning.Gamma, Lambda: tuning.Lambda,
 		DeltaMax: cli.Null(), DeltaMaxUpper: r.limit.Upper,
-		SensitivityUpper: cli.Float(r.floor.Upper), SensitivityLower: cli.Float(r.floor.Lower),
+		SensitivityUpper: cli.Float(r.sensitivity.Upper), SensitivityLower: cli.Float(r.sensitivity.Lower),
 	}
 	if r.limit.Converges {
 		t.DeltaMax = cli.Float(r.limit.Lower)
@@ -107,7 +107,7 @@ func (s *study) report(w io.Writer) error {
 	columns := cli.Columns(w)
 	fmt.Fprintf(columns, "method\trate at δ = %g\titerations per digit\ttolerates δ up to\tsensitivity\n", s.options.Delta)
 	for _, r := range s.rows {
-		fmt.Fprintf(columns, "%s\t%s\t%s\t%s\t%s\n", r.name, cli.Rate(r.rate), cli.Pace(r.rate.Upper), cli.NoiseLimit(r.limit), floorText(r.floor))
+		fmt.Fprintf(columns, "%s\t%s\t%s\t%s\t%s\n", r.name, cli.Rate(r.rate), cli.Pace(r.rate.Upper), cli.NoiseLimit(r.limit), sensitivityText(r.sensitivity))
 	}
 	if err := columns.Flush(); err != nil {
 		return err
@@ -119,7 +119,7 @@ func (s *study) report(w io.Writer) error {
 	return nil
 }
 
-func floorText(b analysis.SensitivityBracket) string {
+func sensitivityText(b analysis.SensitivityBracket) string {
 	if math.IsInf(b.Lower, 1) {
 		return "unbounded"
 	}

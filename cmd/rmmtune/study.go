@@ -13,26 +13,27 @@ import (
 	"github.com/lureopt/lureopt/methods"
 )
 
-// study is what was asked, and what is found for the tunings and their rivals.
+// study is what was asked, and what is found for the tunings and the methods beside them.
 type study struct {
 	tunedFor, class lure.Class // the second is the one on which methods are rated
 	options         analysis.Options
+	rateOptions     analysis.Options // for the rates in the table
 	jobs            int
 	noiseGiven      bool
 	rateAsked       bool // under noise, or on another class
 	searched        bool // ν is the fastest for the noise
 
 	tunings []methods.RobustTuning
-	rows    []row // the tunings, then the rivals
+	rows    []row // the tunings, then GM, FGM and TMM
 }
 
 // row is what is known of one method.
 type row struct {
-	name   string
-	system *lure.System
-	rate   analysis.Bracket
-	limit  analysis.NoiseBracket
-	floor  analysis.SensitivityBracket
+	name        string
+	system      *lure.System
+	rate        analysis.Bracket
+	limit       analysis.NoiseBracket
+	sensitivity analysis.SensitivityBracket
 }
 
 // tradeOff returns tunings across the range of ν.
@@ -75,11 +76,11 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 			effort.Lift = 2 // far cheaper than the default, and enough for a comparison
 		}
 		group.Go(func() (err error) {
-			r.floor, err = analysis.Sensitivity(ctx, r.system, s.class, effort)
+			r.sensitivity, err = analysis.Sensitivity(ctx, r.system, s.class, effort)
 			return err
 		})
 		group.Go(func() (err error) {
-			if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.options); err == nil {
+			if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.rateOptions); err == nil {
 				r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options)
 			}
 			return err

@@ -16,6 +16,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/spec"
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -240,8 +241,22 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	if err := cmp.Or(err, analysis.Options{Delta: at.delta}.Check()); err != nil {
 		return analysis.SweepPoint{}, err
 	}
-	method, err := spec.Constant(*at.family, class, at.settings...)
-	return analysis.SweepPoint{System: method.System(), Class: method.Class(class), Delta: at.delta}, err
+	member := spec.Rated
+	if p.request.Sensitivity || at.family.Equations() == "" {
+		member = spec.Constant
+	}
+	method, err := member(*at.family, class, at.settings...)
+	point := analysis.SweepPoint{System: method.System(), Class: method.Class(class), Delta: at.delta}
+	if err != nil || point.System != nil && point.Class.Check() == nil {
+		return point, err
+	}
+	if kind := p.request.Rate.Analysis; kind == analysis.IQC || kind == analysis.Sector {
+		return point, fmt.Errorf("-analysis %s is for one gradient a step of a function in F(m, L) with m > 0: for %s use auto or lyapunov", kind, at.family.Name())
+	}
+	if point.Model = method.Model(); at.delta > 0 {
+		_, err = lmi.NewModelLoop(point.Model, at.delta) // noise is for problems of one term
+	}
+	return point, err
 }
 
 // record returns the row of the table for a result.

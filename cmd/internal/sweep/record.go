@@ -38,7 +38,7 @@ var (
 	firstColumns       = []string{"index", "method", "m", "L", "delta", "upper", "lower", "verdict"}
 	sensitivityColumns = []string{"sensitivity_upper", "sensitivity_lower"}
 	lastColumns        = []string{"note", "sweep"}
-	verdicts           = []analysis.Verdict{analysis.Converges, analysis.Undecided, analysis.Diverges, analysis.Invalid}
+	verdicts           = []analysis.Verdict{analysis.Converges, analysis.Undecided, analysis.Diverges, analysis.NoLinearRate, analysis.Invalid}
 )
 
 // knownColumns are the swept quantities that a reader knows by name. The tag lists any others.

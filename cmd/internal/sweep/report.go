@@ -172,7 +172,7 @@ func (p *Report) Finish(warn func(string)) error {
 func (p *Report) summarise() {
 	var counts []string
 	for _, verdict := range verdicts {
-		if n := p.counts[verdict]; n > 0 || verdict != analysis.Invalid {
+		if n := p.counts[verdict]; n > 0 || verdict != analysis.Invalid && verdict != analysis.NoLinearRate {
 			counts = append(counts, fmt.Sprintf("%s %d", verdict, n))
 		}
 	}
