@@ -42,6 +42,7 @@ var regions = [...]region{
 	{analysis.Converges, ramp(0.5)},
 	{analysis.Undecided, rgb(0xf2a98a)},
 	{analysis.Diverges, rgb(0xd9d9d9)},
+	{analysis.NoLinearRate, rgb(0xf3ead3)},
 	{analysis.Invalid, rgb(0x8a8a8a)},
 }
 
@@ -79,7 +80,7 @@ func (m Map) panel(styles *styleCycle, options Options) (panel, error) {
 	values.Label = cmp.Or(m.Bar.Label, "worst-case rate ρ")
 	for i, c := range m.Cells {
 		if c.rank() < 0 {
-			return panel{}, fmt.Errorf("cell %d has the verdict %.20q: it must be converges, undecided, diverges or invalid", i+1, c.Verdict)
+			return panel{}, fmt.Errorf("cell %d has the verdict %.20q: it must be converges, undecided, diverges, no-linear-rate or invalid", i+1, c.Verdict)
 		}
 		if m.shows(c) {
 			xs, ys, present[c.rank()] = append(xs, c.X), append(ys, c.Y), true

@@ -5,7 +5,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -90,7 +92,7 @@ func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) err
 	deltas := flags.List("delta", "relative noise: a number or a `LIST` (default 0)")
 	caps := flags.List("max-sensitivity", "cap on the sensitivity to additive noise, from 1e-5/m on: a number or a `LIST`")
 	analysisFlags := flags.Analysis(analysis.Auto)
-	methodFile := flags.Output("save", "save the method as a file for -method")
+	methodFile := flags.Output("save", "save the method as a file for -method: as equations if it ends in .lure, and as matrices if in .json")
 	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness of the rate, for lure verify")
 	picture := flags.Figure("draw the designs over the curves of the published methods")
 	rows := flags.CSV("write the designs as a table, which lure sweep -from can read")
@@ -222,8 +224,8 @@ func forEach(ctx context.Context, count, jobs int, do func(ctx context.Context, 
 func (f *frontier) save(methodFile, certificateFile *cli.Output) error {
 	design := f.designs[0]
 	if err := methodFile.Write(func(w io.Writer) error {
-		if text := design.Method.Equations(); text != "" {
-			_, err := io.WriteString(w, text)
+		if extension := strings.ToLower(filepath.Ext(methodFile.Path())); extension == ".lure" || extension != ".json" && design.Method.Iteration() != nil {
+			_, err := io.WriteString(w, design.Method.Equations())
 			return err
 		}
 		text, err := methods.Encode(design.Method)

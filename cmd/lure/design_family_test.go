@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -56,7 +57,7 @@ func TestSweepWithSeveralTerms(t *testing.T) {
 		}
 	}
 	path := filepath.Join(t.TempDir(), "rates.csv")
-	clitest.Run(t, run, "sweep -m 0,1 -L 10 -method proximal-gradient:step=0.05,0.1 -csv", path).OK("no-linear-rate 2")
+	clitest.Run(t, run, "sweep -m 0.0,1 -L 10 -method proximal-gradient:step=0.05,0.1 -csv", path).OK("no-linear-rate 2")
 	clitest.Run(t, run, "sweep", path, "-o", path+".svg").OK("no-linear-rate 2")
 	clitest.Run(t, run, "sweep -kappa 10 -method douglas-rachford -delta 0.1").Refused("noise")
 	clitest.Run(t, run, "sweep -kappa 10 -method douglas-rachford -analysis iqc").Refused("auto or lyapunov")
@@ -65,7 +66,7 @@ func TestSweepWithSeveralTerms(t *testing.T) {
 
 // Under noise the best step is 2/((1 − δ)m + (1 + δ)L).
 func TestDesignSearchesAListOfTheSpec(t *testing.T) {
-	design := clitest.JSON[familyAnswer](clitest.Run(t, run, "design -kappa 10 -delta 0.25 -json -method gm:alpha=0,1"))
+	design := clitest.JSON[familyAnswer](clitest.Run(t, run, "design -kappa 10 -delta 0.25 -json -method gm:alpha=0.0,1"))
 	if want := 2 / 13.25; math.Abs(design.Settings["alpha"]/want-1) > 1e-4 {
 		t.Errorf("the design is %+v, want the step %v", design, want)
 	}

@@ -178,6 +178,10 @@ func (p *Report) summarise() {
 	}
 	fmt.Fprintf(&p.block, "%d of %d points: %s\n", p.rows, p.Layout.Points, strings.Join(counts, ", "))
 	if r := p.fastest; r != nil {
-		fmt.Fprintf(&p.block, "fastest proved: ρ ≤ %s, by %s at m = %g, L = %g and δ = %g\n", p.Digits.Upper(r.Upper), r.Method, r.M, r.L, r.Delta)
+		class := fmt.Sprintf("on F(%g, %g)", r.M, r.L)
+		if name, _, _ := strings.Cut(r.Method, ":"); r.M == 0 || r.L == 0 || strings.Contains(name, "=") || strings.Contains(r.Method, ".lure") {
+			class = fmt.Sprintf("at m = %g, L = %g", r.M, r.L) // equations declare their own classes
+		}
+		fmt.Fprintf(&p.block, "fastest proved: ρ ≤ %s, by %s %s with δ = %g\n", p.Digits.Upper(r.Upper), r.Method, class, r.Delta)
 	}
 }
