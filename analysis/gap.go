@@ -34,7 +34,7 @@ func (b *Bracket) closeGap(ctx context.Context, options Options) (settled bool, 
 	if found.Multiplier != nil {
 		b.proof, b.Upper = multiplierProof{found.Multiplier}, found.Multiplier.Rho
 	}
-	// A sum lies on convex functions, and is no witness for a set.
+	// For a set, a sum has one more check to pass.
 	if q := b.question; found.Sum != nil && (q.model == nil || sumWitness(found.Sum).CheckModel(q.model, q.delta) == nil) {
 		b.Witness, b.Linear, b.Lower = sumWitness(found.Sum), nil, found.Sum.Rho
 	}

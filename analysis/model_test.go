@@ -49,7 +49,6 @@ func TestModelRatesAreThoseOfTheReference(t *testing.T) {
 		t.Run(row[0], func(t *testing.T) {
 			value := func(column int) float64 { return cellValue(t, "0"+row[column]) }
 			b := modelRate(t, modelOf(t, row[0]+":"+row[1], lure.Class{M: value(2), L: value(3)}), analysis.Options{Delta: value(4)})
-			t.Log(b, b.ProvedBy(), b.AttainedOn())
 			if lower, upper, lmi := value(5), value(6), value(7); b.Upper > lmi+1e-5 || b.Lower < lower-1e-5 || b.Upper < lower-3e-6 || b.Lower > upper+3e-6 {
 				t.Errorf("%v: got %v", row, b)
 			}
@@ -71,7 +70,7 @@ func TestModelRatesMeetTheClosedForms(t *testing.T) {
 			{fmt.Sprintf("A in monotone(m); x = resolvent(A, %v, x)", free), 1 / (1 + free*m)},
 			{fmt.Sprint("proximal-point:step=", free), 1 / (1 + free*m)},
 			{fmt.Sprint("proximal-gradient:step=", 2*u/L), max(math.Abs(1-2*u*m/L), math.Abs(1-2*u))},
-			{fmt.Sprintf("f in F(m, L); C in sets; x = prox(C, %v, x - %[1]v*grad(f, x))", 2*u/L), max(math.Abs(1-2*u*m/L), math.Abs(1-2*u))},
+			{fmt.Sprintf("f in F(m, L); C in sets; x = project(C, x - %v*grad(f, x))", 2*u/L), max(math.Abs(1-2*u*m/L), math.Abs(1-2*u))},
 			{fmt.Sprintf("A in monotone(m) & lipschitz(L); x = x - %v*A(x)", forward), math.Sqrt(1 - 2*forward*m + forward*forward*L*L)},
 			{fmt.Sprintf("douglas-rachford:step=%v,relax=%v", free, 2*v), 1 - v + v*max((free*L-1)/(free*L+1), (1-free*m)/(1+free*m))},
 			{"proximal-tmm", 1 - math.Sqrt(m/L)},
@@ -121,8 +120,6 @@ func TestRandomSplittingsAreBracketed(t *testing.T) {
 		b := modelRate(t, modelOf(t, text, class), options)
 		if b.Upper-b.Lower < 1e-5 || b.Lower >= 1 {
 			closed++
-		} else {
-			t.Log("OPEN", text, class, b, b.AttainedOn())
 		}
 		if withZeros == text {
 			continue

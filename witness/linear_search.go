@@ -31,7 +31,7 @@ func WorstLinear(ctx context.Context, model *lure.Model, delta float64) (*Linear
 	loop, _ = loop.Conditioned()
 	terms, stage := model.Terms(), loop.Stage()
 	best, err := newLinearSearch(terms, stage, delta, false).run(ctx, nil)
-	if err == nil && hasSet(terms) && len(terms) > 1 {
+	if err == nil && slices.ContainsFunc(terms, isSet) && len(terms) > 1 {
 		best, err = newLinearSearch(terms, stage, delta, true).run(ctx, best)
 	}
 	if err != nil {

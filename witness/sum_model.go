@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -29,18 +28,18 @@ func (w *Witness) CheckModel(model *lure.Model, delta float64) error {
 		return fmt.Errorf("the witness is of kind %.40q: with these terms it must be linear, or a sum with its spirals", w.Kind)
 	case !finite(w.Rate, w.Offset.Re, w.Offset.Im):
 		return errNotFinite
-	case hasSet(model.Terms()):
-		return errors.New("a sum of spirals lies on a convex function, which need not be the indicator of a set")
 	}
-	return w.checkSum(loop)
-}
-
-func hasSet(terms []lure.Term) bool {
-	return slices.ContainsFunc(terms, func(t lure.Term) bool { return t.Kind == lure.SetTerm })
+	if err := w.checkSum(loop); err != nil {
+		return err
+	}
+	return w.checkEpigraphs(model.Terms(), loop)
 }
 
 // ModelInstance checks the sum, as CheckModel does, and builds terms through its samples. A run
 // stays on the sum for the given number of passes, or until that has shrunk or grown by 10¹⁰⁰.
+//
+// A set is the epigraph of a convex function so flat that its extra coordinate is lost in rounding.
+// What is left of its projection, measured from the solution and its normal, is that function's prox.
 func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*ModelInstance, error) {
 	const mostPasses = 100_000
 	if passes < 1 || passes > mostPasses {
