@@ -3,9 +3,12 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
@@ -19,8 +22,8 @@ const NoLinearRate Verdict = "no-linear-rate"
 // worst-case rate of one pass over the terms' classes. Relative noise is for problems of one term.
 //
 // It starts from the worst linear instance, and tries Lyapunov functions of lifts 0 and 1 just
-// above it. While a gap remains it goes on as Rate does.
-// A model whose one call is the gradient of a function in F(m, L), m > 0, is passed to Rate.
+// above it. While a gap remains it tries matrices that do not commute, and then goes on as Rate
+// does. A model whose one call is the gradient of a function in F(m, L), m > 0, is passed to Rate.
 func ModelRate(ctx context.Context, model *lure.Model, options Options) (Bracket, error) {
 	if err := cmp.Or(options.Check(), ctx.Err()); err != nil {
 		return Bracket{}, err
@@ -39,23 +42,47 @@ func ModelRate(ctx context.Context, model *lure.Model, options Options) (Bracket
 	if b.Lower < 1 && !options.usesSpirals() {
 		return Bracket{}, fmt.Errorf("the analysis %s is for one gradient a step of a function in F(m, L), where m and L are float64 values: for this method use %s or %s", options.Analysis, Auto, Lyapunov)
 	}
-	for i, prover := range provers {
-		if b.Lower < 1 && !b.closed(options) {
-			if err := b.lowerUpper(ctx, prover, options); err != nil {
-				return Bracket{}, err
-			}
-		}
-		if i == min(1, len(provers)-1) && options.closesGaps() && b.Lower < 1 && !b.closed(options) {
-			if settled, err := b.closeGap(ctx, options); err != nil {
-				return Bracket{}, err
-			} else if settled {
-				break
-			}
-		}
+	if err := b.narrow(ctx, provers, options); err != nil {
+		return Bracket{}, err
 	}
 	b.Verdict = b.verdict()
 	return b, nil
 }
+
+// narrow tries the cheapest means first, while the bracket of a model is open.
+func (b *Bracket) narrow(ctx context.Context, provers []prover, options Options) (err error) {
+	open := func() bool { return err == nil && b.Lower < 1 && !b.closed(options) }
+	try := func(provers []prover) {
+		for _, prover := range provers {
+			if open() {
+				err = b.lowerUpper(ctx, prover, options)
+			}
+		}
+	}
+	cheap := min(2, len(provers))
+	try(provers[:cheap])
+	if q := b.question; open() && options.closesGaps() && len(q.model.Terms()) > 1 {
+		if b.Linear, err = b.Linear.Improve(ctx, q.model, q.delta); err == nil {
+			b.Lower = b.Linear.Rate
+		}
+	}
+	settled := false
+	switch {
+	case !open() || !options.closesGaps():
+	case options.Tolerance <= lmi.DefaultTolerance && slices.ContainsFunc(b.question.model.Terms(), hasTwoClasses):
+		// The bracket is unlikely to close, so the last digits of a long multiplier are not worth their cost.
+		_, err = b.closeGap(ctx, Options{Tolerance: 30 * options.tolerance()})
+	default:
+		settled, err = b.closeGap(ctx, options)
+	}
+	if !settled {
+		try(provers[cheap:])
+	}
+	return err
+}
+
+// hasTwoClasses reports whether the term is an operator for which sums of spirals are no witness.
+func hasTwoClasses(t lure.Term) bool { return len(lmi.ClassOf(t).Inequalities) > 1 }
 
 // modelProvers returns the LMIs to try, the cheapest first. Their size grows as the square of
 // the calls that they cover, so a long pass has fewer lifts by default.
@@ -90,8 +117,12 @@ func (b Bracket) AttainedOn() string {
 // ModelInstance returns the terms, the noise and the state behind Lower, for a bracket whose
 // [Bracket.Claim] has a Model. A run on them shows the rate for at least the given number of passes.
 func (b Bracket) ModelInstance(passes int) (*witness.ModelInstance, error) {
-	if q := b.question; b.Linear == nil {
+	switch q := b.question; {
+	case q.model == nil:
+		return nil, errors.New("the bracket is not about a model: for one gradient a step, Instance gives its witness")
+	case b.Linear == nil:
 		return b.Witness.ModelInstance(q.model, q.delta, passes)
+	default:
+		return b.Linear.Instance(q.model, q.delta)
 	}
-	return b.Linear.Instance(b.question.model, b.question.delta)
 }

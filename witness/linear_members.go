@@ -19,12 +19,13 @@ type members struct {
 	m, l      float64 // the shift; the constant L, or +Inf
 	beta      float64
 	low, high float64 // the range of the curvatures that the method can tell apart
-	// planar gives a function two curvatures and their axes, and lets a subspace be a line.
+	// planar admits every matrix of order 2 in the class, and lets a subspace be a line.
 	planar bool
 }
 
-// shape is a member less the shift: the product with a complex number, or else two
-// curvatures, of which the first is along the angle π·angle.
+// shape is a member less the shift. The real parts are the eigenvalues of its symmetric part, of
+// which the first is along the angle π·angle, and the common imaginary part is its skew part.
+// If the two are equal, it is the product with that complex number.
 type shape struct {
 	along, across complex128
 	angle         float64
@@ -32,7 +33,7 @@ type shape struct {
 
 func newMembers(term lure.Term, low, high float64, planar bool) members {
 	f := members{term: term, shift: lmi.ClassOf(term).Shift, l: math.Inf(1), low: low, high: high}
-	f.m, f.planar = f.shift.Float(), planar && !f.complex()
+	f.m, f.planar = f.shift.Float(), planar
 	if term.L != nil {
 		f.l, _ = term.L.Float64()
 	}
@@ -50,6 +51,8 @@ func (f members) complex() bool {
 func (f members) axes(peaks int) []axis {
 	a := axis{starts: 5, samples: 14 + 6*peaks}
 	switch {
+	case f.complex() && f.planar:
+		return []axis{a, a, angleAxis, angleAxis}
 	case f.complex():
 		a = axis{starts: 9, samples: 4 * a.samples}
 	case f.term.Kind == lure.SetTerm:
@@ -62,20 +65,49 @@ func (f members) axes(peaks int) []axis {
 }
 
 func (f members) at(x []float64) shape {
-	one := func(x float64) complex128 {
-		switch {
-		case f.complex():
-			return f.onEdge(2*x - 1)
-		case f.term.Kind == lure.SetTerm && x < 1:
+	if f.complex() && !f.planar {
+		z := f.onEdge(2*x[0] - 1)
+		return shape{along: z, across: z}
+	}
+	least, greatest := 0.0, f.l-f.m
+	if f.complex() {
+		least, greatest = real(f.onEdge(0)), real(f.onEdge(1))
+	}
+	eigenvalue := func(x float64) float64 {
+		if isSet(f.term) && x < 1 {
 			return 0
 		}
-		return complex(f.upTo(f.l-f.m, x), 0)
+		return least + f.upTo(greatest-least, x)
 	}
-	s := shape{along: one(x[0])}
-	if s.across = s.along; f.planar {
-		s.across, s.angle = one(x[1]), x[2]
+	a := eigenvalue(x[0])
+	if !f.planar {
+		return shape{along: complex(a, 0), across: complex(a, 0)}
 	}
-	return s
+	b, skew := eigenvalue(x[1]), 0.0
+	if f.complex() && !math.IsInf(a+b, 1) {
+		skew = math.Copysign(f.upTo(f.greatestSkew(a, b), math.Abs(2*x[3]-1)), x[3]-0.5)
+	}
+	return shape{complex(a, skew), complex(b, skew), x[2]}
+}
+
+// greatestSkew returns the largest skew part that an operator can have with the eigenvalues a and b.
+// Each bound on it says that ‖S − centre‖ ≤ radius, where that norm is |(a + b)/2 − centre + i·skew| + |a − b|/2.
+func (f members) greatestSkew(a, b float64) float64 {
+	within := func(centre, radius float64) float64 {
+		room, offset := radius-math.Abs(a-b)/2, math.Abs((a+b)/2-centre)
+		return math.Sqrt(max((room-offset)*(room+offset), 0))
+	}
+	if f.term.Kind == lure.MapTerm {
+		return within(0, f.l)
+	}
+	skew := 64 * f.high // where nothing bounds it
+	if f.term.L != nil {
+		skew = within(-f.m, f.l)
+	}
+	if f.beta > 0 {
+		skew = min(skew, within(0.5/f.beta-f.m, 0.5/f.beta))
+	}
+	return skew
 }
 
 // upTo runs from 0 to top, which may be +Inf: evenly below low, geometrically above it, and slowly at both ends.
@@ -141,9 +173,15 @@ func (f members) gain(s shape, d float64) [2][2]float64 {
 	if s.along == s.across {
 		return [2][2]float64{{real(along), -imag(along)}, {imag(along), real(along)}}
 	}
+	a, b, skew := real(along), real(one(s.across)), imag(s.along)
+	if skew != 0 { // S(I − dS)⁻¹ = (S − d·det S)/det(I − dS)
+		a, b = real(s.along)+f.m, real(s.across)+f.m
+		determinant := a*b + skew*skew
+		divisor := 1 - d*(a+b) + d*d*determinant
+		a, b, skew = (a-d*determinant)/divisor, (b-d*determinant)/divisor, skew/divisor
+	}
 	sin, cos := math.Sincos(math.Pi * s.angle)
-	a, b := real(along), real(one(s.across))
-	return [2][2]float64{{a*cos*cos + b*sin*sin, (a - b) * cos * sin}, {(a - b) * cos * sin, a*sin*sin + b*cos*cos}}
+	return [2][2]float64{{a*cos*cos + b*sin*sin, (a-b)*cos*sin - skew}, {(a-b)*cos*sin + skew, a*sin*sin + b*cos*cos}}
 }
 
 // member returns the shape exactly, drawn towards the shift as far as rounding has left it outside the class.
@@ -157,7 +195,7 @@ func (f members) member(s shape, dim int) Member {
 }
 
 func (f members) scaled(s shape, dim int, factor float64) Member {
-	matrix, normals := exact.NewMatrix(dim), exact.Matrix{}
+	var matrix, normals exact.Matrix
 	value := func(p complex128, directions ...[]exact.Number) exact.Complex {
 		switch {
 		case cmplx.IsInf(p):
@@ -171,6 +209,7 @@ func (f members) scaled(s shape, dim int, factor float64) Member {
 		matrix = turning(value(s.along, exact.Identity(dim)...), dim)
 		return Member{matrix.Rats(), normals.Rats()}
 	}
+	matrix = turning(exact.ComplexOf(complex(0, imag(s.along)*factor)), dim)
 	direction := exact.ComplexOf(halfTurns(s.angle))
 	for i, axis := range turning(direction.Conj(), 2) {
 		curvature := value([]complex128{s.along, s.across}[i], axis).Re

@@ -14,26 +14,32 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/lureopt/lureopt/internal/dense"
-	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
 
-// WorstLinear returns the slowest linear instance that it finds, under relative noise δ. It
-// tries every curvature for a function, ∞ among them where the class allows it, every complex
-// number for an operator, and for a set the subspaces of the plane, at any angle to the functions' axes.
+// WorstLinear returns the slowest linear instance that it finds, under relative noise δ, among those
+// whose terms are numbers: every curvature for a function, ∞ among them where the class allows it,
+// a point or the whole space for a set, and every complex number for an operator.
 func WorstLinear(ctx context.Context, model *lure.Model, delta float64) (*Linear, error) {
+	return worstLinear(ctx, model, delta, nil)
+}
+
+// Improve returns a slower instance if it finds one among all matrices of order 2 and all lines, and
+// otherwise w. These need not commute, which matters where there are several terms. It costs
+// some tens of times what WorstLinear does.
+func (w *Linear) Improve(ctx context.Context, model *lure.Model, delta float64) (*Linear, error) {
+	return worstLinear(ctx, model, delta, w)
+}
+
+func worstLinear(ctx context.Context, model *lure.Model, delta float64, floor *Linear) (*Linear, error) {
 	loop, err := lmi.NewModelLoop(model, delta)
 	if err != nil {
 		return nil, err
 	}
 	loop, _ = loop.Conditioned()
-	terms, stage := model.Terms(), loop.Stage()
-	best, err := newLinearSearch(terms, stage, delta, false).run(ctx, nil)
-	if err == nil && slices.ContainsFunc(terms, isSet) && len(terms) > 1 {
-		best, err = newLinearSearch(terms, stage, delta, true).run(ctx, best)
-	}
+	best, err := newLinearSearch(model.Terms(), loop.Stage(), delta, floor != nil).run(ctx, floor)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +54,7 @@ type axis struct {
 
 var angleAxis = axis{starts: 5, samples: 12}
 
-// linearSearch climbs the spectral radius of a pass, one axis at a time.
+// linearSearch looks for the largest spectral radius of a pass.
 type linearSearch struct {
 	terms   []lure.Term
 	stage   lmi.Stage
@@ -238,73 +244,6 @@ func (s *linearSearch) starts() (all []instance) {
 		all = append(all, s.evaluate(x))
 	}
 	return all
-}
-
-// climb scans each axis in turn, and after each round goes on in the direction that the round took.
-func (s *linearSearch) climb(ctx context.Context, at instance) instance {
-	const rounds, maxWork = 25, 2e9
-	for range rounds {
-		from := at
-		for i := range s.axes {
-			if s.work > maxWork || ctx.Err() != nil {
-				return at
-			}
-			at = s.scan(at, i)
-		}
-		if len(s.axes) == 1 || !(at.excess-from.excess > 1e-9*math.Abs(at.excess)) {
-			break
-		}
-		for {
-			x := slices.Clone(at.x)
-			for i := range x {
-				x[i] = min(max(2*x[i]-from.x[i], 0), 1)
-			}
-			next := s.evaluate(x)
-			if !next.beats(at) {
-				break
-			}
-			at = next
-		}
-	}
-	return at
-}
-
-// beats reports whether in is slower than the other by more than rounding.
-func (in instance) beats(other instance) bool {
-	return in.excess-other.excess > 1e-14*estimate.Taxicab(in.offset)
-}
-
-// scan returns the slowest instance along one axis through the given one.
-func (s *linearSearch) scan(best instance, index int) instance {
-	x, samples := slices.Clone(best.x), s.axes[index].samples
-	height := func(at float64) float64 {
-		x[index] = at
-		next := s.evaluate(x)
-		if next.beats(best) {
-			best, best.x = next, slices.Clone(x)
-		}
-		return next.excess
-	}
-	grid := []float64{0, 1}
-	if samples > 0 {
-		const endProbe = 1e-3
-		grid = append(floats.Span(make([]float64, samples+1), 0, 1), endProbe, 1-endProbe, x[index])
-		slices.Sort(grid)
-	}
-	var p estimate.Peak
-	var peaks []estimate.Peak
-	for i, at := range slices.Compact(grid) {
-		if p = p.Advance(estimate.Sample{At: at, Value: height(at)}); i >= 2 && p.IsPeak() {
-			peaks = append(peaks, p)
-		}
-	}
-	for _, p := range peaks {
-		p.Narrow(height, func(p estimate.Peak) bool {
-			const caution = 4 // a peak need not be concave
-			return !(p.Top.Value+caution*p.Headroom() > best.excess+1e-10*math.Abs(best.excess)+1e-15)
-		})
-	}
-	return best
 }
 
 // prove returns the record of an instance, on the line if it needs no plane.
