@@ -21,11 +21,15 @@ const (
 	// worse than the other two, and certifies the same rates as the LMI that has a
 	// multiplier for each.
 	Combined
+	// Full replaces 1 − g/z by the best multiplier that it finds with lags of any length, back
+	// and forward; see [Lag]. Its fastest rate is the true worst case, to 10⁻⁶ of 1 − ρ, unless
+	// the bounded effort of the search runs out. It is never worse than Combined.
+	Full
 )
 
-var constraintNames = [...]string{ZamesFalb: "zames-falb", Sector: "sector", Combined: "combined"}
+var constraintNames = [...]string{ZamesFalb: "zames-falb", Sector: "sector", Combined: "combined", Full: "full"}
 
-// String returns "zames-falb", "sector" or "combined".
+// String returns "zames-falb", "sector", "combined" or "full".
 func (c Constraint) String() string {
 	if c.check() != nil {
 		return fmt.Sprintf("Constraint(%d)", int(c))
@@ -40,12 +44,12 @@ func ParseConstraint(name string) (Constraint, error) {
 			return Constraint(c), nil
 		}
 	}
-	return 0, fmt.Errorf("%.40q is not a constraint: it must be zames-falb, sector or combined", name)
+	return 0, fmt.Errorf("%.40q is not a constraint: it must be zames-falb, sector, combined or full", name)
 }
 
 func (c Constraint) check() error {
 	if c < 0 || int(c) >= len(constraintNames) {
-		return fmt.Errorf("constraint %d is unknown: it must be ZamesFalb, Sector or Combined", int(c))
+		return fmt.Errorf("constraint %d is unknown: it must be ZamesFalb, Sector, Combined or Full", int(c))
 	}
 	return nil
 }

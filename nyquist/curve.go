@@ -23,6 +23,7 @@ const (
 type Curve struct {
 	Rho       float64
 	Weight    float64 // g
+	Lags      []Lag   // under Full, the whole multiplier, of which g is the weight of one step back
 	Nu        float64 // −Inf if a pole on the circle sends the curve off to the right
 	Stability Stability
 	Certified bool // Rho passed the exact test
@@ -31,6 +32,7 @@ type Curve struct {
 	Upper float64
 
 	loop     *Loop
+	long     bool      // F is the response times the multiplier of Lags
 	response response  // with a pole that is all but at z = ±1 put there
 	features []float64 // the frequencies at which Re F has its peaks
 }
@@ -52,6 +54,9 @@ func (l *Loop) Curve(ctx context.Context, constraint Constraint, rho float64) (C
 	}
 	if err := ctx.Err(); err != nil {
 		return Curve{}, err
+	}
+	if constraint == Full {
+		return l.fullCurve(ctx, rho)
 	}
 	c := Curve{Rho: rho, Stability: l.stability(rho), Upper: math.Inf(1), loop: l}
 	var passed proof

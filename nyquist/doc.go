@@ -10,7 +10,8 @@
 // cancels, since the rate is that of the whole state.
 //
 // Both conditions are decided in exact arithmetic, from the system's rational
-// entries, and ν comes from the stationary points of Re F and not from a grid.
+// entries, and ν comes from the stationary points of Re F and not from a grid. Under
+// [Full] the verdict is as exact, but ν comes from a search of the curve.
 //
 // # Poles on the circle
 //

@@ -10,6 +10,9 @@ func (l *Loop) Fastest(ctx context.Context, constraint Constraint) (Curve, error
 	if err := constraint.check(); err != nil {
 		return Curve{}, err
 	}
+	if constraint == Full {
+		return l.fullFastest(ctx)
+	}
 	rho := 1.0
 	if passed, ok := l.proveJustAbove(constraint, min(l.radius, 1)); ok {
 		if rho = passed.rho; l.radius == 0 && rho == smallestRate {

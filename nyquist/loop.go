@@ -24,6 +24,8 @@ type Loop struct {
 	// (κ − 1)G̃ − 1 = −steep/flat.
 	flat, steep exact.Polynomial
 	radius      float64
+	system      *lure.System
+	class       lure.Class
 }
 
 // NewLoop prepares the test of a system on a class.
@@ -40,7 +42,7 @@ func NewLoop(ctx context.Context, system *lure.System, class lure.Class) (*Loop,
 	}
 	g := exact.NewTransfer(a, b, c)
 	both := append(g.ClosedLoop(exact.Float(class.M)), g.ClosedLoop(exact.Float(class.L))...).Primitive()
-	loop := &Loop{flat: both[:len(a)+1], steep: both[len(a)+1:]}
+	loop := &Loop{flat: both[:len(a)+1], steep: both[len(a)+1:], system: system, class: class}
 	var err error
 	if loop.radius, err = spectralRadius(ctx, loop.flat); err != nil {
 		return nil, err

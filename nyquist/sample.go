@@ -36,7 +36,11 @@ func (c Curve) At(omega float64) complex128 {
 		return cmplx.Inf()
 	}
 	im := c.response.im.AtRatio(above, below).Mul(exact.Rat(new(big.Rat).SetInt(new(big.Int).Mul(top, bottom)))) // im has one degree less
-	return complex(0-c.response.re.AtRatio(above, below).Over(size), 0-im.Over(size))
+	f := complex(0-c.response.re.AtRatio(above, below).Over(size), 0-im.Over(size))
+	if c.long {
+		f *= c.multiplier(omega)
+	}
+	return f
 }
 
 // Limits of sampling.
@@ -102,6 +106,9 @@ func (c Curve) extend(points []sample, next sample, limit int) []sample {
 // evenSamples returns F at equal steps from ω = 0 to π. An FFT gives both
 // polynomials at once; At replaces it where they are small enough to have lost digits.
 func (c Curve) evenSamples() []sample {
+	if c.long {
+		return c.lagSamples()
+	}
 	rho := max(c.Rho, smallestRate)
 	steep, steepFloor := spectrum(c.loop.steep, rho)
 	flat, flatFloor := spectrum(c.loop.flat, rho)

@@ -31,9 +31,11 @@ var help = cli.Help{
 		"nyquist -kappa 10 -nu 0.5 -o rmm.png",
 		"nyquist -kappa 10 -method fgm -method hb -rho 0.8,0.9",
 		"nyquist -kappa 10 -method gm -iqc sector -json",
+		"nyquist -kappa 10 -method fgm -iqc full -o full.png",
 		"nyquist -m 2 -L 50 -method mine.json -csv curves.csv",
 	},
 	Notes: "zames-falb has the weight g = ρ and sector has g = 0; combined takes the best g between them, as the LMI of lure rate does.\n" +
+		"full replaces 1 − g/z by the best M(z) = 1 − Σ weight·z^lag, with lags of any length, and certifies the true rate.\n" +
 		"A rate is marginal when G̃(ρz) has a pole on the unit circle. Rates up to 1e-10·(1 − ρ) + 1e-15 above it are then\n" +
 		"tried too, and the one that passes the exact test is shown. No other rate is called certified.",
 }
@@ -46,7 +48,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	specs := flags.Inputs("method", "a method, as a `SPEC` or a file; may be repeated")
 	margins := flags.Inputs("nu", "short for -method rmm:nu=`V`; may be a list, or repeated")
 	rates := flags.List("rho", "the rates to test; by default the fastest that is certified, and a few slower ones")
-	constraints := []string{nyquist.ZamesFalb.String(), nyquist.Sector.String(), nyquist.Combined.String()}
+	constraints := []string{nyquist.ZamesFalb.String(), nyquist.Sector.String(), nyquist.Combined.String(), nyquist.Full.String()}
 	constraintName := flags.Choice("iqc", constraints[0], constraints, "the constraint on the gradient")
 	picture := flags.Figure("draw the curves, a panel for each method")
 	points := flags.CSV("write the points of the curves")

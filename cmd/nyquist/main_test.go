@@ -83,6 +83,11 @@ func TestReport(t *testing.T) {
 	clitest.Run(t, run, "-kappa 10 -method gm:alpha=3").OK("does not converge", "outside the circle")
 }
 
+func TestFullPrintsItsLags(t *testing.T) {
+	clitest.Run(t, run, "-kappa 10 -method fgm -iqc full").OK("fastest certified rate is 0.75128", "-1: ", "+18: ")
+	clitest.Run(t, run, "-kappa 10 -method fgm -iqc full -rho 0.7513 -json").OK(`"certified": true`, `"lag": -1`)
+}
+
 func TestARateJustBelowTheTruthIsNotCertified(t *testing.T) {
 	clitest.Run(t, run, "-kappa 10 -method gm:alpha=0.099999999995 -rho 0.9").OK("no, but 0.9000000001 is")
 }

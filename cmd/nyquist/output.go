@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -42,6 +43,12 @@ type jsonCurve struct {
 	Certified bool              `json:"certified"`
 	Upper     cli.Float         `json:"upper"`
 	Weight    float64           `json:"weight"`
+	Lags      []jsonLag         `json:"lags,omitzero"` // only under the full constraint
+}
+
+type jsonLag struct {
+	Steps  int     `json:"lag"`
+	Weight float64 `json:"weight"`
 }
 
 func (s *study) writeJSON(w io.Writer) error {
@@ -50,7 +57,14 @@ func (s *study) writeJSON(w io.Writer) error {
 		name := r.method.Name()
 		report.Methods = append(report.Methods, jsonMethod{name, cli.Float(r.fastest.Upper), cli.Float(r.radius), r.method.System().Adjustment()})
 		for _, c := range r.curves {
-			report.Curves = append(report.Curves, jsonCurve{name, c.Rho, cli.Float(c.Nu), c.Stability, c.Certified, cli.Float(c.Upper), c.Weight})
+			var lags []jsonLag
+			if s.constraint == nyquist.Full {
+				lags = []jsonLag{}
+			}
+			for _, lag := range c.Lags {
+				lags = append(lags, jsonLag(lag))
+			}
+			report.Curves = append(report.Curves, jsonCurve{name, c.Rho, cli.Float(c.Nu), c.Stability, c.Certified, cli.Float(c.Upper), c.Weight, lags})
 		}
 	}
 	return cli.WriteJSON(w, report)
@@ -123,8 +137,22 @@ func (s *study) report(w io.Writer) error {
 		if err := columns.Flush(); err != nil {
 			return err
 		}
+		if s.constraint == nyquist.Full {
+			fmt.Fprintln(w, "  The multiplier is M(z) = 1 − Σ weight·z^lag, with these lags and weights:")
+			for _, c := range r.curves {
+				fmt.Fprintf(w, "    ρ = %s   %s\n", rateText(c.Rho), lagsText(c.Lags))
+			}
+		}
 	}
 	return nil
+}
+
+func lagsText(lags []nyquist.Lag) string {
+	terms := make([]string, len(lags))
+	for i, lag := range lags {
+		terms[i] = fmt.Sprintf("%+d: %.6g", lag.Steps, lag.Weight)
+	}
+	return cmp.Or(strings.Join(terms, ", "), "none")
 }
 
 func (r result) headline() string {
