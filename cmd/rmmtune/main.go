@@ -21,8 +21,9 @@ var help = cli.Help{
 		"rmmtune -m 2 -L 200 -rho 0.95 -check-L 240 -json",
 		"rmmtune -kappa 10 -o tradeoff.png",
 	},
-	Notes: "Unless -analysis or -lift is given, the table's rates are the true worst cases, as lure rate gives them.\n" +
-		"The search for ν, the tolerated δ and the figure use the papers' LMI, which is much quicker.",
+	Notes: "Unless -analysis or -lift is given, the table's rates are the true worst cases, as lure rate gives them;\n" +
+		"under noise or above κ = 1e4 they are sought to 1e-4 of 1 − ρ, unless -tol is given.\n" +
+		"The search for ν, the tolerated δ, the figure and the field rate use the papers' LMI, which is much quicker.",
 }
 
 func main() { cli.Main(help.Name, run) }
@@ -54,8 +55,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if s.options, err = analysisFlags.Get(*delta); err != nil {
 		return err
 	}
-	if s.rateOptions = s.options; !flags.Given("analysis") && !flags.Given("lift") {
-		s.rateOptions.Analysis = analysis.Auto
+	if s.narrow = !flags.Given("analysis") && !flags.Given("lift"); flags.Given("tol") || *delta == 0 && s.class.Kappa() <= 1e4 {
+		s.trueRateTolerance = s.options.Tolerance
+	} else { // the last digits would take seconds
+		s.trueRateTolerance = 1e-4
 	}
 	s.rateAsked = s.noiseGiven || checkFlags.Given()
 

@@ -90,3 +90,8 @@ func TestBadInput(t *testing.T) {
 		clitest.Run(t, run, line).Refused(fragment)
 	}
 }
+
+func TestTheTableHasTheTrueRateUnlessAnAnalysisIsNamed(t *testing.T) {
+	clitest.Run(t, run, "-kappa 10 -nu 0.5").OK("[0.751281, 0.751282]")
+	clitest.Run(t, run, "-kappa 10 -nu 0.5 -analysis iqc").OK("[0.683772, 0.751822]")
+}

@@ -37,6 +37,9 @@ type rateJSON struct {
 	Rate      cli.Float        `json:"rate"`
 	RateLower cli.Float        `json:"rate_lower"`
 	Verdict   analysis.Verdict `json:"verdict"`
+	// The table's bracket, which may be tighter.
+	TrueRateUpper cli.Float `json:"true_rate_upper"`
+	TrueRateLower cli.Float `json:"true_rate_lower"`
 }
 
 func (s *study) tuningJSON(i int) tuningJSON {
@@ -50,7 +53,7 @@ func (s *study) tuningJSON(i int) tuningJSON {
 		t.DeltaMax = cli.Float(r.limit.Lower)
 	}
 	if s.rateAsked {
-		t.rateJSON = &rateJSON{s.options.Delta, cli.Float(r.rate.Upper), cli.Float(r.rate.Lower), r.rate.Verdict}
+		t.rateJSON = &rateJSON{s.options.Delta, cli.Float(r.rate.Upper), cli.Float(r.rate.Lower), r.rate.Verdict, cli.Float(r.tightest.Upper), cli.Float(r.tightest.Lower)}
 	}
 	return t
 }
@@ -107,7 +110,7 @@ func (s *study) report(w io.Writer) error {
 	columns := cli.Columns(w)
 	fmt.Fprintf(columns, "method\trate at δ = %g\titerations per digit\ttolerates δ up to\tsensitivity\n", s.options.Delta)
 	for _, r := range s.rows {
-		fmt.Fprintf(columns, "%s\t%s\t%s\t%s\t%s\n", r.name, cli.Rate(r.rate), cli.Pace(r.rate.Upper), cli.NoiseLimit(r.limit), sensitivityText(r.sensitivity))
+		fmt.Fprintf(columns, "%s\t%s\t%s\t%s\t%s\n", r.name, cli.Rate(r.tightest), cli.Pace(r.tightest.Upper), cli.NoiseLimit(r.limit), sensitivityText(r.sensitivity))
 	}
 	if err := columns.Flush(); err != nil {
 		return err

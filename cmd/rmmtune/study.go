@@ -15,13 +15,14 @@ import (
 
 // study is what was asked, and what is found for the tunings and the methods beside them.
 type study struct {
-	tunedFor, class lure.Class // the second is the one on which methods are rated
-	options         analysis.Options
-	rateOptions     analysis.Options // for the rates in the table
-	jobs            int
-	noiseGiven      bool
-	rateAsked       bool // under noise, or on another class
-	searched        bool // ν is the fastest for the noise
+	tunedFor, class   lure.Class // the second is the one on which methods are rated
+	options           analysis.Options
+	narrow            bool // the table has true rates, whatever the analysis of all else
+	trueRateTolerance float64
+	jobs              int
+	noiseGiven        bool
+	rateAsked         bool // under noise, or on another class
+	searched          bool // ν is the fastest for the noise
 
 	tunings []methods.RobustTuning
 	rows    []row // the tunings, then GM, FGM and TMM
@@ -31,7 +32,8 @@ type study struct {
 type row struct {
 	name        string
 	system      *lure.System
-	rate        analysis.Bracket
+	rate        analysis.Bracket // by the analysis that chose ν
+	tightest    analysis.Bracket // for the table
 	limit       analysis.NoiseBracket
 	sensitivity analysis.SensitivityBracket
 }
@@ -80,13 +82,29 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 			return err
 		})
 		group.Go(func() (err error) {
-			if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.rateOptions); err == nil {
-				r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options)
+			if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.options); err == nil {
+				r.tightest, err = s.tighten(ctx, r.system, r.rate)
 			}
+			return err
+		})
+		group.Go(func() (err error) {
+			r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options)
 			return err
 		})
 	}
 	return group.Wait()
+}
+
+// tighten returns the part that a bracket has in common with that of the true rate.
+func (s *study) tighten(ctx context.Context, system *lure.System, b analysis.Bracket) (analysis.Bracket, error) {
+	if !s.narrow || b.Verdict == analysis.Diverges || b.Upper-b.Lower <= s.options.Tolerance*(1-b.Lower) {
+		return b, nil
+	}
+	tight, err := analysis.Rate(ctx, system, s.class, analysis.Options{Delta: s.options.Delta, Tolerance: s.trueRateTolerance})
+	if b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper); b.Verdict == analysis.Undecided {
+		b.Verdict = tight.Verdict
+	}
+	return b, err
 }
 
 func (s *study) chart(ctx context.Context) (figure.Figure, error) {
