@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/frequency"
@@ -21,13 +22,18 @@ type NoiseBracket struct {
 }
 
 // NoiseLimit brackets the largest δ under which a method converges. It ignores
-// options.Delta, and reads the tolerance as a share of δ.
+// options.Delta, and reads the tolerance as a share of δ. Above κ = 10⁵, Auto seeks no
+// finer share than 4e-5.
 func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, options Options) (NoiseBracket, error) {
 	options.Delta = 0
 	if err := cmp.Or(question{system: system, class: class}.check(), options.Check()); err != nil {
 		return NoiseBracket{}, err
 	}
 	s := limitSearch{ctx: ctx, system: system, class: class, share: options.tolerance() / 4}
+	// At the limit a spiral is a cycle of some √κ steps or more, and each search for one is long.
+	if s.stiff = options.closesGaps() && class.Kappa() > 1e5; s.stiff {
+		s.share = max(s.share, 1e-5)
+	}
 	b := NoiseBracket{} // with δ = 1 the noise can cancel every gradient
 	if s.quadraticsConverge(0) {
 		_, b.Upper = s.edge(0, 1, s.quadraticsConverge)
@@ -42,7 +48,7 @@ func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, opti
 		if spiralsLeft && b.Upper > 0 && !s.closed(b) {
 			spiralsLeft = false
 			if b.Converges || s.spiralsConverge(0) {
-				_, b.Upper = s.edge(b.Lower, b.Upper, s.spiralsConverge)
+				b.Upper = s.spiralEdge(b.Lower, b.Upper)
 			} else {
 				b.Upper = 0
 			}
@@ -64,6 +70,7 @@ type limitSearch struct {
 	system *lure.System
 	class  lure.Class
 	share  float64
+	stiff  bool
 	err    error
 }
 
@@ -110,6 +117,24 @@ func (s *limitSearch) edge(low, high float64, holds func(delta float64) bool) (l
 	return low, high
 }
 
+// spiralEdge returns the least δ at which it finds a spiral that does not converge, or high. Where
+// each search is long, it bisects the logarithm of the distance from low, and only to within a third.
+func (s *limitSearch) spiralEdge(low, high float64) float64 {
+	if !s.stiff || low == 0 {
+		_, high = s.edge(low, high, s.spiralsConverge)
+		return high
+	}
+	near := 2 * s.share * low
+	for distance := near; high-low > 1.5*near && s.err == nil; distance = math.Sqrt(near * (high - low)) {
+		if s.spiralsConverge(low + distance) {
+			near = distance
+		} else {
+			high = low + distance
+		}
+	}
+	return high
+}
+
 // lower returns a witness's rate, or 1 after an error.
 func (s *limitSearch) lower(w *witness.Witness, err error) float64 {
 	if s.err = cmp.Or(s.err, err); err != nil {
@@ -123,7 +148,7 @@ func (s *limitSearch) quadraticsConverge(delta float64) bool {
 }
 
 func (s *limitSearch) spiralsConverge(delta float64) bool {
-	return s.lower(witness.Spiral(s.ctx, s.system, s.class, delta, witness.Options{})) < 1
+	return s.lower(witness.Spiral(s.ctx, s.system, s.class, delta, witness.Options{Growing: s.stiff})) < 1
 }
 
 // proves tries one rate just below 1.

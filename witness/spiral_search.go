@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/lure"
@@ -30,6 +31,9 @@ type Options struct {
 	// to 10⁻¹⁴κ, which is above the default from κ = 10⁶. A spiral whose rate is within
 	// 10⁻⁶ of 1 may still be left.
 	Stable bool
+	// Growing asks only whether some spiral does not converge, which takes far less time at a large
+	// κ. The first that is found is returned, and otherwise the floor or the worst quadratic.
+	Growing bool
 }
 
 // Spiral returns the worst spiral. A quadratic is a spiral too, and is returned
@@ -68,7 +72,11 @@ func Spiral(ctx context.Context, system *lure.System, class lure.Class, delta fl
 	// At κ = 1 every function is a quadratic. From δ = 1 up, the gains of the
 	// quadratic L are all the gains there are.
 	if class.M < class.L && delta < 1 {
-		if err := search.run(ctx); err != nil {
+		run := search.run
+		if options.Growing {
+			run = search.findGrowing
+		}
+		if err := run(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -146,6 +154,26 @@ func (s *spiralSearch) run(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// findGrowing comes down through coarse levels, and last looks just outside the unit circle.
+func (s *spiralSearch) findGrowing(ctx context.Context) error {
+	const maxChecks = 6
+	const last = 50 * minDecay // a ridge is highest on the circle, but there its angle is lost to rounding
+	for _, level := range slices.Backward(append([]float64{last}, s.levels()...)) {
+		if level < last || s.best.Rate >= 1 || ctx.Err() != nil {
+			continue
+		}
+		s.moveTo(level)
+		peaks := s.scan(math.Abs(cmplx.Phase(s.best.Zeta())), 1)
+		for _, p := range peaks[:min(len(peaks), maxChecks)] {
+			if w := s.witnessAt(crestPoint{level, p.Top}); w != nil && w.Rate >= 1 && s.checker.check(w) == nil {
+				s.best = w
+				break
+			}
+		}
+	}
+	return ctx.Err()
 }
 
 // levels returns rising levels, spaced in proportion to their height over the base.
