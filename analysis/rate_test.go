@@ -177,7 +177,8 @@ func TestTableOfBrackets(t *testing.T) {
 			t.Errorf("%v: the papers' LMI gives %v", row, b.Upper)
 		}
 		b := rateOf(t, row[0], kappa, analysis.Options{Delta: delta})
-		if b.Upper > upper+1e-5 || b.Upper < lower-tableError || b.Lower < lower-1e-5 || b.Lower > upper+tableError || lower >= 1 && b.Verdict != analysis.Diverges {
+		if b.Upper > upper+1e-5 || b.Upper < lower-tableError || b.Lower < lower-1e-5 || b.Lower > upper+tableError || lower >= 1 && b.Verdict != analysis.Diverges ||
+			lower < 1 && !(b.Upper-b.Lower <= closedWidth) {
 			t.Errorf("%v: [%v, %v] %s", row, b.Lower, b.Upper, b.Verdict)
 		}
 	}

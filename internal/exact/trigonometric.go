@@ -47,9 +47,13 @@ func (e IndefiniteError) Error() string {
 	return fmt.Sprintf("it is not definite near the angle %.9g", e.Omega)
 }
 
-// maxCircleWork bounds the products of coefficients in a determinant, and its number of
-// terms times its degree.
-const maxCircleWork = 1 << 23
+// Limits on the work of a test: the products of coefficients in a determinant, its number of
+// terms times its degree, and the operations on words in all its arcs.
+const (
+	maxProducts   = 1 << 22
+	maxSeriesSize = 1 << 25
+	maxArcWork    = 1 << 33
+)
 
 var errCircleWork = errors.New("it has too many terms of too high a degree to be tested")
 
@@ -59,7 +63,7 @@ var errCircleWork = errors.New("it has too many terms of too high a degree to be
 // the number of truncations in each row from its diagonal, which leaves a matrix below H. That is
 // definite everywhere if it is so at ω = 0 and its determinant, a sum of cosines, is never 0.
 func (m CircleMatrix) PositiveDefinite() (err error) {
-	for _, precision := range []int{64*len(m) + 62, 256*len(m) + 62} {
+	for _, precision := range []int{64*len(m) + 62, 128*len(m) + 190} {
 		var tooClose bool
 		if tooClose, err = m.definiteWithin(precision); !tooClose {
 			break
@@ -91,7 +95,7 @@ func (m CircleMatrix) definiteWithin(precision int) (tooClose bool, err error) {
 		return false, errCircleWork
 	}
 	series := newCosineSeries(determinant, precision)
-	if len(series.orders)*series.orders[len(series.orders)-1] > maxCircleWork {
+	if int64(len(series.orders))*int64(series.n/4) > maxSeriesSize {
 		return false, errCircleWork
 	}
 	return series.positive()
@@ -155,7 +159,7 @@ func sparseDeterminant(entries [][]sparse) (determinant sparse, ok bool) {
 			if bits.OnesCount(uint(set>>j))%2 == 0 {
 				accumulate = (*big.Int).Sub
 			}
-			if work += len(entry) * len(rest); work > maxCircleWork {
+			if work += len(entry) * len(rest); work > maxProducts {
 				return nil, false
 			}
 			for k, x := range entry {
@@ -188,6 +192,7 @@ func sparseDeterminant(entries [][]sparse) (determinant sparse, ok bool) {
 // found from the last by a truncating division, and Σ_k |w_ik| < 2^(precision+1).
 type cosineSeries struct {
 	precision int
+	work      int64
 	orders    []int // the k
 	negative  []bool
 	last      []big.Int  // |w_ik| for the highest i that has been needed
@@ -288,6 +293,7 @@ func (s *cosineSeries) coefficient(x *big.Int, j, i int) {
 		}
 	}
 	s.weights[i].dot(x, gathered)
+	s.work += int64(len(s.orders)*len(gathered)*len(s.weights[i]) + 100)
 	x.Sub(x.Rsh(x, uint(s.precision)), s.sizes[i])
 }
 
@@ -330,6 +336,9 @@ func (s *cosineSeries) positive() (tooClose bool, err error) {
 	}
 	var taylor []big.Int
 	for j := range n/2 + 1 {
+		if s.work > maxArcWork {
+			return false, errCircleWork
+		}
 		if x, verdict := s.onArc(j, &taylor); verdict != Definite {
 			return verdict == TooClose, IndefiniteError{math.Abs(2*math.Pi*float64(j)+3.25*x) / float64(n)}
 		}
@@ -364,6 +373,9 @@ func (s *cosineSeries) onArc(j int, storage *[]big.Int) (x float64, verdict Defi
 		if !last && (d < nextTrial || term.Lsh(&bound, 4).Cmp(&taylor[0]) > 0) {
 			continue
 		}
+		// Each halving gains about two bits, and lengthens d numbers by d bits.
+		halvings := int64(max(spread.BitLen()-bound.BitLen(), 2) / 2)
+		s.work += int64(d*d) * halvings * (8 + halvings*int64(d)/128)
 		x, ok := exceeds(taylor, &bound)
 		if ok {
 			return 0, Definite

@@ -215,11 +215,7 @@ func (e *exchange) solveProgram() bool {
 	solved := p.solve()
 	e.spend(p.pivots * (len(p.a) + 100*(p.rows+p.columns)) / 3)
 	if !solved {
-		clear(p.tight)
-		clear(p.basic)
-		if !p.solve() {
-			return false
-		}
+		return false
 	}
 	e.margin = p.x[0]
 	for k, pair := range e.valued {
@@ -240,7 +236,7 @@ func (e *exchange) solveProgram() bool {
 	const idleRow, idleColumn = 4, 6
 	e.rows = slices.DeleteFunc(e.rows, func(r row) bool { return r.idle > idleRow && r.From != solution && r.To != solution })
 	e.columns = slices.DeleteFunc(e.columns, func(c column) bool { return c.idle > idleColumn })
-	return !math.IsNaN(e.margin)
+	return true
 }
 
 // goal says how far the margin at one rate is to be pursued.

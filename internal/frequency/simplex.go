@@ -48,24 +48,53 @@ func (p *program) row(i int) []float64 { return p.a[i*p.columns : (i+1)*p.column
 
 func (p *program) line(i int) []float64 { return p.tableau[i*(p.columns+2) : (i+1)*(p.columns+2)] }
 
-// solve reports whether it has found the optimum.
+// solve reports whether it has found the optimum. A path through nearly singular bases spoils the
+// tableau, so it starts again from where it has ended until the solution holds, and at last from nothing.
 func (p *program) solve() bool {
+	const attempts, enough, tolerable = 4, 2e-14, 1e-9
 	p.pivots = 0
-	if !p.enterBasis() {
-		return false
-	}
-	for limit := p.pivots + 20*(p.rows+p.columns); p.pivots < limit; {
-		i, j, optimal := p.choosePivot()
-		if optimal {
-			p.readSolution()
-			return true
-		}
-		if i < 0 || j < 0 {
+	for attempt := range attempts {
+		if !p.enterBasis() {
 			return false
 		}
-		p.pivot(i, j)
+		for limit := p.pivots + 20*(p.rows+p.columns); p.pivots < limit; {
+			i, j := p.choosePivot()
+			if i < 0 || j < 0 {
+				break
+			}
+			p.pivot(i, j)
+		}
+		p.readSolution()
+		if defect := p.defect(); defect < enough || attempt > 0 && defect < tolerable {
+			return true
+		}
+		if attempt == attempts-2 {
+			clear(p.tight)
+			clear(p.basic)
+		}
 	}
 	return false
+}
+
+// defect returns the most by which x or y breaks a constraint, or their objectives differ.
+func (p *program) defect() float64 {
+	gains := p.line(p.rows)[:p.columns]
+	clear(gains)
+	gains[0] = 1
+	worst := max(math.Abs(1+dense.LongDot(p.row(0), p.x)), math.Abs(p.x[0]-p.y[0]))
+	for i, weight := range p.y {
+		if dense.AddScaled(gains, weight, p.row(i)); i > 0 {
+			worst = max(worst, -weight, -dense.LongDot(p.row(i), p.x))
+		}
+	}
+	for j, gain := range gains {
+		if j < p.free {
+			worst = max(worst, math.Abs(gain))
+		} else {
+			worst = max(worst, gain, -p.x[j])
+		}
+	}
+	return worst
 }
 
 // enterBasis builds the tableau of as much of the guessed basis as is regular, and
@@ -132,8 +161,8 @@ func argmax(n int, value func(int) float64) int {
 }
 
 // choosePivot lowers the parameter until the basis stops being optimal, and returns the
-// pivot that mends it.
-func (p *program) choosePivot() (row, column int, optimal bool) {
+// pivot that mends it. An index of −1 means that there is none to make.
+func (p *program) choosePivot() (row, column int) {
 	m, n := p.rows, p.columns
 	cost, costShift := p.line(m), p.line(m+1)
 	row, column = -1, -1
@@ -169,7 +198,7 @@ func (p *program) choosePivot() (row, column int, optimal bool) {
 			return 0, 0
 		})
 	}
-	return row, column, parameter == 0
+	return row, column
 }
 
 // ratioTest returns the index whose room is used up first, or −1. Among near ties it takes

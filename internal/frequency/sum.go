@@ -257,9 +257,16 @@ func (w walk) check(planes []plane, rho float64, lagZero bool, stepsLeft *int) e
 		amplitude += max(w.crosses[j].re, -w.crosses[j].re) + max(w.crosses[j].im, -w.crosses[j].im)
 	}
 	step, radius := fix(decay), int64(1)<<fractionBits
-	for lag := 0; fixedMul(radius, amplitude)+w.rounding(lag) > min(w.near, w.far); lag++ {
-		if *stepsLeft--; *stepsLeft < 0 {
-			return fmt.Errorf("the spirals' modulus %v is too near 1: more than %d lags would have to be checked", rho, maxWalk/len(planes))
+	covered := func(radius int64, lag int) bool {
+		return fixedMul(radius, amplitude)+w.rounding(lag) <= min(w.near, w.far)
+	}
+	reachable := covered(radius, 0)
+	for power, lag := step, 1; lag <= *stepsLeft && !reachable; power, lag = fixedMul(power, power), 2*lag {
+		reachable = covered(power, lag)
+	}
+	for lag := 0; !covered(radius, lag); lag++ {
+		if *stepsLeft--; *stepsLeft < 0 || !reachable {
+			return fmt.Errorf("the spirals' modulus %v is too near 1 for their slack: at most %d lags can be checked", rho, maxWalk/len(planes))
 		}
 		var even, odd int64
 		for j, z := range powers {
