@@ -55,7 +55,7 @@ func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lur
 			continue
 		}
 		if got := exact.Dot(exact.FromRats(start.A[i]), inputs); got.Cmp(inputs[i]) != 0 {
-			s.started.at.fail("from x0 = x* this starts %s at %.12g·x*, but it rests at %.12g·x*, so a run would depend on where the origin is: start it at %.12[3]g*x0 plus any answers, or leave the line out",
+			s.started.at.fail("from x0 = x* this starts %s at %.12g·x*, but it rests at %.12g·x*, so a run would depend on where the origin is: start it at %.12[3]g*x0 plus any gradients, or leave the line out",
 				s.started.typed, got.Float(), inputs[i].Float())
 		}
 	}
@@ -137,14 +137,14 @@ func (e *evaluator) settle(start lure.Pass) []exact.Number {
 	}
 	for i, s := range slices.Backward(e.slots) {
 		if unknown(i) && free[i] {
-			s.at.fail("the start of %s is not settled, as it can rest at any multiple of x0: give it, as in start %[1]s = x0, or start %[1]s = 0 for a sum of answers", s.name)
+			s.at.fail("the start of %s is not settled, as it can rest at any multiple of x0: give it, as in start %[1]s = x0, or start %[1]s = 0 for a sum of gradients", s.name)
 		}
 	}
 	return multiples
 }
 
 func (c condition) fail(multiples []exact.Number) {
-	const lead = "the method does not rest at the solution: with all answers zero, "
+	const lead = "the method does not rest at the solution: with all gradients zero, "
 	got, want := exact.Dot(c.vector, multiples).Float(), exact.Dot(c.target, multiples).Float()
 	if c.state == "" {
 		c.at.fail(lead+"this call is at %.12g·x* and not at x*: in the start and the body, "+sumToOne, got)
