@@ -3,8 +3,6 @@ package analysis_test
 import (
 	"encoding/json"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -128,24 +126,8 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 	}
 }
 
-// These files were written by the first release, and every later one must accept them.
-func storedCertificates(tb testing.TB) map[string][]byte {
-	tb.Helper()
-	paths, err := filepath.Glob("testdata/certificate-v1/*.json")
-	if err != nil || len(paths) == 0 {
-		tb.Fatal("no stored certificates", err)
-	}
-	texts := map[string][]byte{}
-	for _, path := range paths {
-		if texts[filepath.Base(path)], err = os.ReadFile(path); err != nil {
-			tb.Fatal(err)
-		}
-	}
-	return texts
-}
-
 func TestStoredCertificatesStayValid(t *testing.T) {
-	for name, text := range storedCertificates(t) {
+	for name, text := range samplesIn(t, "certificate-v1") {
 		if claim, err := verified(text); err != nil || !strings.HasPrefix(name, string(claim.Verdict)) {
 			t.Errorf("%s: %q, %v", name, claim.Verdict, err)
 		}
@@ -154,7 +136,7 @@ func TestStoredCertificatesStayValid(t *testing.T) {
 
 // Whatever is accepted must be true: its bounds must not cross the method's own.
 func FuzzCertificate(f *testing.F) {
-	for _, text := range storedCertificates(f) {
+	for _, text := range samplesIn(f, "certificate-v1") {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text []byte) {

@@ -12,7 +12,10 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-const projectedMomentum = "f in F(m, L); C in sets; y = x + 0.52*(x - x_prev); x, x_prev = project(C, y - grad(f, y)/L), x"
+const (
+	projectedMomentum    = "f in F(m, L); C in sets; y = x + 0.52*(x - p); x, p = project(C, y - grad(f, y)/L), x"
+	momentumWithOperator = "f in F(m, L); A in cocoercive(5); y = x + 0.52*(x - p); x, p = resolvent(A, 1/L, y - grad(f, y)/L), x"
+)
 
 // stepsOf runs a model as a simulation does, on the calls of an instance, and returns the norm of each state.
 func stepsOf(t *testing.T, model *lure.Model, b analysis.Bracket, delta float64, passes int) (norms []float64) {
@@ -68,6 +71,8 @@ func TestModelWitnessesRunAtTheirRate(t *testing.T) {
 		{"x = x - 3*grad(x)/L; x = x - 3*grad(x)/L", "quadratic", 0},
 		{"proximal-momentum", "spirals", 0},
 		{projectedMomentum, "spirals", 0},
+		{momentumWithOperator, "spirals", 0},
+		{strings.Replace(momentumWithOperator, "resolvent(A, 1/L, y - grad(f, y)/L)", "y - (grad(f, y) + A(y))/L", 1), "spirals", 0},
 		{strings.Repeat("y = x + 0.6*(x - p); x, p = y - grad(y)/L, x;", 2), "spirals", 0.1},
 		{"f in F(m, L); A in monotone; y = x + 0.3*(x - p); x, p = resolvent(A, 1/L, y - grad(f, y)/L), x", "", 0},
 	} {
