@@ -5,7 +5,7 @@
 // From the root of the module:
 //
 //	go run -tags csdp ./bench rate        # one rate, against bisection in the CSDP library
-//	go run -tags csdp ./bench sdplib DIR  # lure sdp against csdp, whole process
+//	go run -tags csdp ./bench sdplib DIR… # lure sdp against csdp, whole process
 //	go run -tags csdp ./bench growth      # cost against the lift and the order
 //	go run -tags csdp ./bench sweep       # a sweep on two cores against one
 //

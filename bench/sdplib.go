@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -17,46 +18,105 @@ import (
 	"time"
 )
 
-// compareSDPLIB times both programs, on one thread, on every .dat-s file in a folder.
-func compareSDPLIB(ctx context.Context, args []string, stdout io.Writer) error {
-	if len(args) != 1 {
-		return fmt.Errorf("give one folder of .dat-s files")
-	}
-	files, err := filepath.Glob(filepath.Join(args[0], "*.dat-s"))
-	if err != nil || len(files) == 0 {
-		return fmt.Errorf("%s holds no .dat-s files", args[0])
+// compareSDPLIB times both programs, on one thread, on every .dat-s file in some folders.
+// It sums up each folder, and all together.
+func compareSDPLIB(ctx context.Context, folders []string, stdout io.Writer) error {
+	if len(folders) == 0 {
+		return errors.New("give one or more folders of .dat-s files")
 	}
 	return withLure(ctx, func(lure string) error {
+		var all []comparison
+		var summary strings.Builder
 		table := columns(stdout)
 		fmt.Fprintln(table, "problem\tstatus\tobjective\tcsdp's objective\tlure ms\tcsdp ms\tratio")
-		var logSum, worst float64
-		for _, file := range files {
-			c, err := compareFile(ctx, lure, file)
+		for _, folder := range folders {
+			compared, err := compareFolder(ctx, lure, folder, table)
 			if err != nil {
-				return fmt.Errorf("%s: %w", file, err)
+				return err
 			}
-			ratio := c.ours.Seconds() / c.theirs.Seconds()
-			logSum, worst = logSum+math.Log(ratio), max(worst, ratio)
-			fmt.Fprintf(table, "%s\t%s\t%.7g\t%.7g\t%s\t%s\t%.2f\n", strings.TrimSuffix(filepath.Base(file), ".dat-s"),
-				c.Status, c.Objective, c.theirObjective, milliseconds(c.ours), milliseconds(c.theirs), ratio)
+			all = append(all, compared...)
+			sumUp(&summary, folder, compared)
 		}
-		fmt.Fprintf(table, "\nlure's time over csdp's: %.2f in geometric mean, %.2f at worst\n", math.Exp(logSum/float64(len(files))), worst)
+		if len(folders) > 1 {
+			sumUp(&summary, "all", all)
+		}
+		fmt.Fprintf(table, "\nlure's time over csdp's\n%s", &summary)
 		return table.Flush()
 	})
+}
+
+func compareFolder(ctx context.Context, lure, folder string, table io.Writer) (compared []comparison, err error) {
+	files, err := filepath.Glob(filepath.Join(folder, "*.dat-s"))
+	if err != nil || len(files) == 0 {
+		return nil, fmt.Errorf("%s holds no .dat-s files", folder)
+	}
+	optima, err := readOptima(filepath.Join(folder, "optima.csv"))
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range files {
+		c, err := compareFile(ctx, lure, file)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", file, err)
+		}
+		if want, listed := optima[c.name]; listed && !(math.Abs(c.Objective-want.value) <= want.tolerance) {
+			return nil, fmt.Errorf("%s: lure finds %g, and the optimum is %g ± %g", file, c.Objective, want.value, want.tolerance)
+		}
+		fmt.Fprintf(table, "%s\t%s\t%.7g\t%.7g\t%s\t%s\t%.2f\n",
+			c.name, c.Status, c.Objective, c.theirObjective, milliseconds(c.ours), milliseconds(c.theirs), c.ratio())
+		compared = append(compared, c)
+	}
+	return compared, nil
+}
+
+func sumUp(w io.Writer, name string, compared []comparison) {
+	logSum, inaccurate, worst := 0.0, 0, compared[0]
+	for _, c := range compared {
+		if logSum += math.Log(c.ratio()); c.ratio() > worst.ratio() {
+			worst = c
+		}
+		if c.Status == "inaccurate" {
+			inaccurate++
+		}
+	}
+	fmt.Fprintf(w, "%s: %.2f in geometric mean of %d, %.2f at worst (%s); %d inaccurate\n",
+		name, math.Exp(logSum/float64(len(compared))), len(compared), worst.ratio(), worst.name, inaccurate)
+}
+
+type optimum struct{ value, tolerance float64 }
+
+// readOptima reads the rows "problem,optimum,tolerance" that have both numbers, if the file exists.
+func readOptima(path string) (map[string]optimum, error) {
+	text, err := os.ReadFile(path)
+	if errors.Is(err, os.ErrNotExist) {
+		err = nil
+	}
+	optima := map[string]optimum{}
+	for line := range strings.Lines(string(text)) {
+		var name string
+		var o optimum
+		if _, err := fmt.Sscan(strings.ReplaceAll(line, ",", " "), &name, &o.value, &o.tolerance); err == nil {
+			optima[name] = o
+		}
+	}
+	return optima, err
 }
 
 type comparison struct {
 	Status         string  `json:"status"`
 	Objective      float64 `json:"objective"`
+	name           string
 	theirObjective float64
 	ours, theirs   time.Duration
 }
+
+func (c comparison) ratio() float64 { return c.ours.Seconds() / c.theirs.Seconds() }
 
 var csdpObjective = regexp.MustCompile(`Dual objective value: *(\S+)`)
 
 func compareFile(ctx context.Context, lure, file string) (comparison, error) {
 	const rounds = 3
-	c := comparison{Objective: math.NaN(), theirObjective: math.NaN(), ours: math.MaxInt64, theirs: math.MaxInt64}
+	c := comparison{name: strings.TrimSuffix(filepath.Base(file), ".dat-s"), Objective: math.NaN(), theirObjective: math.NaN(), ours: math.MaxInt64, theirs: math.MaxInt64}
 	var ours, theirs []byte
 	for range rounds {
 		var ourErr, theirErr error

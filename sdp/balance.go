@@ -69,24 +69,24 @@ func (b *balance) solve(nodes, columns int, store *arena) {
 func powerOfTwo(log float64) float64 { return math.Ldexp(1, int(math.Round(log))) }
 
 // balanceBlocks finds for each block a diagonal D such that in DFᵢD no row is far
-// larger than another. Unless thorough, D is I where the block's diagonal is not lopsided.
+// larger than another. Unless thorough, D is I where the block's diagonal is well scaled.
 func (b *balance) balanceBlocks(p *Problem, c *cone, thorough bool, store *arena) {
 	b.thorough = thorough
-	anyLopsided := false
+	anyBadlyScaled := false
 	for k := range p.blocks {
 		block := &c.blocks[k]
 		clear(block.balance)
-		block.lopsided = thorough || p.blocks[k].diagonalSpread(block.balance) > wideSpread
-		anyLopsided = anyLopsided || block.lopsided
+		block.badlyScaled = thorough || p.blocks[k].diagonalSpread(block.balance) > wideSpread
+		anyBadlyScaled = anyBadlyScaled || block.badlyScaled
 		setOnes(block.balance)
 	}
-	if !anyLopsided {
+	if !anyBadlyScaled {
 		return
 	}
 	b.solve(b.addProblem(p), p.variables+1, store)
 	logs := b.node
 	for k := range c.blocks {
-		if block := &c.blocks[k]; block.lopsided {
+		if block := &c.blocks[k]; block.badlyScaled {
 			middle := (slices.Min(logs[:block.order]) + slices.Max(logs[:block.order])) / 2
 			for i := range block.balance {
 				block.balance[i] = powerOfTwo(logs[i] - middle)

@@ -36,14 +36,16 @@ func (c *cone) blockRatio(b *blockCone, v []float64, bound float64) float64 {
 	m := c.ratio(b, v)
 	if b.order >= dense.Large {
 		least, _ := c.eigen.Extremes(b.order, m, false, -bound, stepTolerance)
-		least = min(bound, least*(1+2*stepTolerance))
-		for i := range b.order {
-			m.Row(i)[i] -= least
+		for _, margin := range [...]float64{2 * stepTolerance, 20 * stepTolerance} {
+			guess := min(bound, least*(1+margin))
+			for i := range b.order {
+				m.Row(i)[i] -= guess
+			}
+			if c.factor(b.order, m) {
+				return guess
+			}
+			m = c.ratio(b, v)
 		}
-		if c.factor(b.order, m) {
-			return least
-		}
-		m = c.ratio(b, v)
 	}
 	c.eigen.Reduce(b.order, m)
 	return c.eigen.Least(1, bound, stepTolerance)

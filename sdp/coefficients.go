@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/lureopt/lureopt/internal/dense"
 )
 
 // coefficientList is a block's coefficients as entries in a frame, in the order in
@@ -22,7 +24,7 @@ type coefficientList struct {
 
 	// Scratch. Until the frame is laid out, the index order+k stands for factor k.
 	unsorted      []entry
-	sum           []float64
+	sum, errors   []float64
 	byValue, same []int32
 	uses, row     []int32
 }
@@ -32,6 +34,11 @@ type coefficient struct {
 	entries          []entry
 	factored         bool
 	ownStart, ownEnd int
+}
+
+// isSumOfSquares reports whether the entries show c to be semidefinite.
+func (c coefficient) isSumOfSquares() bool {
+	return !slices.ContainsFunc(c.entries, func(e entry) bool { return e.i != e.j || e.weight/c.entries[0].weight < 0 })
 }
 
 func (c coefficient) group(p *Problem) int {
@@ -49,8 +56,8 @@ const (
 	// more than maxOwnFactors.
 	maxOwnUses    = 8
 	maxOwnFactors = 16
-	// leastRankOne is the order from which a full submatrix is worth factoring.
-	leastRankOne = 6
+	// maxRank is the highest rank that is looked for among entries.
+	maxRank = maxOwnFactors / 2
 )
 
 func (l *coefficientList) factor(k int32) []float64 { return l.factors[int(k)*l.order:][:l.order] }
@@ -94,7 +101,7 @@ func (l *coefficientList) list(p *Problem, b *blockData) {
 		for count < len(rest) && rest[count].variable == rest[0].variable {
 			count++
 		}
-		c := coefficient{column: p.column(rest[0].variable), entries: l.factorRankOne(rest[:count])}
+		c := coefficient{column: p.column(rest[0].variable), entries: l.factorLowRank(rest[:count])}
 		for k, e := range c.entries {
 			if c.factored = c.factored || e.i >= n; e.i == e.j {
 				c.entries[k].weight /= 2
@@ -135,29 +142,60 @@ func (l *coefficientList) frameIndex(k int32) (index int32, multiple float64) {
 	return index, multiple
 }
 
-// factorRankOne replaces merged entries by one, w·vvᵀ, if they are that to rounding.
-// Besides being quicker, that keeps the digits of a small Gv, which the entries cancel.
-func (l *coefficientList) factorRankOne(entries []entry) []entry {
+// factorLowRank replaces the merged entries of a semidefinite coefficient by a few terms
+// w·vvᵀ, if they are that to rounding. Besides being quicker, that keeps the digits of a
+// small Gv, which the entries cancel.
+func (l *coefficientList) factorLowRank(entries []entry) []entry {
 	const rounding = 0x1p-50
-	support, first := (int(math.Sqrt(float64(8*len(entries)+1)))-1)/2, entries[0]
-	if support < leastRankOne || triangle(support) != len(entries) || first.i != first.j {
+	n, start, first := l.order, len(l.factors), entries[0]
+	if len(entries) <= max(n, 2*maxRank) || first.i != first.j || slices.ContainsFunc(entries, func(e entry) bool { return int(e.i) >= n }) {
 		return entries
 	}
-	start := len(l.factors)
-	l.factors = resize(l.factors, start+l.order)
-	v := l.factors[start:]
-	clear(v)
-	for k, e := range entries {
-		if int(e.i) < l.order && k < support && e.j == first.j {
-			v[e.i] = e.weight / first.weight
-		} else if int(e.i) >= l.order || !(math.Abs(first.weight*v[e.i]*v[e.j]-e.weight) <= rounding*math.Abs(e.weight)) {
+	l.sum, l.errors = zeroed(l.sum, triangle(n)), resize(l.errors, n)
+	for _, e := range entries {
+		l.sum[packed(int(e.i), int(e.j))] = e.weight
+	}
+	for i := range l.errors { // the error allowed in entry (i, j) is the product of two
+		l.errors[i] = math.Sqrt(rounding * math.Abs(l.sum[packed(i, i)]))
+	}
+	var found [maxRank]entry
+	for rank := 0; ; rank++ {
+		pivot, done := l.nextPivot()
+		if done {
+			return append(entries[:0], found[:rank]...)
+		}
+		w := l.sum[packed(pivot, pivot)]
+		if rank == maxRank || !(w/first.weight > 0) {
 			l.factors = l.factors[:start]
 			return entries
 		}
+		index := int32(n + len(l.factors)/n)
+		for i := range n {
+			l.factors = append(l.factors, l.sum[packed(i, pivot)]/w)
+		}
+		v := l.factors[len(l.factors)-n:]
+		for i, x := range v {
+			dense.AddScaled(l.sum[triangle(i):], -w*x, v[:i+1])
+		}
+		found[rank] = entry{term{first.variable, w}, index, index}
 	}
-	index := int32(l.order + start/l.order)
-	entries[0] = entry{first.term, index, index}
-	return entries[:1]
+}
+
+// nextPivot returns the largest diagonal entry of sum that is more than rounding error,
+// and whether no entry at all is.
+func (l *coefficientList) nextPivot() (pivot int, done bool) {
+	largest := 0.0
+	done = true
+	for i, e := range l.errors {
+		row := l.sum[triangle(i):][:i+1]
+		if size := math.Abs(row[i]); size > max(largest, e*e) {
+			pivot, largest = i, size
+		}
+		for j := 0; done && j <= i; j++ {
+			done = math.Abs(row[j]) <= e*l.errors[j]
+		}
+	}
+	return pivot, done
 }
 
 // layOutFrame gives each factor its rows in the frame, and lists the entries in order.

@@ -37,8 +37,8 @@ type blockCone struct {
 	lambda []float64
 	root   []float64 // Λ^(−1/2)
 
-	balance  []float64 // the diagonal that equilibrates the block, from both sides
-	lopsided bool      // whether it is other than I
+	balance     []float64 // the diagonal that equilibrates the block, from both sides
+	badlyScaled bool      // whether it is other than I
 }
 
 // rowCone is the diagonal case, with g in place of G².

@@ -25,13 +25,13 @@ type sizes struct {
 
 // mayStartLarge reports whether the steps that a large start saves are worth the digits
 // that it can cost.
-func (s *Solver) mayStartLarge() bool { return !s.options.Scaled && s.newton.projector.costly }
+func (s *Solver) mayStartLarge() bool { return !s.options.Scaled && !s.retrying && s.newton.projector.costly }
 
 // largestStart returns the size of a solution whose rounding errors reach the tolerance.
 func (s *Solver) largestStart() float64 { return s.options.Tolerance / 0x1p-52 }
 
 // begin goes to the first start. That is large if some variable costs nothing and only
-// adds a multiple of vvᵀ to one block, since Zv = 0 for every Z that is feasible.
+// adds a semidefinite F to one block, since FZ = 0 for every Z that is feasible.
 func (d *drift) begin(s *Solver) {
 	*d = drift{started: s.spent}
 	if s.mayStartLarge() {
@@ -42,8 +42,7 @@ func (d *drift) begin(s *Solver) {
 		}
 		for k := range s.operator.sparseBlocks {
 			for _, c := range s.operator.sparseBlocks[k].coefficients {
-				square := len(c.entries) == 1 && c.entries[0].i == c.entries[0].j
-				d.large = d.large || square && c.column < s.problem.variables && uses[c.column] == 1
+				d.large = d.large || c.column < s.problem.variables && uses[c.column] == 1 && c.isSumOfSquares()
 			}
 		}
 	}
@@ -56,6 +55,10 @@ func (d *drift) begin(s *Solver) {
 
 // restart goes to a larger start if the solution is drifting away, and reports whether it did.
 func (d *drift) restart(s *Solver, now Iterate) bool {
+	// Near the end, rounding in so large a solution sets a floor, which Q does not lower.
+	if d.started > s.spent && now.Gap < 30*s.options.Tolerance {
+		s.newton.projector.affordable = false
+	}
 	if !s.mayStartLarge() || d.large {
 		return false
 	}
@@ -67,16 +70,16 @@ func (d *drift) restart(s *Solver, now Iterate) bool {
 		return false
 	}
 	slack, largestSlack := sumAndMax(s.slackDiagonal())
-	degree, growth := float64(s.cone.degree), now.Gap/s.options.Tolerance
+	// The gap falls as the reciprocal of the size. Much more would add rounding error.
+	const overshoot = 1.5
+	degree, growth := float64(s.cone.degree), overshoot*now.Gap/s.options.Tolerance
 	limit := s.largestStart()
 	if old := d.history[len(d.history)-1]; dual/old.dual < math.Sqrt(old.tau/s.tau()) {
 		s.start(min(largestSlack*growth, limit), dual/degree)
 	} else {
 		s.start(slack/degree, min(largestDual*growth, limit))
 	}
-	// Rounding in so large a solution sets a floor, which Q does not lower.
-	p := &s.newton.projector
-	p.method, p.shift, p.affordable = bySchur, 0, false
+	s.newton.projector.method, s.newton.projector.shift = bySchur, 0
 	d.large, d.started = true, now.Iterations+1
 	return true
 }

@@ -141,19 +141,19 @@ func simpleFraction(x, slack float64) (fraction exact.Number, simple bool) {
 	}
 }
 
-// users returns the rows of a basis of the null vectors of Vᵀ. That has a vector for each
+// nullRows returns the rows of a basis of the null vectors of Vᵀ. That has a vector for each
 // row j other than a pivot: the unit vector j, less V[j][a] at each pivot a.
-func (f face) users() []linear {
-	users := make([]linear, len(f.rows))
+func (f face) nullRows() []linear {
+	nullRows := make([]linear, len(f.rows))
 	for j, row := range f.rows {
 		if f.place[j] < 0 {
-			users[j] = linear{{j, exact.One()}}
+			nullRows[j] = linear{{j, exact.One()}}
 			for _, t := range row {
-				users[f.pivots[t.index]] = append(users[f.pivots[t.index]], summand{j, t.weight.Neg()})
+				nullRows[f.pivots[t.index]] = append(nullRows[f.pivots[t.index]], summand{j, t.weight.Neg()})
 			}
 		}
 	}
-	return users
+	return nullRows
 }
 
 func (f face) equal(g face) bool {

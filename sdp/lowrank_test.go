@@ -73,17 +73,20 @@ func TestEqualitiesWithFactors(t *testing.T) {
 	}
 }
 
-// maxCut is the relaxation of the largest cut of a random graph. With balanced, the two
-// sides must be of one size, which leaves Z no interior.
+// maxCut is the relaxation of the largest cut of a random graph. With balanced, it is
+// that of the least cut into two sides of one size, which leaves Z no interior.
 func maxCut(order int, balanced bool) *Problem {
 	rng, p := newRand(uint64(order)), withCosts(slices.Repeat([]float64{1}, order)...)
-	b := p.Block(order)
+	b, w := p.Block(order), 0.25
+	if balanced {
+		w = -w
+	}
 	for i := range order {
 		b.AddEntry(Variable(i), i, i, 1)
 		for _, j := range []int{(i + 1) % order, (i + 2 + rng.IntN(order-3)) % order} {
-			b.AddEntry(Constant, i, j, 0.25)
-			b.AddEntry(Constant, i, i, -0.25)
-			b.AddEntry(Constant, j, j, -0.25)
+			b.AddEntry(Constant, i, j, w)
+			b.AddEntry(Constant, i, i, -w)
+			b.AddEntry(Constant, j, j, -w)
 		}
 	}
 	if balanced {
@@ -121,5 +124,33 @@ func BenchmarkMaxCut(b *testing.B) {
 		b.Run(fmt.Sprintf("order=%d", order), func(b *testing.B) {
 			benchmarkSolve(b, func() *Problem { return maxCut(order, false) })
 		})
+	}
+}
+
+func TestUnattainedOptimaTakeFewSteps(t *testing.T) {
+	const order = 72
+	bisection := maxCut(order, true)
+	r := solve(t, bisection, Options{})
+	if verify(t, bisection, r, 1e-7); r.Iterations > 20 {
+		t.Errorf("a bisection takes %d iterations", r.Iterations)
+	}
+	// Add min 30a with [a 1; 1 b] ⪰ 0, where b must grow; or with [0 a; a 1] ⪰ 0, where Z must.
+	want := solve(t, maxCut(order, false), Options{Tolerance: 1e-10}).Objective
+	for _, primal := range []bool{true, false} {
+		p := maxCut(order, false)
+		a, corner := p.Scalar(), p.Block(2)
+		if p.Minimize(a, 30); primal {
+			corner.AddEntry(a, 0, 0, 1)
+			corner.AddEntry(Constant, 0, 1, 1)
+			corner.AddEntry(p.Scalar(), 1, 1, 1)
+		} else {
+			corner.AddEntry(a, 0, 1, 1)
+			corner.AddEntry(Constant, 1, 1, 1)
+		}
+		var s Solver
+		got, err := s.Solve(t.Context(), p, Options{})
+		if err != nil || s.drift.started == 0 || got.Status != Optimal || math.Abs(got.Objective/want-1) > 1e-7 || got.Iterations > 35 {
+			t.Errorf("restarted at %d: %v %+v (%v), want %g", s.drift.started, got.Status, got.Iterate, err, want)
+		}
 	}
 }

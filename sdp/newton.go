@@ -50,7 +50,7 @@ type newton struct {
 	residual  []float64
 
 	// Where a product with Aᵀ takes products of large matrices, some are spared.
-	thrifty  bool
+	large    bool
 	adjoint  []float64 // −AᵀH, which serves the response and the predictor
 	expected []float64 // the dual residual that the last step should have left
 }
@@ -61,15 +61,15 @@ func (n *newton) allocate(a *operator, variables, size int, store *arena) {
 	n.fix = direction{u: store.vector(a.width), dz: store.vector(size)}
 	n.step = direction{u: store.vector(a.width), ds: store.vector(size), dz: store.vector(size)}
 	n.d, n.b, n.g, n.residual = store.vector(size), store.vector(size), store.vector(a.width), store.vector(a.width)
-	n.thrifty = slices.ContainsFunc(a.sparseBlocks, func(s sparseBlock) bool { return s.order >= dense.Large })
-	if n.thrifty {
+	n.large = slices.ContainsFunc(a.sparseBlocks, func(s sparseBlock) bool { return s.order >= dense.Large })
+	if n.large {
 		n.adjoint, n.expected = store.vector(a.width), store.vector(a.width)
 	}
 }
 
 // project solves the first two equations with δ = 0. With plain, b is −H.
 func (n *newton) project(out *direction, b, g []float64, plain bool) {
-	if !plain || !n.thrifty || n.projector.method == byQR {
+	if !plain || !n.large || n.projector.method == byQR {
 		n.projector.solve(out.u, out.dz, b, g)
 		return
 	}
@@ -84,7 +84,7 @@ func (s *Solver) respond() {
 	n := &s.newton
 	dense.Scale(n.b, -1, s.h)
 	dense.Scale(n.g, s.tau(), s.cost)
-	if n.thrifty {
+	if n.large {
 		clear(n.adjoint)
 		s.operator.addAdjoint(n.adjoint, n.b)
 	}
@@ -126,7 +126,7 @@ func (s *Solver) refine(h float64) (accurate bool) {
 	const maxRounds = 4
 	n, step := &s.newton, &s.newton.step
 	allowed := 1e-3 * max(s.dualNorm(s.dualResidual), s.options.Tolerance*s.tau())
-	if n.thrifty && n.projector.method == bySchur { // errors grow slowly, and the last step's is known
+	if n.large && n.projector.method == bySchur { // errors grow slowly, and the last step's is known
 		copy(n.residual, s.dualResidual)
 		if dense.AddScaled(n.residual, -1, n.expected); s.dualNorm(n.residual) <= allowed/50 {
 			return true
@@ -185,7 +185,7 @@ func (s *Solver) advance(ctx context.Context) bool {
 			return false
 		}
 		sigma = (1 - reach) * (1 - reach) * (1 - reach)
-		if s.correct(sigma) || !s.newton.projector.sharpen(ctx) {
+		if s.correct(sigma) || !s.newton.projector.nextMethod(ctx) {
 			break
 		}
 	}
@@ -199,7 +199,7 @@ func (s *Solver) advance(ctx context.Context) bool {
 	dense.AddScaled(s.x, alpha, step.u)
 	s.kappa *= 1 + alpha*step.ratio
 	s.theta *= 1 - alpha*(1-sigma)
-	if s.newton.thrifty {
+	if s.newton.large {
 		dense.Scale(s.newton.expected, 1-alpha*(1-sigma), s.dualResidual)
 	}
 	return true

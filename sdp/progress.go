@@ -29,8 +29,8 @@ const (
 	// looseRayTolerance the one that suffices if the solver gets no further.
 	rayTolerance      = 1e-10
 	looseRayTolerance = 1e-7
-	// patientRayTolerance takes the place of rayTolerance in a second attempt.
-	patientRayTolerance = 1e-60
+	// secondRayTolerance takes the place of rayTolerance in a second attempt.
+	secondRayTolerance = 1e-60
 	// looseTolerance separates Inaccurate from Failed.
 	looseTolerance = 1e-3
 )
@@ -119,7 +119,7 @@ func (s *Solver) judge(now Iterate) Status {
 	case merit <= s.options.Tolerance:
 		s.keep(now, Optimal, merit)
 		return Optimal
-	case residual <= rayTolerance && !s.patient || residual <= patientRayTolerance:
+	case residual <= rayTolerance && !s.retrying || residual <= secondRayTolerance:
 		s.keep(now, ray, residual)
 		return ray
 	case stop:
@@ -127,7 +127,7 @@ func (s *Solver) judge(now Iterate) Status {
 		return Stopped
 	case residual <= looseRayTolerance && residual < best.merit:
 		s.keep(now, ray, residual)
-	case merit < best.merit || best.status != Optimal && merit <= looseTolerance && s.patient || now.Iterations == s.spent:
+	case merit < best.merit || best.status != Optimal && merit <= looseTolerance && s.retrying || now.Iterations == s.spent:
 		s.keep(now, Optimal, merit)
 	}
 	return Failed
@@ -144,7 +144,7 @@ func (s *Solver) keep(now Iterate, status Status, merit float64) {
 // rounding level, its fall means nothing unless the merit follows.
 func (s *Solver) stalled(iterations int) bool {
 	const patience, latePatience, roundingLevel = 10, 3, 1e-16
-	if s.patient { // τ may settle anywhere
+	if s.retrying { // τ may settle anywhere
 		settled := s.best.status == Optimal && s.best.merit < looseTolerance && s.mu < roundingLevel*s.unit()*s.tau()*s.tau()
 		return iterations-s.best.halved >= patience || settled && iterations-s.best.Iterations >= latePatience
 	}

@@ -31,8 +31,8 @@ type projector struct {
 	second     dense.Cholesky // of QᵀQ
 	q, qT      dense.Matrix
 	method     method
-	shift      float64 // added to the diagonal of AᵀA, in proportion
-	costly     bool
+	shift      float64   // added to the diagonal of AᵀA, in proportion
+	costly     bool      // whether Q takes far longer than the Schur matrix
 	ranked     bool      // whether dependent is known
 	affordable bool      // whether Q may be formed
 	dependent  []bool    // the columns that are combinations of earlier ones
@@ -60,11 +60,11 @@ const (
 	shift = 1e-13
 	// Short of that, the shift is the first from leastShift that keeps every pivot.
 	leastShift, maxShift = 1e-14, 1e-9
-	// lostPivot is the share of its diagonal entry below which a pivot is noise.
-	lostPivot = 1e-14
-	// lostColumn is the sine of the angle to the earlier columns below which a
+	// negligiblePivot is the share of its diagonal entry below which a pivot is noise.
+	negligiblePivot = 1e-14
+	// dependentColumn is the sine of the angle to the earlier columns below which a
 	// column depends on them.
-	lostColumn = 1e-13
+	dependentColumn = 1e-13
 )
 
 func canOrthogonalize(width, size int) bool {
@@ -95,24 +95,24 @@ func (p *projector) factor(ctx context.Context) {
 		p.diagonal[i] = m.Data[i*m.Stride+i]
 		m.Data[i*m.Stride+i] *= 1 + p.shift
 	}
-	switch lost := p.factorSchur(ctx, &p.first); {
+	switch dropped := p.factorSchur(ctx, &p.first); {
 	case p.method == byQR:
 		p.orthogonalize(ctx)
-	case lost && p.method == bySchur:
-		p.sharpen(ctx)
-	case lost && p.shift < maxShift && ctx.Err() == nil:
+	case dropped && p.method == bySchur:
+		p.nextMethod(ctx)
+	case dropped && p.shift < maxShift && ctx.Err() == nil:
 		p.shift *= 10
 		p.factor(ctx)
 	}
 }
 
-// factorSchur factors c, and reports whether it lost a column that is not known
+// factorSchur factors c, and reports whether it dropped a column that is not known
 // to be dependent.
-func (p *projector) factorSchur(ctx context.Context, c *dense.Cholesky) (lost bool) {
+func (p *projector) factorSchur(ctx context.Context, c *dense.Cholesky) (dropped bool) {
 	expected := 0
 	for i := range p.floor {
-		p.floor[i] = lostPivot * c.R.Data[i*c.R.Stride+i]
-		if p.method == byShiftedSchur {
+		p.floor[i] = negligiblePivot * c.R.Data[i*c.R.Stride+i]
+		if p.method == byShiftedSchur { // so that the least shift clears it
 			p.floor[i] /= 10
 		}
 		if p.dependent[i] || p.diagonal[i] == 0 {
@@ -126,8 +126,8 @@ func (p *projector) factorSchur(ctx context.Context, c *dense.Cholesky) (lost bo
 	return expected < 0
 }
 
-// sharpen turns to the next method, and reports whether there is one.
-func (p *projector) sharpen(ctx context.Context) bool {
+// nextMethod turns to the next method, and reports whether there is one.
+func (p *projector) nextMethod(ctx context.Context) bool {
 	if p.method == bySchur && p.ranked && p.costly {
 		p.method, p.shift = byShiftedSchur, leastShift
 		p.factor(ctx)
@@ -166,7 +166,7 @@ func (p *projector) markDependent(ctx context.Context) (found bool) {
 		if p.method == byQR {
 			inverse *= p.second.Inverse[i]
 		}
-		p.dependent[i] = inverse == 0 || inverse*math.Sqrt(square) > 1/lostColumn
+		p.dependent[i] = inverse == 0 || inverse*math.Sqrt(square) > 1/dependentColumn
 		found = found || p.dependent[i]
 	}
 	if found && p.method == byQR {

@@ -129,20 +129,20 @@ func (s *statement) provesDual(ctx context.Context, faces []face, x []float64) b
 	}
 	largest, terms := make([]float64, s.variables+1), 0
 	for k, f := range faces {
-		users, places := f.users(), map[[2]int]int{}
+		nullRows, places := f.nullRows(), map[[2]int]int{}
 		// The equation (i, j) says that S[i][j] = Σₐ V[j][a]·S[i][pivot a].
 		add := func(i, column int, t summand) {
-			for _, user := range users[column] {
-				place, known := places[[2]int{i, user.index}]
+			for _, null := range nullRows[column] {
+				place, known := places[[2]int{i, null.index}]
 				if !known {
 					place, system.equations = len(system.equations), append(system.equations, nil)
-					places[[2]int{i, user.index}] = place
+					places[[2]int{i, null.index}] = place
 				}
-				system.add(place, t.index, t.weight.Mul(user.weight))
+				system.add(place, t.index, t.weight.Mul(null.weight))
 			}
 		}
 		for _, e := range s.blocks[k] {
-			if terms += len(users[e.i]) + len(users[e.j]); terms > maxExactTerms {
+			if terms += len(nullRows[e.i]) + len(nullRows[e.j]); terms > maxExactTerms {
 				return false
 			}
 			largest[e.index] = max(largest[e.index], math.Abs(e.weight.Over(s.unit))*f.units[e.i]*f.units[e.j])

@@ -12,8 +12,8 @@ import (
 // That one balances every row of every block, and follows the path much further before
 // it believes a ray.
 
-// doubts reports whether r deserves a second attempt.
-func (s *Solver) doubts(r Result) bool {
+// needsRetry reports whether r deserves a second attempt.
+func (s *Solver) needsRetry(r Result) bool {
 	if s.options.Scaled || r.Iterations == s.options.MaxIterations {
 		return false
 	}
@@ -23,7 +23,10 @@ func (s *Solver) doubts(r Result) bool {
 	case DualInfeasible:
 		return r.PrimalResidual > 0
 	case Inaccurate:
-		return r.merit() > defaultTolerance && !s.newton.projector.costly
+		if s.newton.projector.costly { // the second attempt does without the large start
+			return s.drift.large && r.merit() > 100*max(s.options.Tolerance, defaultTolerance)
+		}
+		return r.merit() > defaultTolerance
 	}
 	return r.Status == Failed
 }
@@ -45,7 +48,7 @@ func (s *Solver) tracesCancel() bool {
 // retry makes the second attempt, and returns the better result.
 func (s *Solver) retry(ctx context.Context, p *Problem, first Result) (Result, error) {
 	if s.second == nil {
-		s.second = &Solver{patient: true}
+		s.second = &Solver{retrying: true}
 	}
 	s.second.spent = first.Iterations
 	second, err := s.second.attempt(ctx, p, s.options)

@@ -12,9 +12,16 @@ import (
 )
 
 // The optima are those listed with SDPLIB 1.2 (Borchers, 1999).
-func TestSDPLIB(t *testing.T) {
+func TestSDPLIB(t *testing.T) { testOptima(t, "sdplib") }
+
+func TestLargeSDPLIB(t *testing.T) {
+	testenv.Long(t)
+	testOptima(t, "sdplib-large")
+}
+
+func testOptima(t *testing.T, folder string) {
 	open := func(t *testing.T, name string) *strings.Reader {
-		data, err := os.ReadFile(testenv.DataFile(t, "sdplib/"+name))
+		data, err := os.ReadFile(testenv.DataFile(t, folder+"/"+name))
 		if err != nil {
 			t.Fatal(err)
 		}

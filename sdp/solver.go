@@ -75,9 +75,9 @@ type Solver struct {
 	best   snapshot
 	output output
 
-	second  *Solver // for another attempt
-	spent   int     // iterations of the first attempt, if this makes the second
-	patient bool    // whether this is such a Solver
+	second   *Solver // for another attempt
+	spent    int     // iterations of the first attempt, if this makes the second
+	retrying bool    // whether this is such a Solver
 }
 
 // Solve solves p. The error is a mistake in p or in the options, a problem too
@@ -85,7 +85,7 @@ type Solver struct {
 // into s, and is valid until s solves again.
 func (s *Solver) Solve(ctx context.Context, p *Problem, options Options) (Result, error) {
 	result, err := s.attempt(ctx, p, options)
-	if err != nil || !s.doubts(result) {
+	if err != nil || !s.needsRetry(result) {
 		return result, err
 	}
 	return s.retry(ctx, p, result)
@@ -157,7 +157,7 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 	s.problem = p
 	s.cone.allocate(p, store)
 	if !options.Scaled {
-		s.scaling.balance.balanceBlocks(p, &s.cone, s.patient, store)
+		s.scaling.balance.balanceBlocks(p, &s.cone, s.retrying, store)
 	}
 	s.operator.load(p, &s.cone, store)
 	s.newton.allocate(&s.operator, p.variables, s.cone.size, store)
@@ -186,7 +186,7 @@ func (s *Solver) load(p *Problem, options Options) (err error) {
 	if options.Scaled {
 		work.links = work.links[:0] // so that every factor is 1
 	}
-	s.scaling.equilibrate(work.links, constraints+1, p.variables+1, s.patient, store)
+	s.scaling.equilibrate(work.links, constraints+1, p.variables+1, s.retrying, store)
 	if !options.Scaled {
 		s.writeUnits()
 	}

@@ -15,19 +15,19 @@ import (
 // first, each by the cheaper of two formulas.
 type sparseBlock struct {
 	coefficientList
-	index    int
-	cone     *blockCone
-	work     *partWorkspace
-	constant int          // the column of the constant term
-	crowded  bool         // whether a dense product beats going through the entries
-	frame    dense.Matrix // the rows of T after the unit vectors
-	scaled   dense.Matrix // TGᵀ
-	half     dense.Matrix // scratch of the same shape
-	columns  dense.Matrix // GTᵀ
-	w        dense.Matrix // the shared rows of W, then a band of the others
-	rowPlace []int        // scratch for congruence, zero between calls
-	rowsUsed []int32
-	expanded expandedBlock
+	index      int
+	cone       *blockCone
+	work       *partWorkspace
+	constant   int          // the column of the constant term
+	nearlyFull bool         // whether a dense product beats going through the entries
+	frame      dense.Matrix // the rows of T after the unit vectors
+	scaled     dense.Matrix // TGᵀ
+	half       dense.Matrix // scratch of the same shape
+	columns    dense.Matrix // GTᵀ
+	w          dense.Matrix // the shared rows of W, then a band of the others
+	rowPlace   []int        // scratch for congruence, zero between calls
+	rowsUsed   []int32
+	expanded   expandedBlock
 }
 
 const (
@@ -44,7 +44,8 @@ func (s *sparseBlock) plan(p *Problem, columns int) (numbers float64, cheaper bo
 	b := &p.blocks[s.index]
 	n, m := float64(b.order), float64(columns)
 	entries, factors := float64(len(b.entries)+len(b.values)), 0.0
-	if len(b.products) > 0 {
+	listed := len(b.products) > 0 || b.order >= factoredOrder && len(b.values) == 0
+	if listed { // which may show a low rank
 		s.list(p, b)
 		entries, factors = float64(len(s.entries)), float64(s.size-s.order)
 	}
@@ -53,7 +54,7 @@ func (s *sparseBlock) plan(p *Problem, columns int) (numbers float64, cheaper bo
 	if 2*asSparse+factors*n*(factors/2+10*n) >= asDense {
 		return 0, false
 	}
-	if len(b.products) == 0 {
+	if !listed {
 		s.list(p, b)
 	}
 	return float64(4*dense.Pad(s.order)+s.shared+bandRows) * float64(dense.Pad(s.size)), true
@@ -81,7 +82,7 @@ func (s *sparseBlock) load(p *Problem, w *partWorkspace, store *arena) {
 		}
 		w.addLink(s.index, c.column, size)
 	}
-	s.crowded = 8*plain > n*n
+	s.nearlyFull = 8*plain > n*n
 }
 
 func (s *sparseBlock) rescale(ctx context.Context) {
@@ -100,14 +101,14 @@ func (s *sparseBlock) mul(mode dense.Mode, m, k int, a, b, c dense.Matrix) {
 
 func (s *sparseBlock) apply(v, u []float64) {
 	n, sum := s.order, s.scratch(0)
-	if clear(s.half.Data); s.crowded {
+	if clear(s.half.Data); s.nearlyFull {
 		clear(sum.Data[:n*sum.Stride])
 	}
 	for _, c := range s.coefficients {
 		for k := 0; k < len(c.entries) && u[c.column] != 0; k++ {
 			i, j, x := int(c.entries[k].i), int(c.entries[k].j), u[c.column]*c.entries[k].weight
 			switch {
-			case i < n && s.crowded:
+			case i < n && s.nearlyFull:
 				sum.Data[i*sum.Stride+j] += x
 				sum.Data[j*sum.Stride+i] += x
 			case i == j:
@@ -118,7 +119,7 @@ func (s *sparseBlock) apply(v, u []float64) {
 			}
 		}
 	}
-	if s.crowded {
+	if s.nearlyFull {
 		s.mul(dense.Add, n, n, sum, s.scaled, s.half)
 	}
 	s.mul(dense.Transpose|dense.Lower, n, s.size, s.scaled, s.half, sum)
@@ -134,7 +135,7 @@ func (s *sparseBlock) addAdjoint(u, v []float64) {
 				out[j] = x * diagonal[j]
 			}
 		}
-	} else if halved = !s.crowded && n >= dense.Large; halved { // V = L + Lᵀ, and L is half the work
+	} else if halved = !s.nearlyFull && n >= dense.Large; halved { // V = L + Lᵀ, and L is half the work
 		s.cone.unpackHalf(z, v)
 		clear(s.half.Data)
 		s.mul(dense.Add|dense.LowerRight, s.size, n, s.scaled, z, s.half)
@@ -142,14 +143,14 @@ func (s *sparseBlock) addAdjoint(u, v []float64) {
 		s.cone.unpack(z, 1, v)
 		s.mul(dense.Set, s.size, n, s.scaled, z, s.half)
 	}
-	if s.crowded {
+	if s.nearlyFull {
 		s.mul(dense.Lower, n, n, s.half, s.cone.g, z)
 	}
 	for _, c := range s.coefficients {
 		sum := 0.0
 		for _, e := range c.entries {
 			i, j, x := int(e.i), int(e.j), 0.0
-			if i < n && s.crowded {
+			if i < n && s.nearlyFull {
 				x = z.Data[i*z.Stride+j]
 			} else if x = dense.LongDot(s.half.Row(i), s.scaled.Row(j)); halved && i == j {
 				x *= 2

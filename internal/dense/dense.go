@@ -1,6 +1,10 @@
 package dense
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"context"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Lanes is the number of entries in a vector register.
 const Lanes = 4
@@ -129,11 +133,28 @@ func AddGram(n, k int, a, c Matrix) {
 		strip *= 2
 	}
 	for l := 0; l < k; l += depth {
+		rows, part := min(depth, k-l), a.From(l, 0)
+		if work := float64(n) * float64(n) * float64(rows) / 2; work >= sharedWork {
+			shareGram(n, rows, strip, work, part, c)
+			continue
+		}
 		for j := 0; j < n; j += strip {
-			end := min(j+strip, n)
-			Mul(Add|Transpose, end, end-j, min(depth, k-l), 1, a.From(l, 0), a.From(l, j), c.From(0, j))
+			addGramStrip(j, min(j+strip, n), rows, part, c)
 		}
 	}
+}
+
+func addGramStrip(j, end, k int, a, c Matrix) {
+	Mul(Add|Transpose, end, end-j, k, 1, a, a.From(0, j), c.From(0, j))
+}
+
+// shareGram takes the longest strips first, so that the cores finish together.
+func shareGram(n, k, strip int, work float64, a, c Matrix) {
+	count := (n + strip - 1) / strip
+	Each(context.Background(), count, work, func(i int) {
+		j := (count - 1 - i) * strip
+		addGramStrip(j, min(j+strip, n), k, a, c)
+	})
 }
 
 // TransposeTo copies the transpose of the m×n matrix a to t.

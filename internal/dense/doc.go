@@ -3,7 +3,7 @@
 // its arithmetic, and at large orders gonum has no fused vector kernels. The
 // benchmarks compare the two.
 //
-// A [Matrix] is a view, and nothing that takes one allocates. Its rows are padded to
+// A [Matrix] is a view, and nothing allocates for one that is not [Large]. Its rows are padded to
 // a multiple of Lanes, so that [Mul] needs no remainder loop. Padding must be finite.
 // [Rows] is a small matrix that knows its size, for formulas that read as written.
 package dense
