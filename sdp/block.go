@@ -194,8 +194,8 @@ func (d *blockData) coefficient(k int) []float64 {
 	return d.values[k*size:][:size]
 }
 
-// appendEntries appends all the block's terms as entries.
-func (d *blockData) appendEntries(entries []entry) []entry {
+// allEntries returns all the block's terms as entries.
+func (d *blockData) allEntries() (entries []entry) {
 	for _, e := range d.products {
 		entries = d.appendProduct(entries, e)
 	}

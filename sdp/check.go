@@ -48,7 +48,7 @@ func (p *Problem) Feasible(x []float64) (bool, error) {
 	}
 	for k := range p.blocks {
 		sum := exact.NewMatrix(p.blocks[k].order)
-		for _, e := range p.blocks[k].appendEntries(nil) {
+		for _, e := range p.blocks[k].allEntries() {
 			if !inRange(e.weight) {
 				return false, coefficientError(e.weight)
 			}

@@ -77,7 +77,7 @@ func rescaled(p *Problem, constraint, diagonal, variable func() float64) *Proble
 		for i := range d {
 			d[i] = diagonal()
 		}
-		for _, e := range p.blocks[k].appendEntries(nil) {
+		for _, e := range p.blocks[k].allEntries() {
 			b.AddEntry(e.variable, int(e.i), int(e.j), w*d[e.i]*d[e.j]*weight(e.term))
 		}
 	}
@@ -146,7 +146,7 @@ func addCombination(p *Problem, weights []float64, extra float64) {
 	v := p.Scalar()
 	p.Minimize(v, extra+p.evaluate(p.objective, append(weights, 0, 0)))
 	for _, b := range p.Blocks() {
-		for _, e := range b.data().appendEntries(nil) {
+		for _, e := range b.data().allEntries() {
 			if e.variable != Constant {
 				b.AddEntry(v, int(e.i), int(e.j), weights[e.variable]*e.weight)
 			}

@@ -25,7 +25,9 @@ type sizes struct {
 
 // mayStartLarge reports whether the steps that a large start saves are worth the digits
 // that it can cost.
-func (s *Solver) mayStartLarge() bool { return !s.options.Scaled && !s.retrying && s.newton.projector.costly }
+func (s *Solver) mayStartLarge() bool {
+	return !s.options.Scaled && !s.retrying && s.newton.projector.costly
+}
 
 // largestStart returns the size of a solution whose rounding errors reach the tolerance.
 func (s *Solver) largestStart() float64 { return s.options.Tolerance / 0x1p-52 }

@@ -126,7 +126,7 @@ func newAudit(tb testing.TB, p *Problem, r Result, tau float64) audit {
 	}
 	for _, b := range p.Blocks() {
 		slack, z := mat.NewSymDense(b.Order(), nil), r.Dual(b)
-		for _, e := range b.data().appendEntries(nil) {
+		for _, e := range b.data().allEntries() {
 			i, j := int(e.i), int(e.j)
 			slack.SetSym(i, j, slack.At(i, j)+e.weight*x[p.column(e.variable)])
 			if add(e.term, z.At(i, j)); i != j {

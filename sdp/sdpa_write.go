@@ -71,7 +71,7 @@ func (p *Problem) standardForm() (cost []float64, orders []string, blocks [][]en
 	}
 	for k := range p.blocks {
 		b := &p.blocks[k]
-		orders, blocks = append(orders, strconv.Itoa(b.order)), append(blocks, mergeEntries(b.appendEntries(nil)))
+		orders, blocks = append(orders, strconv.Itoa(b.order)), append(blocks, mergeEntries(b.allEntries()))
 	}
 	if len(rows) > 0 {
 		var diagonal []entry

@@ -149,7 +149,8 @@ func (s *sparseBlock) addAdjoint(u, v []float64) {
 	for _, c := range s.coefficients {
 		sum := 0.0
 		for _, e := range c.entries {
-			i, j, x := int(e.i), int(e.j), 0.0
+			var x float64
+			i, j := int(e.i), int(e.j)
 			if i < n && s.nearlyFull {
 				x = z.Data[i*z.Stride+j]
 			} else if x = dense.LongDot(s.half.Row(i), s.scaled.Row(j)); halved && i == j {

@@ -61,7 +61,7 @@ func (p *Problem) exactly() (s *statement, ok bool) {
 	}
 	for k, b := range p.blocks {
 		b.entries = b.entries[read[k]:]
-		for _, e := range b.appendEntries(nil) {
+		for _, e := range b.allEntries() {
 			s.blocks[k] = append(s.blocks[k], exactEntry{convert(e.term), int(e.i), int(e.j)})
 		}
 	}

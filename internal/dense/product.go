@@ -118,9 +118,8 @@ func (p *product) strip(j, n int, room *packing) {
 		if room != nil && i < end {
 			room.packRight(last-first, wanted, p.b.From(first, j))
 		}
-		for rows := 0; i < end && wanted > 0; i += rows {
-			columns, from := wanted, first
-			rows = productBand
+		for i < end && wanted > 0 {
+			rows, columns, from := productBand, wanted, first
 			if p.mode&Triangular != 0 {
 				if rows = min(rows, first-i); i >= first {
 					rows, from = diagonalStep, i
@@ -132,6 +131,7 @@ func (p *product) strip(j, n int, room *packing) {
 			}
 			rows = min(rows, end-i)
 			p.tile(i, rows, j, columns, first, from, last, room)
+			i += rows
 		}
 	}
 }
@@ -139,7 +139,7 @@ func (p *product) strip(j, n int, room *packing) {
 // tile adds the terms from..last, of the pass that starts at first, to a part of c. It sets
 // the entries for which they are the first.
 func (p *product) tile(i, rows, j, columns, first, from, last int, room *packing) {
-	left, step := Matrix{}, columns
+	var left Matrix
 	if p.mode&Transpose != 0 {
 		left = p.a.From(from, i)
 	} else {
@@ -148,11 +148,12 @@ func (p *product) tile(i, rows, j, columns, first, from, last int, room *packing
 	if room != nil {
 		left = room.packLeft(p.mode, rows, last-from, left)
 	}
+	step := columns
 	if room != nil || p.mode&LowerRight != 0 && j+columns > first {
 		step = kernelStrip
 	}
-	for at, width := 0, 0; at < columns; at += width {
-		width = min(step, columns-at)
+	for at := 0; at < columns; at += step {
+		width := min(step, columns-at)
 		mode, right, skip := p.mode, p.b.From(from, j+at), 0
 		if room != nil {
 			right = Matrix{room.right[at*depth+(from-first)*kernelStrip:], kernelStrip}
