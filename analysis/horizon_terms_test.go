@@ -85,6 +85,8 @@ func TestHorizonsWithClosedForms(t *testing.T) {
 			{"f in F(0, 1e-40); C in sets; x = project(C, x - 1e40*grad(f, x))", lure.Gap, 1e-40 / (4 * n)},
 			// Kim and Fessler. The start may lie at any distance.
 			{"given gap(x) <= 1; x = x - grad(x); measure norm(grad(x))^2", "", 2 / (2*n + 1)},
+			// Three directions are free here.
+			{"f in F(0, 1); g in convex; start x = prox(g, 1, x0 - grad(f, x0)); given gap(x) <= 1; x, old = prox(g, 1, x - grad(f, x)), x; measure norm(x - old)^2", "", 2 / (2*n - 1)},
 			// Lieder; Gu and Yang
 			{"T in map(1); x = x0/(k + 2) + (k + 1)/(k + 2)*T(x); measure norm(x - T(x))^2", "", 4 / (n + 1) / (n + 1)},
 			{"A in monotone; x, before = resolvent(A, 1, x), x; measure norm(x - before)^2", "", math.Pow(1-1/n, n-1) / n},

@@ -12,7 +12,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/methods"
 )
 
@@ -255,6 +257,7 @@ func TestHorizonRefusesBadInput(t *testing.T) {
 		"130 gradients": {tunedFor(t, "axgd", convex, 65).Schedule(), convex, 65, analysis.HorizonOptions{}},
 		"ends after 3":  {tunedFor(t, "ogm", convex, 3).Schedule(), convex, 4, analysis.HorizonOptions{}},
 		"m = -1":        {gm, lure.Class{M: -1, L: 1}, 1, analysis.HorizonOptions{}},
+		"too long":      {tunedFor(t, "gm:alpha=1e-300", lure.Class{M: 1e-90, L: 1}, 1).Schedule(), lure.Class{M: 1e-90, L: 1}, 128, analysis.HorizonOptions{}},
 		"δ = NaN":       {gm, convex, 1, analysis.HorizonOptions{Delta: math.NaN()}},
 		`"norm"`:        {gm, convex, 1, analysis.HorizonOptions{Measure: "norm"}},
 	} {
@@ -302,5 +305,14 @@ func BenchmarkLongHorizon(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+func TestHorizonAtTheLimitOfCalls(t *testing.T) {
+	testenv.Long(t)
+	method := tunedFor(t, "ogm", convex, lyapunov.MaxGradients)
+	want := method.Bounds(methods.Conditions{Class: convex, Distance: 1})[0].At(lyapunov.MaxGradients)[0]
+	if b := horizonOf(t, method, convex, lyapunov.MaxGradients, analysis.HorizonOptions{}); math.Abs(b.Lower/want-1) > 1e-9 {
+		t.Errorf("%v, want %v", b.Lower, want)
 	}
 }

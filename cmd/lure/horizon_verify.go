@@ -43,7 +43,11 @@ func verifyHorizon(ctx context.Context, text []byte) (func(io.Writer, bool) erro
 			return cli.WriteJSON(w, v)
 		}
 		const digits = cli.Digits(10)
-		fmt.Fprintf(w, "The certificate is valid.\n%s: worst %s at pass %d, %s\n\n", cli.OneLine(v.Method), v.subject(), v.Passes, v.setting(v.Delta))
+		when := fmt.Sprint("pass ", v.Passes)
+		if v.Steps > 0 {
+			when = fmt.Sprint("step ", v.Steps)
+		}
+		fmt.Fprintf(w, "The certificate is valid.\n%s: worst %s at %s, %s\n\n", cli.OneLine(v.Method), v.subject(), when, v.setting(v.Delta))
 		switch {
 		case v.Unbounded:
 			fmt.Fprintln(w, "It is unbounded: every multiple of the file's run is allowed, and the measure grows with it.")

@@ -14,36 +14,37 @@ import (
 	"github.com/lureopt/lureopt/internal/lmi"
 )
 
-// freeDirections is a basis of those z, each of which has 1 at its own signal and 0 at the others'.
+// freeDirections is a basis of those z. Each is a run, so any multiple of it can be added to a witness.
 type freeDirections struct {
 	basis exact.Matrix
-	own   []int
+	// echelon has the same span. Each of its rows has 1 at its own signal and 0 at the others'.
+	echelon exact.Matrix
+	own     []int
 }
 
 // freeDirections finds the linear runs with extreme slopes on which both given and the measure are 0.
 func (p *Problem) freeDirections() (free freeDirections) {
-	var runs exact.Matrix
 	for _, l := range p.corners() {
 		for _, l.Inputs = range p.unseenInputs(l) {
-			if r := p.followExactly(l, p.signals); r.evaluate(p.forms[unit]).IsZero() {
-				runs = append(runs, r.re)
+			if r := p.followExactly(l, p.signals); r.evaluate(p.forms[unit]).IsZero() && !free.remainder(r.re).IsZero() {
+				free.basis = append(free.basis, r.re)
+				free.echelon, free.own = free.basis.Echelon()
 			}
 		}
 	}
-	free.basis, free.own = runs.Echelon()
 	return free
 }
 
 // remainder returns the signals less the multiple of each direction that clears its own.
 func (free freeDirections) remainder(signals lmi.Form) lmi.Form {
-	for i, z := range free.basis {
+	for i, z := range free.echelon {
 		signals = signals.PlusTimes(signals[free.own[i]].Neg(), z)
 	}
 	return signals
 }
 
 // equation is Σ weights[k]·x_k = 0. It is a combination of the entries of Sz, given by
-// source, in which the key of entry c for direction i is i·signals + c.
+// source, in which the key of entry c for direction i is i·signals + c. The j-th own signal stands there for direction j.
 type equation struct {
 	weights, source map[int]exact.Number
 	// solves lists the multipliers that the equation settles. It is one pivot, with the

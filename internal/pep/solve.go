@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -177,45 +176,6 @@ func (s *search) offerProof(x []exact.Number, f *face) {
 	if upper := s.above(x[bound].Quo(x[unit])); upper < s.upper && s.check(x, f.freeDirections) == nil {
 		s.proof, s.upper = x, upper
 	}
-}
-
-// offerWitness turns the solver's vectors, which may break some inequalities slightly, into
-// a run. It sets the guess beside them in further dimensions, as small as will do.
-func (s *search) offerWitness(p *program, found *solution) {
-	const halvings = 32
-	vectors := p.signalVectors(found)
-	own := s.quadratics(vectors)
-	best := s.realise(own, p.ceilings(found))
-	if best == nil {
-		both := exact.OverOneDenominator(slices.Concat(own, s.quadratics(p.spread)))
-		own, spread := lmi.Form(both[:len(own)]), lmi.Form(both[len(own):])
-		failing := sort.Search(halvings, func(k int) bool {
-			mixed := s.realise(own.PlusTimes(exact.One().Shift(-2*k), spread), p.ceilings(found))
-			if mixed != nil {
-				best = mixed
-			}
-			return mixed == nil
-		})
-		for i := range vectors {
-			vectors[i] = slices.Concat(vectors[i], lmi.Form(p.spread[i]).Times(exact.One().Shift(1-failing)))
-		}
-	}
-	if best != nil && (s.worst == nil || best.unbounded() || best.ratio().Cmp(s.worst.ratio()) > 0) {
-		best.witness, best.signals = Witness{Vectors: vectors, Ceilings: p.ceilings(found)}, vectors
-		s.worst = best
-	}
-}
-
-// ceilings returns the solver's values where given has a positive weight on them, or the measure a negative one.
-func (p *program) ceilings(found *solution) (list []Ceiling) {
-	for index, t := range p.terms {
-		for i, s := range t.samples {
-			if slices.ContainsFunc(slices.Concat(p.forms[bound].values, p.forms[unit].values), func(v weightedValue) bool { return v.at == s.y && v.weight.Sign() < 0 }) {
-				list = append(list, Ceiling{index, i, exact.Float(found.values[s.y]).Shift(p.sizes.values[s.y])})
-			}
-		}
-	}
-	return list
 }
 
 // stretched returns the sizes, raised where the worst case has outgrown them.
