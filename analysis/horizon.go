@@ -27,7 +27,7 @@ type HorizonBracket struct {
 	// Start is x₀ in the run behind Lower, which has x* = 0. Samples holds the calls of each
 	// term in it, the solution first; an affine term has only that one. If the worst case is
 	// unbounded, every multiple of this run is allowed. Both are nil if the run leaves the
-	// range of a float64.
+	// range of a float64. What given leaves free may be 10⁵ times the rest, which costs a run digits.
 	Start   []float64
 	Samples [][]HorizonSample
 	// Function passes through the samples, where the problem is one smooth function.

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
@@ -34,7 +36,8 @@ func replayedHorizon(t *testing.T, name string, run lure.Run, measure lure.Measu
 		t.Fatalf("%s: [%v, %v], %v", name, b.Lower, b.Upper, err)
 	}
 	given, got := replayed(t, run, measure, b)
-	if math.IsInf(b.Lower, 1) && !(got > 0 && given < 1e-12) || b.Lower > 0 && !math.IsInf(b.Lower, 1) && !(math.Abs(given-1) < 1e-6 && math.Abs(got/b.Lower-1) < 1e-5) {
+	rounding := 0x1p-50 * floats.Dot(b.Start, b.Start) // in the run itself, where x₀ lies far from x*
+	if math.IsInf(b.Lower, 1) && !(got > 0 && given < 1e-12) || b.Lower > 0 && !math.IsInf(b.Lower, 1) && !(math.Abs(given-1) < 1e-6+rounding && math.Abs(got/b.Lower-1) < 1e-5) {
 		t.Errorf("%s: the run has given = %v and the measure %v, want %v", name, given, got, b.Lower)
 	}
 	return b

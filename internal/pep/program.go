@@ -18,6 +18,7 @@ import (
 type program struct {
 	*coordinates
 	working, dropped []bool
+	floor            float64 // the least eigenvalue that is asked of the Gram matrix
 
 	problem   sdp.Problem
 	solver    *sdp.Solver
@@ -49,6 +50,9 @@ func (p *Problem) firstWorkingSet() []bool {
 
 func newProgram(c *coordinates, working []bool, solver *sdp.Solver) *program {
 	p := &program{coordinates: c, working: working, dropped: make([]bool, len(working)), solver: solver, followers: make([][]share, len(c.forms))}
+	if len(c.face.equations) > 0 {
+		p.floor = c.bulk / float64(c.order)
+	}
 	for _, t := range c.twins {
 		for _, table := range t.term.pairs {
 			working[table[t.sample][t.original]], working[table[t.original][t.sample]] = true, true
@@ -91,14 +95,19 @@ func (p *program) assemble() {
 			if s.weight *= times; i > 0 {
 				row(p.pivots, s.form).Add(x, s.weight)
 			}
+			room := p.room[s.form]
 			products(p.forms[s.form], func(weight wide, u, v []float64) {
-				p.block.AddProduct(x, -s.weight*weight.shifted(p.units[s.form]), u, v)
+				w := weight.shifted(p.units[s.form])
+				p.block.AddProduct(x, -s.weight*w, u, v)
+				if p.floor > 0 {
+					room -= p.floor * w * dense.Inner(u, v)
+				}
 			})
 			for _, v := range p.forms[s.form].values {
 				row(p.rows, v.at).Add(x, -s.weight*p.valueWeight(s.form, v))
 			}
-			if x != sdp.Constant && p.room[s.form] > 0 {
-				p.problem.Minimize(x, -s.weight*p.room[s.form])
+			if x != sdp.Constant && room != 0 {
+				p.problem.Minimize(x, -s.weight*room)
 			}
 		}
 	}
@@ -147,7 +156,11 @@ func (p *program) solve(ctx context.Context, accuracy float64, watch func(share 
 	}
 	const resolution = 1e-16
 	s := &solution{Iterate: result.Iterate, x: make([]float64, len(p.forms)), values: make(map[int]float64)}
-	if s.root = dense.RowsOf(result.Dual(p.block)).Root(resolution, resolution); !s.root.Finite() {
+	gram := dense.RowsOf(result.Dual(p.block))
+	for i := range gram {
+		gram[i][i] += p.floor
+	}
+	if s.root = gram.Root(resolution, resolution); !s.root.Finite() {
 		return nil
 	}
 	for k, x := range p.variables {

@@ -33,14 +33,17 @@ type attempt struct {
 	// cluster, if not 0, makes twins of samples that stay so close in the guess. That gives
 	// up the proof for a witness, where a method comes to rest short of the solution.
 	cluster float64
+	// bulk keeps the Gram matrix from singular where there are free directions. Their
+	// amplitudes grow as its inverse root, and a float64 could not run a worst case with huge ones.
+	bulk float64
 	// bold asks for room also at a projection that every disc of the guess left idle.
 	bold bool
 }
 
 // attempts are made in turn until the bracket is closed. The first nearly always closes it.
 var attempts = []attempt{
-	{margin: 2e-10, reach: 5e-8},
-	{margin: 1e-11, reach: 1e-2},
+	{margin: 2e-10, reach: 5e-8, bulk: 3e-8},
+	{margin: 1e-11, reach: 1e-2, bulk: 3e-9},
 	{margin: 1e-9, reach: 1e-2, bold: true},
 	{margin: 1e-10, reach: 1e-2, cluster: 1e-4},
 	{margin: 1e-10, reach: 1e-2, cluster: 1e-3},
