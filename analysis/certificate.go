@@ -76,7 +76,8 @@ func (b Bracket) checkUpper() error {
 }
 
 func (b Bracket) checkLower() (err error) {
-	q, rate := b.question, 0.0
+	var rate float64
+	q := b.question
 	switch {
 	case b.Linear != nil:
 		rate, err = b.Linear.Rate, b.Linear.Check(q.model, q.delta)

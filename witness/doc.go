@@ -11,6 +11,9 @@
 // does not use floating point, and so is a true bound. [Witness.Instance] gives
 // the function, the noise and the starting state, for sim.RunWitness or a figure.
 //
+// For a method with several calls or terms, [WorstLinear] finds a [Linear] witness, which
+// has a linear member of each class. That and a [Sum] run as a [ModelInstance].
+//
 // [Sensitivity] finds the quadratic on which additive noise does most harm, and an
 // [Interpolant] is the function through the samples of a finite worst case.
 //

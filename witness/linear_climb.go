@@ -150,13 +150,11 @@ func (s *linearSearch) climbLine(best instance, direction []float64) instance {
 	sample := func(t float64) estimate.Sample { return estimate.Sample{At: t, Value: height(t)} }
 	p := estimate.Peak{Top: estimate.Sample{Value: start}}
 	p.Left, p.Right = sample(-1), sample(1)
-	for range doublings {
-		if p.Right.Value > max(p.Top.Value, p.Left.Value) {
+	for i := 0; i < doublings && max(p.Left.Value, p.Right.Value) > p.Top.Value; i++ {
+		if p.Right.Value > p.Left.Value {
 			p = p.Advance(sample(2 * p.Right.At))
-		} else if p.Left.Value > p.Top.Value {
-			p = estimate.Peak{Left: sample(2 * p.Left.At), Top: p.Left, Right: p.Top}
 		} else {
-			break
+			p = estimate.Peak{Left: sample(2 * p.Left.At), Top: p.Left, Right: p.Top}
 		}
 	}
 	// An end of an axis leaves a side level, and is the peak.

@@ -109,8 +109,9 @@ func (l Loop) Fastest(ctx context.Context, state func(Loop) *RateProgram, option
 	conditioned, t := l.Conditioned()
 	found, err := state(conditioned).fastest(ctx, options)
 	if found != nil && t != nil {
-		if found.Point = found.changedBack(t); state(l).CheckRate(found.Point, found.Rho) != nil {
-			return nil, nil
+		found.Point = found.changedBack(t)
+		if holds := state(l).CheckRate(found.Point, found.Rho) == nil; !holds {
+			found = nil
 		}
 	}
 	return found, err

@@ -16,8 +16,8 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 // prober tries a program at one rate after another.
 type prober struct {
 	*workspace
-	scale   *scale
-	caution float64
+	scale     *scale
+	pointSize float64
 }
 
 func newProber(p *RateProgram) *prober {
@@ -43,16 +43,16 @@ const (
 )
 
 // probe solves the margin problem at ρ. A solve that ends with neither a proof nor
-// a clearly negative margin is no answer. If it was cut short it is repeated with
-// more caution, and otherwise in coordinates that magnify the margin, which are
+// a clearly negative margin is no answer. If it was cut short it is repeated for
+// a larger point, and otherwise in coordinates that magnify the margin, which are
 // kept if they lead to a proof.
 func (p *prober) probe(ctx context.Context, rho float64, use rootUse) (outcome, error) {
-	const maxSolves, moreCaution = 7, 1e3
-	s, caution := p.scale, p.caution
+	const maxSolves, larger = 7, 1e3
+	s, pointSize := p.scale, p.pointSize
 	for range maxSolves {
 		p.assemble(s, rho, false)
 		result, err := p.solver.Solve(ctx, &p.problem, sdp.Options{Tolerance: roundOff, Monitor: func(at sdp.Iterate) bool {
-			return settled(at, caution, use.accuracy(at.Objective < 0))
+			return settled(at, pointSize, use.accuracy(at.Objective < 0))
 		}})
 		size := dense.Rows{result.X}.Largest()
 		if err != nil || math.IsNaN(size) || math.IsInf(size, 0) {
@@ -67,11 +67,11 @@ func (p *prober) probe(ctx context.Context, rho float64, use rootUse) (outcome, 
 			return outcome{root: root}, nil
 		}
 		if point := s.point(p.values(result)); s.program.Check(point, exact.Float(rho)) == nil {
-			p.scale, p.caution = s, caution
+			p.scale, p.pointSize = s, pointSize
 			return outcome{&Solution{point, rho}, root}, nil
 		}
 		if result.Status == sdp.Stopped {
-			caution *= moreCaution
+			pointSize *= larger
 		} else {
 			s = s.recentred(p.slack(s, result))
 		}
@@ -88,9 +88,9 @@ func (u rootUse) accuracy(proved bool) float64 {
 }
 
 // settled reports whether the margin is known to the given share. A residual may
-// move it by the residual times the size of the point, for which caution stands.
-func settled(at sdp.Iterate, caution, share float64) bool {
+// move it by the residual times the size of the point, which is taken to be pointSize.
+func settled(at sdp.Iterate, pointSize, share float64) bool {
 	margin, residual := math.Abs(at.Objective), at.PrimalResidual+at.DualResidual
 	doubt := math.Abs(at.Objective-at.DualObjective) + residual + roundOff
-	return doubt <= share*margin && caution*residual <= signAccuracy*margin
+	return doubt <= share*margin && pointSize*residual <= signAccuracy*margin
 }
