@@ -43,6 +43,8 @@ var heavyBallSpellings = []string{
 	"param α = 1/L; param β = 1/4; x, x_prev = x − α∇f(x) + β(x − x_prev), x",
 	"param alpha = 1e-1; param beta = .5**2; x⁺ = x − α·∇f(x) + β × (x − x⁻)",
 	"x_{k+1} = x_k - 1/L ∇f(x_k) + (x_k - x_{k-1})/√16",
+	"β = 1/4; ξ_{k+1} = (1 + β)ξ_k − βξ_{k−1} − ∇f(ξ_k)/L",
+	"param η = 1/2; param α = 0.1; v = ηηv − αgrad(x); x += v",
 	"x[k] = x[k-1] - grad(f, x[k-1])/κ + 2⁻²(x[k-1] - x[k-2])",
 	"𝑥ₖ₊₁ ← 𝑥ₖ − L^{-1}∇f(𝑥ₖ) + 0.25[𝑥ₖ − 𝑥ₖ₋₁]",
 	"start v = 0\nv *= 0.25\nv += grad(x)\nx -= v/L",

@@ -132,3 +132,17 @@ func TestSettingsDoNotHideAnInputFromTheOutputs(t *testing.T) {
 	path := testenv.Case(t, "methods/qhm.lure")
 	clitest.Run(t, run, "rate -kappa 10 -method", path+":nu=0.5", "-certificate", path).Refused("would overwrite")
 }
+
+// The two specs are the same 100 methods.
+func BenchmarkSweepOfEquations(b *testing.B) {
+	for name, spec := range map[string]string{
+		"qhm.lure": testenv.Case(b, "methods/qhm.lure") + ":step=0.01:0.4:100",
+		"momentum": "momentum:alpha=0.004:0.16:100,beta=0.6,gamma=0.45",
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				clitest.Run(b, run, "sweep -kappa 10 -jobs 1 -method", spec).OK("converges 100")
+			}
+		})
+	}
+}

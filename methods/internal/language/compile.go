@@ -169,8 +169,8 @@ func (c *compiler) chooseSlots() {
 		if !c.vectors[n.text] || n.text == solution || c.slot(n.text) >= 0 {
 			return
 		}
-		if p.slots = append(p.slots, slot{n.text, n.at, c.started[n.text], state}); len(p.slots) > 2*lure.MaxOrder {
-			n.at.fail("too many vectors are kept from pass to pass: the limit is %d", 2*lure.MaxOrder)
+		if p.slots = append(p.slots, slot{n.text, n.at, c.started[n.text], state}); len(p.slots) > maxSlots {
+			n.at.fail("too many vectors are kept from pass to pass: the limit is %d", maxSlots)
 		}
 	}
 	for _, n := range c.states {
@@ -351,8 +351,6 @@ func (c *compiler) form(v value, e *expr) *form {
 		e.start().fail("a norm must be squared here: write norm(v)^2, as %s is %s", c.section, shape)
 	case v.kind != formValue:
 		e.start().fail("%s is %v: it must be %s", c.section, v.kind, shape)
-	case len(v.parts) > 2*lure.MaxOrder:
-		e.start().fail("%s has %d parts: the limit is %d", c.section, len(v.parts), 2*lure.MaxOrder)
 	}
 	for _, part := range v.parts {
 		c.block.rows = append(c.block.rows, part.u, part.v)

@@ -18,6 +18,8 @@ const (
 	maxNameLength  = 64
 	maxDigits      = 1200 // characters of a number
 	maxTerms       = 8
+	maxSlots       = 64 // vectors that a run carries
+	maxParts       = 64 // of a form
 	maxParameters  = 64
 	maxNames       = 1000
 	maxExactPasses = 1 << 16

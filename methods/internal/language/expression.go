@@ -111,6 +111,8 @@ func (c *compiler) sum(code opcode, a, b value, e *expr) value {
 		e.at.fail("a norm must be squared before it is added: write norm(v)^2")
 	case a.kind != b.kind:
 		e.at.fail("this joins %v and %v by %s: both sides must be of one kind, so see whether a factor is missing", a.kind, b.kind, e.operator)
+	case len(a.parts)+len(b.parts) > maxParts:
+		e.at.fail("%s has too many parts: the limit is %d", c.section, maxParts)
 	case a.kind == formValue && code == opSub:
 		b = c.scaled(opMul, b, c.apply(opNeg, one, zero, e.at), e.at)
 	}

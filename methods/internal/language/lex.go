@@ -36,7 +36,7 @@ type token struct {
 
 func (t token) is(symbol string) bool { return t.kind == symbolToken && t.text == symbol }
 
-func (t token) isName(name string) bool { return t.kind == nameToken && t.text == name }
+func (t token) isIn() bool { return t.kind == nameToken && t.text == "in" }
 
 func (t token) String() string {
 	if t.kind == endToken {
@@ -150,7 +150,7 @@ func (l *lexer) endStatement(length int) {
 // unfinished reports whether the statement goes on in the next line.
 func (l *lexer) unfinished() bool {
 	last := l.last()
-	return l.depth > 0 || last.kind == symbolToken && strings.Contains("+-*/&", last.text)
+	return l.depth > 0 || slices.ContainsFunc([]string{"+", "-", "*", "/", "&"}, last.is)
 }
 
 func (l *lexer) scanSymbol(rest string, r rune, size int) {
@@ -258,6 +258,28 @@ func plainName(name string) string {
 		}
 	}
 	return name
+}
+
+// splitProducts reads a name such as βx as two, if it is no variable and its first letter,
+// a Greek one, is.
+func splitProducts(tokens []token, isVariable func(string) bool) []token {
+	split := make([]token, 0, len(tokens))
+	for _, t := range tokens {
+		for t.kind == nameToken && t.typed[0] >= utf8.RuneSelf && !isVariable(t.text) {
+			letter, size := utf8.DecodeRuneInString(t.text)
+			next, _ := utf8.DecodeRuneInString(t.text[size:])
+			if !unicode.Is(unicode.Greek, letter) || !unicode.IsLetter(next) || !isVariable(plainName(t.text[:size])) {
+				break
+			}
+			_, typed := utf8.DecodeRuneInString(t.typed)
+			split = append(split, token{kind: nameToken, text: plainName(t.text[:size]), typed: t.typed[:typed], at: t.at, from: t.from, to: t.from + typed})
+			if t.text, t.at.column = plainName(t.text[size:]), t.at.column+1; typed < len(t.typed) {
+				t.typed, t.from = t.typed[typed:], t.from+typed
+			}
+		}
+		split = append(split, t)
+	}
+	return split
 }
 
 // Key returns the spelling under which a setting and a parameter are matched.

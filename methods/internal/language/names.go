@@ -155,11 +155,14 @@ func (n *names) checkReads() {
 		targets = append(targets, p.name)
 	}
 	for _, a := range statements {
-		targets = append(targets, a.targets...)
+		for _, target := range a.targets {
+			if target == cmp.Or(n.started[target.text], n.assigned[target.text]) {
+				targets = append(targets, target)
+			}
+		}
 	}
-	warned := map[string]bool{}
 	for _, target := range targets {
-		if read[target.text] || warned[target.text] {
+		if read[target.text] {
 			continue
 		}
 		for _, other := range targets {
@@ -167,7 +170,6 @@ func (n *names) checkReads() {
 				target.at.fail("%s is given a value that nothing reads (did you mean %q?): correct it, or remove it", target.typed, other.typed)
 			}
 		}
-		warned[target.text] = true
 		n.warnings = append(n.warnings, fmt.Sprintf("%v: %s is given a value that nothing reads", target.at, target.typed))
 	}
 }

@@ -84,18 +84,23 @@ func parse(text string) *syntax {
 		if left && t.kind == nameToken {
 			p.variables[t.text] = true
 		}
-		left = t.kind == endToken || left && !strings.HasSuffix(t.text, "=") && !t.isName("in") && !slices.Contains([]string{"output", "given", "measure"}, t.text)
+		left = t.kind == endToken || left && !strings.HasSuffix(t.text, "=") && !t.isIn() && !slices.Contains([]string{"output", "given", "measure"}, t.text)
 	}
 	for i, t := range p.tokens {
-		if t.isName("in") && i > 0 && (i == 1 || p.tokens[i-2].kind == endToken) {
+		if t.isIn() && i > 0 && (i == 1 || p.tokens[i-2].kind == endToken) {
 			delete(p.variables, p.tokens[i-1].text)
 		}
 	}
+	p.tokens = splitProducts(p.tokens, p.isVariable)
 	for p.next < len(p.tokens) {
 		p.statement()
 		p.endOfStatement()
 	}
 	return &p.syntax
+}
+
+func (p *parser) isVariable(text string) bool {
+	return p.variables[text] || slices.Contains(builtInScalars, text)
 }
 
 func (p *parser) peek() token { return p.tokens[p.next] }
@@ -129,6 +134,8 @@ func (p *parser) endOfStatement() {
 		p.next, p.end = p.next+1, t.at
 	case t.is("="):
 		t.at.fail(`a second "=" in one statement: finish the one before, and put each on a line of its own or after ";"`)
+	case t.is("{"):
+		t.at.fail("braces after a name hold only an index, as in x_{k+1}: write a prox as prox(g, step, x), and a product with *")
 	case t.is(")") || t.is("]") || t.is("}"):
 		t.at.fail("%v closes nothing: remove it, or open it", t)
 	default:
@@ -164,7 +171,7 @@ func (p *parser) statement() {
 		p.once(&p.given)
 		p.expect("<=", "given FORM <= 1, as in given gap(x) <= 1")
 		p.limit = p.quoted()
-	case second.isName("in"):
+	case second.isIn():
 		p.term()
 	case first.text == "return":
 		first.at.fail("return is not part of the language: name the reported point with output, as in output x")
@@ -243,7 +250,7 @@ func (p *parser) parameter() {
 	line.from = p.peek().from
 	line.value = p.sum()
 	line.to = p.tokens[p.next-1].to
-	if p.peek().isName("in") {
+	if p.peek().isIn() {
 		p.take()
 		p.expect("[", shape)
 		line.low = p.sum()
@@ -259,7 +266,7 @@ func (p *parser) parameter() {
 
 func (p *parser) term() {
 	line := termLine{name: p.target()}
-	for more := p.take().isName("in"); more; more = p.accept("&") {
+	for more := p.take().isIn(); more; more = p.accept("&") {
 		t := p.take()
 		if t.kind != nameToken {
 			t.at.fail("expected a class but found %v: write a term as f in F(m, L), and a range as param NAME = VALUE in [LOW, HIGH]", t)
@@ -313,7 +320,7 @@ func (p *parser) product() *expr {
 			if next := p.peek(); t.is("*") && (next.kind == endToken || next.is(")") || next.is(",") || next.is("⟩") || next.is("‖") && p.inNorm) {
 				t.at.fail(`a value is missing after "*": add it, or if you mean the solution, write x_star`)
 			}
-		case t.kind == nameToken && t.text != "in", t.is("("), t.is("["), t.is("∇"), t.is("√"), t.is("⟨"), t.is("‖") && !p.inNorm:
+		case t.kind == nameToken && !t.isIn(), t.is("("), t.is("["), t.is("∇"), t.is("√"), t.is("⟨"), t.is("‖") && !p.inNorm:
 			if open {
 				operator = ambiguousProduct
 			}
@@ -365,7 +372,7 @@ func (p *parser) primary() *expr {
 		return number(t)
 	case t.kind == nameToken && !slices.Contains(keywords, t.text):
 		n := &name{token: t, called: p.peek().is("(") || p.peek().is("[")}
-		if !p.peek().is("(") || (p.variables[t.text] || slices.Contains(builtInScalars, t.text)) && !isFunction(t.text) {
+		if !p.peek().is("(") || p.isVariable(t.text) && !isFunction(t.text) {
 			return &expr{at: t.at, name: n}
 		}
 		return &expr{at: t.at, name: n, operator: "call", args: p.bracketed(p.take(), ")")}

@@ -108,7 +108,11 @@ func (s *scalars) apply(code opcode, a, b ref, at position) ref {
 	case code == opSub && a == zero:
 		return s.apply(opNeg, b, zero, at)
 	case s.list[a].code == opNumber && s.list[b].code == opNumber:
-		return s.number(exactly(code, s.list[a].number, s.list[b].number, at), at)
+		o := operands{code: code, a: a, b: b}
+		if _, ok := s.listed[o]; !ok {
+			s.listed[o] = s.number(exactly(code, s.list[a].number, s.list[b].number, at), at)
+		}
+		return s.listed[o]
 	}
 	return s.intern(operands{code: code, a: a, b: b}, at)
 }
