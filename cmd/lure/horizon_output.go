@@ -10,6 +10,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/lure"
@@ -27,15 +28,16 @@ type horizonJSON struct {
 }
 
 type horizonResultJSON struct {
-	Method    string    `json:"method"`
-	Point     string    `json:"point"`
-	Upper     cli.Float `json:"upper"`
-	Lower     cli.Float `json:"lower"`
-	Bound     cli.Float `json:"bound"`
-	Source    *string   `json:"bound_source"`
-	Unbounded bool      `json:"unbounded"`
-	Reason    string    `json:"reason,omitempty"`
-	Note      string    `json:"note,omitempty"`
+	Method     string    `json:"method"`
+	Point      string    `json:"point"`
+	Upper      cli.Float `json:"upper"`
+	Lower      cli.Float `json:"lower"`
+	Bound      cli.Float `json:"bound"`
+	Source     *string   `json:"bound_source"`
+	Unbounded  bool      `json:"unbounded"`
+	Reason     string    `json:"reason,omitempty"`
+	Note       string    `json:"note,omitempty"`
+	Adjustment float64   `json:"adjustment,omitempty"`
 	horizonQuestion
 }
 
@@ -99,7 +101,8 @@ func (s *horizonStudy) json() horizonJSON {
 	out := horizonJSON{M: s.class.M, L: s.class.L, Delta: s.delta, Steps: s.steps}
 	for _, c := range s.last() {
 		result := horizonResultJSON{
-			Method: c.method.Name(), Point: c.method.Point(), Upper: cli.Float(c.Upper), Lower: cli.Float(c.Lower), Bound: cli.Float(c.bound),
+			Adjustment: spec.Adjustment(c.method),
+			Method:     c.method.Name(), Point: c.method.Point(), Upper: cli.Float(c.Upper), Lower: cli.Float(c.Lower), Bound: cli.Float(c.bound),
 			Unbounded: math.IsInf(c.Lower, 1), Reason: c.Reason, horizonQuestion: c.question(),
 		}
 		if c.source != "" {

@@ -38,7 +38,8 @@ type classJSON struct {
 
 type rateJSON struct {
 	claimJSON
-	Margin *cli.Float `json:"margin,omitempty"` // of the LMI that -sdpa wrote
+	Margin     *cli.Float `json:"margin,omitempty"` // of the LMI that -sdpa wrote
+	Adjustment float64    `json:"adjustment,omitempty"`
 }
 
 func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -104,7 +105,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	if family.BuiltIn() {
 		certificate.TunedFor = &tunedFor
 	}
-	result := rateJSON{claimJSON: newClaimJSON(certificate, claim)}
+	result := rateJSON{claimJSON: newClaimJSON(certificate, claim), Adjustment: spec.Adjustment(method)}
 	if model != nil {
 		result.describeFlags(family, tunedFor, class)
 	}

@@ -15,15 +15,16 @@ import (
 )
 
 type sensitivityJSON struct {
-	Method    string     `json:"method"`
-	M         float64    `json:"m"`
-	L         float64    `json:"L"`
-	Upper     cli.Float  `json:"upper"`
-	Lower     cli.Float  `json:"lower"`
-	Unstable  bool       `json:"unstable"`
-	Curvature float64    `json:"curvature"`
-	Lift      int        `json:"lift"`
-	TunedFor  *classJSON `json:"tuned_for,omitempty"` // only if it is another class
+	Method     string     `json:"method"`
+	M          float64    `json:"m"`
+	L          float64    `json:"L"`
+	Upper      cli.Float  `json:"upper"`
+	Lower      cli.Float  `json:"lower"`
+	Unstable   bool       `json:"unstable"`
+	Curvature  float64    `json:"curvature"`
+	Lift       int        `json:"lift"`
+	TunedFor   *classJSON `json:"tuned_for,omitempty"` // only if it is another class
+	Adjustment float64    `json:"adjustment,omitempty"`
 }
 
 func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -81,6 +82,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 		return err
 	}
 	result := newSensitivityJSON(certificate, class, b)
+	result.Adjustment = spec.Adjustment(method)
 	if *asJSON {
 		return cli.WriteJSON(stdout, result)
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
@@ -33,6 +34,7 @@ type showJSON struct {
 	Poles       []rootJSON              `json:"poles"`
 	Zeros       []rootJSON              `json:"zeros"`
 	Equivalent  *string                 `json:"equivalent"`
+	Adjustment  float64                 `json:"adjustment,omitempty"`
 }
 
 type matricesJSON[T float64 | string] struct {
@@ -76,7 +78,7 @@ func (s *shownMethod) json() showJSON {
 	j := showJSON{
 		Method: s.method.Name(), Equations: orNull(s.equations), States: len(s.states), Calls: len(first.Terms), StateNames: s.states,
 		Varies: s.varies, matricesJSON: newMatricesJSON(first, nearestFloat), Exact: newMatricesJSON(first, (*big.Rat).RatString),
-		Start: newMatricesJSON(s.start, nearestFloat), Point: s.method.Point(), Equivalent: orNull(s.equivalent),
+		Start: newMatricesJSON(s.start, nearestFloat), Point: s.method.Point(), Equivalent: orNull(s.equivalent), Adjustment: spec.Adjustment(s.method),
 	}
 	for _, term := range first.Terms {
 		j.CallTerms = append(j.CallTerms, s.terms[term].Name)

@@ -72,7 +72,7 @@ func (s *simulation) runWitness(ctx context.Context, method methods.Method, ques
 		run = s.runWitnessOfSystem
 	}
 	bracket, result, err := run(ctx, method, question, options)
-	s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &bracket})
+	s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &bracket, adjustment: spec.Adjustment(method)})
 	return refusal(ctx, err)
 }
 
