@@ -60,13 +60,19 @@ type DesignResult struct {
 //
 // The brackets are those that [Rate] and [Sensitivity] give for the method. The
 // published methods in the result are candidates too, so none of them has a better
-// upper bound. But the search is local, and a faster method may exist. If no rate
+// upper bound. Above κ = 10⁴, or κ = 200 under noise, their brackets are sought only to 10⁻⁴ of
+// 1 − ρ. The search is local, and a faster method may exist. If no rate
 // is proved, as from δ = 1 on, the verdict says so.
 func Design(ctx context.Context, class lure.Class, options DesignOptions) (DesignResult, error) {
 	if err := options.Check(class); err != nil {
 		return DesignResult{}, err
 	}
 	d := designer{ctx: ctx, class: class, options: options.Rate}
+	// Where a true rate takes seconds, candidates are compared by their lifts, and only the winner gets one.
+	deferred := options.Rate.closesGaps() && (class.Kappa() > 1e4 || class.Kappa() > 200 && options.Rate.Delta > 0)
+	if deferred {
+		d.options.Lift = 1
+	}
 	gm, result := d.gradient(), DesignResult{RMM: d.bestRobust(), FGM: d.assess(methods.FastGradient(class))}
 	best := fastestOf(gm, result.RMM, result.FGM)
 	if d.options.Delta > 0 { // otherwise the RMM has the rate 1 − 1/√κ, which no method beats
@@ -75,6 +81,15 @@ func Design(ctx context.Context, class lure.Class, options DesignOptions) (Desig
 	if d.limit = options.MaxSensitivity; d.limit > 0 && d.err == nil {
 		result = DesignResult{RMM: d.cappedRobust(result.RMM), FGM: d.ifWithinCap(result.FGM), RAM: d.cappedAccelerated()}
 		best = d.cappedBest(best, fastestOf(d.cappedGradient(gm), result.RMM, result.FGM, result.RAM))
+	}
+	if deferred && best != nil {
+		quick := options.Rate
+		quick.Tolerance = max(quick.tolerance(), 1e-4)
+		best = d.tighten(best, options.Rate)
+		result.RMM, result.FGM, result.RAM = d.tighten(result.RMM, quick), d.tighten(result.FGM, quick), d.tighten(result.RAM, quick)
+		if fastest := fastestOf(best, result.RMM, result.FGM, result.RAM); fastest != best {
+			best = d.tighten(fastest, options.Rate)
+		}
 	}
 	if d.err != nil {
 		return DesignResult{}, d.err
@@ -114,6 +129,18 @@ func (d *designer) assess(method methods.Method, err error) *Candidate {
 		return nil
 	}
 	return &Candidate{Method: method, Rate: rate}
+}
+
+// tighten returns the candidate with the bracket of other options, unless that has a worse upper bound.
+func (d *designer) tighten(c *Candidate, options Options) *Candidate {
+	if c == nil || c.Rate.closed(options) || d.err != nil {
+		return c
+	}
+	rate, err := c.Rate.question.rate(d.ctx, options)
+	if d.failed(err) || rate.Upper > c.Rate.Upper {
+		return c
+	}
+	return &Candidate{c.Method, rate, c.Sensitivity}
 }
 
 // question is about the method's system if that has a rate of its own, and otherwise about its model.
