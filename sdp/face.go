@@ -55,7 +55,7 @@ type precision struct{ zero, slack float64 }
 var facePrecisions = []precision{{1e-7, 1e-7}, {1e-14, 1e-10}, {1e-7, 1e-4}, {1e-3, 1e-3}, {2, 0}}
 
 // maxFaceOrder is the largest block whose definiteness is tested exactly.
-const maxFaceOrder = 600
+const maxFaceOrder = 400
 
 // findFaces returns a face for each part, if all have one with simple entries.
 func findFaces(parts []rayPart, guess precision) (faces []face, found bool) {

@@ -47,6 +47,9 @@ func (p *Problem) Proves(ctx context.Context, r Result) (bool, error) {
 	}
 	var tried [][]face
 	for _, precision := range facePrecisions {
+		if ctx.Err() != nil {
+			break
+		}
 		faces, found := findFaces(parts, precision)
 		if !found || slices.ContainsFunc(tried, func(old []face) bool { return slices.EqualFunc(old, faces, face.equal) }) {
 			continue

@@ -175,6 +175,43 @@ func TestLeastSizeIsBelowThatOfASolution(t *testing.T) {
 	}
 }
 
+// Sparse problems of a few small numbers are mostly infeasible, and often on a face.
+func TestMostSmallInfeasibleProblemsAreProved(t *testing.T) {
+	infeasible, proved := 0, 0
+	for seed := range uint64(600) {
+		rng, extreme := newRand(seed), seed%4 == 0
+		values := []string{"1", "-1", "2", "-3", "0.1", "-0.3", "0.7", "1e8", "1e50", "-1e-50", "1e-320"}
+		if !extreme {
+			values = values[:7]
+		}
+		variables := rng.IntN(5)
+		file := fmt.Sprintf("%d\n2\n3 -2\n", variables)
+		for range variables {
+			file += []string{"0 ", "0 ", "1 ", "-0.3 "}[rng.IntN(4)]
+		}
+		for matrix := range variables + 1 {
+			for _, place := range []string{"1 1 1", "1 1 2", "1 1 3", "1 2 2", "1 2 3", "1 3 3", "2 1 1", "2 2 2"} {
+				if rng.IntN(5) < 2 {
+					file += fmt.Sprintf("\n%d %s %s", matrix, place, values[rng.IntN(len(values))])
+				}
+			}
+		}
+		p := read(t, file)
+		r := solve(t, p, Options{})
+		if !(r.LeastSize >= 0) {
+			t.Errorf("%q has the size %g", file, r.LeastSize)
+		}
+		if ok := proves(t, p, r); !extreme && (r.Status == PrimalInfeasible || r.Status == DualInfeasible) {
+			if infeasible++; ok {
+				proved++
+			}
+		}
+	}
+	if infeasible < 200 || 100*proved < 95*infeasible {
+		t.Errorf("%d of %d are proved", proved, infeasible)
+	}
+}
+
 func TestProofCanBeCancelled(t *testing.T) {
 	p := randomInfeasible(1, 5, 4, PrimalInfeasible)
 	r := solve(t, p, Options{})

@@ -11,14 +11,19 @@ const summationError = 1e-14
 // leastSize returns the LeastSize of a result with a ray, and leaves what Proves needs.
 func (s *Solver) leastSize(r Result) float64 {
 	const unbounded = 1e300 // a coefficient may have underflowed
+	var size float64
 	switch {
 	case s.options.Scaled:
 		s.writeUnits()
-		return 0
 	case r.Status == PrimalInfeasible:
-		return min(s.leastPoint(), unbounded)
+		size = s.leastPoint()
+	default:
+		size = s.leastTrace(r.PrimalResidual)
 	}
-	return min(s.leastTrace(r.PrimalResidual), unbounded)
+	if math.IsNaN(size) {
+		return 0
+	}
+	return min(size, unbounded)
 }
 
 // leastPoint returns how large some entry of a feasible x must be, given the ray Z:

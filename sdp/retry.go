@@ -52,8 +52,8 @@ func (s *Solver) retry(ctx context.Context, p *Problem, first Result) (Result, e
 	}
 	s.second.spent = first.Iterations
 	second, err := s.second.attempt(ctx, p, s.options)
-	if err != nil {
-		return Result{}, err
+	if err != nil { // unless ctx has ended, the new scaling took a coefficient out of range
+		return first, ctx.Err()
 	}
 	first.Iterations = second.Iterations
 	solved := second.Status == Optimal || second.Status == Inaccurate

@@ -224,6 +224,14 @@ func FuzzReadSDPA(f *testing.F) {
 		if r.Status == Optimal && !(r.merit() <= 1e-8) {
 			t.Fatalf("optimal at %+v", r.Iterate)
 		}
+		if proves(t, p, r) && r.Status == PrimalInfeasible {
+			if feasible, _ := p.Feasible(make([]float64, p.variables)); feasible && !strings.ContainsAny(text, ".eEdD") {
+				t.Fatal("proved infeasible, but 0 is feasible")
+			}
+		}
+		if math.IsNaN(r.LeastSize) || r.LeastSize < 0 {
+			t.Fatalf("%v with the size %g", r.Status, r.LeastSize)
+		}
 		for _, x := range r.X {
 			if r.Status != Failed && (math.IsNaN(x) || math.IsInf(x, 0)) {
 				t.Fatalf("%v with X = %g", r.Status, r.X)

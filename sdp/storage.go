@@ -120,7 +120,7 @@ func (f *footprint) addBlock(order int) {
 
 func (f *footprint) total(variables int) float64 {
 	m := float64(variables + dense.Lanes)
-	total := f.numbers + 3*f.largest + m*m
+	total := f.numbers + 4*f.largest + m*m
 	if canOrthogonalize(dense.Pad(variables+1), f.size) {
 		total += m * (3*float64(f.size) + m) // A, Q, its transpose, and a second factor
 	}

@@ -3,11 +3,12 @@ package dense
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
 // Rows is a small matrix stored by rows, as sdp takes its forms. Its operations
-// use no fused or vector instructions of their own, and skip the zeros of a left factor.
+// use no fused instructions of their own, and skip the zeros of a left factor.
 type Rows [][]float64
 
 // NewRows returns a matrix of zeros.
@@ -47,6 +48,10 @@ func (m Rows) AddProduct(left, right Rows) Rows {
 				continue
 			}
 			sum := m[i]
+			if n := len(right[k]); n >= 2*Lanes {
+				floats.AddScaled(sum[:n], x, right[k])
+				continue
+			}
 			for j, y := range right[k] {
 				sum[j] += x * y
 			}
