@@ -103,43 +103,56 @@ func Lookup(name string, keys ...string) (Entry, error) {
 	if index < 0 {
 		return Entry{}, unknownMethod(name, "")
 	}
-	entry := catalogue[index]
+	if err := catalogue[index].checkKeys(keys); err != nil {
+		return Entry{}, err
+	}
+	return catalogue[index], nil
+}
+
+func (e Entry) checkKeys(keys []string) error {
 	for i, key := range keys {
 		matches := func(other string) bool { return strings.EqualFold(other, key) }
 		switch {
-		case len(entry.Keys) == 0:
-			return Entry{}, fmt.Errorf("%s has no setting %.40q: it takes none", entry.Name, key)
-		case !slices.ContainsFunc(entry.Keys, matches):
-			return Entry{}, fmt.Errorf("%s has no setting %.40q%s: it takes %s", entry.Name, key, input.DidYouMean(key, entry.Keys), strings.Join(entry.Keys, ", "))
+		case len(e.Keys) == 0:
+			return fmt.Errorf("%s has no setting %.40q: it takes none", e.Name, key)
+		case !slices.ContainsFunc(e.Keys, matches):
+			return fmt.Errorf("%s has no setting %.40q%s: it takes %s", e.Name, key, input.DidYouMean(key, e.Keys), strings.Join(e.Keys, ", "))
 		case slices.ContainsFunc(keys[:i], matches):
-			return Entry{}, fmt.Errorf("%s has %s set twice: give it once", entry.Name, key)
+			return fmt.Errorf("%s has %s set twice: give it once", e.Name, key)
 		}
 	}
-	return entry, nil
+	return nil
 }
 
 // New returns the method of the catalogue with the given name or alias, and settings.
 func New(name string, setup Setup, given ...Setting) (Method, error) {
+	entry, err := Lookup(canonicalName(name))
+	if err != nil {
+		return Method{}, err
+	}
+	return entry.member(setup, slices.Clone(given))
+}
+
+// member keeps the settings.
+func (e Entry) member(setup Setup, given settings) (Method, error) {
 	keys := make([]string, len(given))
 	for i, setting := range given {
 		keys[i] = setting.Key
 	}
-	entry, err := Lookup(canonicalName(name), keys...)
-	if err != nil {
+	if err := e.checkKeys(keys); err != nil {
 		return Method{}, err
 	}
-	if entry.program != nil {
-		return fromEquations(entry.Name, entry.program, setup, given)
+	if e.program != nil {
+		return e.fromEquations(setup, given)
 	}
-	method, err := entry.build(setup, given)
+	method, err := e.build(setup, given)
 	if err != nil {
-		return Method{}, fmt.Errorf("%s: %w", entry.Name, err)
+		return Method{}, fmt.Errorf("%s: %w", e.Name, err)
 	}
 	if _, named := method.Parameters(); !named {
-		method.name = spec(entry.Name, settings(given).inOrder(entry.Keys)...)
+		method.name = spec(e.Name, given.inOrder(e.Keys)...)
 	}
-	kept := slices.Clone(given)
-	method.formulas = func() string { return formulas(entry.Name, setup, kept, method) }
+	method.formulas = func() string { return formulas(e.Name, setup, given, method) }
 	return method, nil
 }
 

@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/big"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/lureopt/lureopt/lure"
@@ -24,7 +23,11 @@ func ParseEquations(name, text string) (Family, error) {
 	if err != nil {
 		return Family{}, fmt.Errorf("%s: %w", name, err)
 	}
-	return Family{name: name, program: program}, nil
+	return Family{entry: entryOf(name, program)}, nil
+}
+
+func entryOf(name string, program *language.Program) Entry {
+	return Entry{Name: name, Keys: program.Parameters(), program: program}
 }
 
 // typed is a method that was made from equations.
@@ -95,35 +98,28 @@ func (m Method) CheckConstant() error {
 	return fmt.Errorf("%s %s, so it has no rate", m.name, m.typed.NoRate)
 }
 
-// exactSettings returns a value or nil for each parameter of the program.
-func exactSettings(name string, program *language.Program, given []Setting) ([]*big.Rat, error) {
-	keys := program.Parameters()
-	values := make([]*big.Rat, len(keys))
-	for _, setting := range given {
-		i := slices.Index(keys, language.Key(setting.Key))
-		switch {
-		case len(keys) == 0:
-			return nil, fmt.Errorf("%s has no setting %.40q: it has no param line", name, setting.Key)
-		case i < 0:
-			return nil, fmt.Errorf("%s has no setting %.40q: it takes %s", name, setting.Key, strings.Join(keys, ", "))
-		case values[i] != nil:
-			return nil, fmt.Errorf("%s has %s set twice: give it once", name, keys[i])
-		case !(math.Abs(setting.Value) <= maxSetting):
-			return nil, fmt.Errorf("%s: %s = %g is out of range: it must lie within ±%g", name, keys[i], setting.Value, maxSetting)
+// exactSettings returns a value or nil for each parameter of the entry's equations.
+func (e Entry) exactSettings(given settings) ([]*big.Rat, error) {
+	values := make([]*big.Rat, len(e.Keys))
+	for i, key := range e.Keys {
+		switch value, ok := given.get(key); {
+		case !(math.Abs(value) <= maxSetting):
+			return nil, fmt.Errorf("%s: %s = %g is out of range: it must lie within ±%g", e.Name, key, value, maxSetting)
+		case ok:
+			values[i] = language.Meant(value)
 		}
-		values[i] = language.Meant(setting.Value)
 	}
 	return values, nil
 }
 
 // binding checks those parts of the setup that the program uses.
-func binding(name string, program *language.Program, setup Setup, given []Setting) (language.Binding, error) {
-	values, err := exactSettings(name, program, given)
+func (e Entry) binding(setup Setup, given settings) (language.Binding, error) {
+	values, err := e.exactSettings(given)
 	if err != nil {
 		return language.Binding{}, err
 	}
 	class := setup.Class
-	usesM, usesL, usesN := program.Uses(values)
+	usesM, usesL, usesN := e.program.Uses(values)
 	if !usesL && class.L == 0 {
 		class.L = cmp.Or(class.M, 1)
 	}
@@ -134,29 +130,22 @@ func binding(name string, program *language.Program, setup Setup, given []Settin
 		err = checkHorizon(setup.Steps)
 	}
 	if err != nil {
-		return language.Binding{}, fmt.Errorf("%s: %w", name, err)
+		return language.Binding{}, fmt.Errorf("%s: %w", e.Name, err)
 	}
 	return language.Binding{M: setup.Class.M, L: setup.Class.L, Steps: setup.Steps, Settings: values}, nil
 }
 
-// fromEquations returns the member of a program's family.
-func fromEquations(name string, program *language.Program, setup Setup, given []Setting) (Method, error) {
-	b, err := binding(name, program, setup, given)
+// fromEquations returns the member of an entry that is typed as equations.
+func (e Entry) fromEquations(setup Setup, given settings) (Method, error) {
+	b, err := e.binding(setup, given)
 	if err != nil {
 		return Method{}, err
 	}
-	instance, err := program.Bind(b)
+	instance, err := e.program.Bind(b)
 	if err != nil {
-		return Method{}, fmt.Errorf("%s: %w", name, err)
+		return Method{}, fmt.Errorf("%s: %w", e.Name, err)
 	}
-	var named []Setting
-	for i, key := range program.Parameters() {
-		if b.Settings[i] != nil {
-			value, _ := b.Settings[i].Float64()
-			named = append(named, Setting{key, value})
-		}
-	}
-	method := Method{name: spec(name, named...), point: program.Point(), typed: &typed{Instance: instance, program: program, settings: b.Settings}}
+	method := Method{name: spec(e.Name, given.inOrder(e.Keys)...), point: e.program.Point(), typed: &typed{Instance: instance, program: e.program, settings: b.Settings}}
 	method.typed.schedule = sync.OnceValue(method.typed.newSchedule)
 	if instance.Model != nil {
 		method.system = instance.Model.System()

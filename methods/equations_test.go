@@ -79,7 +79,7 @@ func TestSettingsAreTheNumbersThatWereTyped(t *testing.T) {
 	}
 	for spec, want := range map[string]string{
 		path + ":nu=1": `no setting "nu": it takes beta`, path + ":beta": "malformed", path + ":beta=1,β=2": "once", "missing.lure:beta=1": "cannot read missing.lure:",
-		descent + ":alpha=1": "no param line", "rmm nu=0.5": "unknown method",
+		descent + ":alpha=1": "it takes none", "rmm nu=0.5": "unknown method",
 	} {
 		if _, err := methods.Parse(spec, specSetup); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", spec, err, want)
@@ -160,6 +160,17 @@ func TestFormsAreScaledToTheirBound(t *testing.T) {
 		if got := run.Given.Products[0].Weight.RatString(); got != want {
 			t.Errorf("%s has the weight %s, want %s", given, got, want)
 		}
+	}
+}
+
+func TestWithoutXTheNextCallIsReported(t *testing.T) {
+	const body = "y = w + k/(k + 3)*(w - p); w, p = y - grad(y)/L, w"
+	implied, stated := must(fromText(body, specSetup.Class)), must(fromText(body+"; output w + (k + 1)/(k + 4)*(w - p)", specSetup.Class))
+	reports := func(m methods.Method) string {
+		return fmt.Sprintf("%v %.12g", must(m.Iteration().Run(4)).Output.A, must(m.Schedule().Stages(4))[3].Output)
+	}
+	if want := "[[11/7 -4/7]] [1 0.571428571429]"; reports(implied) != want || reports(stated) != want {
+		t.Errorf("%s and %s, want %s", reports(implied), reports(stated), want)
 	}
 }
 

@@ -39,7 +39,7 @@ func formulas(name string, setup Setup, given settings, method Method) string {
 	first := method.schedule.Cursor().Next()
 	fill := func(file string, values ...Setting) string {
 		program := textProgram("texts/coded/" + file + ".lure")
-		exact, _ := exactSettings(file, program, values) // the keys are the file's
+		exact, _ := entryOf(file, program).exactSettings(values) // the builder has checked them
 		return program.Text(exact)
 	}
 	weights := []Setting{{"scale", given.or("scale", 1)}}

@@ -1,6 +1,7 @@
 package methods
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -25,11 +26,10 @@ func Parse(spec string, setup Setup) (Method, error) {
 // Family is a spec that has been read, but not yet tuned for a class. Its settings may
 // be lists. It never changes once made, and is safe to share between goroutines.
 type Family struct {
-	name    string
+	entry   Entry // a user's own method has one too
 	axes    []Axis
 	builtIn bool
-	program *language.Program // nil unless it is typed as equations
-	file    *Method           // nil unless it is a file of matrices
+	file    *Method // nil unless it is a file of matrices
 }
 
 // Axis is a setting of a spec, with the one or more values that were typed for it.
@@ -60,14 +60,11 @@ func ParseFamily(spec string) (Family, error) {
 		return Family{}, err
 	}
 	name := canonicalName(typed.Name)
-	if _, err := Lookup(name); err != nil {
+	entry, err := Lookup(name)
+	if err != nil {
 		return Family{}, unknownMethod(name, input.NearestFile(name, ".lure", ".json"))
 	}
-	entry, err := Lookup(name, typed.Keys()...)
-	if err != nil {
-		return Family{}, err
-	}
-	return Family{name: entry.Name, builtIn: true, program: entry.program}.withAxes(typed)
+	return Family{entry: entry, builtIn: true}.withAxes(typed)
 }
 
 // with adds the settings of a user's own method, which are empty or begin with a colon.
@@ -76,27 +73,30 @@ func (f Family) with(settings string) (Family, error) {
 		return f, nil
 	}
 	if f.file != nil {
-		return Family{}, fmt.Errorf("%s is a file of matrices, which takes no settings: lure show prints it as equations, to which you can add param lines", f.name)
+		return Family{}, fmt.Errorf("%s is a file of matrices, which takes no settings: lure show prints it as equations, to which you can add param lines", f.entry.Name)
 	}
 	typed, err := input.ParseSpec("name" + settings)
 	if err != nil {
-		return Family{}, fmt.Errorf("the settings %.60q of %s are malformed: write :key=value,key=value, each key once", settings, f.name)
+		return Family{}, fmt.Errorf("the settings %.60q of %s are malformed: write :key=value,key=value, each key once", settings, f.entry.Name)
 	}
-	typed.Name = f.name
-	if f, err = f.withAxes(typed); err != nil {
-		return Family{}, err
-	}
-	_, err = exactSettings(f.name, f.program, f.anyPoint())
-	return f, err
+	typed.Name = f.entry.Name
+	return f.withAxes(typed)
 }
 
 func (f Family) withAxes(typed input.Spec) (Family, error) {
+	var keys []string
 	for _, key := range typed.Keys() {
+		keys = append(keys, language.Key(key))
+	}
+	if err := f.entry.checkKeys(keys); err != nil {
+		return Family{}, err
+	}
+	for i, key := range typed.Keys() {
 		values, err := typed.List(key)
 		if err != nil {
 			return Family{}, err
 		}
-		f.axes = append(f.axes, Axis{language.Key(key), values})
+		f.axes = append(f.axes, Axis{keys[i], values})
 	}
 	return f, nil
 }
@@ -111,7 +111,7 @@ func (f Family) anyPoint() []Setting {
 }
 
 // Name returns the name without the settings.
-func (f Family) Name() string { return f.name }
+func (f Family) Name() string { return f.entry.Name }
 
 // BuiltIn reports whether the family is one of the catalogue.
 func (f Family) BuiltIn() bool { return f.builtIn }
@@ -121,23 +121,23 @@ func (f Family) Axes() []Axis { return f.axes }
 
 // Equations returns the text of a family that is typed as equations, and is otherwise empty.
 func (f Family) Equations() string {
-	if f.program == nil {
+	if f.entry.program == nil {
 		return ""
 	}
-	return f.program.Text(nil)
+	return f.entry.program.Text(nil)
 }
 
 // Uses reports whether the method or its problem depends on m and on L. Only equations
 // can do without either. What is not used may be 0 in a [Setup].
 func (f Family) Uses() (m, l bool) {
-	if f.program == nil {
+	if f.entry.program == nil {
 		return true, true
 	}
-	values, err := exactSettings(f.name, f.program, f.anyPoint())
+	values, err := f.entry.exactSettings(f.anyPoint())
 	if err != nil { // Member reports it
 		return false, false
 	}
-	m, l, _ = f.program.Uses(values)
+	m, l, _ = f.entry.program.Uses(values)
 	return m, l
 }
 
@@ -145,13 +145,13 @@ func (f Family) Uses() (m, l bool) {
 func (f Family) Warnings() (warnings []string) {
 	warn := func(format string, x float64) {
 		if x != 0 {
-			warnings = append(warnings, f.name+": "+fmt.Sprintf(format, x))
+			warnings = append(warnings, f.entry.Name+": "+fmt.Sprintf(format, x))
 		}
 	}
 	switch {
-	case f.program != nil:
-		for _, warning := range f.program.Warnings() {
-			warnings = append(warnings, f.name+": "+warning)
+	case f.entry.program != nil:
+		for _, warning := range f.entry.program.Warnings() {
+			warnings = append(warnings, f.entry.Name+": "+warning)
 		}
 	case f.file != nil:
 		if system := f.file.System(); system != nil {
@@ -171,16 +171,16 @@ type Range struct {
 
 // Ranges returns the parameters for which the equations give a range, at the setup.
 func (f Family) Ranges(setup Setup) ([]Range, error) {
-	if f.program == nil {
+	if f.entry.program == nil {
 		return nil, nil
 	}
-	b, err := binding(f.name, f.program, setup, f.anyPoint())
+	b, err := f.entry.binding(setup, f.anyPoint())
 	if err != nil {
 		return nil, err
 	}
-	found, err := f.program.Ranges(b)
+	found, err := f.entry.program.Ranges(b)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.name, err)
+		return nil, fmt.Errorf("%s: %w", f.entry.Name, err)
 	}
 	ranges := make([]Range, len(found))
 	for i, r := range found {
@@ -193,23 +193,21 @@ func (f Family) Ranges(setup Setup) ([]Range, error) {
 // spec or replace them, and must choose a value for each of its lists. Equations take a
 // setting as the short decimal or fraction that it is nearest to, so 0.1 is 1/10.
 func (f Family) Member(setup Setup, given ...Setting) (Method, error) {
-	chosen := settings(slices.Clip(given))
+	chosen := settings(slices.Clone(given))
 	for _, axis := range f.axes {
 		if _, ok := chosen.get(axis.Key); ok {
 			continue
 		}
 		if len(axis.Values) > 1 {
-			return Method{}, fmt.Errorf("%s of %s is a list where one number is expected: lure sweep takes lists", axis.Key, f.name)
+			return Method{}, fmt.Errorf("%s of %s is a list where one number is expected: lure sweep takes lists", axis.Key, f.entry.Name)
 		}
 		chosen = append(chosen, Setting{axis.Key, axis.Values[0]})
 	}
 	switch {
-	case f.program != nil:
-		return fromEquations(f.name, f.program, setup, chosen)
-	case f.file == nil:
-		return New(f.name, setup, chosen...)
-	case len(chosen) > 0:
-		return Method{}, fmt.Errorf("%s has no setting %.40q: it takes none", f.name, chosen[0].Key)
+	case f.file != nil && len(chosen) == 0:
+		return *f.file, nil
+	case f.file == nil && f.entry.Name == "" && f.entry.program == nil:
+		return Method{}, errors.New("the family is empty: make it with ParseFamily or ParseEquations")
 	}
-	return *f.file, nil
+	return f.entry.member(setup, chosen)
 }

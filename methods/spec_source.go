@@ -101,5 +101,5 @@ func readFamily(path string) (Family, error) {
 	if err != nil {
 		return Family{}, fmt.Errorf("%s: %w", path, err)
 	}
-	return Family{name: method.Name(), file: &method}, nil
+	return Family{entry: Entry{Name: method.Name()}, file: &method}, nil
 }

@@ -31,10 +31,9 @@ var textEntries = sync.OnceValue(func() (entries []Entry) {
 	for _, name := range names {
 		program := textProgram(name)
 		comments := strings.SplitN(strings.ReplaceAll(program.Text(nil), "# ", ""), "\n", 3)
-		entries = append(entries, Entry{
-			Name: strings.TrimSuffix(path.Base(name), ".lure"), Keys: program.Parameters(),
-			Summary: comments[0], Source: comments[1], program: program,
-		})
+		entry := entryOf(strings.TrimSuffix(path.Base(name), ".lure"), program)
+		entry.Summary, entry.Source = comments[0], comments[1]
+		entries = append(entries, entry)
 	}
 	return entries
 })

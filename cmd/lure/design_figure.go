@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -74,7 +73,7 @@ func (f *frontier) publishedCurves(ctx context.Context, deltas []float64, jobs i
 	options := f.goals[0].Rate
 	curves := make([]figure.RateCurve, len(fixed))
 	if err := forEach(ctx, len(fixed), jobs, func(ctx context.Context, i int) error {
-		method, err := spec.Method(fixed[i].spec, methods.Setup{Class: f.class})
+		method, err := methods.Parse(fixed[i].spec, methods.Setup{Class: f.class})
 		if err != nil {
 			return err
 		}

@@ -25,9 +25,9 @@
 //		if err != nil {
 //			return err
 //		}
-//		method, err := spec.Method(*methodSpec, methods.Setup{Class: class})
+//		method, err := methods.Parse(*methodSpec, methods.Setup{Class: class})
 //		if err != nil {
-//			return err
+//			return cli.Usage(err)
 //		}
 //
 //		progress := cli.StartProgress(stderr, "rating")

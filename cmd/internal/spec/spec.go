@@ -51,21 +51,6 @@ func ClassOf(kappa, m, l *float64, usesM, usesL bool) (lure.Class, error) {
 	return lure.Class{M: *cmp.Or(m, new(float64)), L: *cmp.Or(l, new(float64))}, nil
 }
 
-// Method is methods.Parse, whose errors are the user's.
-func Method(text string, setup methods.Setup) (methods.Method, error) {
-	method, err := methods.Parse(text, setup)
-	return method, cli.Usage(err)
-}
-
-// ConstantMethod is Read followed by Constant.
-func ConstantMethod(text string, class lure.Class, stderr io.Writer) (methods.Method, error) {
-	family, err := Read(text, stderr)
-	if err != nil {
-		return methods.Method{}, err
-	}
-	return Constant(family, class)
-}
-
 // Rated returns the family's member with the given settings, if it is constant: it then
 // has a System, or a Model, or both.
 func Rated(f methods.Family, class lure.Class, settings ...methods.Setting) (methods.Method, error) {
