@@ -3,6 +3,8 @@ package lure
 import (
 	"fmt"
 	"math"
+
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // Limits of a class. Past them 1 − ρ, or the square of a curvature, is lost in
@@ -45,8 +47,5 @@ func (c Class) Check() error {
 	if c.M == 0 {
 		return fmt.Errorf("m = 0 is out of range: a linear rate needs strong convexity, 0 < m ≤ L = %g", c.L)
 	}
-	if c.Kappa() > maxKappa {
-		return fmt.Errorf("κ = L/m = %g is out of range: it must lie between 1 and %g", c.Kappa(), maxKappa)
-	}
-	return nil
+	return limit.Between("κ = L/m = %v", c.Kappa(), 1, maxKappa)
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // roundingAllowance is the largest change, relative to an entry of A, that still
@@ -21,35 +22,22 @@ const roundingAllowance = 1e-9
 // pole, and finds the fixed point. A pole that is 10⁻¹⁶ off would move the
 // method's limit away from the minimiser, and no rate would be true.
 func (s *System) placePoleAtOne() error {
-	if determinant := s.shifted().Determinant(); !determinant.IsZero() && !s.absorb(determinant) {
+	if determinant := s.exactA.MinusIdentity().Determinant(); !determinant.IsZero() && !s.absorb(determinant) {
 		return s.noPoleError()
 	}
 	// At z = 1 the numerator of G is, up to its sign, the determinant of [A−I B; C 0].
-	bordered := s.shifted()
-	for i := range bordered {
-		bordered[i] = append(bordered[i], s.exactB[i])
-	}
-	bordered = append(bordered, append(slices.Clone(s.exactC), exact.Number{}))
+	bordered := append(s.exactA.MinusIdentity().Beside(slice.Rows(s.exactB, 1)), append(slices.Clone(s.exactC), exact.Number{}))
 	// If that is not 0, then [A−I B; C 0](v, u) = (0, 1) has one solution, with u = 0.
 	n := s.Order()
 	solution := bordered.Solve(append(make([]exact.Number, n), exact.One()))
 	if solution == nil {
 		return errors.New("G(z) = C(zI − A)⁻¹B has its pole at 1 cancelled by a zero: the gradient must drive, and y must see, every state that A leaves at rest")
 	}
-	s.fixed = mapped(solution[:n], exact.Number.Float)
+	s.fixed = exact.ToFloats(solution[:n])
 	if err := checkEntries("the fixed point", s.fixed); err != nil {
 		return fmt.Errorf("the state is scaled too unevenly: %w", err)
 	}
 	return nil
-}
-
-// shifted returns A − I.
-func (s *System) shifted() exact.Matrix {
-	d := s.exactA.Clone()
-	for i := range d {
-		d[i][i] = d[i][i].Sub(exact.One())
-	}
-	return d
 }
 
 // absorb cancels det(A − I) by changing the entry of A to which it is most
@@ -61,7 +49,7 @@ func (s *System) absorb(determinant exact.Number) bool {
 		return false
 	}
 	// The determinant is affine in one entry.
-	probe := s.shifted()
+	probe := s.exactA.MinusIdentity()
 	probe[row][column] = probe[row][column].Add(exact.One())
 	slope := probe.Determinant().Sub(determinant)
 	if slope.IsZero() {
@@ -105,7 +93,7 @@ func (s *System) noPoleError() error {
 	if len(poles) == 0 {
 		return errors.New(rule)
 	}
-	nearest := poles[floats.MinIdx(mapped(poles, func(p complex128) float64 { return cmplx.Abs(p - 1) }))]
+	nearest := poles[floats.MinIdx(slice.Map(poles, func(p complex128) float64 { return cmplx.Abs(p - 1) }))]
 	if imag(nearest) != 0 {
 		return fmt.Errorf("the eigenvalue of A nearest to 1 is %.12g: %s", nearest, rule)
 	}

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // maxRunOrder is the largest number of vectors that a run carries from pass to pass.
@@ -86,12 +87,7 @@ type WeightedGap struct {
 	At     int
 }
 
-func checkPassCount(steps int) error {
-	if steps < 1 || steps > maxRunPasses {
-		return fmt.Errorf("%d steps is out of range: it must lie between 1 and %d", steps, maxRunPasses)
-	}
-	return nil
-}
+func checkPassCount(steps int) error { return limit.Between("%v steps", steps, 1, maxRunPasses) }
 
 // Check returns an error unless the parts fit each other and nothing depends on where
 // the origin is. Moving the whole problem by a vector then moves each call, the output
@@ -154,7 +150,7 @@ func (r Run) checkForm(form *Form, state []exact.Number) error {
 		return nil
 	}
 	pass, solution := form.Vectors.exact(), len(state)+1
-	atSolution := func(call int) bool { return allZero(pass.c[call][:solution]) && allZero(pass.d[call]) }
+	atSolution := func(call int) bool { return exact.AllZero(pass.c[call][:solution]) && exact.AllZero(pass.d[call]) }
 	moves, err := r.shifted(pass, append(slices.Clone(state), exact.One(), exact.One()), atSolution)
 	if err != nil {
 		return fmt.Errorf("%s: %w", form.Source, err)
@@ -179,5 +175,5 @@ func (r Run) checkForm(form *Form, state []exact.Number) error {
 	if i := slices.IndexFunc(r.Terms, func(t Term) bool { return t.Kind == OperatorTerm || t.Kind == MapTerm }); i >= 0 && len(form.Gaps) > 0 {
 		return fmt.Errorf("%s: %v has no values, so the problem has no gap: use a norm, such as that of an answer", form.Source, r.Terms[i])
 	}
-	return checkEntries(form.Source, mapped(exact.FromRats(weights), exact.Number.Float))
+	return checkEntries(form.Source, exact.ToFloats(exact.FromRats(weights)))
 }

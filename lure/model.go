@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Model is a constant method on a problem of one or more terms: the same [Pass] at
@@ -44,7 +45,7 @@ func NewModel(terms []Term, pass Pass) (*Model, error) {
 	}
 	if m.Calls() == 1 && terms[0].Kind == FunctionTerm && m.pass.d[0][0].IsZero() {
 		var err error
-		if m.system, err = newSystem(m.pass.a.Clone(), column(m.pass.b, 0), m.pass.c[0]); err != nil {
+		if m.system, err = newSystem(m.pass.a.Clone(), m.pass.b.Column(0), m.pass.c[0]); err != nil {
 			return nil, err
 		}
 	}
@@ -57,18 +58,16 @@ func (s *System) Model(class Class) (*Model, error) {
 		return nil, err
 	}
 	a, b, c := s.Rational()
-	return NewModel([]Term{class.Term()}, Pass{Terms: []int{0}, A: a, B: slices.Collect(slices.Chunk(b, 1)), C: [][]*big.Rat{c}, D: [][]*big.Rat{{nil}}})
+	return NewModel([]Term{class.Term()}, Pass{Terms: []int{0}, A: a, B: slice.Rows(b, 1), C: [][]*big.Rat{c}, D: [][]*big.Rat{{nil}}})
 }
 
 // findRest solves (A − I)ξ* = −Bu* and Cξ* = x* − Du*, for x* and each free answer in turn.
 func (m *Model) findRest() error {
 	n, free := m.Order(), FreeAnswers(m.terms)
-	equations := slices.Concat(m.pass.a, m.pass.c).Clone()
+	equations := slices.Concat(m.pass.a, m.pass.c).MinusIdentity()
 	sides := make(exact.Matrix, len(equations))
 	for i, weights := range slices.Concat(m.pass.b, m.pass.d) {
-		if sides[i] = make([]exact.Number, 1+free); i < n {
-			equations[i][i] = equations[i][i].Sub(exact.One())
-		} else {
+		if sides[i] = make([]exact.Number, 1+free); i >= n {
 			sides[i][0] = exact.One()
 		}
 		byTerm := make([]exact.Number, len(m.terms))
@@ -86,14 +85,10 @@ func (m *Model) findRest() error {
 	if m.rest = rest; rest != nil {
 		return nil
 	}
-	if ofPoint, _ := equations.Solutions(n, mapped(sides, func(row []exact.Number) []exact.Number { return row[:1] })); ofPoint == nil {
+	if ofPoint, _ := equations.Solutions(n, slice.Map(sides, func(row []exact.Number) []exact.Number { return row[:1] })); ofPoint == nil {
 		return errors.New("the method does not rest at the solution: with all answers zero, no state stays where it is and puts every call at x*. The weights of the points in each update must sum to 1")
 	}
 	return errors.New("the method does not rest at the solution: there the terms' answers sum to zero but are not zero, and they move the state or a call off x*. Give the terms equal steps, and correct each prox for the other terms, as Douglas–Rachford does")
-}
-
-func column(m exact.Matrix, j int) []exact.Number {
-	return mapped(m, func(row []exact.Number) exact.Number { return row[j] })
 }
 
 // Terms returns the terms of the problem.
@@ -121,7 +116,7 @@ func (m *Model) System() *System { return m.system }
 // point of its next call.
 func (m *Model) Iteration() *Iteration {
 	n, pass := m.Order(), m.Pass()
-	start := Pass{A: slices.Collect(slices.Chunk(exact.Rats(column(m.rest, 0)), 1)), B: make([][]*big.Rat, n)}
+	start := Pass{A: slice.Rows(exact.Rats(m.rest.Column(0)), 1), B: make([][]*big.Rat, n)}
 	output := Pass{A: pass.C[:1], B: [][]*big.Rat{nil}}
 	if step := pass.D[0][:1]; step[0].Sign() != 0 {
 		output = Pass{Terms: pass.Terms[:1], A: pass.C[:1], B: [][]*big.Rat{step}, C: pass.C[:1], D: [][]*big.Rat{step}}

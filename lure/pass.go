@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // MaxCalls is the largest number of calls in one pass.
@@ -50,7 +51,7 @@ func (p exactPass) check(terms []Term, inputs int, exempt func(call int) bool) e
 			return fmt.Errorf("matrix %s has the wrong shape: with %d states and %d calls it must be %d×%d", m.name, inputs, calls, m.rows, m.columns)
 		}
 		for i, row := range m.entries {
-			if err := checkEntries(fmt.Sprintf("row %d of %s", i+1, m.name), mapped(row, exact.Number.Float)); err != nil {
+			if err := checkEntries(fmt.Sprintf("row %d of %s", i+1, m.name), exact.ToFloats(row)); err != nil {
 				return err
 			}
 		}
@@ -63,7 +64,7 @@ func (p exactPass) check(terms []Term, inputs int, exempt func(call int) bool) e
 			return fmt.Errorf("call %d is of term %d: the terms are numbered from 0 to %d", i+1, index, len(terms)-1)
 		}
 		switch term, step := terms[index], p.d[i][i].Neg(); {
-		case !allZero(p.d[i][i+1:]):
+		case !exact.AllZero(p.d[i][i+1:]):
 			return fmt.Errorf("call %d uses the answer of a later call: D must be lower triangular", i+1)
 		case step.Sign() < 0:
 			return fmt.Errorf("call %d has the step %g: that of a prox or a resolvent must be positive", i+1, step.Float())
@@ -74,10 +75,6 @@ func (p exactPass) check(terms []Term, inputs int, exempt func(call int) bool) e
 		}
 	}
 	return nil
-}
-
-func allZero(xs []exact.Number) bool {
-	return !slices.ContainsFunc(xs, func(x exact.Number) bool { return !x.IsZero() })
 }
 
 // RoundedPass is a Pass as a simulation takes it. Each call yields a result: the answer
@@ -111,15 +108,15 @@ func (p Pass) Rounded() RoundedPass {
 	}
 	for i, term := range e.terms {
 		argument, step := row(e.c[i], e.d[i]), e.d[i][i].Neg()
-		rounded.Calls = append(rounded.Calls, RoundedCall{term, step.Float(), mapped(argument, exact.Number.Float)})
+		rounded.Calls = append(rounded.Calls, RoundedCall{term, step.Float(), exact.ToFloats(argument)})
 		answer := append(make([]exact.Number, len(argument)), exact.One())
 		if !step.IsZero() { // u = (argument − y)/step
-			answer = mapped(append(argument, exact.Int(-1)), func(x exact.Number) exact.Number { return x.Quo(step) })
+			answer = slice.Map(append(argument, exact.Int(-1)), func(x exact.Number) exact.Number { return x.Quo(step) })
 		}
 		answers = append(answers, answer)
 	}
 	for i := range e.a {
-		rounded.Next = append(rounded.Next, mapped(row(e.a[i], e.b[i]), exact.Number.Float))
+		rounded.Next = append(rounded.Next, exact.ToFloats(row(e.a[i], e.b[i])))
 	}
 	return rounded
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // maxStagesPerStep is the largest number of gradients that one step may take.
@@ -109,12 +110,12 @@ func newListedSchedule(start []exact.Number, list []Stage, entries []exactStage)
 		}
 	}
 	if entries == nil {
-		s.listed = mapped(list, func(stage Stage) exactStage { return stage.exact() })
+		s.listed = slice.Map(list, func(stage Stage) exactStage { return stage.exact() })
 	}
 	if start == nil {
 		s.exactStart = commonRest(list, s.listed)
 	}
-	if s.start = roundedVector(s.exactStart); len(s.start) != order {
+	if s.start = exact.ToFloats(s.exactStart); len(s.start) != order {
 		return nil, fmt.Errorf("the start has %d entries: at order %d it must have %[2]d", len(start), order)
 	}
 	err := checkEntries("the start", s.start)

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // RationalStage is a [Stage] with entries, such as 1/3, that a float64 cannot hold. A nil entry is 0.
@@ -29,10 +30,8 @@ type exactStage struct {
 
 // exact returns the rationals that the entries of a checked stage denote.
 func (s *Stage) exact() exactStage {
-	return exactStage{slices.Collect(slices.Chunk(exact.Floats(s.A), s.Order())), exact.Floats(s.B), exact.Floats(s.C), exact.Floats(s.Output)}
+	return exactStage{slice.Rows(exact.Floats(s.A), s.Order()), exact.Floats(s.B), exact.Floats(s.C), exact.Floats(s.Output)}
 }
-
-func roundedVector(xs []exact.Number) []float64 { return mapped(xs, exact.Number.Float) }
 
 // NewRationalSchedule is [NewListedSchedule] without rounding. A horizon is proved for
 // these entries, and a simulation uses the nearest float64 values.
@@ -49,7 +48,7 @@ func NewRationalSchedule(start []*big.Rat, stages []RationalStage) (*Schedule, e
 			}
 		}
 		entries[i] = e
-		list[i] = Stage{A: roundedVector(slices.Concat(e.a...)), B: roundedVector(e.b), C: roundedVector(e.c), Output: roundedVector(e.output), Partial: stage.Partial}
+		list[i] = Stage{A: exact.ToFloats(slices.Concat(e.a...)), B: exact.ToFloats(e.b), C: exact.ToFloats(e.c), Output: exact.ToFloats(e.output), Partial: stage.Partial}
 	}
 	if start == nil {
 		return newListedSchedule(nil, list, entries)
@@ -63,10 +62,10 @@ func (s *System) Reporting(output []*big.Rat) (*Schedule, error) {
 	if len(row) != s.Order() {
 		return nil, fmt.Errorf("the output row has %d entries: at order %d it must have %[2]d", len(row), s.Order())
 	}
-	if err := checkEntries("the output row", roundedVector(row)); err != nil {
+	if err := checkEntries("the output row", exact.ToFloats(row)); err != nil {
 		return nil, err
 	}
-	schedule := s.reporting(row, roundedVector(row))
+	schedule := s.reporting(row, exact.ToFloats(row))
 	_, drift, err := schedule.listed[0].carry(exactRest(schedule.listed), true)
 	if err != nil {
 		return nil, err
@@ -89,7 +88,7 @@ func (s *Schedule) Drift() float64 { return s.drift }
 // carry takes the state of a run that rests at x* = 1 through the stage, and returns by
 // how much its query, or the point that it reports, misses x*.
 func (e exactStage) carry(rest []exact.Number, reports bool) (next []exact.Number, drift float64, err error) {
-	next = mapped(e.a.Apply(rest), func(x exact.Number) exact.Number { return exact.Rat(x.Rat()) })
+	next = slice.Map(e.a.Apply(rest), func(x exact.Number) exact.Number { return exact.Rat(x.Rat()) })
 	visit := func(verb string, point exact.Number) {
 		miss := point.Sub(exact.One()).Abs().FloatAbove()
 		if drift = max(drift, miss); miss > roundingAllowance && err == nil {
@@ -101,7 +100,7 @@ func (e exactStage) carry(rest []exact.Number, reports bool) (next []exact.Numbe
 	}
 	// Only a state that drifts grows so long. No proof reads it.
 	if !(exact.Matrix{next}).FitsIn(4 * maxBits) {
-		rounded := roundedVector(next)
+		rounded := exact.ToFloats(next)
 		if err = cmp.Or(err, checkEntries("the state of a run from x*", rounded)); err == nil {
 			next = exact.Floats(rounded)
 		}
@@ -148,15 +147,13 @@ func exactRest(stages []exactStage) (v []exact.Number) {
 		if !rows.FitsIn(2 * min(maxBits, maxBitsTimesOrder/n)) {
 			return nil
 		}
-		for i := range n {
-			rows[i][i], sides = rows[i][i].Sub(exact.One()), append(sides, []exact.Number{{}})
-		}
-		equations, sides = append(equations, rows...), append(sides, []exact.Number{exact.One()})
+		equations = append(equations, rows.MinusIdentity()...)
+		sides = append(sides, slice.Rows(append(make([]exact.Number, n), exact.One()), 1)...)
 		solution, _ := equations.Solutions(n, sides)
 		if solution == nil {
 			return nil
 		}
-		v = column(solution, 0)
+		v = solution.Column(0)
 	}
 	return v
 }
@@ -208,10 +205,10 @@ func (s *Schedule) Run(class Class, steps int) (Run, error) {
 	}
 	withoutCalls := func(a [][]*big.Rat) Pass { return Pass{A: a, B: make([][]*big.Rat, len(a))} }
 	zero := make([]exact.Number, n)
-	run := Run{Terms: []Term{class.Term()}, Start: withoutCalls(slices.Collect(slices.Chunk(withStart(zero, 1), 1)))}
+	run := Run{Terms: []Term{class.Term()}, Start: withoutCalls(slice.Rows(withStart(zero, 1), 1))}
 	for k := range stages {
 		e := s.entries(k, &stages[k])
-		pass := Pass{Terms: []int{0}, B: slices.Collect(slices.Chunk(withStart(e.b, 0), 1)), C: [][]*big.Rat{withStart(e.c, 1)}, D: [][]*big.Rat{{nil}}}
+		pass := Pass{Terms: []int{0}, B: slice.Rows(withStart(e.b, 0), 1), C: [][]*big.Rat{withStart(e.c, 1)}, D: [][]*big.Rat{{nil}}}
 		for _, row := range e.a {
 			pass.A = append(pass.A, withStart(row, 0))
 		}

@@ -1,15 +1,17 @@
 package lure
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"math/big"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // MaxOrder is the largest order of a System.
@@ -57,7 +59,7 @@ func NewSystem(a mat.Matrix, b, c []float64) (*System, error) {
 		}
 		entries[i] = exact.Floats(row)
 	}
-	if err := checkVectors(b, c); err != nil {
+	if err := cmp.Or(checkEntries("B", b), checkEntries("C", c)); err != nil {
 		return nil, err
 	}
 	return newSystem(entries, exact.Floats(b), exact.Floats(c))
@@ -95,19 +97,19 @@ func Momentum(alpha, beta, gamma float64) (*System, error) {
 	if beta == 0 && gamma == 0 {
 		s.a, s.b, s.c, s.fixed = s.a[:1], s.b[:1], s.c[:1], s.fixed[:1]
 	}
-	s.exactA = slices.Collect(slices.Chunk(exact.Floats(s.a), s.Order()))
+	s.exactA = slice.Rows(exact.Floats(s.a), s.Order())
 	s.exactB, s.exactC = exact.Floats(s.b), exact.Floats(s.c)
 	return s, nil
 }
 
 func newSystem(a exact.Matrix, b, c []exact.Number) (*System, error) {
 	n := len(a)
-	s := &System{exactA: a, exactB: b, exactC: c, b: mapped(b, exact.Number.Float), c: mapped(c, exact.Number.Float)}
+	s := &System{exactA: a, exactB: b, exactC: c, b: exact.ToFloats(b), c: exact.ToFloats(c)}
 	for i, row := range a {
 		if len(row) != n {
 			return nil, fmt.Errorf("row %d of A has %d entries: A has %d rows and must be square", i+1, len(row), n)
 		}
-		rounded := mapped(row, exact.Number.Float)
+		rounded := exact.ToFloats(row)
 		if err := checkEntries(fmt.Sprintf("row %d of A", i+1), rounded); err != nil {
 			return nil, err
 		}
@@ -119,7 +121,7 @@ func newSystem(a exact.Matrix, b, c []exact.Number) (*System, error) {
 	case len(c) != n:
 		return nil, fmt.Errorf("row C has %d entries: A is %d×%d, so it must have %d", len(c), n, n, n)
 	}
-	if err := checkVectors(s.b, s.c); err != nil {
+	if err := cmp.Or(checkEntries("B", s.b), checkEntries("C", s.c)); err != nil {
 		return nil, err
 	}
 	if bits := min(maxBits, maxBitsTimesOrder/n); !append(a[:n:n], b, c).FitsIn(bits) {
@@ -138,29 +140,7 @@ func checkOrder(n int) error {
 	return nil
 }
 
-func checkVectors(b, c []float64) error {
-	if err := checkEntries("B", b); err != nil {
-		return err
-	}
-	return checkEntries("C", c)
-}
-
-func checkEntries(name string, entries []float64) error {
-	for i, x := range entries {
-		if !(math.Abs(x) <= maxEntry) {
-			return fmt.Errorf("entry %d of %s is %g: it must be a finite number within ±%g", i+1, name, x, maxEntry)
-		}
-	}
-	return nil
-}
-
-func mapped[From, To any](xs []From, convert func(From) To) []To {
-	ys := make([]To, len(xs))
-	for i, x := range xs {
-		ys[i] = convert(x)
-	}
-	return ys
-}
+func checkEntries(name string, xs []float64) error { return limit.Entries(name, xs, maxEntry) }
 
 // Order returns the number of states.
 func (s *System) Order() int { return len(s.b) }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // TransferFunction is a ratio of two real polynomials, held without rounding. Get
@@ -25,7 +27,7 @@ func (s *System) TransferFunction() TransferFunction {
 
 func newTransferFunction(ratio exact.Transfer) TransferFunction {
 	monic := func(x exact.Number) float64 { return x.Over(ratio.Denominator[len(ratio.Denominator)-1]) }
-	return TransferFunction{ratio, mapped(ratio.Numerator, monic), mapped(ratio.Denominator, monic)}
+	return TransferFunction{ratio, slice.Map(ratio.Numerator, monic), slice.Map(ratio.Denominator, monic)}
 }
 
 // String returns G in powers of z, as in "(-0.15z + 0.05)/(z^2 - 1.5z + 0.5)".
@@ -85,7 +87,7 @@ func (g TransferFunction) Zeros() []complex128 { return estimate.RootsInZ(g.rati
 // linear feedback u = my has been closed. Its poles are those of the method on a
 // quadratic of curvature m. If m is not finite, it has no poles and is NaN everywhere.
 func (g TransferFunction) LoopShift(m float64) TransferFunction {
-	if math.IsNaN(m) || math.IsInf(m, 0) || len(g.denominator) == 0 {
+	if !limit.Finite(m) || len(g.denominator) == 0 {
 		return TransferFunction{}
 	}
 	return newTransferFunction(exact.Transfer{Numerator: g.ratio.Numerator.Scale(exact.Float(m)), Denominator: g.ratio.ClosedLoop(exact.Float(m))})
@@ -96,5 +98,5 @@ func (s *System) String() string {
 	if s == nil || s.Order() == 0 {
 		return "no system"
 	}
-	return fmt.Sprintf("A = %v, B = %v, C = %v", slices.Collect(slices.Chunk(s.a, s.Order())), s.b, s.c)
+	return fmt.Sprintf("A = %v, B = %v, C = %v", slice.Rows(s.a, s.Order()), s.b, s.c)
 }

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Equations (14) and (15) of the Robust Momentum paper.
@@ -105,7 +107,7 @@ func TestRepeatedAndComplexPoles(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := mapped(s.TransferFunction().Poles(), func(z complex128) string { return fmt.Sprintf("%.9g", z) })
+	got := slice.Map(s.TransferFunction().Poles(), func(z complex128) string { return fmt.Sprintf("%.9g", z) })
 	if slices.Sort(got); fmt.Sprint(got) != "[(0.5+0.866025404i) (0.5+0i) (0.5+0i) (0.5+0i) (0.5-0.866025404i) (1+0i)]" {
 		t.Errorf("poles %v", got)
 	}

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -59,7 +59,7 @@ func New(f optimize.Problem, opts Options) (*Problem, error) {
 	if err := stopError(objective); err != nil {
 		return nil, err
 	}
-	if math.IsNaN(value) || math.IsInf(value, 0) {
+	if !limit.Finite(value) {
 		return nil, fmt.Errorf("f is %g at the start: it must be finite", value)
 	}
 	if err := checkVector("the gradient at the start", gradient, dim); err != nil {

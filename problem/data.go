@@ -205,8 +205,7 @@ func covariance(ctx context.Context, x matrix) (*dense, error) {
 
 func factorize(x matrix) *dense {
 	if x.rows >= x.columns {
-		weights := make([]float64, x.rows)
-		fill(weights, 1/float64(x.rows))
+		weights := slices.Repeat([]float64{1 / float64(x.rows)}, x.rows)
 		if d, err := decompose(x.gram(weights)); err == nil && d.resolves(x) {
 			return d
 		}

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -75,7 +76,7 @@ func BenchmarkSeizure(b *testing.B) {
 	squares := must(LeastSquares(b.Context(), data.Features, data.Labels, Regression{}))
 	p := must(Logistic(b.Context(), data.Features, data.Labels, Regression{}))
 	w, g := make([]float64, p.Dim()), make([]float64, p.Dim())
-	fill(w, 0.01)
+	copy(w, slices.Repeat([]float64{0.01}, len(w)))
 	logistic, quadratic := exactOracle(p), exactOracle(squares)
 	for _, c := range []struct {
 		name string

@@ -82,8 +82,8 @@ func (s *samples) absorbLabels() error {
 		case label != 1:
 			return fmt.Errorf("label %d is %g: the labels must be −1 and 1, or 0 and 1", i+1, label)
 		}
+		s.y[i] = 1
 	}
-	fill(s.y, 1)
 	return nil
 }
 

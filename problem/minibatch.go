@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // MaxBatch is the largest size of a [Minibatch].
@@ -22,11 +24,8 @@ func (n Minibatch) guarantee(p *Problem, g *Guarantee) error {
 	if p.samples() == nil {
 		return fmt.Errorf("minibatches need least squares or logistic regression on data, which this is not: %v", p)
 	}
-	if n.Size < 1 || n.Size > MaxBatch {
-		return fmt.Errorf("minibatch size %d is out of range: it must lie between 1 and %d", n.Size, MaxBatch)
-	}
 	g.ZeroMean, g.Variance = true, p.samples().secondMoment(p.set)/float64(n.Size)
-	return nil
+	return limit.Between("minibatch size %v", n.Size, 1, MaxBatch)
 }
 
 // secondMoment bounds the mean of ‖∇loss‖² over the rows, on the whole set. The

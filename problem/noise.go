@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // Noise is a model of the error η_k in the gradient: [Gaussian], [Hessian],
@@ -94,12 +96,9 @@ func (n Gaussian) String() string {
 }
 
 func (n Gaussian) guarantee(p *Problem, g *Guarantee) error {
-	if !(n.Decay >= 0 && n.Decay <= maxDecay) {
-		return fmt.Errorf("decay = %g is out of range: it must lie between 0 and %d", n.Decay, maxDecay)
-	}
 	g.ZeroMean, g.Additive, g.Sigma = true, true, n.Sigma
 	g.Variance, g.Decay = float64(p.Dim())*n.Sigma*n.Sigma, n.Decay
-	return checkSize("σ", n.Sigma)
+	return cmp.Or(limit.Between("decay = %v", n.Decay, 0, maxDecay), checkSize("σ", n.Sigma))
 }
 
 func (n Gaussian) query(o *Oracle, dst, x []float64, k int) {

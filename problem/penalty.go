@@ -42,13 +42,7 @@ func (p *Problem) Plus(ctx context.Context, penalty Term) (*Problem, error) {
 	}
 	penalized := *p
 	penalized.penalty = &penalty
-	if q := p.quadratic(); q != nil && q.atOrigin != nil {
-		penalized.objective = q.atOrigin
-	}
-	if err := penalized.solve(ctx); err != nil {
-		return nil, err
-	}
-	return &penalized, nil
+	return penalized.solvedWithTerm(ctx)
 }
 
 func (p *Problem) checkRoomForTerm() error {

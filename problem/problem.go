@@ -2,9 +2,9 @@ package problem
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -138,29 +138,14 @@ func (p *Problem) setOptimum(x []float64, excess float64) {
 	p.optimum = &Optimum{Value: p.objective.evaluator().value(x) + p.penaltyAt(x), Point: x, Error: excess}
 }
 
-func checkDim(dim, least, most int) error {
-	if dim < least || dim > most {
-		return fmt.Errorf("dimension %d is out of range: it must lie between %d and %d", dim, least, most)
-	}
-	return nil
-}
+func checkDim(dim, least, most int) error { return limit.Between("dimension %v", dim, least, most) }
 
 func checkVector(name string, x []float64, dim int) error {
 	if len(x) != dim {
 		return fmt.Errorf("%s has %d entries: it must have %d", name, len(x), dim)
 	}
-	for i, v := range x {
-		if !(math.Abs(v) <= maxEntry) {
-			return fmt.Errorf("entry %d of %s is %g: it must be a finite number within ±%g", i+1, name, v, maxEntry)
-		}
-	}
-	return nil
+	return limit.Entries(name, x, maxEntry)
 }
 
 // checkSize accepts a parameter that may be zero but not negative.
-func checkSize(name string, v float64) error {
-	if !(v >= 0 && v <= maxEntry) {
-		return fmt.Errorf("%s = %g is out of range: it must lie between 0 and %g", name, v, maxEntry)
-	}
-	return nil
-}
+func checkSize(name string, v float64) error { return limit.Between(name+" = %v", v, 0, maxEntry) }

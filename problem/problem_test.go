@@ -253,7 +253,7 @@ func TestProblemsKeepTheirOwnCopies(t *testing.T) {
 	p := must(Diagonal(eigenvalues))
 	spectrum, _ := p.Spectrum()
 	for _, x := range [][]float64{eigenvalues, p.Start(), knownOptimum(t, p).Point, spectrum.Values()} {
-		fill(x, 9)
+		copy(x, slices.Repeat([]float64{9}, len(x)))
 	}
 	must(p.WithStart([]float64{3, 3}))
 	must(p.Over(t.Context(), Box{Lo: 2, Hi: 3}))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -83,8 +84,7 @@ func Diagonal(eigenvalues []float64) (*Problem, error) {
 	if err := class.CheckConvex(); err != nil {
 		return nil, err
 	}
-	start := make([]float64, dim)
-	fill(start, 1)
+	start := slices.Repeat([]float64{1}, dim)
 	return newQuadratic("quadratic", class, start, &quadratic{hessian: append(diagonal(nil), eigenvalues...), centre: make([]float64, dim)}), nil
 }
 
@@ -127,8 +127,7 @@ func Quadratic(a mat.Symmetric, b []float64) (*Problem, error) {
 	}
 	start := make([]float64, dim)
 	if b == nil {
-		b = make([]float64, dim)
-		fill(start, 1)
+		b, start = start, slices.Repeat([]float64{1}, dim)
 	}
 	if err := checkVector("b", b, dim); err != nil {
 		return nil, err

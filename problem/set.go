@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // Set is a compact convex set, defined in every dimension. Its methods do not
@@ -131,12 +133,7 @@ func (b L1Ball) Check() error { return checkRadius(b.Radius) }
 
 func (b L1Ball) String() string { return fmt.Sprintf("the ℓ1 ball of radius %g", b.Radius) }
 
-func checkRadius(radius float64) error {
-	if !(radius >= 1/maxEntry && radius <= maxEntry) {
-		return fmt.Errorf("radius %g is out of range: it must lie between %g and %g", radius, 1/maxEntry, maxEntry)
-	}
-	return nil
-}
+func checkRadius(r float64) error { return limit.Between("radius %v", r, 1/maxEntry, maxEntry) }
 
 // Ball is the set ‖x‖ ≤ Radius.
 type Ball struct {

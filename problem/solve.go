@@ -44,13 +44,18 @@ func (p *Problem) Over(ctx context.Context, set Set) (*Problem, error) {
 			return &restricted, nil
 		}
 	}
+	return restricted.solvedWithTerm(ctx)
+}
+
+// solvedWithTerm finds the optimum of a new problem that has been given its set or its penalty.
+func (p *Problem) solvedWithTerm(ctx context.Context) (*Problem, error) {
 	if q := p.quadratic(); q != nil && q.atOrigin != nil {
-		restricted.objective = q.atOrigin
+		p.objective = q.atOrigin
 	}
-	if err := restricted.solve(ctx); err != nil {
+	if err := p.solve(ctx); err != nil {
 		return nil, err
 	}
-	return &restricted, nil
+	return p, nil
 }
 
 // Solve returns the problem with its optimum computed, if that was unknown. To

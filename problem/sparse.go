@@ -2,6 +2,7 @@ package problem
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -95,9 +96,8 @@ func standardizeSparse(x mat.RowNonZeroDoer, rows, columns int) *sparseMatrix {
 	moments, varying, place := measureColumns(x, rows, columns)
 	m := &sparseMatrix{
 		rows: rows, columns: len(varying), varying: varying,
-		starts: make([]int, 1, rows+1), signs: make([]float64, rows), shift: make([]float64, len(varying)),
+		starts: make([]int, 1, rows+1), signs: slices.Repeat([]float64{1}, rows), shift: make([]float64, len(varying)),
 	}
-	fill(m.signs, 1)
 	var full []int32 // the columns that are centred in V, which start each row
 	slot, entries := make([]int, len(moments)), 0
 	for k, c := range moments {

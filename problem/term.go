@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -82,9 +83,7 @@ func (s *termSum) value(x []float64) float64 {
 	}
 	total := 0.0
 	for _, term := range s.terms {
-		if term.Value != nil {
-			total += term.Value(x)
-		}
+		total += term.Value(x)
 	}
 	return total
 }
@@ -100,11 +99,7 @@ func (s *termSum) gradient(dst, x []float64) {
 // Terms returns the classes of the problem's terms: that of f or of its operator, and
 // then that of its set or its penalty. Those of a [Sum] are in their own order.
 func (p *Problem) Terms() []lure.Term {
-	var classes []lure.Term
-	for _, term := range p.terms(nil) {
-		classes = append(classes, term.Class)
-	}
-	return classes
+	return slice.Map(p.terms(nil), func(term Term) lure.Term { return term.Class })
 }
 
 // Terms returns the terms for this run, in the order of [Problem.Terms]. The first answers

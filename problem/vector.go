@@ -33,12 +33,6 @@ func normalize(x []float64) bool {
 	return true
 }
 
-func fill(x []float64, v float64) {
-	for i := range x {
-		x[i] = v
-	}
-}
-
 func fillNormal(x []float64, rng *rand.Rand) {
 	for i := range x {
 		x[i] = rng.NormFloat64()

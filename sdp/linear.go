@@ -37,7 +37,7 @@ func (l linear) simplified() (sum linear) {
 			sum, weights = append(sum, t), append(weights, t.weight)
 		}
 	}
-	exact.ClearDenominators(weights)
+	exact.Matrix{weights}.ClearDenominators()
 	for i, w := range weights {
 		sum[i].weight = w
 	}
@@ -86,7 +86,7 @@ func (s *linearSystem) solve(ctx context.Context) []exact.Number {
 	if ctx.Err() != nil || !s.solveTogether(s.choosePivots(coupled), values) {
 		return nil
 	}
-	exact.ClearDenominators(values)
+	exact.Matrix{values}.ClearDenominators()
 	for _, step := range slices.Backward(alone) {
 		equation := s.equations[step.equation]
 		own := equation[slices.IndexFunc(equation, func(t summand) bool { return t.index == step.unknown })]

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
 )
@@ -19,9 +20,7 @@ func (r *Runner) enableAdditions(additions methods.Additions, p *problem.Problem
 		if !noise.Additive || options.Perturb != nil {
 			r.restarts.exact = vector()
 		}
-		for _, schedule := range additions.Restarts {
-			r.restarts.phases = append(r.restarts.phases, newPhase(schedule))
-		}
+		r.restarts.phases = slice.Map(additions.Restarts, newPhase)
 	}
 	if additions.Rival != nil {
 		r.comparison = &comparison{propose: additions.Rival, gradient: r.queryOracle, previous: vector(), candidate: vector(), column: []float64{1, -1}}

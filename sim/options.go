@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/problem"
 )
 
@@ -91,12 +92,7 @@ func (o Options) completed(end int) (Options, error) {
 	return o, nil
 }
 
-func checkCount(name string, n, most int) error {
-	if n < 1 || n > most {
-		return fmt.Errorf("%s = %d is out of range: it must lie between 1 and %d", name, n, most)
-	}
-	return nil
-}
+func checkCount(name string, n, most int) error { return limit.Between(name+" = %v", n, 1, most) }
 
 // checkMirror refuses a built-in mirror map that maps onto another set than p's.
 func (o Options) checkMirror(p *problem.Problem) error {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
@@ -39,11 +40,7 @@ func Model(method methods.Method, p *problem.Problem) (*lure.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	classes := make([]lure.Term, len(terms))
-	for i, term := range terms {
-		classes[i] = term.Class
-	}
-	return lure.NewModel(classes, model.Pass())
+	return lure.NewModel(slice.Map(terms, func(t problem.Term) lure.Term { return t.Class }), model.Pass())
 }
 
 // usage says how a method calls one of its terms.

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -168,10 +169,7 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 			record()
 		}
 	}
-	if err := r.Err(); err != nil { // of the last output
-		return Trace{}, err
-	}
-	if err := r.oracle.Err(); err != nil { // of the last value
+	if err := cmp.Or(r.Err(), r.oracle.Err()); err != nil { // of the last output and the last value
 		return Trace{}, err
 	}
 	advance(options.Steps - reported)

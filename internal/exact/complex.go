@@ -50,7 +50,7 @@ func (z Complex) Over(w Complex) complex128 {
 	size := math.MinInt
 	for _, part := range [2]Number{w.Re, w.Im} {
 		if !part.IsZero() {
-			size = max(size, part.magnitude())
+			size = max(size, part.Exponent())
 		}
 	}
 	scale := One().Shift(-size)

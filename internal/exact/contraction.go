@@ -11,7 +11,7 @@ import "math/big"
 // more to rounding than the system itself demands. It returns nil if it finds none.
 func ContractingCoordinates(a, b, c Matrix) (t, inverse Matrix) {
 	n := len(a)
-	poles, radius := a.PlusTimes(Int(-1), Identity(n)).Characteristic(), 0
+	poles, radius := a.MinusIdentity().Characteristic(), 0
 	for !poles.StableWithin(One().Shift(radius)) { // an unstable A is scaled down by 2^radius
 		radius = 2*radius + 1
 	}
@@ -40,10 +40,10 @@ func gramian(a, b, c Matrix, bits int) Matrix {
 	for range maxDoublings {
 		a = a.shortened(bits)
 		size := a.Times(a.Transposed()).Trace()
-		if size.IsZero() || size.magnitude() < -bits/4 {
+		if size.IsZero() || size.Exponent() < -bits/4 {
 			break
 		}
-		if size.magnitude() > bits {
+		if size.Exponent() > bits {
 			return nil
 		}
 		seen, all = seen.PlusTimes(One(), seen.Congruence(a)).shortened(bits), all.PlusTimes(One(), all.Congruence(a)).shortened(bits)
@@ -53,7 +53,7 @@ func gramian(a, b, c Matrix, bits int) Matrix {
 	if response.Sign() <= 0 || whole.Sign() <= 0 {
 		return nil
 	}
-	return seen.PlusTimes(One().Shift(response.magnitude()-whole.magnitude()+share), all)
+	return seen.PlusTimes(One().Shift(response.Exponent()-whole.Exponent()+share), all)
 }
 
 // triangularRoot returns an upper triangular T with TᵀT near g, or nil if g does not appear definite.
@@ -68,7 +68,7 @@ func triangularRoot(g Matrix, workingBits, bits int) Matrix {
 		}
 		for i := k; i < len(g); i++ {
 			ratio := row[i].Quo(row[k]).shortened(workingBits)
-			t[k][i] = ratio.shortened(bits).Shift(row[k].magnitude() >> 1)
+			t[k][i] = ratio.shortened(bits).Shift(row[k].Exponent() >> 1)
 			for j := i; j < len(g) && i > k; j++ {
 				g[i][j] = g[i][j].Sub(ratio.Mul(row[j])).shortened(workingBits)
 			}
@@ -82,7 +82,7 @@ func (x Number) shortened(bits int) Number {
 	if x.IsZero() {
 		return x
 	}
-	shift, mantissa := bits-x.magnitude(), new(big.Int)
+	shift, mantissa := bits-x.Exponent(), new(big.Int)
 	x.Shift(shift).truncate(mantissa)
 	zeros := mantissa.TrailingZeroBits()
 	return Number{mantissa: mantissa.Rsh(mantissa, zeros), exponent: int(zeros) - shift}

@@ -76,11 +76,11 @@ func (m Matrix) DefiniteWithin(bits int) Definiteness {
 		if m[i][i].Sign() <= 0 {
 			return NotDefinite
 		}
-		halves[i] = (bits - m[i][i].magnitude()) >> 1
+		halves[i] = (bits - m[i][i].Exponent()) >> 1
 	}
 	for i := range m {
 		for j, x := range m[i][:i] {
-			if !x.IsZero() && x.magnitude()+halves[i]+halves[j] > bits+4 {
+			if !x.IsZero() && x.Exponent()+halves[i]+halves[j] > bits+4 {
 				return NotDefinite // m[i][j]² > m[i][i]·m[j][j]
 			}
 		}
@@ -115,21 +115,4 @@ func (m Matrix) truncatedPivotsPositive(halves []int, shift int) bool {
 		}
 	}
 	return true
-}
-
-// magnitude returns e with 2^(e−1) < |x| < 2^(e+1), for x other than 0.
-func (x Number) magnitude() int { return x.mantissa.BitLen() - x.oddPart().BitLen() + x.exponent }
-
-// truncate sets z to an integer less than 1 away from x.
-func (x Number) truncate(z *big.Int) {
-	switch {
-	case x.IsZero():
-		z.SetInt64(0)
-	case x.odd != nil:
-		z.Quo(x.fraction())
-	case x.exponent >= 0:
-		z.Lsh(x.mantissa, uint(x.exponent))
-	default:
-		z.Rsh(x.mantissa, uint(-x.exponent))
-	}
 }

@@ -6,14 +6,13 @@ import "slices"
 // It returns nil if there is no solution. Otherwise free marks the rows of X that
 // differ between solutions, and X is the one in which as many as possible are 0.
 func (m Matrix) Solutions(columns int, sides Matrix) (x Matrix, free []bool) {
-	rows, width := make(Matrix, len(m)), 0
-	for i := range m {
-		rows[i], width = slices.Concat(m[i], sides[i]), len(sides[i])
+	rows, width := m.Beside(sides), 0
+	if len(m) > 0 {
+		width = len(sides[len(m)-1])
 	}
 	pivots := rows.reduce(columns)
-	nonzero := func(entry Number) bool { return !entry.IsZero() }
 	for _, row := range rows[len(pivots):] {
-		if slices.ContainsFunc(row[columns:], nonzero) {
+		if !AllZero(row[columns:]) {
 			return nil, nil
 		}
 	}
@@ -22,7 +21,7 @@ func (m Matrix) Solutions(columns int, sides Matrix) (x Matrix, free []bool) {
 		x[j], free[j] = make([]Number, width), true
 	}
 	for i, j := range pivots {
-		x[j], free[j] = rows[i][columns:], slices.ContainsFunc(rows[i][j+1:columns], nonzero)
+		x[j], free[j] = rows[i][columns:], !AllZero(rows[i][j+1:columns])
 	}
 	return x, free
 }
@@ -49,4 +48,31 @@ func (m Matrix) reduce(columns int) (pivots []int) {
 		}
 	}
 	return pivots
+}
+
+// Echelon returns a basis of the span of m's rows, in reduced echelon form, with the column of each row's leading 1.
+func (m Matrix) Echelon() (basis Matrix, pivots []int) {
+	if len(m) == 0 {
+		return nil, nil
+	}
+	basis = m.Clone()
+	pivots = basis.reduce(len(m[0]))
+	return basis[:len(pivots)], pivots
+}
+
+// Kernel returns a basis of the solutions of m·x = 0. m has at least one row.
+func (m Matrix) Kernel() (kernel Matrix) {
+	basis, pivots := m.Echelon()
+	for j := range m[0] {
+		if slices.Contains(pivots, j) {
+			continue
+		}
+		x := make([]Number, len(m[0]))
+		x[j] = One()
+		for i, pivot := range pivots {
+			x[pivot] = basis[i][j].Neg()
+		}
+		kernel = append(kernel, x)
+	}
+	return kernel
 }

@@ -3,6 +3,8 @@ package exact
 import (
 	"math/big"
 	"slices"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Matrix is a matrix stored by rows.
@@ -18,39 +20,45 @@ func NewMatrix(n int) Matrix {
 }
 
 // MatrixFromRats converts rows of rationals, and reads nil as 0.
-func MatrixFromRats(rows [][]*big.Rat) Matrix {
-	m := make(Matrix, len(rows))
-	for i, row := range rows {
-		m[i] = FromRats(row)
+func MatrixFromRats(rows [][]*big.Rat) Matrix { return slice.Map(rows, FromRats) }
+
+// Rats returns m as rows of new rationals.
+func (m Matrix) Rats() [][]*big.Rat { return slice.Map(m, Rats) }
+
+// Floats returns m, rounded.
+func (m Matrix) Floats() [][]float64 { return slice.Map(m, ToFloats) }
+
+// Clone returns a copy of m.
+func (m Matrix) Clone() Matrix { return slice.Map(m, slices.Clone) }
+
+// Column returns a copy of column j.
+func (m Matrix) Column(j int) []Number {
+	return slice.Map(m, func(row []Number) Number { return row[j] })
+}
+
+// Beside returns [m right].
+func (m Matrix) Beside(right Matrix) Matrix {
+	joined := make(Matrix, len(m))
+	for i, row := range m {
+		joined[i] = slices.Concat(row, right[i])
+	}
+	return joined
+}
+
+// MinusIdentity returns m − I. Rows below the leading square stay as they are.
+func (m Matrix) MinusIdentity() Matrix {
+	m = m.Clone()
+	for i, row := range m {
+		if i < len(row) {
+			row[i] = row[i].Sub(One())
+		}
 	}
 	return m
 }
 
-// Rats returns m as rows of new rationals.
-func (m Matrix) Rats() [][]*big.Rat {
-	rows := make([][]*big.Rat, len(m))
-	for i, row := range m {
-		rows[i] = Rats(row)
-	}
-	return rows
-}
-
-// Clone returns a copy of m.
-func (m Matrix) Clone() Matrix {
-	clone := make(Matrix, len(m))
-	for i, row := range m {
-		clone[i] = slices.Clone(row)
-	}
-	return clone
-}
-
 // Apply returns m·x.
 func (m Matrix) Apply(x []Number) []Number {
-	image := make([]Number, len(m))
-	for i, row := range m {
-		image[i] = Dot(row, x)
-	}
-	return image
+	return slice.Map(m, func(row []Number) Number { return Dot(row, x) })
 }
 
 // Determinant returns the determinant of the square m.
@@ -70,11 +78,7 @@ func (m Matrix) Determinant() Number {
 // Solve returns x with m·x = b, or nil if the square m is singular.
 func (m Matrix) Solve(b []Number) []Number {
 	n := len(m)
-	augmented := m.Clone()
-	for i := range augmented {
-		augmented[i] = append(augmented[i], b[i])
-	}
-	rows, _ := augmented.integersByRow()
+	rows, _ := m.Beside(slice.Rows(b, 1)).integersByRow()
 	if triangulate(rows) == 0 {
 		return nil
 	}
@@ -132,75 +136,40 @@ func (m Matrix) integersByRow() (rows [][]big.Int, product Number) {
 	return rows, product
 }
 
-// oddDenominator returns the least multiple of common that the entries' odd denominators divide.
-func (m Matrix) oddDenominator(common *big.Int) *big.Int {
-	for _, row := range m {
-		for _, x := range row {
-			if x.odd != nil && x.odd != common {
-				common = leastCommonMultiple(common, x.odd)
-			}
-		}
+// Identity returns the identity matrix of order n.
+func Identity(n int) Matrix {
+	m := NewMatrix(n)
+	for i := range m {
+		m[i][i] = One()
 	}
-	return common
+	return m
 }
 
-// multiply multiplies the entries, in place, by a multiple of their odd denominators.
-func (m Matrix) multiply(odd *big.Int) {
-	for _, row := range m {
-		for j, x := range row {
-			if !x.IsZero() {
-				row[j] = Number{mantissa: x.over(odd), exponent: x.exponent}
-			}
-		}
+// Transposed returns mᵀ, for an m with at least one row.
+func (m Matrix) Transposed() Matrix {
+	t := make(Matrix, len(m[0]))
+	for j := range t {
+		t[j] = m.Column(j)
 	}
+	return t
 }
 
-// integers writes m as a positive scale times a matrix of integers.
-func (m Matrix) integers() (rows [][]big.Int, scale Number) {
-	scale = One()
-	if odd := m.oddDenominator(unit); odd != unit {
-		scale.odd = odd
-	}
-	for _, row := range m {
-		for _, x := range row {
-			if !x.IsZero() {
-				scale.exponent = min(scale.exponent, x.exponent)
-			}
-		}
-	}
-	rows = make([][]big.Int, len(m))
+// PlusTimes returns m + x·other.
+func (m Matrix) PlusTimes(x Number, other Matrix) Matrix {
+	sum := make(Matrix, len(m))
 	for i, row := range m {
-		rows[i] = make([]big.Int, len(row))
-		for j, x := range row {
-			if !x.IsZero() {
-				rows[i][j].Lsh(x.over(scale.oddPart()), uint(x.exponent-scale.exponent))
-			}
-		}
+		sum[i] = Polynomial(row).PlusTimes(x, other[i])
 	}
-	return rows, scale
+	return sum
 }
 
-// FitsIn reports whether the entries, put over one denominator, are integers of at
-// most about the given length. That length governs the cost of computing with
-// them. It stops at the first excess, so it is quick on any input.
-func (m Matrix) FitsIn(bits int) bool {
-	denominator, finest, largest := unit, 0, 0
-	for _, row := range m {
-		for _, x := range row {
-			if x.IsZero() {
-				continue
-			}
-			if x.oddPart().BitLen() > bits {
-				return false
-			}
-			if x.odd != nil {
-				denominator = leastCommonMultiple(denominator, x.odd)
-			}
-			finest, largest = min(finest, x.exponent), max(largest, x.magnitude())
-			if denominator.BitLen()+largest-finest > bits {
-				return false
-			}
-		}
+// Congruence returns tᵀ·m·t.
+func (m Matrix) Congruence(t Matrix) Matrix { return t.Transposed().Times(m.Times(t)) }
+
+// Trace returns the sum of the diagonal.
+func (m Matrix) Trace() (sum Number) {
+	for i, row := range m {
+		sum = sum.Add(row[i])
 	}
-	return true
+	return sum
 }

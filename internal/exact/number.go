@@ -4,6 +4,9 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Number is an immutable rational, mantissa·2^exponent/odd. Nearly all numbers
@@ -72,12 +75,14 @@ func Float(x float64) Number {
 }
 
 // Floats converts each of the finite xs.
-func Floats(xs []float64) []Number {
-	numbers := make([]Number, len(xs))
-	for i, x := range xs {
-		numbers[i] = Float(x)
-	}
-	return numbers
+func Floats(xs []float64) []Number { return slice.Map(xs, Float) }
+
+// ToFloats rounds each of the xs.
+func ToFloats(xs []Number) []float64 { return slice.Map(xs, Number.Float) }
+
+// AllZero reports whether each of the xs is 0.
+func AllZero(xs []Number) bool {
+	return !slices.ContainsFunc(xs, func(x Number) bool { return !x.IsZero() })
 }
 
 func dyadic(mantissa int64, exponent int) Number {
@@ -91,9 +96,9 @@ func dyadic(mantissa int64, exponent int) Number {
 	return Number{mantissa: newInt(2).SetInt64(mantissa >> zeros), exponent: exponent + zeros}
 }
 
-// Rat returns the value of r.
+// Rat returns the value of r, and reads nil as 0.
 func Rat(r *big.Rat) Number {
-	if r.Sign() == 0 {
+	if r == nil || r.Sign() == 0 {
 		return Number{}
 	}
 	twos := r.Denom().TrailingZeroBits()
@@ -128,24 +133,10 @@ func (x Number) Rat() *big.Rat {
 }
 
 // Rats converts each of the xs.
-func Rats(xs []Number) []*big.Rat {
-	rats := make([]*big.Rat, len(xs))
-	for i, x := range xs {
-		rats[i] = x.Rat()
-	}
-	return rats
-}
+func Rats(xs []Number) []*big.Rat { return slice.Map(xs, Number.Rat) }
 
 // FromRats converts each of the rats, and reads nil as 0.
-func FromRats(rats []*big.Rat) []Number {
-	numbers := make([]Number, len(rats))
-	for i, r := range rats {
-		if r != nil {
-			numbers[i] = Rat(r)
-		}
-	}
-	return numbers
-}
+func FromRats(rats []*big.Rat) []Number { return slice.Map(rats, Rat) }
 
 func (x Number) fraction() (numerator, denominator *big.Int) {
 	if x.exponent >= 0 {
@@ -336,4 +327,15 @@ func Dot(x, y []Number) (sum Number) {
 		return sum
 	}
 	return sum.Add(integer(total).Shift(exponent))
+}
+
+// Pow returns xⁿ for n ≥ 0.
+func (x Number) Pow(n int) Number {
+	power := One()
+	for bit := bits.Len(uint(n)) - 1; bit >= 0; bit-- {
+		if power = power.Mul(power); n>>bit&1 == 1 {
+			power = power.Mul(x)
+		}
+	}
+	return power
 }

@@ -3,6 +3,8 @@ package exact
 import (
 	"math/big"
 	"slices"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Polynomial holds coefficients, the constant first. Its length fixes its formal
@@ -10,13 +12,7 @@ import (
 type Polynomial []Number
 
 // Ints returns the polynomial with the given coefficients.
-func Ints(coefficients ...int) Polynomial {
-	p := make(Polynomial, len(coefficients))
-	for i, c := range coefficients {
-		p[i] = Int(c)
-	}
-	return p
-}
+func Ints(coefficients ...int) Polynomial { return slice.Map(coefficients, Int) }
 
 // Trim drops the leading coefficients that are 0.
 func (p Polynomial) Trim() Polynomial {

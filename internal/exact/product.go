@@ -1,34 +1,6 @@
 package exact
 
-import (
-	"math/big"
-	"slices"
-)
-
-// Exponent returns an e with 2^(e−1) < |x| < 2^(e+1). x must not be 0.
-func (x Number) Exponent() int { return x.magnitude() }
-
-// Rounded returns x to the 53 bits of a float64, with no limit on its size.
-func (x Number) Rounded() Number {
-	if x.IsZero() || x.odd == nil && x.mantissa.BitLen() <= 53 {
-		return x
-	}
-	e := x.magnitude()
-	return Float(x.Shift(-e).Over(One())).Shift(e)
-}
-
-// OverOneDenominator returns the same numbers, written so that adding them takes no greatest common divisor.
-func OverOneDenominator(xs []Number) []Number {
-	same := slices.Clone(xs)
-	if odd := (Matrix{xs}).oddDenominator(unit); odd != unit {
-		for i, x := range xs {
-			if !x.IsZero() {
-				same[i] = Number{x.over(odd), x.exponent, odd}
-			}
-		}
-	}
-	return same
-}
+import "math/big"
 
 // Times returns m·right. A row of either may end early, and the rest of it is 0. The sums
 // are taken in integers, which for long entries is several times as quick as [Dot].
@@ -85,39 +57,4 @@ func (m Matrix) InnerProducts() func(i, j int) Number {
 		}
 		return product
 	}
-}
-
-// Echelon returns a basis of the span of m's rows, in reduced echelon form, with the column of each row's leading 1.
-func (m Matrix) Echelon() (basis Matrix, pivots []int) {
-	if len(m) == 0 {
-		return nil, nil
-	}
-	basis = m.Clone()
-	pivots = basis.reduce(len(m[0]))
-	return basis[:len(pivots)], pivots
-}
-
-// Kernel returns a basis of the solutions of m·x = 0. m has at least one row.
-func (m Matrix) Kernel() (kernel Matrix) {
-	basis, pivots := m.Echelon()
-	for j := range m[0] {
-		if slices.Contains(pivots, j) {
-			continue
-		}
-		x := make([]Number, len(m[0]))
-		x[j] = One()
-		for i, pivot := range pivots {
-			x[pivot] = basis[i][j].Neg()
-		}
-		kernel = append(kernel, x)
-	}
-	return kernel
-}
-
-// Reduced returns x in lowest terms. Sums and products do not cancel on their own.
-func (x Number) Reduced() Number {
-	if x.odd == nil {
-		return x
-	}
-	return Rat(x.Rat())
 }

@@ -1,9 +1,11 @@
 package exact
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -64,4 +66,33 @@ func (x Number) MarshalText() ([]byte, error) { return []byte(x.String()), nil }
 func (x *Number) UnmarshalText(text []byte) (err error) {
 	*x, err = Parse(string(text))
 	return err
+}
+
+// String returns G in powers of z, rounded, with a monic denominator.
+func (g Transfer) String() string {
+	text := func(p Polynomial) string {
+		var weights, powers []string
+		for power, c := range slices.Backward(p.InZ()) {
+			weights = append(weights, fmt.Sprintf("%.12g", c.Over(g.Denominator[len(g.Denominator)-1])))
+			powers = append(powers, [...]string{"", "z", fmt.Sprintf("z^%d", power)}[min(power, 2)])
+		}
+		return "(" + cmp.Or(SumText(weights, "", powers), "0") + ")"
+	}
+	return text(g.Numerator) + "/" + text(g.Denominator)
+}
+
+// SumText writes Σ weight·name with the given sign for the product. It leaves out a term of
+// weight 0, and a weight of 1 before a name. A sum with no term is empty.
+func SumText(weights []string, times string, names []string) string {
+	var terms []string
+	for i, weight := range weights {
+		switch {
+		case weight == "0":
+		case names[i] != "" && (weight == "1" || weight == "-1"):
+			terms = append(terms, strings.TrimSuffix(weight, "1")+names[i])
+		default:
+			terms = append(terms, weight+times+names[i])
+		}
+	}
+	return strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
 }

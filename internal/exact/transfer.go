@@ -20,15 +20,14 @@ func NewTransfer(a [][]*big.Rat, b, c []*big.Rat) Transfer {
 // nothing is cancelled, and N has one coefficient less.
 func (m Matrix) Transfer(b, c []Number) Transfer {
 	// det(wI − [0 c; b m−I]) = wD − N.
-	n, inner, whole := len(m), m.Clone(), Matrix{append([]Number{{}}, c...)}
+	n, inner, whole := len(m), m.MinusIdentity(), Matrix{append([]Number{{}}, c...)}
 	for i, row := range inner {
-		row[i] = row[i].Sub(One())
 		whole = append(whole, append([]Number{b[i]}, row...))
 	}
 	denominator := inner.Characteristic()
 	numerator := append(Polynomial{{}}, denominator...).PlusTimes(Int(-1), whole.Characteristic())
 	both := Matrix{numerator[:n], denominator}
-	both.multiply(both.oddDenominator(unit))
+	both.ClearDenominators()
 	return Transfer{both[0], both[1]}
 }
 

@@ -1,10 +1,6 @@
 package lmi
 
-import (
-	"slices"
-
-	"github.com/lureopt/lureopt/internal/exact"
-)
+import "github.com/lureopt/lureopt/internal/exact"
 
 // Form is a linear combination of signals, by its coefficients. Those past its
 // end are 0, so a form serves in every block that starts with the same signals.
@@ -84,6 +80,4 @@ func (f Form) Dot(values []exact.Number) exact.Number {
 }
 
 // IsZero reports whether every coefficient is 0.
-func (f Form) IsZero() bool {
-	return !slices.ContainsFunc(f, func(x exact.Number) bool { return !x.IsZero() })
-}
+func (f Form) IsZero() bool { return exact.AllZero(f) }

@@ -84,16 +84,11 @@ func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	w.addConstraints(s, 0, false, w.scalars[p.Unit], margin)
 }
 
-// solveRatio solves what has been assembled, and reports whether the result holds a point.
-func (w *workspace) solveRatio(ctx context.Context, margin float64) (result sdp.Result, usable bool) {
-	return SolveRatio(ctx, &w.solver, &w.problem, margin, func(sdp.Iterate) bool { return false })
-}
-
 // SolveRatio maximises the Unit of a scaled problem, until the residuals vanish beside the
-// margin or watch says to stop. It reports whether the result holds a point.
+// margin or watch, if not nil, says to stop. It reports whether the result holds a point.
 func SolveRatio(ctx context.Context, solver *sdp.Solver, problem *sdp.Problem, margin float64, watch func(sdp.Iterate) (stop bool)) (result sdp.Result, usable bool) {
 	result, err := solver.Solve(ctx, problem, sdp.Options{Scaled: true, Tolerance: 1e-15, Monitor: func(at sdp.Iterate) bool {
-		return watch(at) || Doubt(at) <= margin/4 && at.DualResidual <= margin/8 || provesNothing(at)
+		return watch != nil && watch(at) || Doubt(at) <= margin/4 && at.DualResidual <= margin/8 || provesNothing(at)
 	}})
 	return result, err == nil && result.Status != sdp.PrimalInfeasible && result.Status != sdp.DualInfeasible && dense.Rows{result.X}.Finite()
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // scale is a Program in the coordinates that the solver sees, rounded. The
@@ -55,11 +56,7 @@ func convertExactly(state dense.Rows, forms []Form, signals dense.Rows) dense.Ro
 
 // formsOf returns the rows of the finite m.
 func formsOf(m dense.Rows) []Form {
-	forms := make([]Form, len(m))
-	for i, row := range m {
-		forms[i] = exact.Floats(row)
-	}
-	return forms
+	return slice.Map(m, func(row []float64) Form { return exact.Floats(row) })
 }
 
 func newScale(program *Program, signals []dense.Rows, state dense.Rows, convert conversion) *scale {

@@ -77,7 +77,7 @@ func (p *VarianceProgram) least(ctx context.Context) (proof Point, best float64,
 		for _, state := range states {
 			s := p.scaleFor(blocks, state, values, try.lean)
 			w.assembleRatio(&p.RatioProgram, s, try.margin)
-			result, usable := w.solveRatio(ctx, try.margin)
+			result, usable := SolveRatio(ctx, &w.solver, &w.problem, try.margin, nil)
 			if !usable {
 				continue
 			}
