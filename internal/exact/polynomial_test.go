@@ -77,7 +77,7 @@ func TestTransferAgreesWithALinearSolve(t *testing.T) {
 func TestLowestTerms(t *testing.T) {
 	for _, common := range []Polynomial{Ints(7), Ints(-1, 3), Ints(1, 2, 1).Scale(Float(0.1)), Ints(1, 1<<61-1)} {
 		g := Transfer{Ints(4, 6, 0).Mul(common), Ints(0, 1, 2).Mul(common)}.LowestTerms()
-		if got := fmt.Sprint(g); got != "{[2 3] [0 1/2 1]}" {
+		if got := fmt.Sprint(g.Numerator, g.Denominator); got != "[2 3] [0 1/2 1]" {
 			t.Errorf("with the common factor %v: %s", common, got)
 		}
 	}
