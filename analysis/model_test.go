@@ -12,6 +12,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/lyapunov"
 )
 
 // modelOf reads equations, or else the file of that name among the cases, with its settings.
@@ -133,6 +134,17 @@ func TestRandomSplittingsAreBracketed(t *testing.T) {
 	}
 }
 
+// Sixteen steps make an LMI of many terms, whose check takes a path of its own.
+func TestALongPassHasTheRateOfItsSteps(t *testing.T) {
+	b := modelRate(t, modelOf(t, strings.Repeat("x = x - grad(x)/L;", 16), classOf(30)), analysis.Options{})
+	if want := math.Pow(29.0/30, 16); math.Abs(b.Lower-want) > 1e-12 || b.Upper > want+1e-6 {
+		t.Errorf("got %v, want %v", b, want)
+	}
+	if _, err := verified(alteration{path: "claim.upper", value: b.Lower}.applyTo(t, encoded(t, b))); err == nil {
+		t.Error("the proof holds at the true rate, where it has no margin")
+	}
+}
+
 func TestRateOneIsNoLinearRate(t *testing.T) {
 	for _, spec := range []string{
 		"x = x - grad(x)/L", "proximal-gradient", "proximal-point", "alternating-projections", "douglas-rachford:step=0.3",
@@ -164,6 +176,10 @@ func TestModelRateRefusesWhatDoesNotApply(t *testing.T) {
 		if _, err := analysis.ModelRate(t.Context(), modelOf(t, c.spec, classOf(10)), c.options); err == nil || !strings.Contains(err.Error(), c.reason) {
 			t.Errorf("%s: got %v, want a reason with %q", c.spec, err, c.reason)
 		}
+	}
+	long := modelOf(t, strings.Repeat("x = x - grad(x)*0."+strings.Repeat("0123456789", 30)+";", 60), classOf(10))
+	if err := new(lyapunov.Proof).CheckModel(long, 0); err == nil || !strings.Contains(err.Error(), "grow too long") {
+		t.Errorf("a check that would take hours: %v", err)
 	}
 	if _, err := analysis.ModelRate(t.Context(), nil, analysis.Options{}); err == nil {
 		t.Error("a missing model has a rate")

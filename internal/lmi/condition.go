@@ -15,12 +15,6 @@ import (
 	"github.com/lureopt/lureopt/sdp"
 )
 
-// usualAnswer returns the ratio ‖u‖/‖y‖ to expect of a call.
-func (l Loop) usualAnswer(call int) exact.Number {
-	class := l.Classes[l.change.Terms[call]]
-	return class.Gain.Mul(exact.Float(class.usualSize(l.change.D[call][call]))).Add(class.Shift)
-}
-
 // cancels reports whether a pass may lose digits. It does not if some scaling of the states
 // and calls makes all of [A − I, B; C, D] small, which is when the moduli of these entries
 // form a matrix M of small spectral radius: then elimination on limit·I − M has positive pivots.
@@ -34,7 +28,7 @@ func (l Loop) cancels() bool {
 		}
 	}
 	for call := range s.Terms {
-		answer := l.usualAnswer(call).Float()
+		answer := l.usual[call].answer.Float()
 		for i, row := range slices.Concat(s.B, s.D) {
 			m[i][n+call] = math.Abs(row[call].Float()) * answer
 		}
@@ -67,7 +61,7 @@ func (l Loop) Conditioned() (Loop, exact.Matrix) {
 		a = append(a, nominal(next))
 	}
 	for call, step := range pass.Steps {
-		inputs, c = append(inputs, l.Input(call).Times(l.usualAnswer(call))), append(c, nominal(step.Y))
+		inputs, c = append(inputs, l.Input(call).Times(l.usual[call].answer)), append(c, nominal(step.Y))
 	}
 	t, inverse := exact.ContractingCoordinates(a, inputs.Transposed(), c)
 	if t != nil {

@@ -34,9 +34,8 @@ func (l Loop) dynamics(last Pass, change []Form) dynamics {
 		row[i]++
 	}
 	for call, step := range last.Steps {
-		size := l.Classes[step.Term].usualSize(l.change.D[call][call])
-		d.answers = append(d.answers, rounded(n, l.Input(call).Times(l.usualAnswer(call)))[0])
-		d.channels = append(d.channels, channel{moves: moves[len(d.channels)], size: size})
+		d.answers = append(d.answers, rounded(n, l.Input(call).Times(l.usual[call].answer))[0])
+		d.channels = append(d.channels, channel{moves: moves[len(d.channels)], size: l.usual[call].size})
 		if step.E != nil {
 			d.channels = append(d.channels, channel{moves: moves[len(d.channels)], gradient: rounded(n+l.Inputs(), step.Gradient)[0]})
 		}
@@ -44,9 +43,15 @@ func (l Loop) dynamics(last Pass, change []Form) dynamics {
 	return d
 }
 
-// usualSize returns the ratio ‖p‖/‖y‖ to expect of a call with D_ii = d, as a power of two:
-// the largest that the class allows, or else that at which a prox moves its point by ‖y‖.
-func (c Class) usualSize(d exact.Number) float64 {
+// usualCall holds the ratios ‖p‖/‖y‖ and ‖u‖/‖y‖ to expect of a call.
+type usualCall struct {
+	size   float64 // a power of two
+	answer exact.Number
+}
+
+// usualCall takes, for a call with D_ii = d, the largest p that the class allows, or else
+// that at which a prox moves its point by ‖y‖.
+func (c Class) usualCall(d exact.Number) usualCall {
 	size := math.Inf(1)
 	if !d.IsZero() && !c.Gain.IsZero() {
 		size = (c.Shift.Float() - 1/d.Float()) / c.Gain.Float()
@@ -57,7 +62,8 @@ func (c Class) usualSize(d exact.Number) float64 {
 			size = min(size, b+math.Sqrt(b*b+a))
 		}
 	}
-	return powerOfTwo(0.75 * size)
+	size = powerOfTwo(0.75 * size)
+	return usualCall{size, c.Gain.Mul(exact.Float(size)).Add(c.Shift)}
 }
 
 // radius returns the method's rate where p = 0.

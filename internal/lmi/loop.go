@@ -20,6 +20,7 @@ type Loop struct {
 	Classes []Class // of the terms
 	change  Stage   // with A − I for A
 	delta   exact.Number
+	usual   []usualCall
 }
 
 // CheckDelta returns an error unless δ is a size of relative noise.
@@ -76,7 +77,11 @@ func newLoop(classes []Class, stage Stage, delta float64) Loop {
 	for i, row := range stage.A {
 		row[i] = row[i].Sub(exact.One())
 	}
-	return Loop{classes, stage, exact.Float(delta)}
+	l := Loop{classes, stage, exact.Float(delta), make([]usualCall, len(stage.Terms))}
+	for call, term := range stage.Terms {
+		l.usual[call] = classes[term].usualCall(stage.D[call][call])
+	}
+	return l
 }
 
 // CheckUnrolling returns an error if the method's entries are too long to take so many
@@ -87,6 +92,26 @@ func (l Loop) CheckUnrolling(steps int) error {
 	if bits := budget / (n * steps * steps); steps > alwaysAllowed && !slices.Concat(s.A, s.B, s.C, s.D).FitsIn(bits) {
 		return fmt.Errorf("the entries of A, B and C are too long for lift %d: at order %d they must fit in %d bits over one denominator, or the lift be at most %d",
 			steps-1, n, bits, alwaysAllowed-1)
+	}
+	if l.Calls() == 1 {
+		return nil
+	}
+	// Each call lengthens the numbers too, and the check has a term for each two calls and each two signals.
+	const mostBits, work = 1 << 16, 1 << 36
+	calls, signals := int64(steps*l.Calls()), int64(n+steps*l.Inputs())
+	bits, fits := int(min(mostBits, work/(calls*calls*signals*signals))), true
+	stage, state, input := l.Stage(), Signals(n), n
+	for range steps {
+		state = stage.Apply(state, func(call int, v Form) Form {
+			u := l.Classes[s.Terms[call]].Call(v, s.D[call][call], Signal(input)).Gradient
+			if input, fits = input+1, fits && (exact.Matrix{v, u}).FitsIn(bits); !fits {
+				return nil
+			}
+			return u
+		})
+	}
+	if !fits {
+		return fmt.Errorf("the numbers grow too long over the %d calls of lift %d: they must stay within %d bits, so give the constants fewer digits, or take fewer calls", calls, steps-1, bits)
 	}
 	return nil
 }

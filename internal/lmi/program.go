@@ -209,8 +209,17 @@ func (b *Block) doubled(point Point, rho exact.Number) exact.Matrix {
 			Form(sum[i]).accumulate(weight.Mul(x), v)
 		}
 	}
+	const many = 400 // from here on it is quicker to sum in integers, over one denominator
+	var left, right exact.Matrix
 	for _, t := range b.products {
-		add(t.weight.at(rho).Mul(point.Scalars[t.variable]), t.u, t.v)
+		if weight := t.weight.at(rho).Mul(point.Scalars[t.variable]); len(b.products) < many {
+			add(weight, t.u, t.v)
+		} else {
+			left, right = append(left, t.u.Times(weight).padded(b.Signals)), append(right, t.v.padded(b.Signals))
+		}
+	}
+	if left != nil {
+		sum = left.Transposed().Times(right)
 	}
 	for _, t := range b.quadratics {
 		weight := t.weight.at(rho)

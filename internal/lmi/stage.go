@@ -27,12 +27,13 @@ func GradientStage(a exact.Matrix, b, c []exact.Number) Stage {
 // the earlier calls make of that call's point y = v + D_ii·u.
 func (s Stage) Apply(state []Form, answer func(call int, v Form) Form) []Form {
 	known := append(make([]Form, 0, len(state)+len(s.Terms)), state...)
+	weights := make([]exact.Number, 0, cap(known))
 	for call := range s.Terms {
-		known = append(known, answer(call, Combine(slices.Concat(s.C[call], s.D[call]), known)))
+		known = append(known, answer(call, Combine(append(append(weights, s.C[call]...), s.D[call]...), known)))
 	}
 	next := make([]Form, len(s.A))
 	for i := range next {
-		next[i] = Combine(slices.Concat(s.A[i], s.B[i]), known)
+		next[i] = Combine(append(append(weights, s.A[i]...), s.B[i]...), known)
 	}
 	return next
 }
