@@ -60,7 +60,7 @@ type DesignResult struct {
 //
 // The brackets are those that [Rate] and [Sensitivity] give for the method. The
 // published methods in the result are candidates too, so none of them has a better
-// upper bound. Above κ = 10⁴, or κ = 200 under noise, their brackets are sought only to 10⁻⁴ of
+// upper bound. Above κ = 10⁴, or κ = 200 under noise, their brackets are sought only to 10⁻⁵ of
 // 1 − ρ. The search is local, and a faster method may exist. If no rate
 // is proved, as from δ = 1 on, the verdict says so.
 func Design(ctx context.Context, class lure.Class, options DesignOptions) (DesignResult, error) {
@@ -84,7 +84,7 @@ func Design(ctx context.Context, class lure.Class, options DesignOptions) (Desig
 	}
 	if deferred && best != nil {
 		quick := options.Rate
-		quick.Tolerance = max(quick.tolerance(), 1e-4)
+		quick.Tolerance = max(quick.tolerance(), 1e-5)
 		best = d.tighten(best, options.Rate)
 		result.RMM, result.FGM, result.RAM = d.tighten(result.RMM, quick), d.tighten(result.FGM, quick), d.tighten(result.RAM, quick)
 		if fastest := fastestOf(best, result.RMM, result.FGM, result.RAM); fastest != best {

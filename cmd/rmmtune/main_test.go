@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -94,4 +95,16 @@ func TestBadInput(t *testing.T) {
 func TestTheTableHasTheTrueRateUnlessAnAnalysisIsNamed(t *testing.T) {
 	clitest.Run(t, run, "-kappa 10 -nu 0.5").OK("[0.751281, 0.751282]")
 	clitest.Run(t, run, "-kappa 10 -nu 0.5 -analysis iqc").OK("[0.683772, 0.751822]")
+}
+
+func BenchmarkTable(b *testing.B) {
+	for _, line := range []string{"-kappa 10 -nu 0.5", "-kappa 1e8 -nu 0.2 -analysis auto"} {
+		b.Run(line, func(b *testing.B) {
+			for b.Loop() {
+				if err := run(b.Context(), strings.Fields(line), io.Discard, io.Discard); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
 }
