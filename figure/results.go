@@ -73,12 +73,13 @@ const (
 func (c Chart) viewOfRuns() (x, y Axis) {
 	x, y = c.X, c.Y
 	steps, starts, gaps, bounds, arrivals := newExtent(x), newExtent(y), newExtent(y), newExtent(y), newExtent(Axis{})
-	diverges := false
+	diverges, noise := false, 0.0
 	for _, s := range c.Series {
 		if len(s.Y) == 0 || len(s.X) != len(s.Y) {
 			continue
 		}
 		diverges = diverges || math.IsInf(s.Y[len(s.Y)-1], 1) || s.Y[len(s.Y)-1] > 1e3*s.Y[len(s.Y)/2]
+		noise = max(noise, s.roundingNoise())
 		steps.include(s.X...)
 		starts.include(s.Y[0])
 		gaps.include(s.Y...)
@@ -90,7 +91,7 @@ func (c Chart) viewOfRuns() (x, y Axis) {
 	}
 	if !y.isFixed() && starts.least() > 0 {
 		y.Min, y.Max = math.Inf(-1), math.Inf(1)
-		if floor := max(deepestView*starts.low, gaps.low/100); min(gaps.low, bounds.low) < floor {
+		if floor := max(deepestView*starts.low, gaps.low/100, 10*noise); min(gaps.low, bounds.low) < floor {
 			y.Min = floor
 		}
 		// Noise may lift runs from a start at the minimum, and those level off.
@@ -104,6 +105,17 @@ func (c Chart) viewOfRuns() (x, y Axis) {
 	return x, y
 }
 
+// roundingNoise returns the size of the gaps that rounding has made negative, as it does
+// where a gap is a difference of two values, or 0 if there are none.
+func (s Series) roundingNoise() (noise float64) {
+	for _, gap := range s.Y {
+		if -gap < roundingLevel*s.Y[0] {
+			noise = max(noise, -gap)
+		}
+	}
+	return noise
+}
+
 // arrival returns the index from which a run stays at its rounding error or below the view, or else the last.
 func (s Series) arrival() int {
 	last := len(s.Y) - 1
@@ -114,7 +126,7 @@ func (s Series) arrival() int {
 		}
 		return k
 	}
-	level := deepestView * s.Y[0]
+	level := max(deepestView*s.Y[0], 10*s.roundingNoise())
 	// A run that fell so far at a steady rate loses over two digits in each eighth of its steps.
 	if plateau := slices.Max(s.Y[3*last/4:]); plateau < roundingLevel*s.Y[0] && plateau < 10*slices.Max(s.Y[7*last/8:]) {
 		level = max(level, 10*plateau)

@@ -26,10 +26,15 @@ func run(factor, floor float64) *sim.Result {
 }
 
 func TestViewEndsWhereRunsReachRoundingError(t *testing.T) {
+	signed := run(0.1, 0)
+	for k := range signed.Median {
+		signed.Median[k] += 1e-17 * math.Sin(float64(k))
+	}
 	for _, test := range []struct {
 		runs           []*sim.Result
 		lastStep, deep float64 // about the last step and the least gap in view
 	}{
+		{[]*sim.Result{signed}, 18, 1e-16},
 		{[]*sim.Result{run(0.1, 0)}, 32, 1e-32},
 		{[]*sim.Result{run(0.1, 1e-16), run(math.Sqrt(0.1), 1e-16)}, 30, 1e-18},
 		{[]*sim.Result{run(0.95, 1e-14)}, 620, 1e-16},
