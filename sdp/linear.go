@@ -17,17 +17,19 @@ type summand struct {
 	weight exact.Number
 }
 
-func (l linear) at(values []exact.Number) (sum exact.Number) {
-	for _, t := range l {
-		sum = sum.Add(t.weight.Mul(values[t.index]))
+func (l linear) at(values []exact.Number) exact.Number {
+	weights, chosen := make([]exact.Number, len(l)), make([]exact.Number, len(l))
+	for k, t := range l {
+		weights[k], chosen[k] = t.weight, values[t.index]
 	}
-	return sum
+	return exact.Dot(weights, chosen)
 }
 
 // simplified returns a positive multiple of l with each index once and no odd denominators.
-func (l linear) simplified() (sum linear) {
+// It takes the storage of l.
+func (l linear) simplified() linear {
 	slices.SortFunc(l, func(a, b summand) int { return a.index - b.index })
-	var weights []exact.Number
+	sum, weights := l[:0], make([]exact.Number, 0, len(l))
 	for len(l) > 0 {
 		t := l[0]
 		for l = l[1:]; len(l) > 0 && l[0].index == t.index; l = l[1:] {

@@ -51,7 +51,12 @@ func (s *Solver) retry(ctx context.Context, p *Problem, first Result) (Result, e
 		s.second = &Solver{retrying: true}
 	}
 	s.second.spent = first.Iterations
-	second, err := s.second.attempt(ctx, p, s.options)
+	options := s.options
+	if first.Status == Inaccurate { // where a better scaling helps, it does so in few steps
+		const enough = 25
+		options.MaxIterations = min(options.MaxIterations, first.Iterations+enough)
+	}
+	second, err := s.second.attempt(ctx, p, options)
 	if err != nil { // unless ctx has ended, the new scaling took a coefficient out of range
 		return first, ctx.Err()
 	}

@@ -26,6 +26,7 @@ type sparseBlock struct {
 	columns    dense.Matrix // GTᵀ
 	w          dense.Matrix // the shared rows of W, then a band of the others
 	rowPlace   []int        // scratch for congruence, zero between calls
+	columnOf   []int32      // each coefficient
 	rowsUsed   []int32
 	expanded   expandedBlock
 }
@@ -73,7 +74,9 @@ func (s *sparseBlock) load(p *Problem, w *partWorkspace, store *arena) {
 		copy(s.frame.Row(i), s.factor(factor))
 	}
 	plain := 0
+	s.columnOf = s.columnOf[:0]
 	for _, c := range s.coefficients {
+		s.columnOf = append(s.columnOf, int32(c.column))
 		size := 0.0
 		for _, e := range c.entries {
 			if size = max(size, s.entrySize(e, s.cone.balance)); int(e.i) < n {
@@ -104,7 +107,8 @@ func (s *sparseBlock) apply(v, u []float64) {
 	if clear(s.half.Data); s.nearlyFull {
 		clear(sum.Data[:n*sum.Stride])
 	}
-	for _, c := range s.coefficients {
+	for at := range s.coefficients {
+		c := &s.coefficients[at]
 		for k := 0; k < len(c.entries) && u[c.column] != 0; k++ {
 			i, j, x := int(c.entries[k].i), int(c.entries[k].j), u[c.column]*c.entries[k].weight
 			switch {
@@ -164,15 +168,6 @@ func (s *sparseBlock) addAdjoint(u, v []float64) {
 	}
 }
 
-// dot returns tr(Fm), from the lower triangle of the symmetric m. c has no factors.
-func (c coefficient) dot(m dense.Matrix) float64 {
-	sum := 0.0
-	for _, e := range c.entries {
-		sum += e.weight * m.Data[int(e.i)*m.Stride+int(e.j)]
-	}
-	return 2 * sum
-}
-
 // congruence returns a scratch matrix with tᵀFt in its lower triangle, for the first
 // columns of t, which has a row for each of the frame. Its cost grows with the number
 // of rows of F that are not zero.
@@ -225,28 +220,45 @@ func (s *sparseBlock) addSchur(ctx context.Context, m dense.Matrix) {
 		coefficients, entries = coefficients[:last], entries[:len(entries)-len(coefficients[last].entries)]
 	}
 	for k := 0; k < len(coefficients) && ctx.Err() == nil; k++ {
-		c, others := coefficients[k], coefficients[k:]
+		c, others := &coefficients[k], s.columnOf[k:len(coefficients)]
 		if c.ownStart < band && c.ownStart < c.ownEnd {
 			band = max(shared, c.ownEnd-bandRows)
 			dense.Product(ctx, dense.Set, c.ownEnd-band, dense.Pad(c.ownEnd), n, 1, s.scaled.From(band, 0), s.columns, s.w.From(shared, 0))
 		}
+		clear(sums[:len(others)])
 		size := float64(len(c.entries))
 		if !c.factored && scalarCost*(2*size-1)*float64(len(entries)) > (min(2*size, float64(n))/2+2)*float64(n*n) {
-			product := s.congruence(c, s.w)
-			for l, other := range others {
-				sums[l] = other.dot(product)
-			}
+			addTraces(sums, s.congruence(*c, s.w), entries, k)
 		} else {
-			clear(sums[:len(others)])
 			for _, e := range c.entries {
 				addPairs(sums, 2*e.weight, row(e.i), row(e.j), entries, k)
 			}
 		}
-		for l, other := range others {
-			m.Data[min(c.column, other.column)*m.Stride+max(c.column, other.column)] += sums[l]
+		out := m.Row(c.column)
+		for l, sum := range sums[:len(others)] {
+			if column := int(others[l]); column >= c.column {
+				out[column] += sum
+			} else {
+				m.Data[column*m.Stride+c.column] += sum
+			}
 		}
 		entries = entries[len(c.entries):]
 	}
+}
+
+// addTraces adds tr(Fm) to the sum of each coefficient F, from the first on. They have no
+// factors, and m is symmetric and given by its lower triangle.
+func addTraces(sums []float64, m dense.Matrix, entries []entry, first int) {
+	sum, owner := 0.0, Variable(first)
+	for i := range entries {
+		f := &entries[i]
+		if f.variable != owner {
+			sums[int(owner)-first] += 2 * sum
+			sum, owner = 0, f.variable
+		}
+		sum += f.weight * m.Data[int(f.i)*m.Stride+int(f.j)]
+	}
+	sums[int(owner)-first] += 2 * sum
 }
 
 // addPairs adds to the sum of each coefficient, from the first on, what its entries give

@@ -97,6 +97,9 @@ func (s *statement) addWritten(w written, firstRow int, read []int) bool {
 	if !ok {
 		return false
 	}
+	for k := range firstRow {
+		s.blocks[k] = make([]exactEntry, 0, len(w.entries)/firstRow)
+	}
 	fives := []exact.Number{exact.One()}
 	take := func(d decimal) exact.Number {
 		for len(fives) <= places+d.exponent {
