@@ -133,11 +133,12 @@ func TestSettingsDoNotHideAnInputFromTheOutputs(t *testing.T) {
 	clitest.Run(t, run, "rate -kappa 10 -method", path+":nu=0.5", "-certificate", path).Refused("would overwrite")
 }
 
-// The two specs are the same 100 methods.
+// The two specs are the same 100 methods. Their rates are among the cheapest, so the cost
+// of the equations shows.
 func BenchmarkSweepOfEquations(b *testing.B) {
 	for name, spec := range map[string]string{
-		"qhm.lure": testenv.Case(b, "methods/qhm.lure") + ":step=0.01:0.4:100",
-		"momentum": "momentum:alpha=0.004:0.16:100,beta=0.6,gamma=0.45",
+		"qhm.lure": testenv.Case(b, "methods/qhm.lure") + ":step=0.01:0.1:100",
+		"momentum": "momentum:alpha=0.004:0.04:100,beta=0.6,gamma=0.45",
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

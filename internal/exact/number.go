@@ -157,6 +157,8 @@ func (x Number) Float() float64 {
 	switch {
 	case x.IsZero():
 		return 0
+	case x.odd != nil && x.mantissa.BitLen() <= 53 && x.odd.BitLen() <= 53 && max(x.exponent, -x.exponent) < 900:
+		return math.Ldexp(float64(x.mantissa.Int64())/float64(x.odd.Int64()), x.exponent) // only the quotient rounds
 	case x.odd != nil:
 		nearest, _ := x.Rat().Float64()
 		return nearest
@@ -260,13 +262,36 @@ func (x Number) over(odd *big.Int) *big.Int {
 	if odd == x.oddPart() {
 		return x.mantissa
 	}
-	factor := new(big.Int).Quo(odd, x.oddPart())
+	factor := newInt(len(odd.Bits()) + len(x.mantissa.Bits()))
+	if odd.IsUint64() {
+		return factor.Mul(x.mantissa, new(big.Int).SetUint64(odd.Uint64()/x.oddPart().Uint64()))
+	}
+	factor.Quo(odd, x.oddPart())
 	return factor.Mul(factor, x.mantissa)
 }
 
+// leastCommonMultiple may return a or b itself. A typed decimal has a denominator of one
+// word, for which a call of math/big's GCD would cost more than the sum that needs it.
 func leastCommonMultiple(a, b *big.Int) *big.Int {
+	if a.IsUint64() && b.IsUint64() {
+		switch common := gcd(a.Uint64(), b.Uint64()); common {
+		case b.Uint64():
+			return a
+		case a.Uint64():
+			return b
+		default:
+			return newInt(2).Mul(a, new(big.Int).SetUint64(b.Uint64()/common))
+		}
+	}
 	multiple := new(big.Int).GCD(nil, nil, a, b)
 	return multiple.Mul(multiple.Quo(a, multiple), b)
+}
+
+func gcd(a, b uint64) uint64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
 }
 
 // Mul returns x·y.
