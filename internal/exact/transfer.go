@@ -19,13 +19,19 @@ func NewTransfer(a [][]*big.Rat, b, c []*big.Rat) Transfer {
 // Transfer returns c(zI − m)⁻¹b. D is a positive multiple of det(zI − m), so
 // nothing is cancelled, and N has one coefficient less.
 func (m Matrix) Transfer(b, c []Number) Transfer {
-	// det(wI − [0 c; b m−I]) = wD − N.
-	n, inner, whole := len(m), m.MinusIdentity(), Matrix{append([]Number{{}}, c...)}
-	for i, row := range inner {
-		whole = append(whole, append([]Number{b[i]}, row...))
+	// det(wI − [m−I b; c 0]) = wD − N.
+	n, inner := len(m), m.MinusIdentity()
+	whole := append(inner.Clone(), slices.Clone(c))
+	for i, x := range append(slices.Clone(b), Number{}) {
+		whole[i] = append(whole[i], x)
 	}
-	denominator := inner.Characteristic()
-	numerator := append(Polynomial{{}}, denominator...).PlusTimes(Int(-1), whole.Characteristic())
+	var denominator, bordered Polynomial
+	if whole.oddDenominator(unit) == unit { // then one recursion gives both
+		denominator, bordered = whole.berkowitz(One())
+	} else {
+		denominator, bordered = inner.Characteristic(), whole.Characteristic()
+	}
+	numerator := append(Polynomial{{}}, denominator...).PlusTimes(Int(-1), bordered)
 	both := Matrix{numerator[:n], denominator}
 	both.ClearDenominators()
 	return Transfer{both[0], both[1]}
@@ -69,21 +75,22 @@ func (m Matrix) Characteristic() Polynomial {
 	m[:last].multiply(scale)
 	m[last:].multiply(lastScale)
 	if lastScale == unit {
-		return m.berkowitz(One()).Reversed()
+		_, p := m.berkowitz(One())
+		return p
 	}
 	divisor := new(big.Int).Quo(lastScale, scale)
-	p := m.berkowitz(integer(divisor))
-	for i := range p {
+	_, p := m.berkowitz(integer(divisor))
+	for i := last + 1; i >= 0; i-- {
 		p[i], divisor = p[i].Mul(Number{mantissa: unit, odd: divisor}), product(divisor, scale)
 	}
-	return p.Reversed()
+	return p
 }
 
-// berkowitz returns det(w·diag(1, …, 1, last) − m), the highest power first.
+// berkowitz returns det(w·diag(1, …, 1, last) − m), after the same for its largest leading block.
 // Bordering M by a row, a column and a corner multiplies its determinant by
 // w − corner − Σ row·Mʲ·column/wʲ⁺¹.
-func (m Matrix) berkowitz(last Number) Polynomial {
-	determinant := Ints(1)
+func (m Matrix) berkowitz(last Number) (leading, whole Polynomial) {
+	determinant := Ints(1) // the highest power first
 	for k, row := range m {
 		next := append(slices.Clone(determinant), Number{})
 		if k == len(m)-1 {
@@ -106,9 +113,9 @@ func (m Matrix) berkowitz(last Number) Polynomial {
 			}
 			column, image = image, column
 		}
-		determinant = next
+		leading, determinant = determinant, next
 	}
-	return determinant
+	return leading.Reversed(), determinant.Reversed()
 }
 
 // InZ rewrites a polynomial in w = z − 1 in powers of z.
