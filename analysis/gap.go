@@ -38,7 +38,7 @@ func (b *Bracket) closeGap(ctx context.Context, options Options) (settled bool, 
 	if q := b.question; found.Sum != nil && (q.model == nil || sumWitness(found.Sum).CheckModel(q.model, q.delta) == nil) {
 		b.Witness, b.Linear, b.Lower = sumWitness(found.Sum), nil, found.Sum.Rho
 	}
-	return found.Multiplier != nil || found.Sum != nil, err
+	return found.Multiplier != nil || b.closed(options), err
 }
 
 func sumWitness(s *frequency.Sum) *witness.Witness {

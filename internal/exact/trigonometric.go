@@ -63,7 +63,7 @@ var errCircleWork = errors.New("it has too many terms of too high a degree to be
 // the number of truncations in each row from its diagonal, which leaves a matrix below H. That is
 // definite everywhere if it is so at ω = 0 and its determinant, a sum of cosines, is never 0.
 func (m CircleMatrix) PositiveDefinite() (err error) {
-	for _, precision := range []int{64*len(m) + 62, 128*len(m) + 190} {
+	for _, precision := range []int{64*len(m) - 2, 64*len(m) + 62, 128*len(m) + 190} {
 		var tooClose bool
 		if tooClose, err = m.definiteWithin(precision); !tooClose {
 			break

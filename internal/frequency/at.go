@@ -14,6 +14,7 @@ import (
 func (l *Loop) MultiplierAt(ctx context.Context, rho float64) (m *Multiplier, passed bool) {
 	const maxSearches = 4
 	e := newExchange(l)
+	defer e.release()
 	for range maxSearches {
 		e.moveTo(l, rho)
 		if _, ok := e.settle(ctx, goal{insist: true}, budget(lmi.DefaultTolerance)); !ok {
@@ -22,7 +23,7 @@ func (l *Loop) MultiplierAt(ctx context.Context, rho float64) (m *Multiplier, pa
 		if m = e.multiplier(); e.margin >= 0 {
 			break
 		}
-		err, where := l.mendAndCheck(m), new(exact.IndefiniteError)
+		err, where := l.check(m, true), new(exact.IndefiniteError)
 		if !errors.As(err, where) || math.IsNaN(where.Omega) {
 			return m, err == nil
 		}

@@ -5,6 +5,9 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/lureopt/lureopt/internal/dense"
 )
@@ -17,26 +20,37 @@ import (
 // inequalities that the solution breaks most and the spirals at the peaks of the dual
 // solution's form, and repeats. What it has gathered is kept from one rate to the next.
 type exchange struct {
-	loop     *Loop
-	rho      float64
-	valued   []int // the pairs that have a value q
-	rows     []row
-	partList []part
-	columns  []column
-	program  program
-	grid     grid
-	suspect  []float64 // angles at which the grid has missed a peak
-	work     int64     // about the number of multiplications so far
+	*workspace
+	loop    *Loop
+	rho     float64
+	valued  []int // the pairs that have a value q
+	rows    []row
+	columns []column
+	suspect []float64 // angles at which the grid has missed a peak
+	work    int64     // about the number of multiplications so far
 
 	// The last solution. The true margin lies between floor, which the spirals attain, and
 	// ceiling, to which the multiplier holds its form.
 	margin, floor, ceiling float64
 	values                 []float64 // Q, by pair
-	form                   form
-	turns                  turns
 	scratch                []complex128
 	matrix                 [maxChannels * maxChannels]complex128
 }
+
+// workspace is the storage of an exchange. Nothing in it is read before it is written.
+type workspace struct {
+	program  program
+	grid     grid
+	form     form
+	turns    turns
+	partList []part
+}
+
+// workspaces spares a sweep of short searches most of its allocations.
+var workspaces = sync.Pool{New: func() any { return &workspace{grid: grid{ffts: map[int]*fourier.FFT{}}} }}
+
+// release ends the use of an exchange.
+func (e *exchange) release() { workspaces.Put(e.workspace) }
 
 // row is an inequality in the program.
 type row struct {
@@ -57,7 +71,7 @@ type column struct {
 }
 
 func newExchange(l *Loop) *exchange {
-	e := &exchange{loop: l, values: make([]float64, len(l.pairs)), scratch: make([]complex128, l.response.size())}
+	e := &exchange{workspace: workspaces.Get().(*workspace), loop: l, values: make([]float64, len(l.pairs)), scratch: make([]complex128, l.response.size())}
 	for i, p := range l.pairs {
 		e.rows = append(e.rows, row{Inequality: Inequality{From: i, To: solution}})
 		if p.relation == subgradient {

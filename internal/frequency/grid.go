@@ -16,23 +16,24 @@ type grid struct {
 	bins   []int // of each angle in the FFT, or −1
 	bases  []complex128
 
-	fft      *fourier.FFT
+	ffts     map[int]*fourier.FFT // by length
 	sequence []float64
 	spectrum []complex128
 }
 
-// gridLength returns the length of an FFT that samples each turn of a lag at least six times.
-func gridLength(lag int) int { return 1 << bits.Len(uint(6*(lag+2))) }
+// gridLength returns the length of an FFT that samples each turn of a lag at least four times.
+func gridLength(lag int) int { return 1 << bits.Len(uint(4*(lag+3))) }
 
 func (g *grid) lay(r *response, rho float64, length int) {
 	const turnOfSignal, growth = 0.4, 1.7
-	if g.fft == nil || g.fft.Len() != length {
-		g.fft = fourier.NewFFT(length)
+	if g.ffts[length] == nil {
+		g.ffts[length] = fourier.NewFFT(length)
 	}
 	spacing := 2 * math.Pi / float64(length)
 	step := max(math.Abs(1-rho)/30, 1e-9)
 	finest, size := step, r.size()
-	g.length, g.angles, g.bins, g.bases = length, g.angles[:0], g.bins[:0], g.bases[:0]
+	count := length/2 + 64
+	g.length, g.angles, g.bins, g.bases = length, slices.Grow(g.angles[:0], count), slices.Grow(g.bins[:0], count), slices.Grow(g.bases[:0], count*size)
 	for omega, next, bin := 0.0, 0, 0; ; {
 		at := len(g.bases)
 		g.angles, g.bins, g.bases = append(g.angles, omega), append(g.bins, bin), slices.Grow(g.bases, size)[:at+size]
@@ -59,7 +60,7 @@ func (g *grid) transform(terms []term) []complex128 {
 	for _, t := range terms {
 		g.sequence[t.lag&(g.length-1)] += t.coefficient
 	}
-	return g.fft.Coefficients(g.spectrum, g.sequence)
+	return g.ffts[g.length].Coefficients(g.spectrum, g.sequence)
 }
 
 // turns gives e^(i·lag·ω) for one ω and many lags, as the product of an entry from each of two

@@ -34,13 +34,21 @@ type Lag struct {
 }
 
 // CheckMultiplier returns nil if the multiplier proves its rate for the loop, and otherwise the reason.
-func (l *Loop) CheckMultiplier(m *Multiplier) error {
+func (l *Loop) CheckMultiplier(m *Multiplier) error { return l.check(m, false) }
+
+// check is CheckMultiplier. If asked to mend, it first makes good what the sum condition lacks,
+// which for the solution of a program is a rounding error.
+func (l *Loop) check(m *Multiplier, mend bool) error {
 	if err := l.vet(m); err != nil {
 		return err
 	}
 	rho := exact.Float(m.Rho)
 	terms, surplus := l.expand(m)
 	for i, s := range surplus {
+		if own := (Inequality{i, i, 0}); mend && s.Sign() < 0 {
+			raise := exact.Float(min(m.Sector[i].Sub(s).FloatAbove(), math.MaxFloat64)).Sub(m.Sector[i])
+			m.Sector[i], terms[own], s = m.Sector[i].Add(raise), terms[own].Add(raise), s.Add(raise)
+		}
 		if l.pairs[i].relation == subgradient && s.Sign() < 0 {
 			return fmt.Errorf("the weights break their sum condition: the values of pair %d are left with the weight %g, which must not be negative", i, s.Float())
 		}
@@ -163,18 +171,4 @@ func (e *exchange) multiplier() *Multiplier {
 	}
 	slices.SortFunc(m.Lags, func(a, b Lag) int { return cmp.Or(a.From-b.From, a.To-b.To, a.Lag-b.Lag) })
 	return m
-}
-
-// mendAndCheck makes good the rounding error in a multiplier's sum condition, and checks it.
-func (l *Loop) mendAndCheck(m *Multiplier) error {
-	if err := l.vet(m); err != nil {
-		return err
-	}
-	_, surplus := l.expand(m)
-	for i, s := range surplus {
-		if s.Sign() < 0 {
-			m.Sector[i] = exact.Float(min(m.Sector[i].Sub(s).FloatAbove(), math.MaxFloat64))
-		}
-	}
-	return l.CheckMultiplier(m)
 }

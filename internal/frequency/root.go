@@ -48,7 +48,7 @@ func (r *rootSearch) run(ctx context.Context) (sum candidate[Sum], multiplier ca
 		known := len(r.exchange.suspect)
 		for i := len(r.multipliers) - 1; i >= 0 && ctx.Err() == nil; i-- {
 			c := r.multipliers[i]
-			err := c.loop.mendAndCheck(c.evidence)
+			err := c.loop.check(c.evidence, true)
 			if err == nil {
 				multiplier = c
 				break
@@ -73,6 +73,7 @@ func (r *rootSearch) narrow(ctx context.Context) {
 	width := math.Inf(1)      // the aim of the present stage
 	estimates, misses := 0, 0 // probes in a row that have shown no sign, and roots outside the bracket
 	for probe := 0; probe < maxProbes && !closed() && e.work <= r.budget; probe++ {
+		x = shortened(x, min(width, r.resolution(x))/128)
 		loop, rho := r.at(x)
 		e.moveTo(loop, rho)
 		stuck, ok := e.settle(ctx, g, r.budget)
@@ -102,10 +103,17 @@ func (r *rootSearch) narrow(ctx context.Context) {
 			x = (r.low + r.high) / 2
 		}
 		g.insist = estimates >= maxEstimates || misses > 0
+		g.noSum = r.noSum || x > root && !g.insist // the multiplier comes first, as it takes less work
 		if slope < 0 {
 			g.unit = -slope * width
 		}
 	}
+}
+
+// shortened returns a number within a distance of x that has few bits, and so short exact powers.
+func shortened(x, distance float64) float64 {
+	_, exponent := math.Frexp(distance)
+	return math.Ldexp(math.Round(math.Ldexp(x, -exponent)), exponent)
 }
 
 // record moves an end of the bracket to x if the last probe has shown the margin's sign, and reports whether it has.

@@ -18,8 +18,8 @@ type Result struct {
 // budget returns the work that a search may do, in units of about a nanosecond. It grows with
 // the digits that are asked for, so that a coarse map stays quick.
 func budget(tolerance float64) int64 {
-	const most = 2.5e9
-	return int64(most * math.Pow(min(lmi.DefaultTolerance/tolerance, 1), 0.78))
+	const least, most, finest = 4e6, 2.5e9, 1e-5
+	return int64(max(most*math.Pow(min(finest/tolerance, 1), 1.25), least))
 }
 
 // Rate narrows a bracket on the loop's worst-case rate, until its width is the tolerance times
@@ -34,6 +34,7 @@ func (l *Loop) Rate(ctx context.Context, search lure.RateSearch) (Result, error)
 		span:  func(rho float64) float64 { return math.Abs(1 - rho) },
 		noSum: !l.realisable,
 	}
+	defer r.exchange.release()
 	sum, multiplier := r.run(ctx)
 	return Result{multiplier.evidence, sum.evidence}, ctx.Err()
 }
@@ -65,12 +66,14 @@ func NoiseLimit(ctx context.Context, loopFor func(delta float64) (*Loop, error),
 		}
 	}
 	proving := search(newExchange(first), min(1-(1-rate)*tolerance/4, 1-0x1p-45), tolerance/2, true)
+	defer proving.exchange.release()
 	if _, multiplier := proving.run(ctx); multiplier.evidence != nil {
 		low = -multiplier.x
 	}
 	// A growth by some share of 1 − ρ takes about that share of δ.
 	const fastest, slowest, step = 0.03, 5e-4, 6
 	e := newExchange(first)
+	defer e.release()
 	for growth := fastest; growth > max(slowest, tolerance/10) && e.work < budget(tolerance)/share; growth /= step {
 		if high-low < max(growth/2, tolerance)*high {
 			continue
