@@ -41,7 +41,7 @@ type Bracket struct {
 // It starts from the worst quadratic and tries the cheapest LMI just above it,
 // which is most often the end. While a gap remains it looks for a spiral, and then
 // for a long multiplier and a sum of spirals, which meet at the true rate. Only if
-// that search fails, or a lift is given, does it try Lyapunov functions of rising lift.
+// that search fails, or a lift is given, does it go on to Lyapunov functions of rising lift.
 func Rate(ctx context.Context, system *lure.System, class lure.Class, options Options) (Bracket, error) {
 	q := question{system: system, class: class, delta: options.Delta}
 	if err := cmp.Or(q.check(), options.Check(), ctx.Err()); err != nil {
@@ -54,6 +54,10 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, options Op
 		return Bracket{}, err
 	}
 	b.Lower = b.Witness.Rate
+	lastBeforeSearch := 0
+	if q.delta > 0 { // under noise the first lift costs less than the search, and often closes the bracket
+		lastBeforeSearch = 1
+	}
 	for i, prover := range provers {
 		if b.Lower < 1 && !b.closed(options) {
 			if err := b.lowerUpper(ctx, prover, options); err != nil {
@@ -65,7 +69,7 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, options Op
 				return Bracket{}, err
 			}
 		}
-		if i == 0 && options.closesGaps() && b.Lower < 1 && !b.closed(options) {
+		if i == lastBeforeSearch && options.closesGaps() && b.Lower < 1 && !b.closed(options) {
 			if settled, err := b.closeGap(ctx, options); err != nil {
 				return Bracket{}, err
 			} else if settled {
@@ -137,8 +141,8 @@ func (b Bracket) ProvedBy() string {
 
 // Problem returns the LMI behind Upper as a semidefinite program, whose optimal
 // value is minus the LMI's margin, and the rate at which it is posed. A long multiplier
-// is no LMI of moderate size, so in its place comes the papers' LMI at the rate that
-// this proves. If no LMI proves a rate, it is the analysis's last at a rate just below 1.
+// is no LMI of moderate size, so in its place comes the best LMI that was tried, at the
+// rate that this proves. If no LMI proves a rate, it is the analysis's last at a rate just below 1.
 func (b Bracket) Problem(ctx context.Context) (problem *sdp.Problem, rho float64, err error) {
 	rho = cmp.Or(b.triedRate, 1-1e-6)
 	problem, err = b.tried.problem(ctx, b.question, rho)

@@ -51,7 +51,7 @@ func compareRates(ctx context.Context, stdout io.Writer) error {
 			if err != nil {
 				return err
 			}
-			if !agree(theirs, ours.Upper) || auto.Lower > theirs+1e-6 {
+			if !agree(theirs, ours.Upper) || auto.Lower > theirs+1e-6 || auto.Lower < 1 && !(auto.Upper-auto.Lower <= 1e-6) {
 				return fmt.Errorf("%s at δ = %g: CSDP finds %g, iqc %g and auto [%g, %g]", method.Name(), delta, theirs, ours.Upper, auto.Lower, auto.Upper)
 			}
 			fmt.Fprintf(table, "%s\t%g\t%.6f\t%.6f\t%d", method.Name(), delta, theirs, ours.Upper, solves)
