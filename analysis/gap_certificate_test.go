@@ -66,7 +66,7 @@ func TestForgedMultipliersAreRejected(t *testing.T) {
 			{"not shown to be negative", func(claim, proof, _ object) { claim["upper"] = claim["lower"]; roomy(proof) }},
 			{"not shown to be negative", func(claim, _, _ object) { claim["L"] = 10.001 }},
 			{"not shown to be negative", func(_, proof, _ object) { proof["lags"] = proof["lags"].([]any)[1:] }},
-			{"not shown to be negative", func(claim, proof, _ object) { lag(proof, 1)["lag"] = 1; proof["multipliers"].([]any)[0] = "3" }},
+			{"not shown to be negative", func(_, proof, _ object) { lag(proof, 1)["lag"] = 1; proof["multipliers"].([]any)[0] = "3" }},
 			{"ρ = 1", func(claim, _, _ object) { claim["upper"] = 1 }},
 			{"is negative", func(_, proof, _ object) { lag(proof, 1)["weight"] = "-1e-300" }},
 			{"is negative", func(_, proof, _ object) { proof["multipliers"].([]any)[0] = "-1e-300" }},

@@ -222,7 +222,8 @@ func newPlanes(numbers []big.Int, length int) planes {
 
 // dot sets sum to Σ p_n·q_n.
 func (p planes) dot(sum *big.Int, q planes) {
-	total := append(sum.Bits()[:0], make([]big.Word, len(p)+len(q)+1)...)
+	total := sum.Bits()[:0]
+	total = append(total, make([]big.Word, len(p)+len(q)+1)...)
 	for i, left := range p {
 		for j, right := range q {
 			var low, middle, high uint

@@ -24,7 +24,7 @@ func (f *Flags) Analysis(fallback analysis.Kind) *AnalysisFlags {
 	return &AnalysisFlags{
 		flags:     f,
 		kind:      f.Choice("analysis", string(fallback), kinds, "auto gives the tightest bracket, and iqc is the papers' LMI"),
-		lift:      f.Int("lift", 0, 0, lyapunov.MaxLift, "the `N` past steps that a proof may remember (default 3; for iqc the Zames–Falb order, default 1)"),
+		lift:      f.Int("lift", 0, 0, lyapunov.MaxLift, "the `N` past steps that a proof may remember (default: any for auto, 3 for lyapunov; for iqc the Zames–Falb order, default 1)"),
 		tolerance: f.Number("tol", lmi.DefaultTolerance, "accuracy of an upper bound, as a `SHARE` of 1 − ρ"),
 	}
 }
