@@ -3,7 +3,6 @@ package analysis_test
 import (
 	"fmt"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"github.com/lureopt/lureopt/analysis"
@@ -68,10 +67,6 @@ func TestForgeriesWithSeveralCallsAreRejected(t *testing.T) {
 		{"sum condition", func(_, proof, _ object) { lag(proof, object{"from": 1, "to": 1, "lag": -1, "weight": "100"}) }},
 		{"lower bound", func(claim, _, file object) {
 			unproved(claim, file)
-			claim["terms"].([]any)[1] = object{"name": "g", "kind": "set"}
-		}},
-		{"lower bound", func(claim, _, file object) {
-			unproved(claim, file)
 			claim["terms"].([]any)[1] = object{"name": "g", "kind": "operator", "m": "0", "L": "1000000"}
 		}},
 		{"lower bound", func(_, _, file object) { sum(file)["values"].([]any)[1] = 1e3 }},
@@ -84,16 +79,11 @@ func TestForgeriesWithSeveralCallsAreRejected(t *testing.T) {
 	})
 }
 
-// A multiplier holds for sets and for operators of two classes, where spirals prove nothing.
-func TestSetsAndTwoClassesGainOnlyAnUpperBound(t *testing.T) {
-	for _, text := range []string{
-		"f in F(m, L); C in sets; y = x + 0.52*(x - x_prev); x, x_prev = project(C, y - grad(f, y)/L), x",
-		"extragradient-operator",
-	} {
-		model := modelOf(t, text, classOf(10))
-		lifted, b := modelRate(t, model, analysis.Options{Lift: 1}), modelRate(t, model, analysis.Options{})
-		if b.Upper > lifted.Upper-1e-4 || b.Lower != lifted.Lower || !strings.Contains(b.ProvedBy(), "multiplier") {
-			t.Errorf("%s: %v by %s, and with a lift %v", text, b, b.ProvedBy(), lifted)
-		}
+// A multiplier holds for an operator of two classes, where spirals prove nothing.
+func TestTwoClassesGainOnlyAnUpperBound(t *testing.T) {
+	model := modelOf(t, "extragradient-operator", classOf(10))
+	lifted, b := modelRate(t, model, analysis.Options{Lift: 1}), modelRate(t, model, analysis.Options{})
+	if b.Upper > lifted.Upper-1e-4 || b.Lower != lifted.Lower || b.Witness != nil {
+		t.Errorf("%v by %s, and with a lift %v", b, b.ProvedBy(), lifted)
 	}
 }

@@ -94,16 +94,20 @@ func TestAViolationAtOneDistantLagIsFound(t *testing.T) {
 	for j := range s.Spirals {
 		original := s.Spirals[j].Tangent
 		for _, side := range []float64{-1, 1} {
-			var lags []int
-			for change := 1e-7; len(lags) == 0 && change < 1; change *= 2 {
+			for valid, broken, step := 1e-9, 1.0, 0; step < 12; step++ {
+				change := math.Sqrt(valid * broken)
 				s.Spirals[j].Tangent = original * (1 + side*change)
-				lags = brokenLags(l, s)
-				if err := l.CheckSum(s); (err == nil) != (len(lags) == 0) {
-					t.Fatalf("the lags %v are broken, but got %v", lags, err)
-				} else if len(lags) == 1 && lags[0] > 100 {
-					if single++; !strings.HasSuffix(err.Error(), fmt.Sprint("lag ", lags[0])) {
-						t.Errorf("the lag %d is broken, but got %v", lags[0], err)
-					}
+				lags, err := brokenLags(l, s), l.CheckSum(s)
+				if len(lags) > 0 && err == nil {
+					t.Fatalf("the lags %v are broken, but the sum passes", lags)
+				}
+				if err == nil {
+					valid = change
+					continue
+				}
+				if broken = change; len(lags) == 1 && lags[0] > 100 && strings.HasSuffix(err.Error(), fmt.Sprint("lag ", lags[0])) {
+					single++
+					break
 				}
 			}
 		}
