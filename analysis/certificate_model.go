@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
@@ -24,7 +25,7 @@ type termJSON struct {
 	Beta *exact.Number `json:"beta,omitempty"`
 }
 
-func encodeTerms(terms []lure.Term) (encoded []termJSON) {
+func encodeTerms(terms []lure.Term) []termJSON {
 	constant := func(x *big.Rat) *exact.Number {
 		if x == nil {
 			return nil
@@ -32,23 +33,21 @@ func encodeTerms(terms []lure.Term) (encoded []termJSON) {
 		number := exact.Rat(x)
 		return &number
 	}
-	for _, t := range terms {
-		encoded = append(encoded, termJSON{t.Name, t.Kind, constant(t.M), constant(t.L), constant(t.Beta)})
-	}
-	return encoded
+	return slice.Map(terms, func(t lure.Term) termJSON {
+		return termJSON{t.Name, t.Kind, constant(t.M), constant(t.L), constant(t.Beta)}
+	})
 }
 
-func decodeTerms(encoded []termJSON) (terms []lure.Term) {
+func decodeTerms(encoded []termJSON) []lure.Term {
 	constant := func(x *exact.Number) *big.Rat {
 		if x == nil {
 			return nil
 		}
 		return x.Rat()
 	}
-	for _, t := range encoded {
-		terms = append(terms, lure.Term{Name: t.Name, Kind: t.Kind, M: constant(t.M), L: constant(t.L), Beta: constant(t.Beta)})
-	}
-	return terms
+	return slice.Map(encoded, func(t termJSON) lure.Term {
+		return lure.Term{Name: t.Name, Kind: t.Kind, M: constant(t.M), L: constant(t.L), Beta: constant(t.Beta)}
+	})
 }
 
 type passJSON struct {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -27,8 +29,7 @@ func checkName(name string, tunedFor *lure.Class, q question) error {
 	}
 	got, want := q.pass(), question{system: named.System(), model: named.Model()}.pass()
 	alike := func(a, b *big.Rat) bool {
-		x, _ := a.Float64()
-		y, _ := b.Float64()
+		x, y := exact.Rat(a).Float(), exact.Rat(b).Float()
 		return math.Abs(x-y) <= 1e-12*math.Abs(y)
 	}
 	entries := func(p lure.Pass) []*big.Rat { return slices.Concat(slices.Concat(p.A, p.B, p.C, p.D)...) }
@@ -56,5 +57,5 @@ func (q question) pass() lure.Pass {
 		return lure.Pass{}
 	}
 	a, b, c := q.system.Rational()
-	return lure.Pass{Terms: []int{0}, A: a, B: slices.Collect(slices.Chunk(b, 1)), C: [][]*big.Rat{c}, D: [][]*big.Rat{{new(big.Rat)}}}
+	return lure.Pass{Terms: []int{0}, A: a, B: slice.Rows(b, 1), C: [][]*big.Rat{c}, D: [][]*big.Rat{{new(big.Rat)}}}
 }

@@ -7,8 +7,8 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/witness"
 )
 
@@ -20,7 +20,7 @@ type SensitivityCertificate struct {
 	TunedFor *lure.Class
 
 	claim SensitivityClaim
-	proof *lyapunov.SensitivityProof
+	proof *lmi.SensitivityProof
 }
 
 // SensitivityClaim says that over Class the sensitivity of System lies in the bracket.
@@ -41,7 +41,7 @@ func (c SensitivityCertificate) Verify() (SensitivityClaim, error) {
 		return SensitivityClaim{}, errors.New("there is an upper bound with no proof, or a proof with no upper bound")
 	}
 	if c.proof != nil {
-		if err := c.proof.Check(claim.System, claim.Class); err != nil {
+		if err := c.proof.Check(claim.System, claim.Class, claim.Upper); err != nil {
 			return SensitivityClaim{}, fmt.Errorf("the proof of the upper bound %v on %v fails: %w", claim.Upper, claim.Class, err)
 		}
 	}
@@ -63,19 +63,10 @@ type sensitivityJSON struct {
 		Lower *float64 `json:"lower"`
 		Upper *float64 `json:"upper"`
 	} `json:"claim"`
-	Proof   *sensitivityProofJSON `json:"proof"`
+	Proof   *lmi.SensitivityProof `json:"proof"`
 	Witness struct {
 		Curvature float64 `json:"curvature"`
 	} `json:"witness"`
-}
-
-type sensitivityProofJSON struct {
-	Lift     int            `json:"lift"`
-	Bound    exact.Number   `json:"bound"`
-	Unit     exact.Number   `json:"unit"`
-	P        exact.Matrix   `json:"P"`
-	Values   []exact.Number `json:"values,omitempty"`
-	Decrease []exact.Number `json:"decrease"`
 }
 
 // MarshalJSON writes the current version of the format.
@@ -83,16 +74,11 @@ func (c SensitivityCertificate) MarshalJSON() ([]byte, error) {
 	if c.claim.System == nil {
 		return nil, errors.New("the certificate is empty: make one with CertifySensitivity")
 	}
-	file := sensitivityJSON{headerJSON: sensitivityHeader}
+	file := sensitivityJSON{headerJSON: sensitivityHeader, Proof: c.proof}
 	file.Claim.nameJSON = nameJSON{c.Method, (*classJSON)(c.TunedFor)}
 	file.Claim.systemJSON = encodeSystem(question{system: c.claim.System, class: c.claim.Class})
 	file.Claim.Lower, file.Claim.Upper = nullIfInfinite(c.claim.Lower), nullIfInfinite(c.claim.Upper)
 	file.Witness.Curvature = c.claim.Curvature
-	if p := c.proof; p != nil {
-		file.Proof = &sensitivityProofJSON{
-			p.Lift, exact.Rat(p.Bound), exact.Rat(p.Unit), exact.MatrixFromRats(p.P), exact.FromRats(p.Values), exact.FromRats(p.Decrease),
-		}
-	}
 	return json.Marshal(file)
 }
 
@@ -114,9 +100,7 @@ func (c *SensitivityCertificate) UnmarshalJSON(data []byte) error {
 		if err := checkProofSize(p.P, p.Values, p.Decrease, []exact.Number{p.Bound, p.Unit}); err != nil {
 			return err
 		}
-		read.claim.Lift, read.proof = p.Lift, &lyapunov.SensitivityProof{
-			Gamma: read.claim.Upper, Lift: p.Lift, Bound: p.Bound.Rat(), Unit: p.Unit.Rat(), P: p.P.Rats(), Values: exact.Rats(p.Values), Decrease: exact.Rats(p.Decrease),
-		}
+		read.claim.Lift, read.proof = p.Lift, p
 	}
 	*c = read
 	return nil

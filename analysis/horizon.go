@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/internal/pep"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/witness"
@@ -80,11 +81,7 @@ func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (Ho
 	}
 	b.Start, b.noises = r.Path.Start, r.Path.Noises
 	for _, samples := range r.Path.Samples {
-		list := make([]HorizonSample, len(samples))
-		for i, s := range samples {
-			list[i] = HorizonSample{s.Point, s.Answer, s.Value}
-		}
-		b.Samples = append(b.Samples, list)
+		b.Samples = append(b.Samples, slice.Map(samples, func(s pep.Sample) HorizonSample { return HorizonSample{s.Point, s.Answer, s.Value} }))
 	}
 	if class, _ := run.Terms[0].Class(); len(run.Terms) == 1 && class.L > 0 {
 		points, gradients, values := r.Path.Smooth()

@@ -8,6 +8,9 @@ import (
 	"math/big"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/pep"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
@@ -142,16 +145,7 @@ func rowsOf(run lure.Run) (rows [][]*big.Rat) {
 
 // alikeRows reports whether two rows agree to 12 digits of the largest entry of the second.
 func alikeRows(got, want []*big.Rat) bool {
-	rounded := func(x *big.Rat) float64 {
-		if x == nil {
-			return 0
-		}
-		f, _ := x.Float64()
-		return f
-	}
-	size := 0.0
-	for _, x := range want {
-		size = max(size, math.Abs(rounded(x)))
-	}
-	return slices.EqualFunc(got, want, func(x, y *big.Rat) bool { return math.Abs(rounded(x)-rounded(y)) <= 1e-12*size })
+	x, y := exact.ToFloats(exact.FromRats(got)), exact.ToFloats(exact.FromRats(want))
+	allowed := 1e-12 * floats.Norm(y, math.Inf(1))
+	return slices.EqualFunc(x, y, func(a, b float64) bool { return math.Abs(a-b) <= allowed })
 }

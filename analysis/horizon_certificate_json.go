@@ -7,6 +7,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/pep"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -92,13 +93,10 @@ func (c HorizonCertificate) MarshalJSON() ([]byte, error) {
 	}
 	file := horizonCertificateJSON{headerJSON{horizonFormat, horizonVersion}, horizonClaimJSON{
 		nameJSON: nameJSON{c.Method, (*classJSON)(c.TunedFor)}, Steps: c.Steps,
-		Terms: encodeTerms(run.Terms), Start: encodePass(run.Start), Output: encodePass(run.Output),
+		Terms: encodeTerms(run.Terms), Start: encodePass(run.Start), Passes: slice.Map(run.Passes, encodePass), Output: encodePass(run.Output),
 		Given: encodeForm(run.Given), Form: encodeForm(run.Measure), Measure: claim.Measure,
 		Delta: claim.Delta, Lower: nullIfInfinite(claim.Lower), Upper: nullIfInfinite(claim.Upper),
 	}, c.evidence.proof, c.evidence.witness}
-	for _, pass := range run.Passes {
-		file.Claim.Passes = append(file.Claim.Passes, encodePass(pass))
-	}
 	data, err := json.Marshal(file)
 	if err == nil {
 		if err = new(HorizonCertificate).UnmarshalJSON(data); err != nil {
@@ -120,11 +118,8 @@ func (c *HorizonCertificate) UnmarshalJSON(data []byte) error {
 	}
 	stated := file.Claim
 	run := lure.Run{
-		Terms: decodeTerms(stated.Terms), Start: stated.Start.decode(), Output: stated.Output.decode(),
+		Terms: decodeTerms(stated.Terms), Start: stated.Start.decode(), Passes: slice.Map(stated.Passes, passJSON.decode), Output: stated.Output.decode(),
 		Given: stated.Given.decode("given"), Measure: stated.Form.decode("form"),
-	}
-	for _, pass := range stated.Passes {
-		run.Passes = append(run.Passes, pass.decode())
 	}
 	claim := HorizonClaim{run, stated.Delta, stated.Measure, infiniteIfNull(stated.Lower), infiniteIfNull(stated.Upper)}
 	*c = HorizonCertificate{stated.Method, (*lure.Class)(stated.TunedFor), stated.Steps, horizonEvidence{claim, file.Proof, file.Witness}}

@@ -5,8 +5,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/witness"
 )
 
@@ -57,12 +57,12 @@ func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Cla
 		if b.Upper <= b.Lower*(1+closed) {
 			break
 		}
-		proof, err := lyapunov.ProveSensitivity(ctx, system, class, lift)
+		gamma, proof, err := lmi.ProveSensitivity(ctx, system, class, lift)
 		if err != nil {
 			return SensitivityBracket{}, SensitivityCertificate{}, err
 		}
-		if proof != nil && proof.Gamma < b.Upper {
-			b.Upper, b.Lift, c.proof = proof.Gamma, lift, proof
+		if gamma < b.Upper {
+			b.Upper, b.Lift, c.proof = gamma, lift, proof
 		}
 	}
 	c.claim = SensitivityClaim{system, class, b}

@@ -12,6 +12,4 @@
 // effect of additive noise. [Horizon] takes all the points of N steps, which gives
 // the exact worst case. A bound is returned only after its proof has been checked in
 // exact arithmetic, from the method's own matrices.
-//
-// [ModelRate] does as Rate for any calls and terms, with the inequalities of each term's class.
 package lyapunov

@@ -4,12 +4,14 @@ import (
 	"context"
 	"math/big"
 
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
 )
 
 // MaxLift is the largest number of past steps that a Lyapunov function remembers.
-const MaxLift = 10
+const MaxLift = lmi.MaxLift
 
 // Options steer the search for a rate. The zero value searches all of (0, 1).
 type Options = lure.RateSearch
@@ -19,8 +21,7 @@ type Options = lure.RateSearch
 //
 //	V = sᵀPs + Σ Values[i]·h_i,  s = (ξ_0, p_0, e_0, …, p_(ℓ−1), e_(ℓ−1)),
 //
-// where the noise is δe. At δ = 0 there is no e. With several calls, each step stands
-// for the calls of a pass in turn; docs/certificates.md gives the order of the lists.
+// where the noise is δe. At δ = 0 there is no e.
 type Proof struct {
 	Rho    float64
 	Lift   int
@@ -39,16 +40,11 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, delta floa
 	if err != nil {
 		return nil, err
 	}
-	return l.rate(ctx, options)
-}
-
-// ModelRate is [Rate] for a method with any number of calls and terms. The rate is that of a pass.
-func ModelRate(ctx context.Context, model *lure.Model, delta float64, lift int, options Options) (*Proof, error) {
-	l, err := newModelLifted(model, delta, lift)
-	if err != nil {
+	p, rho, err := l.Rate(ctx, options)
+	if p == nil {
 		return nil, err
 	}
-	return l.rate(ctx, options)
+	return &Proof{rho, lift, p.P.Rats(), exact.Rats(p.Values), exact.Rats(p.Decrease), exact.Rats(p.Positivity)}, nil
 }
 
 // Check returns nil if the proof holds for the method, the class and the noise,
@@ -58,16 +54,9 @@ func (p *Proof) Check(system *lure.System, class lure.Class, delta float64) erro
 	if err != nil {
 		return err
 	}
-	return l.check(p)
-}
-
-// CheckModel is [Proof.Check] for a proof of [ModelRate].
-func (p *Proof) CheckModel(model *lure.Model, delta float64) error {
-	l, err := newModelLifted(model, delta, p.Lift)
-	if err != nil {
-		return err
-	}
-	return l.check(p)
+	return l.Check(lmi.LiftedProof{
+		Lift: p.Lift, P: exact.MatrixFromRats(p.P), Values: exact.FromRats(p.Values), Decrease: exact.FromRats(p.Decrease), Positivity: exact.FromRats(p.Positivity),
+	}, p.Rho)
 }
 
 // Problem returns the LMI at the rate ρ as a semidefinite program. Its optimal
@@ -77,14 +66,13 @@ func Problem(ctx context.Context, system *lure.System, class lure.Class, delta f
 	if err != nil {
 		return nil, err
 	}
-	return l.loop.Problem(ctx, l.state, rho)
+	return l.Problem(ctx, rho)
 }
 
-// ModelProblem is [Problem] for the LMI of [ModelRate].
-func ModelProblem(ctx context.Context, model *lure.Model, delta float64, lift int, rho float64) (*sdp.Problem, error) {
-	l, err := newModelLifted(model, delta, lift)
+func newLifted(system *lure.System, class lure.Class, delta float64, lift int) (*lmi.Lifted, error) {
+	loop, err := lmi.NewLoop(system, class, delta)
 	if err != nil {
 		return nil, err
 	}
-	return l.loop.Problem(ctx, l.state, rho)
+	return lmi.NewLifted(loop, lift)
 }

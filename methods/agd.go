@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -142,12 +143,7 @@ func weighted(name string, class lure.Class, w Weighting, stages func(float64, *
 // maxPower keeps sums of k^p within the range of a float64.
 const maxPower = 16
 
-func checkPower(p, least float64) error {
-	if !(p >= least && p <= maxPower) {
-		return fmt.Errorf("p = %g is out of range: it must lie between %g and %d", p, least, maxPower)
-	}
-	return nil
-}
+func checkPower(p, least float64) error { return limit.Between("p = %v", p, least, maxPower) }
 
 func fromWeights(build func(lure.Class, Weighting) (Method, error)) func(Setup, settings) (Method, error) {
 	return func(setup Setup, given settings) (Method, error) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods/internal/language"
 )
@@ -135,10 +136,7 @@ func New(name string, setup Setup, given ...Setting) (Method, error) {
 
 // member keeps the settings.
 func (e Entry) member(setup Setup, given settings) (Method, error) {
-	keys := make([]string, len(given))
-	for i, setting := range given {
-		keys[i] = setting.Key
-	}
+	keys := slice.Map(given, func(setting Setting) string { return setting.Key })
 	if err := e.checkKeys(keys); err != nil {
 		return Method{}, err
 	}

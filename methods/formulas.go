@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods/internal/language"
 )
@@ -39,8 +41,8 @@ func formulas(name string, setup Setup, given settings, method Method) string {
 	first := method.schedule.Cursor().Next()
 	fill := func(file string, values ...Setting) string {
 		program := textProgram("texts/coded/" + file + ".lure")
-		exact, _ := entryOf(file, program).exactSettings(values) // the builder has checked them
-		return program.Text(exact)
+		chosen, _ := entryOf(file, program).exactSettings(values) // the builder has checked them
+		return program.Text(chosen)
 	}
 	weights := []Setting{{"scale", given.or("scale", 1)}}
 	if p, ok := given.get("p"); ok {
@@ -149,17 +151,7 @@ func (m Method) writeMatrices(number func(*big.Rat) string, undriven bool) strin
 		names[i] = fmt.Sprint("s", i+1)
 	}
 	sum := func(weights []*big.Rat) string {
-		var terms []string
-		for i, name := range append(names, "u")[:len(weights)] {
-			switch weight := number(weights[i]); weight {
-			case "0":
-			case "1", "-1":
-				terms = append(terms, strings.TrimSuffix(weight, "1")+name)
-			default:
-				terms = append(terms, weight+"*"+name)
-			}
-		}
-		return cmp.Or(strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- "), "0*u")
+		return cmp.Or(exact.SumText(slice.Map(weights, number), "*", append(names, "u")), "0*u")
 	}
 	rows := make([]string, len(b))
 	for i := range rows {

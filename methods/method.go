@@ -1,6 +1,7 @@
 package methods
 
 import (
+	"fmt"
 	"math/big"
 	"slices"
 
@@ -175,4 +176,16 @@ func repeating(name string, system *lure.System) (Method, error) {
 // d⁺ = dd·d + du·u.
 func setPair(stage *lure.Stage, c, xd, xu, dd, du float64) {
 	stage.C[1], stage.A[1], stage.B[0], stage.A[3], stage.B[1] = c, xd, xu, dd, du
+}
+
+// Run returns the first steps of a linear method exactly, for a horizon. Equations declare
+// their own terms, and any other method runs on one function of the class.
+func (m Method) Run(class lure.Class, steps int) (lure.Run, error) {
+	switch {
+	case m.Iteration() != nil:
+		return m.Iteration().Run(steps)
+	case !m.Linear():
+		return lure.Run{}, fmt.Errorf("%s is not a linear method, as it restarts or compares values of f", m.name)
+	}
+	return m.Schedule().Run(class, steps)
 }

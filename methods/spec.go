@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/methods/internal/language"
 )
 
@@ -103,11 +104,7 @@ func (f Family) withAxes(typed input.Spec) (Family, error) {
 
 // anyPoint returns the first value of each setting.
 func (f Family) anyPoint() []Setting {
-	point := make([]Setting, len(f.axes))
-	for i, axis := range f.axes {
-		point[i] = Setting{axis.Key, axis.Values[0]}
-	}
-	return point
+	return slice.Map(f.axes, func(axis Axis) Setting { return Setting{axis.Key, axis.Values[0]} })
 }
 
 // Name returns the name without the settings.
@@ -182,11 +179,7 @@ func (f Family) Ranges(setup Setup) ([]Range, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.entry.Name, err)
 	}
-	ranges := make([]Range, len(found))
-	for i, r := range found {
-		ranges[i] = Range(r)
-	}
-	return ranges, nil
+	return slice.Map(found, func(r language.Range) Range { return Range(r) }), nil
 }
 
 // Member returns the method tuned for setup. The given settings add to those of the

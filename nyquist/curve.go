@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Stability says where the poles of G̃(ρz) lie.
@@ -78,9 +79,7 @@ func (l *Loop) Curve(ctx context.Context, constraint Constraint, rho float64) (C
 	}
 	m := l.family(at).bestMargin(least, most, passed.weight)
 	c.Weight, c.Nu = min(m.weight, rho), m.nu+0
-	for _, f := range m.candidates {
-		c.features = append(c.features, f.Omega())
-	}
+	c.features = slice.Map(m.candidates, exact.Frequency.Omega)
 	steep, flat := l.steep.HalfPlane(exact.Float(at)), l.flat.HalfPlane(exact.Float(at))
 	if c.Stability == Marginal {
 		steep, flat = placeOnCircle(steep, flat, min(2*slack(rho)/at, 1e-6))

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // sample is F at z = e^(iω).
@@ -22,7 +23,7 @@ type sample struct {
 // At returns F(e^(iω)), which is infinite at a pole. The real part keeps its
 // accuracy however large the imaginary part is.
 func (c Curve) At(omega float64) complex128 {
-	if c.loop == nil || math.IsNaN(omega) || math.IsInf(omega, 0) {
+	if c.loop == nil || !limit.Finite(omega) {
 		return cmplx.NaN()
 	}
 	top, bottom := big.NewInt(1), new(big.Int) // t = tan(ω/2)

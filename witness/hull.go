@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/internal/estimate"
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // hull is the corners of spirals in orthogonal planes: for every whole k, x_j·η_jᵏ in
@@ -48,7 +49,7 @@ func (p spiralPlane) direction(k float64) complex128 {
 // Multiplying y by η does the same to ∇h, so y is first brought near the unit sphere.
 func (h *hull) envelope(gradient, y []float64, m, spread float64) (ratio float64) {
 	size := floats.Norm(y, 2)
-	if size == 0 || !finite(size) {
+	if size == 0 || !limit.Finite(size) {
 		for i := range gradient {
 			gradient[i] = m * y[i]
 		}
@@ -120,7 +121,7 @@ func (h *hull) highestCorner(slope []float64, level float64) (k float64, found b
 		from, to := math.Floor(-math.Log(outer)/h.decay), math.Ceil(-math.Log(inner)/h.decay)
 		steps := math.Ceil((to - from) / h.stride)
 		for family := range int(h.stride) {
-			if k := from + float64(family); finite(k, steps) {
+			if k := from + float64(family); limit.Finite(k, steps) {
 				last := k + steps*h.stride
 				s.between(s.visit(k, h.root(k)), s.visit(last, h.root(last)))
 			}

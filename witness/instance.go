@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/estimate"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -134,21 +135,31 @@ func startingState(system *lure.System, offset, gain complex128) (*mat.Dense, er
 
 // resolve solves ((1 + offset)I − A − gain·BC)x = rhs, or returns nil.
 func resolve(system *lure.System, offset, gain complex128, rhs []float64) []complex128 {
-	n, a, b, c := system.Order(), system.A(), system.B(), system.C()
+	a, b, c := system.A(), system.B(), system.C()
+	side := slice.Map(rhs, func(x float64) complex128 { return complex(x, 0) })
+	return solveComplex(side, func(i, j int) complex128 {
+		entry := complex(-a.At(i, j), 0)
+		if i == j {
+			entry = entry + 1 + offset
+		}
+		return entry - estimate.Scaled(estimate.Scaled(gain, b[i]), c[j])
+	})
+}
+
+// solveComplex solves the equations with the given entries as real ones of twice the order, or returns nil.
+func solveComplex(side []complex128, at func(i, j int) complex128) []complex128 {
+	n := len(side)
 	matrix, column := mat.NewDense(2*n, 2*n, nil), mat.NewVecDense(2*n, nil)
 	for i := range n {
 		for j := range n {
-			entry := complex(-a.At(i, j), 0)
-			if i == j {
-				entry = entry + 1 + offset
-			}
-			entry -= estimate.Scaled(estimate.Scaled(gain, b[i]), c[j])
+			entry := at(i, j)
 			matrix.Set(i, j, real(entry))
 			matrix.Set(n+i, n+j, real(entry))
 			matrix.Set(i, n+j, -imag(entry))
 			matrix.Set(n+i, j, imag(entry))
 		}
-		column.SetVec(i, rhs[i])
+		column.SetVec(i, real(side[i]))
+		column.SetVec(n+i, imag(side[i]))
 	}
 	raw, pivots := matrix.RawMatrix(), make([]int, 2*n)
 	if !lapack64.Getrf(raw, pivots) { // mat.LU would refuse the ill-conditioned matrices that inverse iteration needs

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -39,7 +40,7 @@ func NewInterpolant(class lure.Class, points, gradients [][]float64, values []fl
 			return nil, fmt.Errorf("sample %d has a point of %d entries and a gradient of %d: both must have %d", k+1, len(y), len(p), dim)
 		}
 		corner, height := floats.SubTo(make([]float64, dim), y, p), values[k]-floats.Dot(p, p)/2
-		if !finite(height, floats.Dot(corner, corner)) {
+		if !limit.Finite(height, floats.Dot(corner, corner)) {
 			return nil, fmt.Errorf("sample %d is not finite, or too large to square", k+1)
 		}
 		f.corners, f.heights = append(f.corners, corner), append(f.heights, height)

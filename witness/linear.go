@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -56,7 +57,7 @@ func (w *Linear) check(terms []lure.Term, stage lmi.Stage, delta float64) error 
 	case len(w.Noise) != 0 && len(w.Noise) != len(stage.Terms):
 		return fmt.Errorf("the witness has %d noises, where a pass has %d calls", len(w.Noise), len(stage.Terms))
 	}
-	if !finite(w.Rate, w.Offset.Re, w.Offset.Im) {
+	if !limit.Finite(w.Rate, w.Offset.Re, w.Offset.Im) {
 		return errNotFinite
 	}
 	if err := checkModulus(w.Rate, w.Offset); err != nil {
@@ -69,7 +70,7 @@ func (w *Linear) check(terms []lure.Term, stage lmi.Stage, delta float64) error 
 	}
 	for call, d := range w.Noise {
 		switch {
-		case !finite(d.Re, d.Im) || exact.ComplexOf(d.value()).Norm().Cmp(square(delta)) > 0:
+		case !limit.Finite(d.Re, d.Im) || exact.ComplexOf(d.value()).Norm().Cmp(square(delta)) > 0:
 			return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", d.value(), delta)
 		case d != Complex{} && !stage.D[call][call].IsZero(), d.Im != 0 && w.dimension() == 1:
 			return fmt.Errorf("call %d cannot have the noise d = %v: a prox has none, and on the line it is real", call+1, d.value())
@@ -102,7 +103,7 @@ func (m Member) check(term lure.Term, dim int) error {
 		return errors.New("it has normals, but the term has one answer at every point")
 	case len(normals) > 0 && !normals.Times(normals.Transposed()).PositiveDefinite():
 		return errors.New("its normals are not independent")
-	case term.Kind == lure.SetTerm && !lmi.Form(slices.Concat(s...)).IsZero():
+	case term.Kind == lure.SetTerm && !exact.AllZero(slices.Concat(s...)):
 		return errors.New("a subspace has the matrix 0")
 	case term.Kind == lure.FunctionTerm && s[0][dim-1].Cmp(s[dim-1][0]) != 0:
 		return errors.New("a Hessian is symmetric")
@@ -143,7 +144,7 @@ func (m Member) gain(d exact.Number) exact.Matrix {
 	for i := range dim {
 		y[i] = y[i][:dim]
 	}
-	return exact.NewMatrix(dim).PlusTimes(exact.One().Quo(d), y[:dim].PlusTimes(exact.Int(-1), exact.Identity(dim)))
+	return exact.NewMatrix(dim).PlusTimes(exact.One().Quo(d), y[:dim].MinusIdentity())
 }
 
 // change returns the matrix of a pass, less I. Coordinate c of state i is entry i·dim + c.
@@ -182,7 +183,7 @@ func (w *Linear) change(stage lmi.Stage) (exact.Matrix, error) {
 	if !next.FitsIn(bits) {
 		return nil, tooLong
 	}
-	return next.PlusTimes(exact.Int(-1), exact.Identity(order)), nil
+	return next.MinusIdentity(), nil
 }
 
 // turning returns the matrix of the product with z, which on the line is real.

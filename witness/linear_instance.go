@@ -12,6 +12,7 @@ import (
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -25,10 +26,7 @@ func (w *Linear) Describe(terms []lure.Term) string {
 	}
 	text := strings.Join(parts, ", and ")
 	if slices.ContainsFunc(w.Noise, func(d Complex) bool { return d != Complex{} }) {
-		gains := make([]string, len(w.Noise))
-		for i, d := range w.Noise {
-			gains[i] = complexText(1 + d.value())
-		}
+		gains := slice.Map(w.Noise, func(d Complex) string { return complexText(1 + d.value()) })
 		text += ", with the answers of a pass multiplied by " + strings.Join(gains, ", ")
 	}
 	return text
@@ -42,7 +40,7 @@ func complexText(z complex128) string {
 }
 
 func (m Member) describe(term lure.Term) string {
-	s, dim := rounded(exact.MatrixFromRats(m.Matrix)), len(m.Matrix)
+	s, dim := exact.MatrixFromRats(m.Matrix).Floats(), len(m.Matrix)
 	last := dim - 1
 	switch scalar := s[0][0] == s[last][last] && (dim == 1 || s[0][1] == -s[1][0]); {
 	case len(m.Normals) == dim && term.Kind == lure.OperatorTerm:
@@ -50,18 +48,18 @@ func (m Member) describe(term lure.Term) string {
 	case len(m.Normals) == dim:
 		return "the indicator of a point"
 	case len(m.Normals) > 0:
-		normal := rounded(exact.MatrixFromRats(m.Normals))[0]
+		normal := exact.MatrixFromRats(m.Normals).Floats()[0]
 		line := fmt.Sprintf("the line at %.4g°", math.Mod(math.Atan2(normal[0], -normal[1])*180/math.Pi+360, 180))
 		if term.Kind == lure.SetTerm {
 			return line
 		}
-		return fmt.Sprintf("the matrix %.6g confined to %s", [][]float64(s), line)
+		return fmt.Sprintf("the matrix %.6g confined to %s", s, line)
 	case term.Kind == lure.SetTerm:
 		return "the whole space"
 	case !scalar && term.Kind == lure.FunctionTerm:
-		return fmt.Sprintf("a quadratic with the Hessian %.6g", [][]float64(s))
+		return fmt.Sprintf("a quadratic with the Hessian %.6g", s)
 	case !scalar:
-		return fmt.Sprintf("the matrix %.6g", [][]float64(s))
+		return fmt.Sprintf("the matrix %.6g", s)
 	case term.Kind == lure.FunctionTerm:
 		return fmt.Sprintf("a quadratic of curvature %.6g", s[0][0])
 	}
@@ -85,7 +83,7 @@ func (w *Linear) Instance(model *lure.Model, delta float64) (*ModelInstance, err
 	}
 	in, dim := new(ModelInstance), w.dimension()
 	for _, member := range w.Members {
-		term := linearTerm{matrix: rounded(exact.MatrixFromRats(member.Matrix)), domain: dense.Identity(dim)[len(member.Normals):]}
+		term := linearTerm{matrix: exact.MatrixFromRats(member.Matrix).Floats(), domain: dense.Identity(dim)[len(member.Normals):]}
 		if len(member.Normals) == 1 && dim == 2 {
 			normal := exact.FromRats(member.Normals[0])
 			angle := math.Atan(normal[1].Over(normal[0]))
@@ -102,7 +100,7 @@ func (w *Linear) Instance(model *lure.Model, delta float64) (*ModelInstance, err
 			}
 		}
 	}
-	return in, in.setStart(slices.Collect(slices.Chunk(slowestMode(rounded(change)), dim)), loop, t)
+	return in, in.setStart(slice.Rows(slowestMode(change.Floats()), dim), loop, t)
 }
 
 // slowestMode returns a real state of norm 1 in the slowest eigenspace of I + change, or nil.

@@ -14,7 +14,6 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/lureopt/lureopt/internal/dense"
-	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -74,8 +73,8 @@ type linearSearch struct {
 func newLinearSearch(terms []lure.Term, stage lmi.Stage, delta float64, planar bool) *linearSearch {
 	s := &linearSearch{terms: terms, stage: stage, delta: delta, dim: 1, shapes: make([]shape, len(terms))}
 	n, calls := len(stage.A), len(stage.Terms)
-	s.points = roundedBeside(stage.C, stage.D)
-	s.changes = roundedBeside(stage.A.PlusTimes(exact.Int(-1), exact.Identity(n)), stage.B)
+	s.points = stage.C.Beside(stage.D).Floats()
+	s.changes = stage.A.MinusIdentity().Beside(stage.B).Floats()
 	low, high := s.curvatureRange()
 	for i, term := range terms {
 		f, peaks := newMembers(term, low, high, planar), n-1
@@ -97,17 +96,6 @@ func newLinearSearch(terms []lure.Term, stage lmi.Stage, delta float64, planar b
 	copy(s.known, dense.Identity(order))
 	s.change, s.re, s.im, s.room = make([]float64, order*order), make([]float64, order), make([]float64, order), make([]float64, 64*order)
 	return s
-}
-
-func roundedBeside(left, right exact.Matrix) (rows dense.Rows) {
-	for i := range left {
-		var row []float64
-		for _, x := range slices.Concat(left[i], right[i]) {
-			row = append(row, x.Float())
-		}
-		rows = append(rows, row)
-	}
-	return rows
 }
 
 // curvatureRange returns the least and the greatest curvature that a class or the step of a prox names.

@@ -1,7 +1,6 @@
 package witness
 
 import (
-	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,6 +9,7 @@ import (
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // ModelInstance is the witness of a model as something to run: its terms, with their solution
@@ -32,15 +32,11 @@ type answerer interface {
 // setStart takes the start in the coordinates Tξ of the conditioned loop, where a nil T is I.
 func (in *ModelInstance) setStart(state dense.Rows, loop lmi.Loop, t exact.Matrix) error {
 	if state == nil || !state.Finite() {
-		return errors.New("the witness's starting state is beyond the range of a float64: scale the state more evenly")
+		return errStartingState
 	}
 	if in.stage, in.state = loop.Stage(), state; t != nil {
-		var start exact.Matrix
-		for _, row := range state {
-			start = append(start, exact.Floats(row))
-		}
-		start, _ = t.Solutions(len(t), start)
-		state = rounded(start)
+		start, _ := t.Solutions(len(t), slice.Map(state, exact.Floats))
+		state = start.Floats()
 	}
 	in.start = mat.NewDense(len(state), len(state[0]), slices.Concat(state...))
 	return nil
@@ -71,7 +67,7 @@ func (in *ModelInstance) Perturb(call int, u []float64) {
 // and it ends early if these overflow.
 func (in *ModelInstance) Path(passes int) (path [][][]float64) {
 	n, state := len(in.state), in.state
-	arguments, next := roundedBeside(in.stage.C, in.stage.D), roundedBeside(in.stage.A, in.stage.B)
+	arguments, next := in.stage.C.Beside(in.stage.D).Floats(), dense.Rows(in.stage.A.Beside(in.stage.B).Floats())
 	for range passes {
 		known, points := slices.Clone(state), make(dense.Rows, len(arguments))
 		for call, row := range arguments {
@@ -92,5 +88,3 @@ func (in *ModelInstance) Path(passes int) (path [][][]float64) {
 	}
 	return path
 }
-
-func rounded(m exact.Matrix) dense.Rows { return roundedBeside(m, make(exact.Matrix, len(m))) }

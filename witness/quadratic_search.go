@@ -15,11 +15,7 @@ const maxNoise = 1e12
 // Quadratic returns the worst quadratic under scaled and turned gradients: the
 // largest spectral radius of A + (1 + d)sBC over m ≤ s ≤ L and complex |d| ≤ δ.
 func Quadratic(system *lure.System, class lure.Class, delta float64) (*Witness, error) {
-	c, err := newChecker(system, class, delta)
-	if err != nil {
-		return nil, err
-	}
-	g, err := c.rounded()
+	c, g, err := newRoundedChecker(system, class, delta)
 	if err != nil {
 		return nil, err
 	}

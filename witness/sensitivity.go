@@ -7,11 +7,13 @@ package witness
 // where poles that crowd near z = 1 keep their digits.
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -20,11 +22,7 @@ import (
 // variance 1, and the curvature of that quadratic. The value is rounded down, and
 // owes nothing to float64 arithmetic. It is +Inf if the method does not converge on that quadratic.
 func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float64, err error) {
-	c, err := newChecker(system, class, 0)
-	if err != nil {
-		return 0, 0, err
-	}
-	g, err := c.rounded()
+	c, g, err := newRoundedChecker(system, class, 0)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -32,10 +30,7 @@ func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float6
 	// A narrow peak of the variance lies where a pole comes nearest to the circle.
 	poles := quadraticSearch{g: g, class: class}
 	poles.run(0)
-	var slowest []float64
-	for _, m := range poles.maxima {
-		slowest = append(slowest, m.curvature)
-	}
+	slowest := slice.Map(poles.maxima, func(m mode) float64 { return m.curvature })
 	for _, candidate := range varianceCandidates(loop, class, slowest) {
 		variance, stable := provedVariance(loop, candidate)
 		if !stable {
@@ -130,4 +125,23 @@ func (g halfPlaneLoop[T]) variance(curvature T) (sum T, sign int) {
 		}
 	}
 	return sum, 1
+}
+
+// CheckSensitivity returns nil if the quadratic of the given curvature is in the class and
+// proves the lower bound as [Sensitivity] returns it, and otherwise the reason.
+func CheckSensitivity(system *lure.System, class lure.Class, lower, curvature float64) error {
+	c, err := newChecker(system, class, 0)
+	if err != nil {
+		return err
+	}
+	if !(curvature >= class.M && curvature <= class.L) {
+		return fmt.Errorf("the witness's curvature %v is outside %v", curvature, class)
+	}
+	switch variance, stable := provedVariance(c.halfPlaneLoop(), curvature); {
+	case stable == math.IsInf(lower, 1):
+		return fmt.Errorf("the bound must be infinite exactly if the method does not converge on the quadratic of curvature %v", curvature)
+	case stable && !(lower >= 0 && lower <= variance.RootBelow()):
+		return fmt.Errorf("the bound must lie between 0 and %v, the sensitivity on the quadratic of curvature %v", variance.RootBelow(), curvature)
+	}
+	return nil
 }

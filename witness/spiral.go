@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/lmi"
 )
 
@@ -22,8 +23,8 @@ func (spiralKind) check(c *checker, w *Witness) error {
 	if w.Curvature != 0 {
 		return errors.New("the witness is a spiral, whose curvature follows from ζ and d and must not be given")
 	}
-	if w.Stride < 1 || w.Stride > maxStride {
-		return fmt.Errorf("the witness's stride %d is out of range: it must lie between 1 and %d", w.Stride, maxStride)
+	if err := limit.Between("the witness's stride %v", w.Stride, 1, maxStride); err != nil {
+		return err
 	}
 	point := c.spiralPoint(w)
 	if point.gradient.IsZero() || point.at.IsZero() {

@@ -1,6 +1,7 @@
 package witness
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -48,11 +49,7 @@ func Spiral(ctx context.Context, system *lure.System, class lure.Class, delta fl
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	c, err := newChecker(system, class, delta)
-	if err != nil {
-		return nil, err
-	}
-	g, err := c.rounded()
+	c, g, err := newRoundedChecker(system, class, delta)
 	if err != nil {
 		return nil, err
 	}
@@ -103,11 +100,8 @@ type crestPoint struct {
 func newSpiralSearch(c *checker, g transfer, quadratic *Witness, options Options) *spiralSearch {
 	const lowestLevel = -20 // below it, ζ − 1 holds too few digits of ζ
 	class := c.class
-	s := &spiralSearch{checker: c, tolerance: options.Tolerance, best: quadratic, ceiling: math.Inf(1)}
+	s := &spiralSearch{checker: c, tolerance: cmp.Or(options.Tolerance, defaultTolerance), best: quadratic, ceiling: math.Inf(1)}
 	s.meritFunction = meritFunction{g: g, kappa: class.Kappa(), spread: (class.L - class.M) / class.M, delta: c.delta}
-	if s.tolerance == 0 {
-		s.tolerance = defaultTolerance
-	}
 	if options.Stable {
 		s.tolerance = max(s.tolerance, stableTolerance*s.kappa)
 	}

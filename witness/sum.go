@@ -12,7 +12,9 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/frequency"
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Sum is a run that shrinks, or grows, by exactly the witness's Rate ρ at each step. It has a spiral
@@ -64,11 +66,7 @@ func (w *Witness) checkSum(loop lmi.Loop) error {
 func (w *Witness) sum() *frequency.Sum {
 	s := &frequency.Sum{Rho: w.Rate, Values: w.Sum.Values}
 	for _, part := range w.Sum.Spirals {
-		spiral := frequency.Spiral{Tangent: part.Tangent}
-		for _, z := range part.Amplitudes {
-			spiral.Amplitudes = append(spiral.Amplitudes, z.value())
-		}
-		s.Spirals = append(s.Spirals, spiral)
+		s.Spirals = append(s.Spirals, frequency.Spiral{Tangent: part.Tangent, Amplitudes: slice.Map(part.Amplitudes, Complex.value)})
 	}
 	return s
 }
@@ -132,7 +130,7 @@ type orbitNoise struct {
 
 func (n *orbitNoise) perturb(gradient []float64) {
 	size := floats.Norm(gradient, 2)
-	if n.delta == 0 || size == 0 || !finite(size) {
+	if n.delta == 0 || size == 0 || !limit.Finite(size) {
 		return
 	}
 	k := math.Round(-math.Log(size/n.gradient) / n.hull.decay)

@@ -7,12 +7,13 @@ import (
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -26,7 +27,7 @@ func (w *Witness) CheckModel(model *lure.Model, delta float64) error {
 		return errors.New("the witness is missing")
 	case w.Kind != KindSum || w.Sum == nil:
 		return fmt.Errorf("the witness is of kind %.40q: with these terms it must be linear, or a sum with its spirals", w.Kind)
-	case !finite(w.Rate, w.Offset.Re, w.Offset.Im):
+	case !limit.Finite(w.Rate, w.Offset.Re, w.Offset.Im):
 		return errNotFinite
 	}
 	if err := w.checkSum(loop); err != nil {
@@ -54,11 +55,15 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 	pass := loop.Pass(lmi.Signals(n), n)
 	amplitudes := make([][]complex128, len(spirals)) // of the states and the inputs
 	for j, spiral := range spirals {
-		amplitudes[j] = append(forcedState(pass.Change, spiral.Zeta(w.Rate)-1, spiral.Amplitudes), spiral.Amplitudes...)
+		state := forcedState(pass.Change, spiral.Zeta(w.Rate)-1, spiral.Amplitudes)
+		if state == nil {
+			return nil, errStartingState
+		}
+		amplitudes[j] = append(state, spiral.Amplitudes...)
 	}
 	// at returns the vector that a form in the states and the inputs has in pass k.
 	at := func(form lmi.Form, k int) []float64 {
-		vector, weights := make([]float64, 2*len(spirals)), rounded(exact.Matrix{form})[0]
+		vector, weights := make([]float64, 2*len(spirals)), exact.ToFloats(form)
 		for j, spiral := range spirals {
 			var sum complex128
 			for i, weight := range weights {
@@ -101,30 +106,19 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 // the frequency 1 + offset. The change of the state is given as forms in itself and the inputs.
 func forcedState(change []lmi.Form, offset complex128, inputs []complex128) []complex128 {
 	n := len(change)
-	matrix, side, state := mat.NewDense(2*n, 2*n, nil), mat.NewVecDense(2*n, nil), make([]complex128, n)
-	for i, form := range change {
-		var force complex128
-		for j, x := range form {
-			if j >= n {
-				force += estimate.Scaled(inputs[j-n], x.Float())
-				continue
-			}
-			matrix.Set(i, j, -x.Float())
-			matrix.Set(n+i, n+j, -x.Float())
+	rows := slice.Map(change, func(f lmi.Form) []float64 { return exact.ToFloats(f.Plus(make(lmi.Form, n))) })
+	forces := make([]complex128, n)
+	for i, row := range rows {
+		for j, weight := range row[n:] {
+			forces[i] += estimate.Scaled(inputs[j], weight)
 		}
-		matrix.Set(i, i, matrix.At(i, i)+real(offset))
-		matrix.Set(n+i, n+i, matrix.At(i, i))
-		matrix.Set(i, n+i, -imag(offset))
-		matrix.Set(n+i, i, imag(offset))
-		side.SetVec(i, real(force))
-		side.SetVec(n+i, imag(force))
 	}
-	// The check has shown that the matrix is regular, and one that is badly scaled is still solved.
-	_ = side.SolveVec(matrix, side)
-	for i := range state {
-		state[i] = complex(side.AtVec(i), side.AtVec(n+i))
-	}
-	return state
+	return solveComplex(forces, func(i, j int) complex128 {
+		if i == j {
+			return offset - complex(rows[i][j], 0)
+		}
+		return complex(-rows[i][j], 0)
+	})
 }
 
 // sampledNoise is the noise of one call: that of the sample whose answer is nearest, scaled to the answer.

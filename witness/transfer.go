@@ -8,6 +8,8 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
+	"github.com/lureopt/lureopt/lure"
 )
 
 const roundoff = estimate.Roundoff
@@ -26,7 +28,7 @@ func (c *checker) rounded() (transfer, error) {
 	numerator, denominator := c.Numerator.Trim(), c.Denominator
 	gain := exact.Complex{Re: numerator[len(numerator)-1].Mul(exact.Float(c.class.L))}.Over(exact.Complex{Re: denominator[len(denominator)-1]})
 	g := transfer{real(gain), estimate.Roots(denominator), estimate.Roots(numerator)}
-	if !finite(g.gain) || slices.ContainsFunc(g.poles, estimate.NotFinite) || slices.ContainsFunc(g.zeros, estimate.NotFinite) {
+	if !limit.Finite(g.gain) || slices.ContainsFunc(g.poles, estimate.NotFinite) || slices.ContainsFunc(g.zeros, estimate.NotFinite) {
 		return transfer{}, errRange
 	}
 	return g, nil
@@ -87,4 +89,14 @@ func excess(w complex128) float64 {
 		return cmplx.Abs(1+w) - 1
 	}
 	return (2*real(w) + estimate.Dot(w, w)) / (1 + math.Sqrt(estimate.Dot(1+w, 1+w)))
+}
+
+// newRoundedChecker returns the checker with its transfer function, for a search.
+func newRoundedChecker(system *lure.System, class lure.Class, delta float64) (*checker, transfer, error) {
+	c, err := newChecker(system, class, delta)
+	if err != nil {
+		return nil, transfer{}, err
+	}
+	g, err := c.rounded()
+	return c, g, err
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -122,7 +123,7 @@ func newChecker(system *lure.System, class lure.Class, delta float64) (*checker,
 	if err := class.Check(); err != nil {
 		return nil, err
 	}
-	if !(delta >= 0 && finite(delta)) {
+	if !(delta >= 0 && limit.Finite(delta)) {
 		return nil, fmt.Errorf("δ = %g is out of range: it must be finite and at least 0", delta)
 	}
 	return &checker{exact.NewTransfer(system.Rational()), system, class, delta}, nil
@@ -132,7 +133,7 @@ func (c *checker) check(w *Witness) error {
 	if kinds[w.Kind] == nil {
 		return fmt.Errorf("the witness is of kind %.40q: it must be one of %q", w.Kind, slices.Sorted(maps.Keys(kinds)))
 	}
-	if !finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt) {
+	if !limit.Finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt) {
 		return errNotFinite
 	}
 	if (w.Sum != nil) != (w.Kind == KindSum) {
@@ -175,13 +176,4 @@ func modulusBelow(offset complex128) float64 {
 func square(x float64) exact.Number {
 	number := exact.Float(x)
 	return number.Mul(number)
-}
-
-func finite(xs ...float64) bool {
-	for _, x := range xs {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
-			return false
-		}
-	}
-	return true
 }

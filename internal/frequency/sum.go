@@ -10,6 +10,8 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Limits on a sum of spirals. They bound the cost of its check.
@@ -44,11 +46,7 @@ func (s Spiral) Zeta(rho float64) complex128 {
 // they are its p and y − p, and for a noise u − e and u + e.
 func (l *Loop) Signals(rho float64, s Spiral) []complex128 {
 	p := l.newPlane(rho, s)
-	signals := make([]complex128, len(p.signals))
-	for i, z := range p.signals {
-		signals[i] = z.Over(p.factor)
-	}
-	return signals
+	return slice.Map(p.signals, func(z exact.Complex) complex128 { return z.Over(p.factor) })
 }
 
 // CheckSum returns nil if the sum is a run of the loop on members of its classes, and otherwise the reason.
@@ -134,7 +132,7 @@ func (l *Loop) vetSum(s *Sum) (values []exact.Number, err error) {
 
 func inRange(x float64) bool {
 	_, exponent := math.Frexp(x)
-	return !math.IsNaN(x) && !math.IsInf(x, 0) && max(exponent, -exponent) <= maxExponent
+	return limit.Finite(x) && max(exponent, -exponent) <= maxExponent
 }
 
 // plane is a spiral with its signals worked out.
@@ -226,7 +224,7 @@ func newWalk(near, far []exact.Number, crosses []exact.Complex) walk {
 	if size.IsZero() {
 		return walk{}
 	}
-	fix := func(x exact.Number) int64 { return x.Shift(fractionBits - 2 - size.Magnitude()).Int64() }
+	fix := func(x exact.Number) int64 { return x.Shift(fractionBits - 2 - size.Exponent()).Int64() }
 	w := walk{near: fix(totalNear), far: fix(totalFar)}
 	for _, z := range crosses {
 		w.crosses = append(w.crosses, fixedComplex{fix(z.Re), fix(z.Im)})

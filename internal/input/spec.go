@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // maxSettings is far above the keys that anything takes.
@@ -80,10 +82,7 @@ func ParseSpecAs(what, text string, forms []Form) (Spec, error) {
 	if err != nil {
 		return Spec{}, fmt.Errorf("%s: %w", what, err)
 	}
-	names := make([]string, len(forms))
-	for i, form := range forms {
-		names[i] = form.Name
-	}
+	names := slice.Map(forms, func(form Form) string { return form.Name })
 	name, err := Choice(s.Name, names)
 	if err != nil {
 		return Spec{}, fmt.Errorf("%s: %w", what, err)

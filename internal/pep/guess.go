@@ -8,6 +8,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -28,12 +29,7 @@ type guess struct {
 type shares struct{ across, up float64 }
 
 func (p *Problem) guess(ctx context.Context) *guess {
-	g := &guess{Problem: p, rounded: p.vectors.Clone()}
-	for _, v := range g.rounded {
-		for i, x := range v {
-			v[i] = x.Rounded()
-		}
-	}
+	g := &guess{Problem: p, rounded: slice.Map(p.vectors, func(v []exact.Number) []exact.Number { return slice.Map(v, exact.Number.Rounded) })}
 	noises := []int{0}
 	if p.noiseForms() > 0 {
 		noises = []int{0, -1, 1}

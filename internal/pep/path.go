@@ -39,14 +39,7 @@ func (p *Problem) path(a *attained) (path Path) {
 			v[i] = x.Rounded().Mul(scale)
 		}
 	}
-	rounded := func(f lmi.Form) []float64 {
-		v := make([]float64, len(f))
-		for i, x := range f {
-			v[i] = x.Float()
-		}
-		return v
-	}
-	path.Start = rounded(vectors[len(p.vectors)])
+	path.Start = exact.ToFloats(vectors[len(p.vectors)])
 	for index, t := range p.terms {
 		star, samples := lmi.Form(vectors[len(p.vectors)+1+index]), make([]Sample, len(t.samples))
 		shift, gain := t.class.Shift.Rounded(), t.class.Gain.Rounded()
@@ -56,7 +49,7 @@ func (p *Problem) path(a *attained) (path Path) {
 			if t.samples[0].p == 0 {
 				answer = star.PlusTimes(shift, y).PlusTimes(gain, own)
 			}
-			samples[i] = Sample{Point: rounded(y), Answer: rounded(answer), P: rounded(own)}
+			samples[i] = Sample{Point: exact.ToFloats(y), Answer: exact.ToFloats(answer), P: exact.ToFloats(own)}
 			if t.class.HasValues() && i > 0 {
 				h := a.value(s.y).Rounded().Mul(scale).Mul(scale)
 				samples[i].H, samples[i].Value = h.Float(), star.PlusTimes(shift.Shift(-1), y).Dot(y).Add(gain.Mul(h)).Float()
@@ -65,7 +58,7 @@ func (p *Problem) path(a *attained) (path Path) {
 		path.Samples = append(path.Samples, samples)
 	}
 	for _, e := range p.noises {
-		path.Noises = append(path.Noises, rounded(lmi.Form(vectors[e]).Times(p.delta)))
+		path.Noises = append(path.Noises, exact.ToFloats(lmi.Form(vectors[e]).Times(p.delta)))
 	}
 	return path
 }

@@ -3,6 +3,7 @@ package pep
 import (
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
@@ -123,12 +124,7 @@ func (t *term) interpolable() bool {
 // Interpolable reports whether the inequalities say all about the classes. If not, the
 // bracket may stay open, with only linear operators behind its lower end.
 func (p *Problem) Interpolable() bool {
-	for _, t := range p.terms {
-		if !t.interpolable() {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(p.terms, func(t *term) bool { return !t.interpolable() })
 }
 
 // stateInequalities adds the form of each inequality of each pair of the term's samples.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // These bound the cost of checking evidence that comes from a file. Each is a length over one denominator.
@@ -39,10 +40,7 @@ func (w *Witness) CheckSize() error {
 		}
 		return checkBits("slopes and inputs", numbers, maxSlopeBits)
 	}
-	var ceilings []exact.Number
-	for _, c := range w.Ceilings {
-		ceilings = append(ceilings, c.Value)
-	}
+	ceilings := slice.Map(w.Ceilings, func(c Ceiling) exact.Number { return c.Value })
 	if err := checkBits("ceilings", exact.Matrix{ceilings}, 2*maxVectorBits); err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -141,10 +142,7 @@ func (u *unroller) newVector(f lmi.Form) int {
 
 // shortened returns f in lowest terms, and sees that its coefficients are not too long.
 func (u *unroller) shortened(f lmi.Form) lmi.Form {
-	short := make(lmi.Form, len(f))
-	for i, x := range f {
-		short[i] = x.Reduced()
-	}
+	short := slice.Map(f, exact.Number.Reduced)
 	if u.err == nil && !(exact.Matrix{short}).FitsIn(u.bits) {
 		u.err = fmt.Errorf("the method's numbers are too long for so many steps: in exact arithmetic its points need more than %d bits; take fewer steps, or shorter numbers", u.bits)
 	}

@@ -3,6 +3,8 @@ package language
 import (
 	"math/big"
 	"slices"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 type valueKind int
@@ -178,11 +180,7 @@ func (c *compiler) scaled(code opcode, v value, by ref, at position) value {
 }
 
 func (c *compiler) scale(code opcode, r row, by ref, at position) row {
-	scaled := make(row, len(r))
-	for i, weight := range r {
-		scaled[i] = c.apply(code, weight, by, at)
-	}
-	return scaled.trimmed()
+	return row(slice.Map(r, func(weight ref) ref { return c.apply(code, weight, by, at) })).trimmed()
 }
 
 func (c *compiler) combine(code opcode, a, b row, at position) row {

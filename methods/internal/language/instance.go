@@ -1,7 +1,6 @@
 package language
 
 import (
-	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -9,16 +8,14 @@ import (
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
 // Parameters returns the names of the parameters, in the spelling of [Key].
 func (p *Program) Parameters() []string {
-	keys := make([]string, len(p.parameters))
-	for i, parameter := range p.parameters {
-		keys[i] = Key(parameter.name.text)
-	}
-	return keys
+	return slice.Map(p.parameters, func(p parameter) string { return Key(p.name.text) })
 }
 
 // Warnings returns what is allowed in the text but is likely to be a mistake.
@@ -189,7 +186,7 @@ func (p *Program) Bind(b Binding) (in *Instance, err error) {
 
 	// The output and the measure are checked after one pass, unless they wait for pass N.
 	output, measure := e.exactPass(&p.output), e.exactForm(p.measure)
-	rest := exact.MatrixFromRats(pass.A).Apply(column(start.A))
+	rest := exact.MatrixFromRats(pass.A).Apply(exact.MatrixFromRats(start.A).Column(0))
 	_, _, waits := p.uses(b.Settings, slices.Concat(p.body.scalars(), p.output.scalars(), p.measure.scalars()))
 	if !waits && !p.outputAhead {
 		if point := exact.Dot(exact.FromRats(output.A[0]), rest); point.Cmp(exact.One()) != 0 {
@@ -230,15 +227,7 @@ func (p *Program) checkLength(passes ...lure.Pass) {
 
 // applied returns rows·x as a column.
 func applied(rows [][]*big.Rat, x []exact.Number) [][]*big.Rat {
-	return slices.Collect(slices.Chunk(exact.Rats(exact.MatrixFromRats(rows).Apply(x)), 1))
-}
-
-func column(rows [][]*big.Rat) []exact.Number {
-	entries := make([]exact.Number, len(rows))
-	for i, row := range rows {
-		entries[i] = exact.Rat(row[0])
-	}
-	return entries
+	return slice.Rows(exact.Rats(exact.MatrixFromRats(rows).Apply(x)), 1)
 }
 
 // varying returns the iteration of a method that varies in time. The evaluator is in the
@@ -252,8 +241,8 @@ func (e *evaluator) varying(terms []lure.Term, start lure.Pass, given *lure.Form
 			defer e.explain(&err)
 			defer catch(&err)
 			run = lure.Run{Terms: terms, Start: start, Given: given}
-			if steps < 1 || steps > maxExactPasses {
-				return run, fmt.Errorf("%d steps is out of range: it must lie between 1 and %d", steps, maxExactPasses)
+			if err := limit.Between("%v steps", steps, 1, maxExactPasses); err != nil {
+				return run, err
 			}
 			for k := range steps {
 				if k > 0 {

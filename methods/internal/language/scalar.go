@@ -3,6 +3,8 @@ package language
 import (
 	"math"
 	"math/big"
+
+	"github.com/lureopt/lureopt/internal/exact"
 )
 
 // ref is the index of a scalar in a program's list of operations.
@@ -244,12 +246,8 @@ func irrational(code opcode, a, b *big.Rat, at position) *big.Rat {
 }
 
 func squareRoot(x *big.Rat, at position) *big.Rat {
-	if x.Sign() >= 0 {
-		above, below := new(big.Int).Sqrt(x.Num()), new(big.Int).Sqrt(x.Denom())
-		square := new(big.Int)
-		if square.Mul(above, above).Cmp(x.Num()) == 0 && square.Mul(below, below).Cmp(x.Denom()) == 0 {
-			return new(big.Rat).SetFrac(above, below)
-		}
+	if root, ok := exact.Rat(x).Root(); ok {
+		return root.Rat()
 	}
 	return irrational(opSqrt, x, x, at)
 }

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -48,7 +49,7 @@ func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lur
 	}
 	in.Model = model
 	inputs := make([]exact.Number, len(e.slots)+1)
-	copy(inputs, column(model.Rest()))
+	copy(inputs, exact.MatrixFromRats(model.Rest()).Column(0))
 	inputs[len(e.slots)] = exact.One()
 	for i, s := range e.slots[:n] {
 		if s.started == nil {
@@ -64,22 +65,15 @@ func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lur
 
 // square returns the pass without the vectors that the body does not read.
 func (e *evaluator) square(pass lure.Pass) lure.Pass {
-	leading := func(rows [][]*big.Rat) (cut [][]*big.Rat) {
-		for _, row := range rows {
-			cut = append(cut, row[:e.order])
-		}
-		return cut
+	leading := func(rows [][]*big.Rat) [][]*big.Rat {
+		return slice.Map(rows, func(row []*big.Rat) []*big.Rat { return row[:e.order] })
 	}
 	return lure.Pass{Terms: pass.Terms, A: leading(pass.A[:e.order]), B: pass.B[:e.order], C: leading(pass.C), D: pass.D}
 }
 
 // restEquations returns A − I over C.
 func restEquations(pass lure.Pass) exact.Matrix {
-	equations := exact.MatrixFromRats(slices.Concat(pass.A, pass.C))
-	for i := range pass.A {
-		equations[i][i] = equations[i][i].Sub(exact.One())
-	}
-	return equations
+	return exact.MatrixFromRats(slices.Concat(pass.A, pass.C)).MinusIdentity()
 }
 
 // condition says that a vector equals its target when all answers are zero. Both are
@@ -96,17 +90,14 @@ func (e *evaluator) settle(start lure.Pass) []exact.Number {
 	unknown := func(i int) bool {
 		return e.slots[i].state && e.slots[i].started == nil && e.slots[i].name != startPoint
 	}
-	inputs := exact.NewMatrix(n + 1)
-	for i := range inputs {
-		inputs[i][i] = exact.One()
-	}
+	inputs := exact.Identity(n + 1)
 	var conditions []condition
 	state := inputs
 	take := func(b *block, pass lure.Pass) {
-		for i, point := range product(pass.C, state) {
+		for i, point := range exact.MatrixFromRats(pass.C).Times(state) {
 			conditions = append(conditions, condition{point, inputs[n], b.calls[i].at, ""})
 		}
-		state = product(pass.A, state)
+		state = exact.MatrixFromRats(pass.A).Times(state)
 	}
 	take(&e.start, start)
 	first := e.clone()
@@ -156,10 +147,7 @@ func (c condition) fail(multiples []exact.Number) {
 func solve(conditions []condition, n int) (multiples []exact.Number, free []bool) {
 	equations, sides := exact.Matrix{make([]exact.Number, n)}, exact.Matrix{{{}}}
 	for _, c := range conditions {
-		row := make([]exact.Number, n+1)
-		for j := range row {
-			row[j] = c.vector[j].Sub(c.target[j])
-		}
+		row := exact.Polynomial(c.vector).PlusTimes(exact.Int(-1), c.target)
 		equations, sides = append(equations, row[:n]), append(sides, []exact.Number{row[n].Neg()})
 	}
 	x, free := equations.Solutions(n, sides)
@@ -167,17 +155,4 @@ func solve(conditions []condition, n int) (multiples []exact.Number, free []bool
 		return nil, nil
 	}
 	return append(slices.Concat(x...), exact.One()), free
-}
-
-func product(rows [][]*big.Rat, m exact.Matrix) exact.Matrix {
-	result := make(exact.Matrix, len(rows))
-	for i, row := range exact.MatrixFromRats(rows) {
-		result[i] = make([]exact.Number, len(m[0]))
-		for k, weight := range row {
-			for j, x := range m[k] {
-				result[i][j] = result[i][j].Add(weight.Mul(x))
-			}
-		}
-	}
-	return result
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -80,9 +81,7 @@ func (s *stream) lay(b *block, pass *lure.RoundedPass) (entries []entry) {
 		pass.Calls[i] = lure.RoundedCall{Term: call.term, Argument: rounded(call.argument)}
 		put(&pass.Calls[i].Step, call.step)
 	}
-	for _, r := range b.rows {
-		pass.Next = append(pass.Next, rounded(r))
-	}
+	pass.Next = slice.Map(b.rows, rounded)
 	return entries
 }
 
