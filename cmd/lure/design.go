@@ -105,9 +105,7 @@ func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) err
 	var err error
 	if flags.Given("method") {
 		f.family = new(methods.Family)
-		if *f.family, err = spec.Read(*methodSpec, stderr); err == nil {
-			f.class, err = spec.Class(classFlags, *f.family)
-		}
+		*f.family, f.class, err = spec.ReadWithClass(*methodSpec, classFlags, stderr)
 	} else {
 		f.class, err = classFlags.Get()
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/sweep"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/internal/table"
 )
 
@@ -116,23 +117,16 @@ func (f *frontier) writeCSV(w io.Writer) error {
 	}
 	out := table.NewWriter(w, header...)
 	for i, d := range f.designs {
-		out.Number(f.class.M)
-		out.Number(f.class.L)
-		out.Number(f.goals[i].Rate.Delta)
+		out.Number(f.class.M, f.class.L, f.goals[i].Rate.Delta)
 		for _, s := range d.settings {
 			out.Number(s.Value)
 		}
-		out.Number(d.Rate.Upper)
-		out.Number(d.Rate.Lower)
+		out.Number(d.Rate.Upper, d.Rate.Lower)
 		out.Text(string(d.Rate.Verdict))
 		if f.capped() {
-			out.Number(f.goals[i].MaxSensitivity)
-			out.Number(d.Sensitivity.Upper)
-			out.Number(d.Sensitivity.Lower)
+			out.Number(f.goals[i].MaxSensitivity, d.Sensitivity.Upper, d.Sensitivity.Lower)
 		}
-		for _, r := range f.designs[i].comparisons {
-			out.Number(r.upper())
-		}
+		out.Number(slice.Map(d.comparisons, comparison.upper)...)
 		if err := out.EndRow(); err != nil {
 			return err
 		}

@@ -16,11 +16,7 @@ import (
 func (f *frontier) conditions(one bool) string {
 	text, goal := f.class.String(), f.goals[0]
 	if terms := f.designs[0].Method.Terms(); len(terms) > 0 {
-		var declared []string
-		for _, term := range terms {
-			declared = append(declared, term.String())
-		}
-		text = strings.Join(declared, ", ")
+		text = strings.Join(termTexts(terms), ", ")
 	}
 	if one || f.alongCap {
 		text += fmt.Sprintf(", δ = %g", goal.Rate.Delta)

@@ -8,13 +8,12 @@ import (
 	"strconv"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/pep"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -75,10 +74,7 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	if err != nil {
 		return err
 	}
-	var analysed []methods.Family
-	for _, f := range families {
-		analysed = append(analysed, f.analysed)
-	}
+	analysed := slice.Map(families, func(f horizonFamily) methods.Family { return f.analysed })
 	if study.class, err = spec.Class(classFlags, analysed...); err != nil {
 		return err
 	}
@@ -132,34 +128,29 @@ func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, to
 	slices.SortStableFunc(queue, func(a, b *horizonCase) int { return b.steps - a.steps })
 
 	const maxLongSolves = 8 // each holds up to half a gigabyte
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(min(jobs, maxLongSolves))
 	var mutex sync.Mutex
 	finished := 0.0
-	for _, c := range queue {
-		group.Go(func() error {
-			share := 0.0
-			advance := func(done, of int) {
-				const ticks = 1000
-				mutex.Lock()
-				defer mutex.Unlock()
-				now := float64(done) / float64(of)
-				finished, share = finished+(now-share)*float64(cost(c))/float64(total), now
-				report(int(finished*ticks), ticks)
-			}
-			b, err := analysis.HorizonOfRun(ctx, c.run, analysis.HorizonOptions{Delta: s.delta, Measure: c.measure, Progress: advance})
-			if err != nil {
-				return err
-			}
-			if c.HorizonBracket = b; c.steps < s.steps { // only the last needs its evidence
-				c.HorizonBracket = analysis.HorizonBracket{Lower: b.Lower, Upper: b.Upper}
-			}
-			c.reconcile()
-			advance(1, 1)
-			return nil
-		})
-	}
-	return group.Wait()
+	return forEach(ctx, len(queue), min(jobs, maxLongSolves), func(ctx context.Context, i int) error {
+		c, share := queue[i], 0.0
+		advance := func(done, of int) {
+			const ticks = 1000
+			mutex.Lock()
+			defer mutex.Unlock()
+			now := float64(done) / float64(of)
+			finished, share = finished+(now-share)*float64(cost(c))/float64(total), now
+			report(int(finished*ticks), ticks)
+		}
+		b, err := analysis.HorizonOfRun(ctx, c.run, analysis.HorizonOptions{Delta: s.delta, Measure: c.measure, Progress: advance})
+		if err != nil {
+			return err
+		}
+		if c.HorizonBracket = b; c.steps < s.steps { // only the last needs its evidence
+			c.HorizonBracket = analysis.HorizonBracket{Lower: b.Lower, Upper: b.Upper}
+		}
+		c.reconcile()
+		advance(1, 1)
+		return nil
+	})
 }
 
 // writeCertificate writes no white space, of which a witness's vectors would be mostly made.
@@ -173,9 +164,6 @@ func (s *horizonStudy) writeCertificate(w io.Writer) error {
 }
 
 // last returns each method's case at the horizon.
-func (s *horizonStudy) last() (list []horizonCase) {
-	for _, cases := range s.cases {
-		list = append(list, cases[len(cases)-1])
-	}
-	return list
+func (s *horizonStudy) last() []horizonCase {
+	return slice.Map(s.cases, func(cases []horizonCase) horizonCase { return cases[len(cases)-1] })
 }

@@ -53,10 +53,7 @@ type horizonQuestion struct {
 const overAllSets = "The bound is over all closed convex sets, with Euclidean projections, so one set may do better."
 
 func newHorizonQuestion(run lure.Run, measure lure.Measure) horizonQuestion {
-	q := horizonQuestion{Measure: cmp.Or(string(measure), "form"), Quantity: "f(x) − f*", Given: "‖x₀ − x*‖ ≤ 1"}
-	for _, t := range run.Terms {
-		q.Terms = append(q.Terms, t.String())
-	}
+	q := horizonQuestion{Measure: cmp.Or(string(measure), "form"), Quantity: "f(x) − f*", Given: "‖x₀ − x*‖ ≤ 1", Terms: termTexts(run.Terms)}
 	class, _ := run.Terms[0].Class()
 	smooth := len(run.Terms) == 1 && class.L > 0
 	if q.over = strings.Join(q.Terms, ", "); smooth {
@@ -167,14 +164,10 @@ func (s *horizonStudy) writeCSV(w io.Writer) error {
 	out := table.NewWriter(w, "method", "m", "L", "delta", "measure", "steps", "upper", "lower", "bound")
 	for _, c := range slices.Concat(s.cases...) {
 		out.Text(c.method.Name())
-		out.Number(s.class.M)
-		out.Number(s.class.L)
-		out.Number(s.delta)
+		out.Number(s.class.M, s.class.L, s.delta)
 		out.Text(c.question().Measure)
 		out.Int(c.steps)
-		out.Number(c.Upper)
-		out.Number(c.Lower)
-		out.Number(c.bound)
+		out.Number(c.Upper, c.Lower, c.bound)
 		if err := out.EndRow(); err != nil {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/sdp"
@@ -67,11 +68,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
-	family, err := spec.Read(*methodSpec, stderr)
-	if err != nil {
-		return err
-	}
-	tunedFor, err := spec.Class(classFlags, family)
+	family, tunedFor, err := spec.ReadWithClass(*methodSpec, classFlags, stderr)
 	if err != nil {
 		return err
 	}
@@ -162,13 +159,6 @@ func subjectOfRate(family methods.Family, method methods.Method, tunedFor lure.C
 	}
 	model, err := lure.NewModel(declared.Terms(), method.Model().Pass())
 	return class, model, cli.Usage(err)
-}
-
-func termTexts(terms []lure.Term) (texts []string) {
-	for _, term := range terms {
-		texts = append(texts, term.String())
-	}
-	return texts
 }
 
 func newClaimJSON(certificate analysis.Certificate, claim analysis.Claim) claimJSON {
@@ -268,3 +258,5 @@ func reportRate(w io.Writer, result rateJSON, b analysis.Bracket, digits cli.Dig
 		fmt.Fprintf(w, "  the LMI that was written has the margin %.6g\n", float64(*result.Margin))
 	}
 }
+
+func termTexts(terms []lure.Term) []string { return slice.Map(terms, lure.Term.String) }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -129,10 +130,7 @@ func newSDPJSON(r sdpOutcome) sdpJSON {
 		Status: r.Status.String(), Objective: cli.Float(r.Objective), Iterations: r.Iterations,
 		DualObjective: cli.Float(r.DualObjective), Gap: cli.Float(r.Gap),
 		PrimalResidual: cli.Float(r.PrimalResidual), DualResidual: cli.Float(r.DualResidual),
-		X: make([]cli.Float, len(r.X)),
-	}
-	for i, x := range r.X {
-		out.X[i] = cli.Float(x)
+		X: slice.Map(r.X, func(x float64) cli.Float { return cli.Float(x) }),
 	}
 	switch r.Status {
 	case sdp.PrimalInfeasible:

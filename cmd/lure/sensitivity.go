@@ -48,11 +48,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
-	family, err := spec.Read(*methodSpec, stderr)
-	if err != nil {
-		return err
-	}
-	tunedFor, err := spec.Class(classFlags, family)
+	family, tunedFor, err := spec.ReadWithClass(*methodSpec, classFlags, stderr)
 	if err != nil {
 		return err
 	}

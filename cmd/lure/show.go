@@ -12,6 +12,7 @@ import (
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -122,11 +123,8 @@ func describeMethod(family methods.Family, class lure.Class, steps int) (*shownM
 	n := len(s.states)
 	s.start = run.Start
 	s.start.A, s.start.B = s.start.A[:n], s.start.B[:n]
-	leading := func(rows [][]*big.Rat) (cut [][]*big.Rat) {
-		for _, row := range rows {
-			cut = append(cut, row[:n])
-		}
-		return cut
+	leading := func(rows [][]*big.Rat) [][]*big.Rat {
+		return slice.Map(rows, func(row []*big.Rat) []*big.Rat { return row[:n] })
 	}
 	for _, p := range run.Passes {
 		s.passes = append(s.passes, lure.Pass{Terms: p.Terms, A: leading(p.A[:n]), B: p.B[:n], C: leading(p.C), D: p.D})
@@ -140,13 +138,12 @@ func describeMethod(family methods.Family, class lure.Class, steps int) (*shownM
 // fromSchedule takes the matrices of a method that has no names for its states.
 func (s *shownMethod) fromSchedule(steps int) error {
 	schedule := s.method.Schedule()
-	asColumn := func(entries []*big.Rat) [][]*big.Rat { return slices.Collect(slices.Chunk(entries, 1)) }
 	rationals := func(entries []float64) []*big.Rat { return exact.Rats(exact.Floats(entries)) }
 	add := func(a [][]*big.Rat, b, c []*big.Rat) {
-		s.passes = append(s.passes, lure.Pass{Terms: []int{0}, A: a, B: asColumn(b), C: [][]*big.Rat{c}, D: [][]*big.Rat{{new(big.Rat)}}})
+		s.passes = append(s.passes, lure.Pass{Terms: []int{0}, A: a, B: slice.Rows(b, 1), C: [][]*big.Rat{c}, D: [][]*big.Rat{{new(big.Rat)}}})
 	}
 	s.terms = []lure.Term{{Name: "f", Kind: lure.FunctionTerm}}
-	s.start = lure.Pass{A: asColumn(rationals(schedule.Start())), B: make([][]*big.Rat, schedule.Order())}
+	s.start = lure.Pass{A: slice.Rows(rationals(schedule.Start()), 1), B: make([][]*big.Rat, schedule.Order())}
 	for i := range schedule.Order() {
 		s.states = append(s.states, fmt.Sprint("s", i+1))
 	}
@@ -156,7 +153,7 @@ func (s *shownMethod) fromSchedule(steps int) error {
 	}
 	stages, err := schedule.Stages(min(steps, cmp.Or(schedule.Steps(), steps)))
 	for _, stage := range stages {
-		add(slices.Collect(slices.Chunk(rationals(stage.A), stage.Order())), rationals(stage.B), rationals(stage.C))
+		add(slice.Rows(rationals(stage.A), stage.Order()), rationals(stage.B), rationals(stage.C))
 	}
 	return err
 }

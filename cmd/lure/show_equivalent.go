@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -129,10 +130,7 @@ func responseOf(method methods.Method, setup methods.Setup) (r response) {
 			for j, row := range state {
 				floats.AddScaled(sum[:len(row)], nearestFloat(ofStates[j]), row)
 			}
-			for _, weight := range ofAnswers {
-				sum = append(sum, nearestFloat(weight))
-			}
-			return sum
+			return append(sum, slice.Map(ofAnswers, nearestFloat)...)
 		}
 		for i, term := range pass.Terms {
 			if !slices.Contains(seen, term) {

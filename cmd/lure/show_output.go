@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -13,6 +14,7 @@ import (
 	"github.com/lureopt/lureopt/cmd/internal/spec"
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -48,24 +50,12 @@ type rootJSON struct {
 
 func newMatricesJSON[T float64 | string](p lure.Pass, entry func(*big.Rat) T) matricesJSON[T] {
 	convert := func(m [][]*big.Rat) [][]T {
-		rows := make([][]T, len(m))
-		for i, row := range m {
-			rows[i] = make([]T, len(row))
-			for j, x := range row {
-				rows[i][j] = entry(x)
-			}
-		}
-		return rows
+		return slice.Map(m, func(row []*big.Rat) []T { return slice.Map(row, entry) })
 	}
 	return matricesJSON[T]{convert(p.A), convert(p.B), convert(p.C), convert(p.D)}
 }
 
-func nearestFloat(x *big.Rat) float64 {
-	if x == nil { // as in a lure.Pass
-		return 0
-	}
-	return exact.Rat(x).Float()
-}
+func nearestFloat(x *big.Rat) float64 { return exact.Rat(x).Float() }
 
 func (s *shownMethod) json() showJSON {
 	orNull := func(text string) *string {
@@ -100,22 +90,14 @@ func polynomialJSON(p exact.Polynomial) (coefficients []cli.Float, roots []rootJ
 	for _, c := range slices.Backward(p.InZ()) {
 		coefficients = append(coefficients, cli.Float(c.Float()))
 	}
-	roots = []rootJSON{}
-	for _, z := range estimate.RootsInZ(p) {
-		roots = append(roots, rootJSON{real(z), imag(z)})
-	}
-	return coefficients, roots
+	return coefficients, slice.Map(estimate.RootsInZ(p), func(z complex128) rootJSON { return rootJSON{real(z), imag(z)} })
 }
 
 // report prints the equations, and all else as comments.
 func (s *shownMethod) report(w io.Writer) error {
 	var notes bytes.Buffer
 	if s.terms[0].M != nil || s.terms[0].Kind != lure.FunctionTerm {
-		var terms []string
-		for _, term := range s.terms {
-			terms = append(terms, term.String())
-		}
-		fmt.Fprintf(&notes, "With %s:\n", strings.Join(terms, " and "))
+		fmt.Fprintf(&notes, "With %s:\n", strings.Join(termTexts(s.terms), " and "))
 	}
 	switch {
 	case !s.method.Linear():
@@ -238,20 +220,7 @@ func (s *shownMethod) writeStart(w io.Writer) {
 }
 
 func sumText(weights []*big.Rat, names []string) string {
-	var terms []string
-	for i, weight := range weights {
-		switch text := entryText(weight); text {
-		case "0":
-		case "1", "-1":
-			terms = append(terms, strings.TrimSuffix(text, "1")+names[i])
-		default:
-			terms = append(terms, text+"·"+names[i])
-		}
-	}
-	if len(terms) == 0 {
-		return "0"
-	}
-	return strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
+	return cmp.Or(exact.SumText(slice.Map(weights, entryText), "·", names), "0")
 }
 
 // entryText prints a short fraction as it is, and any other number to 12 digits.
@@ -274,8 +243,5 @@ func rootsText(p exact.Polynomial) string {
 			texts = append(texts, fmt.Sprintf("%.12g ± %.12gi", real(z), math.Abs(imag(z))))
 		}
 	}
-	if len(texts) == 0 {
-		return "none"
-	}
-	return strings.Join(texts, ", ")
+	return cmp.Or(strings.Join(texts, ", "), "none")
 }

@@ -153,10 +153,7 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 	defer progress.Stop()
 	certify = certify && p.Class().Check() == nil && !math.IsInf(noise.Delta, 1)
 	for i, method := range all {
-		o := outcome{name: method.Name(), Result: results[i], roundingLevel: roundingLevel(p, results[i].Median[0])}
-		if method.System() != nil {
-			o.adjustment = method.System().Adjustment()
-		}
+		o := outcome{name: method.Name(), Result: results[i], adjustment: spec.Adjustment(method), roundingLevel: roundingLevel(p, results[i].Median[0])}
 		// Neither is an error where it does not apply: the report just goes without it.
 		if certify {
 			o.bracket = rateOn(ctx, method, p, noise.Delta)

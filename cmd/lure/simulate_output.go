@@ -8,6 +8,7 @@ import (
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sim"
@@ -128,7 +129,7 @@ func (s *simulation) measure() string {
 
 // cell prints a number of the report, or a dash where there is none.
 func cell(x cli.Float, format func(float64) string) string {
-	if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
+	if !limit.Finite(float64(x)) {
 		return "–"
 	}
 	return format(float64(x))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
@@ -121,10 +122,7 @@ func parseNoise(text string) (problem.Noise, error) {
 		return nil, err
 	}
 	directions := []problem.Direction{problem.Worst, problem.Along, problem.Against, problem.Random}
-	words := make([]string, len(directions))
-	for i, direction := range directions {
-		words[i] = direction.String()
-	}
+	words := slice.Map(directions, problem.Direction.String)
 	word, err := s.Word("direction", words[0], words...)
 	if err != nil {
 		return nil, err

@@ -18,13 +18,11 @@ import (
 
 // runWitnesses runs each method on the function, noise and state behind its lower bound.
 func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, methodSpecs []string, stderr io.Writer) error {
-	families, class := make([]methods.Family, len(methodSpecs)), defaultClass
-	var err error
-	for i, text := range methodSpecs {
-		if families[i], err = spec.Read(text, stderr); err != nil {
-			return err
-		}
+	families, err := spec.ReadAll(methodSpecs, stderr)
+	if err != nil {
+		return err
 	}
+	class := defaultClass
 	if flags.class.Given() {
 		if class, err = spec.Class(flags.class, families...); err != nil {
 			return err

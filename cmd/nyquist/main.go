@@ -104,11 +104,9 @@ func chooseMethods(specs, margins []string, flags *cli.ClassFlags, stderr io.Wri
 	case len(specs) > maxMethods:
 		return nil, class, cli.Usagef("%d methods are given: at most %d are allowed", len(specs), maxMethods)
 	}
-	families := make([]methods.Family, len(specs))
-	for i, text := range specs {
-		if families[i], err = spec.Read(text, stderr); err != nil {
-			return nil, class, err
-		}
+	families, err := spec.ReadAll(specs, stderr)
+	if err != nil {
+		return nil, class, err
 	}
 	tunedFor, err := spec.Class(flags, families...)
 	if err != nil {

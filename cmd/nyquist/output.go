@@ -12,6 +12,7 @@ import (
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/nyquist"
 )
@@ -59,10 +60,7 @@ func (s *study) writeJSON(w io.Writer) error {
 		for _, c := range r.curves {
 			var lags []jsonLag
 			if s.constraint == nyquist.Full {
-				lags = []jsonLag{}
-			}
-			for _, lag := range c.Lags {
-				lags = append(lags, jsonLag(lag))
+				lags = slice.Map(c.Lags, func(lag nyquist.Lag) jsonLag { return jsonLag(lag) })
 			}
 			report.Curves = append(report.Curves, jsonCurve{name, c.Rho, cli.Float(c.Nu), c.Stability, c.Certified, cli.Float(c.Upper), c.Weight, lags})
 		}
@@ -84,13 +82,10 @@ func (s *study) writeCSV(ctx context.Context, w io.Writer) error {
 					f = cmplx.Inf()
 				}
 				rows.Text(r.method.Name())
-				rows.Number(c.Rho)
-				rows.Number(c.Nu)
+				rows.Number(c.Rho, c.Nu)
 				rows.Text(string(c.Stability))
 				rows.Text(strconv.FormatBool(c.Certified))
-				rows.Number(omegas[i])
-				rows.Number(real(f))
-				rows.Number(imag(f))
+				rows.Number(omegas[i], real(f), imag(f))
 				if err := rows.EndRow(); err != nil {
 					return err
 				}
@@ -148,10 +143,7 @@ func (s *study) report(w io.Writer) error {
 }
 
 func lagsText(lags []nyquist.Lag) string {
-	terms := make([]string, len(lags))
-	for i, lag := range lags {
-		terms[i] = fmt.Sprintf("%+d: %.6g", lag.Steps, lag.Weight)
-	}
+	terms := slice.Map(lags, func(lag nyquist.Lag) string { return fmt.Sprintf("%+d: %.6g", lag.Steps, lag.Weight) })
 	return cmp.Or(strings.Join(terms, ", "), "none")
 }
 

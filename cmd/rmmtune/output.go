@@ -85,12 +85,8 @@ func (s *study) writeCSV(w io.Writer) error {
 		"delta_max", "delta_max_upper", "sensitivity_upper", "sensitivity_lower", "delta", "rate", "rate_lower")
 	for i := range s.tunings {
 		t, rate := s.tuningJSON(i), s.rows[i].rate
-		for _, x := range []float64{
-			s.class.M, s.class.L, t.Nu, t.Rho, t.Alpha, t.Beta, t.Gamma, t.Lambda,
-			float64(t.DeltaMax), t.DeltaMaxUpper, float64(t.SensitivityUpper), float64(t.SensitivityLower), s.options.Delta, rate.Upper, rate.Lower,
-		} {
-			out.Number(x)
-		}
+		out.Number(s.class.M, s.class.L, t.Nu, t.Rho, t.Alpha, t.Beta, t.Gamma, t.Lambda,
+			float64(t.DeltaMax), t.DeltaMaxUpper, float64(t.SensitivityUpper), float64(t.SensitivityLower), s.options.Delta, rate.Upper, rate.Lower)
 		if err := out.EndRow(); err != nil {
 			return err
 		}

@@ -3,6 +3,7 @@ package lmi
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -69,10 +70,7 @@ func (c Class) usualCall(d exact.Number) usualCall {
 // radius returns the method's rate where p = 0.
 func (d dynamics) radius() float64 {
 	n := len(d.transition)
-	a := mat.NewDense(n, n, nil)
-	for i, row := range d.transition {
-		a.SetRow(i, row)
-	}
+	a := mat.NewDense(n, n, slices.Concat(d.transition...))
 	var eigen mat.Eigen
 	if !d.transition.Finite() || !eigen.Factorize(a, mat.EigenNone) {
 		return math.Inf(1)

@@ -72,11 +72,8 @@ func NewModelLoop(model *lure.Model, delta float64) (Loop, error) {
 	return l, nil
 }
 
-// newLoop overwrites the stage's A.
 func newLoop(classes []Class, stage Stage, delta float64) Loop {
-	for i, row := range stage.A {
-		row[i] = row[i].Sub(exact.One())
-	}
+	stage.A = stage.A.MinusIdentity()
 	l := Loop{classes, stage, exact.Float(delta), make([]usualCall, len(stage.Terms))}
 	for call, term := range stage.Terms {
 		l.usual[call] = classes[term].usualCall(stage.D[call][call])
@@ -183,13 +180,7 @@ func (p Pass) Next(state []Form) []Form {
 func (l Loop) Query(state []Form) Form { return Combine(l.change.C[0], state) }
 
 // Input returns the column of B by which a call's answer, or its noise, moves the state.
-func (l Loop) Input(call int) Form {
-	column := make(Form, l.Order())
-	for i, row := range l.change.B {
-		column[i] = row[call]
-	}
-	return column
-}
+func (l Loop) Input(call int) Form { return l.change.B.Column(call) }
 
 // SubtractNoiseBound subtracts x·(‖u‖² − ‖e‖²), which is not negative, from the block.
 func (s Step) SubtractNoiseBound(b *Block, x Variable) {

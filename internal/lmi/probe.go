@@ -7,6 +7,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -55,7 +56,7 @@ func (p *prober) probe(ctx context.Context, rho float64, use rootUse) (outcome, 
 			return settled(at, pointSize, use.accuracy(at.Objective < 0))
 		}})
 		size := dense.Rows{result.X}.Largest()
-		if err != nil || math.IsNaN(size) || math.IsInf(size, 0) {
+		if err != nil || !limit.Finite(size) {
 			break // unless the context ended, the data overflowed, and there is no proof
 		}
 		margin, root := -result.Objective, math.NaN()

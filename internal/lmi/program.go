@@ -41,11 +41,7 @@ func (w Weight) at(rho exact.Number) exact.Number {
 	if w.Steps == 0 {
 		return w.Value
 	}
-	power := exact.One()
-	for range 2 * w.Steps {
-		power = power.Mul(rho)
-	}
-	return w.Value.Mul(exact.One().Sub(power))
+	return w.Value.Mul(exact.One().Sub(rho.Pow(2 * w.Steps)))
 }
 
 // Block is a quadratic form in the first Signals signals, which must be positive definite.

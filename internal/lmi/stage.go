@@ -1,9 +1,8 @@
 package lmi
 
 import (
-	"slices"
-
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -20,7 +19,7 @@ func StageOf(p lure.Pass) Stage {
 
 // GradientStage returns the stage of one direct call, with the column B and the row C.
 func GradientStage(a exact.Matrix, b, c []exact.Number) Stage {
-	return Stage{[]int{0}, a, slices.Collect(slices.Chunk(b, 1)), exact.Matrix{c}, exact.NewMatrix(1)}
+	return Stage{[]int{0}, a, slice.Rows(b, 1), exact.Matrix{c}, exact.NewMatrix(1)}
 }
 
 // Apply returns Aξ + Bu. It asks for each u in turn, and gives the v that the state and

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // Writer writes CSV cell by cell: UTF-8, commas and LF. Errors surface in EndRow and Flush.
@@ -37,18 +39,18 @@ func (w *Writer) next() []byte {
 // Int adds a whole number to the row.
 func (w *Writer) Int(n int) { w.row = strconv.AppendInt(w.next(), int64(n), 10) }
 
-// Number adds the shortest decimal that reads back to x. NaN and ±Inf, which mean
-// "no value", give an empty cell.
-func (w *Writer) Number(x float64) {
-	w.row = w.next()
-	if math.IsNaN(x) || math.IsInf(x, 0) {
-		return
+// Number adds the shortest decimal that reads back to each of the xs. NaN and ±Inf, which
+// mean "no value", give an empty cell.
+func (w *Writer) Number(xs ...float64) {
+	for _, x := range xs {
+		format := byte('f')
+		if size := math.Abs(x); size != 0 && (size < 1e-4 || size >= 1e15) {
+			format = 'e'
+		}
+		if w.row = w.next(); limit.Finite(x) {
+			w.row = strconv.AppendFloat(w.row, x, format, -1, 64)
+		}
 	}
-	format := byte('f')
-	if size := math.Abs(x); size != 0 && (size < 1e-4 || size >= 1e15) {
-		format = 'e'
-	}
-	w.row = strconv.AppendFloat(w.row, x, format, -1, 64)
 }
 
 // Text adds text. What a spreadsheet would run as a formula gets an apostrophe in

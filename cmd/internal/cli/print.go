@@ -8,6 +8,8 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+
+	"github.com/lureopt/lureopt/internal/limit"
 )
 
 // Float is a number in JSON output. NaN and ±Inf, which mean "no value", are null.
@@ -18,7 +20,7 @@ func Null() Float { return Float(math.NaN()) }
 
 // MarshalJSON writes the shortest decimal that reads back to x, or null.
 func (x Float) MarshalJSON() ([]byte, error) {
-	if !finite(float64(x)) {
+	if !limit.Finite(float64(x)) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(x))
@@ -31,8 +33,6 @@ func WriteJSON[T any](w io.Writer, value T) error {
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(value)
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // Digits is a number of significant digits to print. Near 1 more are printed, so
 // that all but two of them are digits of 1 − x.

@@ -24,6 +24,25 @@ func Read(text string, stderr io.Writer) (methods.Family, error) {
 	return family, nil
 }
 
+// ReadAll is Read for each of the specs.
+func ReadAll(texts []string, stderr io.Writer) (families []methods.Family, err error) {
+	families = make([]methods.Family, len(texts))
+	for i := 0; i < len(texts) && err == nil; i++ {
+		families[i], err = Read(texts[i], stderr)
+	}
+	return families, err
+}
+
+// ReadWithClass is Read followed by Class.
+func ReadWithClass(text string, flags *cli.ClassFlags, stderr io.Writer) (methods.Family, lure.Class, error) {
+	family, err := Read(text, stderr)
+	if err != nil {
+		return family, lure.Class{}, err
+	}
+	class, err := Class(flags, family)
+	return family, class, err
+}
+
 // Class returns the class that the flags give, for which the families are to be tuned.
 // It asks only for what they use, and leaves the rest 0. An analysis is on each member's
 // own Terms, or its Class.
@@ -104,4 +123,13 @@ func Linear(f methods.Family, class lure.Class, steps int) (methods.Method, erro
 		err = cli.Usagef("%s is not a linear method, as it restarts or compares values of f, so its worst case cannot be computed: run it with lure simulate", shape.Name())
 	}
 	return method, cli.Usage(err)
+}
+
+// Adjustment returns the JSON field of that name: the change to an entry of A that put the
+// method's pole at 1, or 0 if none was needed.
+func Adjustment(method methods.Method) float64 {
+	if system := method.System(); system != nil {
+		return system.Adjustment()
+	}
+	return 0
 }

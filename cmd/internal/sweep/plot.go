@@ -11,6 +11,7 @@ import (
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // The results that a figure can show.
@@ -43,10 +44,7 @@ func (v View) Check(l Layout) (View, error) {
 	if v.X == "" {
 		return v, nil
 	}
-	names := []string{"index", Rate, Iterations}
-	for _, a := range l.quantities() {
-		names = append(names, a.name)
-	}
+	names := append([]string{"index", Rate, Iterations}, slice.Map(l.quantities(), func(a axis) string { return a.name })...)
 	var err error
 	if v.X, err = input.Choice(v.X, names); err != nil {
 		return v, cli.Usagef("-x: %w", err)
@@ -67,10 +65,7 @@ type plot struct {
 // Figure draws one axis as curves, two as a map, and a sweep with sensitivities as
 // their trade-off against the rate. Further axes give more curves or more panels.
 func Figure(l Layout, records []Record, view View) figure.Figure {
-	p := plot{layout: l, records: records, show: view.Show}
-	for _, r := range records {
-		p.families = append(p.families, l.familyName(r))
-	}
+	p := plot{layout: l, records: records, families: slice.Map(records, l.familyName), show: view.Show}
 	p.labels = labelsOf(p.families)
 	p.axes = findAxes(l, records, p.families)
 	if view == (View{}) && l.Sensitivity {

@@ -121,17 +121,12 @@ func (l *Layout) setTag(tag string) error {
 func (l Layout) write(w *table.Writer, r Record) error {
 	w.Int(r.Index)
 	w.Text(r.Method)
-	for _, x := range []float64{r.M, r.L, r.Delta, r.Upper, r.Lower} {
-		w.Number(x)
-	}
+	w.Number(r.M, r.L, r.Delta, r.Upper, r.Lower)
 	w.Text(string(r.Verdict))
 	if l.Sensitivity {
-		w.Number(r.SensitivityUpper)
-		w.Number(r.SensitivityLower)
+		w.Number(r.SensitivityUpper, r.SensitivityLower)
 	}
-	for _, x := range r.Swept {
-		w.Number(x)
-	}
+	w.Number(r.Swept...)
 	w.Text(r.Note)
 	w.Text(l.tag())
 	return w.EndRow()

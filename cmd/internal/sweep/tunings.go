@@ -2,12 +2,12 @@ package sweep
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/table"
 )
 
@@ -80,7 +80,7 @@ func readTunings(request Request) (*tunings, []string, error) {
 func tuningValue(source *table.Table, row table.Row, column int) (float64, error) {
 	x, err := source.Number(row, column)
 	if err != nil {
-		if y, notFloat := strconv.ParseFloat(row.Cells[column], 64); notFloat == nil && (math.IsNaN(y) || math.IsInf(y, 0)) {
+		if y, notFloat := strconv.ParseFloat(row.Cells[column], 64); notFloat == nil && !limit.Finite(y) {
 			return y, nil
 		}
 	}
