@@ -22,7 +22,7 @@ func (p iqcProver) constraints(delta float64) []iqc.Constraint {
 }
 
 func (p iqcProver) prove(ctx context.Context, q question, search lure.RateSearch) (proof, error) {
-	found, err := iqc.Rate(ctx, q.system, q.class, p.constraints(q.delta), search)
+	found, err := iqc.Rate(ctx, q.system, q.class, p.constraints(q.delta), iqc.Options(search))
 	if found == nil {
 		return nil, err
 	}

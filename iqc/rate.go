@@ -11,7 +11,7 @@ import (
 )
 
 // Options steer the search for a rate. The zero value searches all of (0, 1).
-type Options = lure.RateSearch
+type Options lure.RateSearch
 
 // Proof shows that a method converges at the rate Rho.
 type Proof struct {
@@ -27,7 +27,7 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, constraint
 	if err != nil {
 		return nil, err
 	}
-	found, err := q.loop.Fastest(ctx, q.state, options)
+	found, err := q.loop.Fastest(ctx, q.state, lure.RateSearch(options))
 	if found == nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ import (
 const MaxLift = lmi.MaxLift
 
 // Options steer the search for a rate. The zero value searches all of (0, 1).
-type Options = lure.RateSearch
+type Options lure.RateSearch
 
 // Proof shows that a method converges at the rate Rho. With the steps from k − ℓ
 // to k numbered 0 to ℓ, for the lift ℓ, its Lyapunov function is
@@ -40,7 +40,7 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, delta floa
 	if err != nil {
 		return nil, err
 	}
-	p, rho, err := l.Rate(ctx, options)
+	p, rho, err := l.Rate(ctx, lure.RateSearch(options))
 	if p == nil {
 		return nil, err
 	}
