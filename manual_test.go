@@ -1,6 +1,7 @@
 package lureopt_test
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"os/exec"
@@ -12,11 +13,14 @@ import (
 )
 
 // In the manual, a block marked "console" holds commands and their output, where a
-// line "…" stands for any lines. A block marked with a file's name is that file.
+// line "…" stands for any lines. A block marked with a file's name is that file. Each
+// page is followed from top to bottom, in an empty folder.
 var (
-	fence  = regexp.MustCompile("(?ms)^```(\\w+) ?([^\n]*)\n(.*?)^```$")
-	number = regexp.MustCompile(`\d+(\.\d+)?(e[-+]?\d+)?`)
-	link   = regexp.MustCompile(`(?:\]\(|src=")([\w./-]+\.(?:md|png))`)
+	fence   = regexp.MustCompile("(?ms)^```(\\w+) ?([^\n]*)\n(.*?)^```$")
+	number  = regexp.MustCompile(`\d+(\.\d+)?(e[-+]?\d+)?`)
+	link    = regexp.MustCompile(`(?:\]\(|src=")([\w./-]+\.(?:md|png))?(?:#([\w-]+))?[)"]`)
+	heading = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	notWord = regexp.MustCompile(`[^\w -]`)
 )
 
 func pages(t *testing.T) map[string]string {
@@ -34,10 +38,17 @@ func pages(t *testing.T) map[string]string {
 }
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {
-	for path, text := range pages(t) {
+	texts, anchors := pages(t), map[string]bool{}
+	for path, text := range texts {
+		for _, match := range heading.FindAllStringSubmatch(text, -1) {
+			anchors[path+"#"+strings.ReplaceAll(notWord.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-")] = true
+		}
+	}
+	for path, text := range texts {
 		for _, match := range link.FindAllStringSubmatch(text, -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(path), match[1])); err != nil {
-				t.Errorf("%s: %v", path, err)
+			target := filepath.Join(filepath.Dir(path), cmp.Or(match[1], filepath.Base(path)))
+			if _, err := os.Stat(target); err != nil || match[2] != "" && !anchors[target+"#"+match[2]] {
+				t.Errorf("%s: %s leads nowhere", path, match[0])
 			}
 		}
 	}
@@ -69,29 +80,54 @@ func installCommands(t *testing.T) {
 
 func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 	installCommands(t)
-	ran := 0
+	clone, err := os.Getwd()
+	if err != nil {
+		t.Fatal(err)
+	}
+	sums, err := os.ReadFile("go.sum")
+	if err != nil {
+		t.Fatal(err)
+	}
+	// A reader's module needs no network here: its dependencies are the clone's, with the same
+	// sums, and -e lets go mod tidy pass over those that only their own tests would use.
+	t.Setenv("GOPROXY", "off")
+	t.Setenv("GOFLAGS", strings.TrimSpace(shell(t, ".", "go env GOFLAGS"))+" -e")
 	for path, text := range pages(t) {
-		folder := t.TempDir()
-		for _, block := range fence.FindAllStringSubmatch(text, -1) {
-			switch language, name, body := block[1], block[2], block[3]; {
-			case name != "":
-				save(t, filepath.Join(folder, name), body)
-			case language == "go" && strings.HasPrefix(body, "package main"):
-				_, want, _ := strings.Cut(body, ") // ")
-				want, _, _ = strings.Cut(want, "\n")
-				save(t, filepath.Join(folder, "main.go"), body)
-				expect(t, path, ".", "go run "+strconv.Quote(filepath.Join(folder, "main.go")), want)
-			case language == "console":
-				for _, exchange := range strings.Split("\n"+body, "\n$ ")[1:] {
-					command, want, _ := strings.Cut(exchange, "\n")
-					expect(t, path, folder, command, want)
-					ran++
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			folder, ran := t.TempDir(), 0
+			save(t, filepath.Join(folder, "go.sum"), string(sums))
+			for _, block := range fence.FindAllStringSubmatch(text, -1) {
+				switch language, name, body := block[1], block[2], block[3]; {
+				case name != "":
+					save(t, filepath.Join(folder, name), body)
+				case language == "console":
+					for _, exchange := range strings.Split("\n"+body, "\n$ ")[1:] {
+						command, want, _ := strings.Cut(exchange, "\n")
+						expect(t, folder, strings.ReplaceAll(command, "../lureopt", strconv.Quote(clone)), want)
+						ran++
+					}
 				}
 			}
-		}
+			if shown := strings.Count(text, "\n$ "); ran != shown {
+				t.Errorf("%d of %d commands were run", ran, shown)
+			}
+		})
 	}
-	if ran < 10 {
-		t.Errorf("only %d commands were found", ran)
+}
+
+func TestTheManualHasEveryFlag(t *testing.T) {
+	installCommands(t)
+	page, flags := pages(t)[filepath.Join("docs", "commands.md")], regexp.MustCompile(`(?m)^  (-[\w-]+)`)
+	for _, command := range strings.Split("rmmtune,nyquist,lure rate,lure verify,lure horizon,lure sensitivity,lure design,lure sweep,lure simulate,lure show,lure sdp", ",") {
+		matches := flags.FindAllStringSubmatch(shell(t, ".", command+" -h"), -1)
+		if len(matches) == 0 {
+			t.Errorf("%s -h lists no flag", command)
+		}
+		for _, match := range matches {
+			if !strings.Contains(page, "`"+match[1]+"`") && !strings.Contains(page, "`"+match[1]+" ") {
+				t.Errorf("commands.md lacks %s of %s", match[1], command)
+			}
+		}
 	}
 }
 
@@ -113,19 +149,16 @@ func shell(t *testing.T, folder, line string) string {
 	return string(output)
 }
 
-func expect(t *testing.T, page, folder, command, want string) {
+func expect(t *testing.T, folder, command, want string) {
 	t.Helper()
 	program, _, _ := strings.Cut(command, " ")
 	if _, err := exec.LookPath(program); err != nil && program == "python3" {
 		t.Run(command, func(t *testing.T) { t.Skip("needs python3") })
 		return
 	}
-	if program == "go" {
-		folder = "."
-	}
 	lines := func(text string) []string { return strings.Split(strings.TrimSpace(text), "\n") }
 	if got := shell(t, folder, command); !linesMatch(lines(got), lines(want)) {
-		t.Errorf("%s: %s\nprints\n%s\nbut the manual shows\n%s", page, command, got, want)
+		t.Errorf("%s\nprints\n%s\nbut the manual shows\n%s", command, got, want)
 	}
 }
 
