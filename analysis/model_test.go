@@ -193,7 +193,11 @@ func TestModelRateRefusesWhatDoesNotApply(t *testing.T) {
 // A linear instance is the worst case of all but the last two.
 func BenchmarkModelRate(b *testing.B) {
 	for _, spec := range []string{"two-steps", "lookahead", "proximal-gradient", "proximal-tmm", "douglas-rachford", "admm", "davis-yin", "douglas-rachford-operators", "proximal-momentum", "optimistic"} {
-		model := modelOf(b, spec, classOf(10))
+		class := classOf(10)
+		if spec == "davis-yin" { // here it takes matrices that do not commute
+			class = classOf(2)
+		}
+		model := modelOf(b, spec, class)
 		b.Run(spec, func(b *testing.B) {
 			for b.Loop() {
 				if _, err := analysis.ModelRate(b.Context(), model, analysis.Options{}); err != nil {

@@ -53,6 +53,9 @@ func (m Member) describe(term lure.Term) string {
 		if term.Kind == lure.SetTerm {
 			return line
 		}
+		if term.Kind == lure.FunctionTerm && dense.Rows(s).Largest() == 0 {
+			return "the indicator of " + line
+		}
 		return fmt.Sprintf("the matrix %.6g confined to %s", s, line)
 	case term.Kind == lure.SetTerm:
 		return "the whole space"
