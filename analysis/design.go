@@ -146,8 +146,10 @@ func (d *designer) tighten(c *Candidate, options Options) *Candidate {
 // question is about the method's system if that has a rate of its own, and otherwise about its model.
 func (d *designer) question(method methods.Method) question {
 	q := question{system: method.System(), class: method.Class(d.class), delta: d.options.Delta}
-	if method.Model() != nil && q.check() != nil {
-		return question{model: method.Model(), delta: q.delta}
+	if model := method.Model(); model != nil {
+		if _, exact := model.Terms()[0].Class(); !exact || q.check() != nil {
+			return question{model: model, delta: q.delta}
+		}
 	}
 	return q
 }

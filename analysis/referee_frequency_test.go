@@ -249,7 +249,8 @@ func (f *frequencyFile) sumHolds() bool {
 	for _, spiral := range f.Witness.Sum.Spirals {
 		turn := gaussian{rat(1), rat(spiral.Tangent)}
 		turn = turn.over(turn.conj())
-		amplitudes := append(spiral.Amplitudes, struct{ Re, Im float64 }{})
+		var amplitudes [2]struct{ Re, Im float64 } // E is 0 if left out
+		copy(amplitudes[:], spiral.Amplitudes)
 		p, e := gaussian{rat(amplitudes[0].Re), rat(amplitudes[0].Im)}, gaussian{rat(amplitudes[1].Re), rat(amplitudes[1].Im)}
 		zeta := turn.scale(rho)
 		y := valueAt(numerator, zeta).over(valueAt(chi, zeta)).times(p.scale(spread).plus(e.scale(rat(f.Claim.Delta))))

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods/internal/language"
 )
@@ -74,12 +75,11 @@ func (m Method) States() []string {
 }
 
 // Class returns the class on which to analyse [Method.System] and [Method.Schedule]. That is
-// tunedFor, unless the method's equations declare one smooth function of another class.
+// tunedFor, unless the method's equations declare one smooth function of another class. Its
+// constants are then rounded outward, so that upper bounds hold; [Method.Model] keeps them exact.
 func (m Method) Class(tunedFor lure.Class) lure.Class {
-	if terms := m.Terms(); len(terms) == 1 {
-		if class, ok := terms[0].Class(); ok {
-			return class
-		}
+	if terms := m.Terms(); len(terms) == 1 && terms[0].Kind == lure.FunctionTerm && terms[0].L != nil {
+		return lure.Class{M: exact.Rat(terms[0].M).FloatBelow(), L: exact.Rat(terms[0].L).FloatAbove()}
 	}
 	return tunedFor
 }

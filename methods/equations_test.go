@@ -2,6 +2,7 @@ package methods_test
 
 import (
 	"fmt"
+	"math"
 	"math/big"
 	"os"
 	"strings"
@@ -114,7 +115,7 @@ func TestAClassConstantIsNeededOnlyWhereItIsUsed(t *testing.T) {
 	if _, err := methods.Parse("douglas-rachford:step=1", methods.Setup{Class: lure.Class{L: 1}}); err != nil {
 		t.Error(err)
 	}
-	if got := must(methods.Parse("f in F(0.1, 2*L); "+descent, specSetup)).Class(specSetup.Class); got != (lure.Class{M: 0.1, L: 20}) {
+	if got := must(methods.Parse("f in F(0.1, 2*L); "+descent, specSetup)).Class(specSetup.Class); got != (lure.Class{M: math.Nextafter(0.1, 0), L: 20}) {
 		t.Errorf("the declared class is %v", got)
 	}
 }

@@ -17,7 +17,7 @@ const vectorsPerRun = 8
 // A first state that is given is that of the method's model.
 func (o Options) iteration(method methods.Method) *lure.Iteration {
 	switch {
-	case method.Schedule() != nil:
+	case method.Schedule() != nil && !o.restsAtZero:
 		return nil
 	case o.State != nil && method.Model() != nil:
 		return method.Model().Iteration()

@@ -134,7 +134,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 // subjectOfRate returns the class on which to rate a method, and its model on that class.
 // The model is nil for a system on a class with m > 0.
 func subjectOfRate(family methods.Family, method methods.Method, tunedFor lure.Class, check *cli.CheckClassFlags) (lure.Class, *lure.Model, error) {
-	if system := method.System(); system != nil {
+	if system := method.System(); system != nil && (spec.HasFloatClass(method) || check.Given()) {
 		class := method.Class(tunedFor)
 		if check.Apply(class).M == 0 {
 			model, err := system.Model(check.Apply(class))

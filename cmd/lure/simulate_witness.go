@@ -66,7 +66,7 @@ func (s *simulation) runWitness(ctx context.Context, method methods.Method, ques
 	options := s.options
 	options.Progress = progress.Report
 	run := s.runWitnessOfModel
-	if method.System() != nil {
+	if method.System() != nil && spec.HasFloatClass(method) {
 		run = s.runWitnessOfSystem
 	}
 	bracket, result, err := run(ctx, method, question, options)

@@ -247,11 +247,11 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	}
 	method, err := member(*at.family, class, at.settings...)
 	point := analysis.SweepPoint{System: method.System(), Class: method.Class(class), Delta: at.delta}
-	if err != nil || point.System != nil && point.Class.Check() == nil {
+	if err != nil || point.System != nil && point.Class.Check() == nil && spec.HasFloatClass(method) {
 		return point, err
 	}
 	if kind := p.request.Rate.Analysis; kind == analysis.IQC || kind == analysis.Sector {
-		return point, fmt.Errorf("-analysis %s is for one gradient a step of a function in F(m, L) with m > 0: for %s use auto or lyapunov", kind, at.family.Name())
+		return point, fmt.Errorf("-analysis %s is for one gradient a step of a function in F(m, L), with float64 values m > 0 and L: for %s use auto or lyapunov", kind, at.family.Name())
 	}
 	if point.Model = method.Model(); at.delta > 0 {
 		_, err = lmi.NewModelLoop(point.Model, at.delta) // noise is for problems of one term

@@ -187,8 +187,6 @@ func (e *evaluator) exactForm(f *form) *lure.Form {
 	return form
 }
 
-// exactTerms returns the terms. The constants of a lone smooth function are rounded as
-// the class flags are, which makes it a [lure.Class].
 func (e *evaluator) exactTerms() []lure.Term {
 	terms := make([]lure.Term, len(e.terms))
 	for i, t := range e.terms {
@@ -210,9 +208,6 @@ func (e *evaluator) exactTerms() []lure.Term {
 				call.at.fail("%s", notSingleValued(t))
 			}
 		}
-	}
-	if class, _ := terms[0].Class(); len(terms) == 1 && class.L > 0 {
-		terms[0].M, terms[0].L = class.Term().M, class.Term().L
 	}
 	return terms
 }
