@@ -131,6 +131,16 @@ func TestBracketsCloseForRandomMethods(t *testing.T) {
 	closeRandomMethods(t, 3000)
 }
 
+// For these the first estimates of the root are far too high, and the later ones below the one spiral that attains it.
+func TestBracketsCloseDownToASpiral(t *testing.T) {
+	for _, seed := range []int{198, 613, 1109, 1493} {
+		system, class, delta := randomQuestion(t, seed)
+		if b := bracketOf(t, system, class, analysis.Options{Delta: delta}); !(b.Upper-b.Lower <= 1e-6) {
+			t.Errorf("seed %d: %v", seed, b)
+		}
+	}
+}
+
 // The search gets no help here but the worst quadratic. The LMI and the single spiral share no
 // arithmetic with it, so they must neither cross it nor, where they meet, differ from it.
 func TestSearchAloneAgreesWithLiftsAndSpirals(t *testing.T) {

@@ -90,10 +90,11 @@ func (r *rootSearch) narrow(ctx context.Context) {
 		}
 		step := max(1e-7*r.span(x), 1e-13)
 		slope := (e.marginAt(r.at(x+step)) - e.marginAt(loop, rho)) / step
-		root := x - e.margin/slope
+		// The lower end is often the root itself, which an estimate from afar may pass.
+		root := max(x-e.margin/slope, r.low)
 		width = r.nextWidth(width, root)
 		switch misses++; {
-		case root > r.low-width && root < r.high+width && slope < 0:
+		case root < r.high+width && slope < 0:
 			x, misses = r.aim(root, width), 0
 		case misses > maxMisses && len(r.multipliers) > 0: // one of them may be false
 			return
