@@ -113,6 +113,8 @@ func horizonReason(run lure.Run, problem *pep.Problem, r pep.Result) string {
 		return "given allows every multiple of a run, and the measure grows with it"
 	case len(free) > 0:
 		return "given leaves " + what + " free, so the worst case may be unbounded: " + cure
+	case math.IsInf(r.Upper, 1) && run.Given != nil:
+		return "no proof was found. If given can be 0 away from the solution, add a small multiple of norm(x0 - x_star)^2 to it"
 	case !problem.Interpolable() && r.Upper > r.Lower*(1+1e-5):
 		return "the inequalities of an operator of two classes do not say all about it, so the upper bound may be loose, and the lower bound is for linear operators only"
 	}

@@ -2,6 +2,7 @@ package analysis_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/lureopt/lureopt/analysis"
@@ -145,7 +146,7 @@ func TestHorizonsOfPEPitsExamples(t *testing.T) {
 		case "optimistic_gradient", "past_extragradient": // of two classes, so only a linear operator is a witness
 			attained = b.Lower > 0.8*e.value && b.Lower <= b.Upper
 		case "robust_momentum": // its given is 0 on a run that is not linear, where the search finds no proof
-			proved = b.Upper >= b.Lower
+			proved = proved || math.IsInf(b.Upper, 1) && strings.Contains(b.Reason, "add a small multiple")
 		}
 		if err != nil || !attained || !proved {
 			t.Errorf("%s: [%v, %v], %v; want %v", e.name, b.Lower, b.Upper, err, e.value)
