@@ -134,7 +134,7 @@ var pepitExamples = []struct {
 		x = resolvent(B, 0.9, w); w = w + 1.3*(resolvent(A, 0.9, 2*x - w - 0.9*grad(f, x)) - x)
 		measure norm(w - x_star - 0.9*B(x_star))^2`},
 	// PEPit prints 0.694185, with residuals of 2e-6. This is the value on the quadratics of curvature 2 and 1000.
-	{"frugal_resolvent_splitting", 1, 0, math.Pow(0.75+0.25*333/1001, 2), `f in F(1, 2); g in F(0, 1000); given norm(w - x_star - grad(f, x_star))^2 <= 1
+	{"frugal_resolvent_splitting", 1, 0, 834.0 * 834 / (1001 * 1001), `f in F(1, 2); g in F(0, 1000); given norm(w - x_star - grad(f, x_star))^2 <= 1
 		x = prox(f, 1, w); w = w + (prox(g, 1, 2*x - w) - x)/2; measure norm(w - x_star - grad(f, x_star))^2`},
 }
 
