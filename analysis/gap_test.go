@@ -212,6 +212,21 @@ func TestNoiseLimitGainsFromLongLags(t *testing.T) {
 	}
 }
 
+func TestNoiseLimitClosesAtALargeKappa(t *testing.T) {
+	const kappa = 1e6
+	papers, b := limitOf(t, "fgm", kappa, analysis.IQC), limitOf(t, "fgm", kappa, analysis.Auto)
+	if b.Lower != papers.Lower || b.Upper < b.Lower || b.Upper-b.Lower > 4e-5*b.Upper {
+		t.Fatalf("%+v, and by the papers' LMI %+v", b, papers)
+	}
+	system := methodOf(t, "fgm", classOf(kappa)).System()
+	for delta, grows := range map[float64]bool{b.Lower: false, b.Upper: true} {
+		w, err := witness.Spiral(t.Context(), system, classOf(kappa), delta, witness.Options{Growing: true})
+		if err != nil || w.Check(system, classOf(kappa), delta) != nil || (w.Rate >= 1) != grows {
+			t.Errorf("δ = %v: %v of the rate %v, %v", delta, w, w.Rate, err)
+		}
+	}
+}
+
 func TestTrueRateIsDeterministicAndFreeOfUnits(t *testing.T) {
 	options := analysis.Options{Delta: 0.05}
 	want := rateOf(t, "hb", 10, options)

@@ -22,8 +22,8 @@ type NoiseBracket struct {
 }
 
 // NoiseLimit brackets the largest δ under which a method converges. It ignores
-// options.Delta, and reads the tolerance as a share of δ. Above κ = 10⁵, Auto seeks no
-// finer share than 4e-5.
+// options.Delta, and reads the tolerance as a share of δ. Above κ = 10⁵, Auto is content
+// with a bracket whose width is the share 4e-5.
 func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, options Options) (NoiseBracket, error) {
 	options.Delta = 0
 	if err := cmp.Or(question{system: system, class: class}.check(), options.Check()); err != nil {
@@ -31,9 +31,7 @@ func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, opti
 	}
 	s := limitSearch{ctx: ctx, system: system, class: class, share: options.tolerance() / 4}
 	// At the limit a spiral is a cycle of some √κ steps or more, and each search for one is long.
-	if s.stiff = options.closesGaps() && class.Kappa() > 1e5; s.stiff {
-		s.share = max(s.share, 1e-5)
-	}
+	s.stiff = options.closesGaps() && class.Kappa() > 1e5
 	b := NoiseBracket{} // with δ = 1 the noise can cancel every gradient
 	if s.quadraticsConverge(0) {
 		_, b.Upper = s.edge(0, 1, s.quadraticsConverge)
@@ -75,7 +73,15 @@ type limitSearch struct {
 }
 
 func (s *limitSearch) closed(b NoiseBracket) bool {
-	return b.Converges && b.Upper-b.Lower <= 4*s.share*b.Upper
+	return b.Converges && b.Upper-b.Lower <= 4*s.spiralShare()*b.Upper
+}
+
+// spiralShare is the share to which the upper end is sought.
+func (s *limitSearch) spiralShare() float64 {
+	if s.stiff {
+		return max(s.share, 1e-5)
+	}
+	return s.share
 }
 
 // closeGap narrows the bracket with long multipliers and sums of spirals.
@@ -124,7 +130,7 @@ func (s *limitSearch) spiralEdge(low, high float64) float64 {
 		_, high = s.edge(low, high, s.spiralsConverge)
 		return high
 	}
-	near := 2 * s.share * low
+	near := 2 * s.spiralShare() * low
 	for distance := near; high-low > 1.5*near && s.err == nil; distance = math.Sqrt(near * (high - low)) {
 		if s.spiralsConverge(low + distance) {
 			near = distance

@@ -150,11 +150,12 @@ func (s *spiralSearch) run(ctx context.Context) error {
 	return nil
 }
 
-// findGrowing comes down through coarse levels, and last looks just outside the unit circle.
+// findGrowing comes down through coarse levels, and last looks just outside the unit circle. It does
+// so twice, since a scan there is cut short by its limit on work and may miss a ridge.
 func (s *spiralSearch) findGrowing(ctx context.Context) error {
 	const maxChecks = 6
 	const last = 50 * minDecay // a ridge is highest on the circle, but there its angle is lost to rounding
-	for _, level := range slices.Backward(append([]float64{last}, s.levels()...)) {
+	for _, level := range slices.Backward(append([]float64{last, 25 * last}, s.levels()...)) {
 		if level < last || s.best.Rate >= 1 || ctx.Err() != nil {
 			continue
 		}
