@@ -82,8 +82,12 @@ func TestRateWritesItsLMIAndWitness(t *testing.T) {
 		if err != nil || *got.Margin > 0 != proved || math.Abs(result.Objective+*got.Margin) > 1e-9 {
 			t.Errorf("%s: the margin is %g, and the file's value %g (%v)", line, *got.Margin, result.Objective, err)
 		}
-		if drawn, err := os.ReadFile(picture); err != nil || !strings.Contains(string(drawn), "level curves of f") {
-			t.Errorf("%s: no contours were drawn (%v)", line, err)
+		want := "level curves of f"
+		if line == "-kappa 10 -method hb" { // a sum of spirals, whose second plane has this axis
+			want = "y₄"
+		}
+		if drawn, err := os.ReadFile(picture); err != nil || !strings.Contains(string(drawn), want) {
+			t.Errorf("%s: the figure lacks %q (%v)", line, want, err)
 		}
 	}
 }
