@@ -1,12 +1,10 @@
 package analysis
 
 import (
-	"context"
 	"math"
 
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
-	"github.com/lureopt/lureopt/witness"
 )
 
 // The search does not move α, β and γ, whose useful ranges shrink and grow with κ.
@@ -67,40 +65,21 @@ func (d *designer) cost(p methods.Parameters, r prover, accuracy float64) float6
 // falls towards the methods that are stable on linear instances. Where their slowness is already
 // above the ceiling, it returns that and tries no proof.
 func (d *designer) costOf(q question, provers []prover, accuracy, ceiling float64) (cost float64, proved bool) {
-	lower, err := q.linearRate(d.ctx)
+	b, err := q.start(d.ctx)
 	// An error of its own is a method beyond the range of a float64, to which the search has strayed.
 	if d.failed(d.ctx.Err()) || err != nil {
 		return math.MaxFloat64, false
 	}
-	if lower < 1 && slowness(lower) > ceiling {
-		return slowness(lower), false
+	if b.Lower < 1 && slowness(b.Lower) > ceiling {
+		return slowness(b.Lower), false
 	}
-	b, options := Bracket{Lower: lower, Upper: math.Inf(1), question: q}, Options{Tolerance: accuracy / 10}
 	for _, p := range provers {
-		if lower < 1 && !b.closed(options) {
-			d.failed(b.lowerUpper(d.ctx, p, options))
-		}
+		d.failed(b.lowerUpper(d.ctx, p, Options{Tolerance: accuracy / 10}))
 	}
 	if b.proof == nil {
-		return unproved + lower, false
+		return unproved + b.Lower, false
 	}
 	return slowness(b.Upper), true
-}
-
-// linearRate returns the rate on the worst quadratic, or for a model the worst linear instance.
-func (q question) linearRate(ctx context.Context) (float64, error) {
-	if q.model != nil {
-		worst, err := witness.WorstLinear(ctx, q.model, q.delta)
-		if err != nil {
-			return 0, err
-		}
-		return worst.Rate, nil
-	}
-	worst, err := witness.Quadratic(q.system, q.class, q.delta)
-	if err != nil {
-		return 0, err
-	}
-	return worst.Rate, nil
 }
 
 // improve returns the faster of a candidate and what a search from it finds.

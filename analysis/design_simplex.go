@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // minimize returns the best point that Nelder and Mead's method finds from x, for
@@ -76,10 +78,7 @@ func runSimplex(cost func([]float64) float64, start optimize.Location, edges [][
 }
 
 func randomEdge(random *rand.Rand, dimension int, length float64) []float64 {
-	edge := make([]float64, dimension)
-	for i := range edge {
-		edge[i] = random.NormFloat64()
-	}
+	edge := slice.Make(dimension, func(int) float64 { return random.NormFloat64() })
 	floats.Scale(length/floats.Norm(edge, 2), edge)
 	return edge
 }

@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
@@ -33,52 +31,16 @@ func ModelRate(ctx context.Context, model *lure.Model, options Options) (Bracket
 			return Rate(ctx, model.System(), class, options)
 		}
 	}
-	linear, err := witness.WorstLinear(ctx, model, options.Delta)
+	b, err := question{model: model, delta: options.Delta}.start(ctx)
 	if err != nil {
 		return Bracket{}, err
 	}
-	provers := options.modelProvers(model.Calls())
-	b := Bracket{Lower: linear.Rate, Upper: math.Inf(1), Linear: linear, question: question{model: model, delta: options.Delta}, tried: provers[len(provers)-1]}
 	if b.Lower < 1 && !options.usesSpirals() {
 		return Bracket{}, fmt.Errorf("the analysis %s is for one gradient a step of a function in F(m, L), where m and L are float64 values: for this method use %s or %s", options.Analysis, Auto, Lyapunov)
 	}
-	if err := b.narrow(ctx, provers, options); err != nil {
-		return Bracket{}, err
-	}
-	b.Verdict = b.verdict()
-	return b, nil
-}
-
-// narrow tries the cheapest means first, while the bracket of a model is open.
-func (b *Bracket) narrow(ctx context.Context, provers []prover, options Options) (err error) {
-	open := func() bool { return err == nil && b.Lower < 1 && !b.closed(options) }
-	try := func(provers []prover) {
-		for _, prover := range provers {
-			if open() {
-				err = b.lowerUpper(ctx, prover, options)
-			}
-		}
-	}
-	cheap := min(2, len(provers))
-	try(provers[:cheap])
-	if q := b.question; open() && options.closesGaps() && len(q.model.Terms()) > 1 {
-		if b.Linear, err = b.Linear.Improve(ctx, q.model, q.delta); err == nil {
-			b.Lower = b.Linear.Rate
-		}
-	}
-	settled := false
-	switch {
-	case !open() || !options.closesGaps():
-	case options.Tolerance <= lmi.DefaultTolerance && slices.ContainsFunc(b.question.model.Terms(), hasTwoClasses):
-		// The bracket is unlikely to close, so the last digits of a long multiplier are not worth their cost.
-		_, err = b.closeGap(ctx, Options{Tolerance: 30 * options.tolerance()})
-	default:
-		settled, err = b.closeGap(ctx, options)
-	}
-	if !settled {
-		try(provers[cheap:])
-	}
-	return err
+	provers := options.modelProvers(model.Calls())
+	lastCheap := min(1, len(provers)-1)
+	return b.narrowed(ctx, provers, lastCheap, lastCheap, options)
 }
 
 // hasTwoClasses reports whether the term is an operator for which sums of spirals are no witness.

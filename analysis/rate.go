@@ -47,34 +47,44 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, options Op
 	if err := cmp.Or(q.check(), options.Check(), ctx.Err()); err != nil {
 		return Bracket{}, err
 	}
-	provers := options.provers()
-	b := Bracket{Upper: math.Inf(1), question: q, tried: provers[len(provers)-1]}
-	var err error
-	if b.Witness, err = witness.Quadratic(system, class, q.delta); err != nil {
+	b, err := q.start(ctx)
+	if err != nil {
 		return Bracket{}, err
 	}
-	b.Lower = b.Witness.Rate
 	lastBeforeSearch := 0
 	if q.delta > 0 { // under noise the first lift costs less than the search, and often closes the bracket
 		lastBeforeSearch = 1
 	}
-	for i, prover := range provers {
-		if b.Lower < 1 && !b.closed(options) {
-			if err := b.lowerUpper(ctx, prover, options); err != nil {
-				return Bracket{}, err
-			}
+	return b.narrowed(ctx, options.provers(), 0, lastBeforeSearch, options)
+}
+
+// start returns the bracket that the worst quadratic gives, or for a model the worst linear instance.
+func (q question) start(ctx context.Context) (b Bracket, err error) {
+	b = Bracket{Upper: math.Inf(1), question: q}
+	if q.system == nil {
+		if b.Linear, err = witness.WorstLinear(ctx, q.model, q.delta); err == nil {
+			b.Lower = b.Linear.Rate
 		}
-		if i == 0 && options.usesSpirals() && !b.closed(options) {
-			if err := b.raiseLower(ctx, options); err != nil {
-				return Bracket{}, err
-			}
+	} else if b.Witness, err = witness.Quadratic(q.system, q.class, q.delta); err == nil {
+		b.Lower = b.Witness.Rate
+	}
+	return b, err
+}
+
+// narrowed tries the LMIs in turn, while the bracket is open. It looks for a slower
+// witness after the one numbered raiseAfter, and for the true rate after searchAfter.
+func (b Bracket) narrowed(ctx context.Context, provers []prover, raiseAfter, searchAfter int, options Options) (Bracket, error) {
+	b.tried = provers[len(provers)-1]
+	for i, settled := 0, false; i < len(provers) && !settled; i++ {
+		err := b.lowerUpper(ctx, provers[i], options)
+		if err == nil && i == raiseAfter && !b.closed(options) {
+			err = b.raiseLower(ctx, options)
 		}
-		if i == lastBeforeSearch && options.closesGaps() && b.Lower < 1 && !b.closed(options) {
-			if settled, err := b.closeGap(ctx, options); err != nil {
-				return Bracket{}, err
-			} else if settled {
-				break
-			}
+		if err == nil && i == searchAfter && options.closesGaps() && b.Lower < 1 && !b.closed(options) {
+			settled, err = b.closeGap(ctx, options)
+		}
+		if err != nil {
+			return Bracket{}, err
 		}
 	}
 	b.Verdict = b.verdict()
@@ -104,13 +114,21 @@ func (b *Bracket) closed(options Options) bool {
 	return b.Upper < 1 && b.Upper-b.Lower <= options.tolerance()*(1-b.Lower)
 }
 
-// lowerUpper tries to better the upper bound with one LMI.
-func (b *Bracket) lowerUpper(ctx context.Context, p prover, options Options) error {
+// search returns the search for a better upper bound.
+func (b *Bracket) search(options Options) lure.RateSearch {
 	search := lure.RateSearch{Tolerance: options.Tolerance, Lower: b.Lower}
 	if b.proof != nil {
 		search.Upper = b.Upper
 	}
-	better, err := p.prove(ctx, b.question, search)
+	return search
+}
+
+// lowerUpper tries to better the upper bound with one LMI, if there is room for that.
+func (b *Bracket) lowerUpper(ctx context.Context, p prover, options Options) error {
+	if !(b.Lower < 1) || b.closed(options) {
+		return nil
+	}
+	better, err := p.prove(ctx, b.question, b.search(options))
 	if better != nil {
 		b.proof, b.Upper = better, better.rho()
 		b.tried, b.triedRate = p, b.Upper
@@ -118,15 +136,18 @@ func (b *Bracket) lowerUpper(ctx context.Context, p prover, options Options) err
 	return err
 }
 
-// raiseLower tries to better the lower bound with a spiral.
+// raiseLower tries to better the lower bound with a spiral, or for a model with matrices that do not commute.
 func (b *Bracket) raiseLower(ctx context.Context, options Options) (err error) {
-	search := witness.Options{Tolerance: options.tolerance() / 100, Floor: b.Witness}
-	if b.proof != nil {
-		search.Ceiling = b.Upper
-	}
-	b.Witness, err = witness.Spiral(ctx, b.question.system, b.question.class, b.question.delta, search)
-	if err == nil {
-		b.Lower = b.Witness.Rate
+	switch q := b.question; {
+	case q.model == nil && options.usesSpirals():
+		search := witness.Options{Tolerance: options.tolerance() / 100, Floor: b.Witness, Ceiling: b.search(options).Upper}
+		if b.Witness, err = witness.Spiral(ctx, q.system, q.class, q.delta, search); err == nil {
+			b.Lower = b.Witness.Rate
+		}
+	case q.model != nil && options.closesGaps() && b.Lower < 1 && len(q.model.Terms()) > 1:
+		if b.Linear, err = b.Linear.Improve(ctx, q.model, q.delta); err == nil {
+			b.Lower = b.Linear.Rate
+		}
 	}
 	return err
 }

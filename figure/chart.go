@@ -3,6 +3,8 @@ package figure
 import (
 	"math"
 	"slices"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // dataMargin is the share of an axis that is left free beyond the data.
@@ -147,11 +149,7 @@ func (s *styleCycle) markOf(name string) marker {
 }
 
 func (s *styleCycle) markEntries(marks []Mark) []entry {
-	entries := make([]entry, len(marks))
-	for i, m := range marks {
-		entries[i] = entry{name: m.Name, marker: s.markOf(m.Name)}
-	}
-	return entries
+	return slice.Map(marks, func(m Mark) entry { return entry{name: m.Name, marker: s.markOf(m.Name)} })
 }
 
 func (s *styleCycle) drawMarks(f frame, marks []Mark) {

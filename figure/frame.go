@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // columnWidth is the distance in x within which points are thinned together.
@@ -150,11 +152,7 @@ func spread[T any](items []T, limit int) []T {
 	if len(items) <= limit {
 		return items
 	}
-	chosen := make([]T, limit)
-	for i := range chosen {
-		chosen[i] = items[int64(i)*int64(len(items)-1)/int64(limit-1)]
-	}
-	return chosen
+	return slice.Make(limit, func(i int) T { return items[int64(i)*int64(len(items)-1)/int64(limit-1)] })
 }
 
 func (f frame) inside(points []vg.Point) []vg.Point {

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // line is a series with its defaults filled in and its style chosen.
@@ -96,13 +98,7 @@ func (s Series) completed() (Series, error) {
 	return s, nil
 }
 
-func count(n int) []float64 {
-	numbers := make([]float64, n)
-	for i := range numbers {
-		numbers[i] = float64(i)
-	}
-	return numbers
-}
+func count(n int) []float64 { return slice.Make(n, func(i int) float64 { return float64(i) }) }
 
 // lineEntries lists the series, and after them the kinds of companion.
 func lineEntries(lines []line) []entry {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Map shows where a family of methods converges, over two axes.
@@ -111,10 +112,7 @@ func (m Map) shows(c Cell) bool { return m.X.shows(c.X) && m.Y.shows(c.Y) }
 
 // paints returns the colours of the drawn cells, by rows.
 func (m Map) paints(columns, rows division, bar scale) [][]paint {
-	paints := make([][]paint, len(rows.edges)-1)
-	for j := range paints {
-		paints[j] = make([]paint, len(columns.edges)-1)
-	}
+	paints := slice.Make(len(rows.edges)-1, func(int) []paint { return make([]paint, len(columns.edges)-1) })
 	for _, c := range m.Cells {
 		if !m.shows(c) {
 			continue

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // RateChart draws worst-case rates against the noise δ, or against whatever X
@@ -31,11 +33,9 @@ type RateCurve struct {
 const visibleGap = 0.01
 
 func (r RateChart) series() []Series {
-	series := make([]Series, len(r.Curves))
-	for i, c := range r.Curves {
-		series[i] = Series{Name: c.Name, Method: c.Method, X: c.X, Y: c.Upper, Low: c.Lower}
-	}
-	return series
+	return slice.Map(r.Curves, func(c RateCurve) Series {
+		return Series{Name: c.Name, Method: c.Method, X: c.X, Y: c.Upper, Low: c.Lower}
+	})
 }
 
 func (r RateChart) panel(styles *styleCycle, options Options) (panel, error) {

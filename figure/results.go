@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/nyquist"
 	"github.com/lureopt/lureopt/sim"
@@ -19,10 +20,7 @@ func (c *Chart) add(method string) *Series {
 }
 
 func labelAmong(method string, earlier []Series) string {
-	others := make([]string, len(earlier))
-	for i, s := range earlier {
-		others[i] = s.Method
-	}
+	others := slice.Map(earlier, func(s Series) string { return s.Method })
 	return Label(method, others...)
 }
 

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Widths of lines and the radius of a marker, in points.
@@ -117,10 +119,7 @@ func (m shape) path(centre vg.Point, radius vg.Length) vg.Path {
 }
 
 func polyline(points ...vg.Point) vg.Path {
-	path := make(vg.Path, len(points))
-	for i, p := range points {
-		path[i] = vg.PathComp{Type: vg.LineComp, Pos: p}
-	}
+	path := slice.Map(points, func(p vg.Point) vg.PathComp { return vg.PathComp{Type: vg.LineComp, Pos: p} })
 	path[0].Type = vg.MoveComp
 	return path
 }

@@ -20,6 +20,8 @@ import (
 	"gonum.org/v1/plot/vg/vgeps"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 const pngDPI = 300
@@ -251,10 +253,7 @@ func (s pdfSurface) fill(path vg.Path, colour color.NRGBA) {
 }
 
 func (s pdfSurface) stroke(path vg.Path, p pen) {
-	dashes := make([]float64, len(p.dashes))
-	for i, dash := range p.dashes {
-		dashes[i] = dash.Points()
-	}
+	dashes := slice.Map(p.dashes, vg.Length.Points)
 	s.document.SetDrawColor(int(p.colour.R), int(p.colour.G), int(p.colour.B))
 	s.document.SetLineWidth(p.width.Points())
 	s.document.SetDashPattern(dashes, 0)

@@ -146,10 +146,7 @@ func (m Method) matrixText() string {
 // writeMatrices can name u in every row, which makes a vector of a state that u never reaches.
 func (m Method) writeMatrices(number func(*big.Rat) string, undriven bool) string {
 	a, b, c := m.system.Rational()
-	names := make([]string, len(b))
-	for i := range names {
-		names[i] = fmt.Sprint("s", i+1)
-	}
+	names := slice.Make(len(b), func(i int) string { return fmt.Sprint("s", i+1) })
 	sum := func(weights []*big.Rat) string {
 		return cmp.Or(exact.SumText(slice.Map(weights, number), "*", append(names, "u")), "0*u")
 	}

@@ -85,10 +85,7 @@ func (f Family) with(settings string) (Family, error) {
 }
 
 func (f Family) withAxes(typed input.Spec) (Family, error) {
-	var keys []string
-	for _, key := range typed.Keys() {
-		keys = append(keys, language.Key(key))
-	}
+	keys := slice.Map(typed.Keys(), language.Key)
 	if err := f.entry.checkKeys(keys); err != nil {
 		return Family{}, err
 	}

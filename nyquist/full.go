@@ -10,6 +10,7 @@ import (
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/frequency"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -129,9 +130,6 @@ func (c Curve) lagSamples() []sample {
 	for _, lag := range c.Lags {
 		count = max(count, 6*lag.Steps, -6*lag.Steps)
 	}
-	points := make([]sample, count+1)
-	for k := range points {
-		points[k] = c.sampleAt(math.Pi * (float64(k) / float64(count)))
-	}
+	points := slice.Make(count+1, func(k int) sample { return c.sampleAt(math.Pi * (float64(k) / float64(count))) })
 	return points
 }

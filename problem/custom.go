@@ -49,10 +49,7 @@ func New(f optimize.Problem, opts Options) (*Problem, error) {
 		return nil, err
 	}
 	objective := &custom{f: f, concurrent: opts.Concurrent}
-	p := &Problem{name: opts.Name, class: opts.Class, start: slices.Clone(opts.Start), objective: objective}
-	if p.name == "" {
-		p.name = "user's objective"
-	}
+	p := &Problem{name: cmp.Or(opts.Name, "user's objective"), class: opts.Class, start: slices.Clone(opts.Start), objective: objective}
 	gradient := make([]float64, dim)
 	objective.gradient(gradient, p.start)
 	value := objective.value(p.start)

@@ -1,6 +1,9 @@
 package sdp
 
-import "github.com/lureopt/lureopt/internal/dense"
+import (
+	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/slice"
+)
 
 // Block is an affine symmetric matrix that must be positive semidefinite.
 type Block struct {
@@ -43,11 +46,7 @@ func (p *Problem) Block(order int) Block {
 
 // Blocks returns the blocks in the order in which they were made.
 func (p *Problem) Blocks() []Block {
-	blocks := make([]Block, len(p.blocks))
-	for i := range blocks {
-		blocks[i] = Block{p, i}
-	}
-	return blocks
+	return slice.Make(len(p.blocks), func(i int) Block { return Block{p, i} })
 }
 
 // Order returns the number of rows.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Variable is a scalar unknown. It is an index into Result.X: variables are
@@ -101,11 +102,7 @@ func (p *Problem) Row() Row {
 
 // Rows returns the rows in the order in which they were made.
 func (p *Problem) Rows() []Row {
-	rows := make([]Row, len(p.rows))
-	for i := range rows {
-		rows[i] = Row{p, i}
-	}
-	return rows
+	return slice.Make(len(p.rows), func(i int) Row { return Row{p, i} })
 }
 
 // Add adds w·v to r.

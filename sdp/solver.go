@@ -1,6 +1,7 @@
 package sdp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -35,12 +36,8 @@ func (o Options) withDefaults() (Options, error) {
 	if o.MaxIterations < 0 {
 		return o, fmt.Errorf("the limit on iterations is %d; it must be positive", o.MaxIterations)
 	}
-	if o.Tolerance == 0 {
-		o.Tolerance = defaultTolerance
-	}
-	if o.MaxIterations == 0 {
-		o.MaxIterations = 100
-	}
+	o.Tolerance = cmp.Or(o.Tolerance, defaultTolerance)
+	o.MaxIterations = cmp.Or(o.MaxIterations, 100)
 	return o, nil
 }
 

@@ -110,10 +110,7 @@ func startingState(system *lure.System, offset, gain complex128) (*mat.Dense, er
 	state := resolve(system, offset, 0, system.B())
 	unit := output(state)
 	if !(cmplx.Abs(1-gain*unit) < 1e-6) {
-		seed := make([]float64, n)
-		for i := range seed {
-			seed[i] = 1 / (math.Pi + float64(i))
-		}
+		seed := slice.Make(n, func(i int) float64 { return 1 / (math.Pi + float64(i)) })
 		state = nil
 		for nudge := 0.0; state == nil && nudge < 1e-3; nudge = 16*nudge + 4*roundoff {
 			state = resolve(system, offset+complex(nudge*max(estimate.Taxicab(offset), 1e-9), 0), gain, seed)

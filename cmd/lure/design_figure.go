@@ -9,6 +9,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/methods"
 )
 
@@ -16,10 +17,7 @@ import (
 // marked, as the line between two of them is not proved.
 func (f *frontier) chart(ctx context.Context, jobs int) (figure.RateChart, error) {
 	const mostMarks = 30
-	order := make([]int, len(f.designs))
-	for i := range order {
-		order[i] = i
-	}
+	order := slice.Indices(len(f.designs))
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(f.place(i), f.place(j)) })
 	curve := func(name string, upper func(i int) float64) figure.RateCurve {
 		c := figure.RateCurve{Name: name}

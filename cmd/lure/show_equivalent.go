@@ -140,10 +140,7 @@ func responseOf(method methods.Method, setup methods.Setup) (r response) {
 			numberedTerm.Name = strconv.Itoa(slices.Index(seen, term))
 			r.terms, r.points = append(r.terms, numberedTerm.String()), append(r.points, combine(pass.C[i], pass.D[i][:i+1]))
 		}
-		next := make([][]float64, len(pass.A))
-		for i := range next {
-			next[i] = combine(pass.A[i], pass.B[i])
-		}
+		next := slice.Make(len(pass.A), func(i int) []float64 { return combine(pass.A[i], pass.B[i]) })
 		state = next
 	}
 	return r

@@ -170,11 +170,7 @@ func numbered(name string, count int) []string {
 	if count == 1 {
 		return []string{name}
 	}
-	names := make([]string, count)
-	for i := range names {
-		names[i] = fmt.Sprint(name, i+1)
-	}
-	return names
+	return slice.Make(count, func(i int) string { return fmt.Sprint(name, i+1) })
 }
 
 // callText says what the answer of a call is.

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/nyquist"
@@ -70,9 +71,6 @@ func slowerRates(rho float64) []float64 {
 		return nil
 	}
 	scale := math.Pow10(int(math.Ceil(-math.Log10((1 - rho) / 10))))
-	rates := make([]float64, 3)
-	for i := range rates {
-		rates[i] = math.Round((rho+(1-rho)*float64(i+1)/4)*scale) / scale
-	}
+	rates := slice.Make(3, func(i int) float64 { return math.Round((rho+(1-rho)*float64(i+1)/4)*scale) / scale })
 	return rates
 }

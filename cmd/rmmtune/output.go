@@ -7,6 +7,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/cmd/internal/cli"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/internal/table"
 )
 
@@ -69,10 +70,7 @@ func (s *study) writeJSON(w io.Writer) error {
 			tuningJSON
 		}{class, s.tuningJSON(0)})
 	}
-	tunings := make([]tuningJSON, len(s.tunings))
-	for i := range tunings {
-		tunings[i] = s.tuningJSON(i)
-	}
+	tunings := slice.Make(len(s.tunings), s.tuningJSON)
 	return cli.WriteJSON(w, struct {
 		classJSON
 		Tunings []tuningJSON `json:"tunings"`

@@ -43,9 +43,6 @@ func (x Number) Reduced() Number {
 	return Rat(x.Rat())
 }
 
-// Magnitude returns e with 2^(e−1) < |x| < 2^(e+1), for x other than 0.
-func (x Number) Magnitude() int { return x.Exponent() }
-
 // QuoWithin returns a number whose denominator is a power of two, and which is off from x/y by
 // less than 2^−precision of it. It spares the greatest common divisor of Quo. y must not be 0.
 func (x Number) QuoWithin(y Number, precision int) Number {

@@ -112,7 +112,7 @@ func (m CircleMatrix) truncated(precision int) (entries [][]sparse, ok bool) {
 		if m[i][i][0].Sign() <= 0 {
 			return nil, false
 		}
-		halves[i], entries = (precision-m[i][i][0].Magnitude())>>1, append(entries, make([]sparse, len(m)))
+		halves[i], entries = (precision-m[i][i][0].Exponent())>>1, append(entries, make([]sparse, len(m)))
 	}
 	for i, row := range m {
 		for j, entry := range row {
@@ -120,7 +120,7 @@ func (m CircleMatrix) truncated(precision int) (entries [][]sparse, ok bool) {
 			for k, x := range entry {
 				if x = x.Shift(halves[i] + halves[j]); x.IsZero() {
 					continue
-				} else if x.Magnitude() > precision+4 {
+				} else if x.Exponent() > precision+4 {
 					return nil, false
 				}
 				if i != j || k >= 0 {

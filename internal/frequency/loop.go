@@ -8,6 +8,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // maxChannels is the most signals that may enter in one pass. The exact check of a
@@ -176,10 +177,7 @@ func typicalCurvature(classes []lmi.Class) float64 {
 }
 
 func combination(a exact.Number, p []exact.Polynomial, b exact.Number, q []exact.Polynomial) []exact.Polynomial {
-	sum := make([]exact.Polynomial, len(p))
-	for k := range sum {
-		sum[k] = p[k].Scale(a).PlusTimes(b, q[k])
-	}
+	sum := slice.Make(len(p), func(k int) exact.Polynomial { return p[k].Scale(a).PlusTimes(b, q[k]) })
 	return sum
 }
 

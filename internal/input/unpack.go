@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/ulikunitz/xz"
@@ -40,12 +41,7 @@ func unpack(data []byte, limit int) ([]byte, error) {
 var errWorkbook = errors.New("it is a spreadsheet workbook: save the sheet as CSV")
 
 func hasPrefix(data []byte, prefixes ...string) bool {
-	for _, prefix := range prefixes {
-		if bytes.HasPrefix(data, []byte(prefix)) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) })
 }
 
 // decompress reads a stream, given the error of opening it. No stream states a size that

@@ -1,6 +1,9 @@
 package lmi
 
-import "github.com/lureopt/lureopt/internal/exact"
+import (
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
+)
 
 // Form is a linear combination of signals, by its coefficients. Those past its
 // end are 0, so a form serves in every block that starts with the same signals.
@@ -15,13 +18,7 @@ func Signal(index int) Form {
 }
 
 // Signals returns the first count signals.
-func Signals(count int) []Form {
-	forms := make([]Form, count)
-	for i := range forms {
-		forms[i] = Signal(i)
-	}
-	return forms
-}
+func Signals(count int) []Form { return slice.Make(count, Signal) }
 
 // Plus returns f + g.
 func (f Form) Plus(g Form) Form { return f.PlusTimes(exact.One(), g) }

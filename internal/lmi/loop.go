@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -169,11 +170,7 @@ func (l Loop) Pass(state []Form, input int) (pass Pass) {
 
 // Next returns ξ⁺, given the state from which the pass was made.
 func (p Pass) Next(state []Form) []Form {
-	next := make([]Form, len(state))
-	for i := range state {
-		next[i] = state[i].Plus(p.Change[i])
-	}
-	return next
+	return slice.Make(len(state), func(i int) Form { return state[i].Plus(p.Change[i]) })
 }
 
 // Query returns the Cξ of the first call.

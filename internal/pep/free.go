@@ -12,6 +12,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // freeDirections is a basis of those z. Each is a run, so any multiple of it can be added to a witness.
@@ -163,10 +164,7 @@ func (p *Problem) equations(free freeDirections) (list []*equation) {
 		}
 	}
 	for i := range along {
-		entries := make([]map[int]exact.Number, p.signals)
-		for c := range entries {
-			entries[c] = make(map[int]exact.Number)
-		}
+		entries := slice.Make(p.signals, func(int) map[int]exact.Number { return make(map[int]exact.Number) })
 		add := func(k int, weight exact.Number, u, v difference) {
 			if weight = weight.Mul(along[i][u.plus].Sub(along[i][u.minus])); weight.IsZero() {
 				return

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // A category is coded by an indicator, 0 or 1, for each of its levels but the first. One
@@ -60,10 +62,7 @@ func (c *category) note() string {
 	case 2:
 		return fmt.Sprintf("is a category, coded as 0 for %.20q and 1 for %.20q", c.levels[0], c.levels[1])
 	}
-	var names []string
-	for _, level := range c.levels[1:min(len(c.levels), shown+1)] {
-		names = append(names, fmt.Sprintf("%.20q", level))
-	}
+	names := slice.Map(c.levels[1:min(len(c.levels), shown+1)], func(level string) string { return fmt.Sprintf("%.20q", level) })
 	if len(c.levels) > shown+1 {
 		names = append(names, "…")
 	}

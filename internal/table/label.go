@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // label is a class or a target. Equal numbers are one class however they are
@@ -47,10 +48,7 @@ func encodeLabels(labels []label, options DataOptions) (values []float64, note s
 			classes = append(classes, l)
 		}
 	}
-	var names []string
-	for _, l := range classes {
-		names = append(names, fmt.Sprintf("%.20q", l.typed))
-	}
+	names := slice.Map(classes, func(l label) string { return fmt.Sprintf("%.20q", l.typed) })
 	if len(names) > shown {
 		names[shown] = "…"
 	}

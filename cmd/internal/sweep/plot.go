@@ -100,13 +100,7 @@ func labelsOf(families []string) map[string]string {
 	return labels
 }
 
-func (p plot) all() []int {
-	rows := make([]int, len(p.records))
-	for i := range rows {
-		rows[i] = i
-	}
-	return rows
-}
+func (p plot) all() []int { return slice.Indices(len(p.records)) }
 
 func (p plot) quantity(name string) axis {
 	for _, a := range p.layout.quantities() {

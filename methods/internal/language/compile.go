@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -214,10 +215,7 @@ func (c *compiler) begin(in section, b *block, has func(slot) bool, others ...st
 // run compiles assignments, and makes the slots' last values the block's rows.
 func (c *compiler) run(statements []assignment) {
 	for _, a := range statements {
-		results := make([]value, len(a.values))
-		for i, e := range a.values {
-			results[i] = c.compile(e)
-		}
+		results := slice.Map(a.values, c.compile)
 		for i, target := range a.targets {
 			c.values[target.text] = c.fit(target, results[i])
 		}

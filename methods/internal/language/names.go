@@ -10,6 +10,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -150,10 +151,7 @@ func (n *names) checkReads() {
 		n.failUnknown(reads[i], read)
 	}
 
-	var targets []*name
-	for _, p := range n.parameters {
-		targets = append(targets, p.name)
-	}
+	targets := slice.Map(n.parameters, func(p parameterLine) *name { return p.name })
 	for _, a := range statements {
 		for _, target := range a.targets {
 			if target == cmp.Or(n.started[target.text], n.assigned[target.text]) {
