@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -154,44 +155,48 @@ type Pairs [][]Variable
 // SubtractClass subtracts from the block each inequality of the class for each pair of the
 // samples, among which the caller lists the solution. It returns a table for each inequality.
 //
-// Stored proofs rely on the order of the new multipliers: by inequality, then by i, then
-// by j. A symmetric inequality has one multiplier for both orders, which comes at i < j.
+// Stored proofs rely on the order of the new multipliers: by inequality, then as in [PairTable].
 func (p *Program) SubtractClass(block *Block, name string, class Class, samples []Sample) []Pairs {
 	tables := make([]Pairs, len(class.Inequalities))
 	for k, q := range class.Inequalities {
-		table, symmetric, negated := make(Pairs, len(samples)), q.Symmetric(), make([]Weight, len(q.Products))
-		for i, t := range q.Products {
-			negated[i].Value = t.Weight.Neg()
-		}
+		negated := slice.Map(q.Products, func(t Product) Weight { return Weight{Value: t.Weight.Neg()} })
 		rise, fall := Weight{Value: q.Value}, Weight{Value: q.Value.Neg()}
-		for i, to := range samples {
-			table[i] = make([]Variable, len(samples))
-			for j, from := range samples {
-				if j < i && symmetric {
-					table[i][j] = table[j][i]
-				}
-				if j == i || j < i && symmetric {
-					continue
-				}
-				lambda := p.Multiplier("the " + name + " multiplier of the pair (" + strconv.Itoa(i) + ", " + strconv.Itoa(j) + ")")
-				table[i][j] = lambda
-				vectors := pairVectors(to, from)
-				for n, t := range q.Products {
-					if !t.Weight.IsZero() {
-						block.AddProduct(lambda, negated[n], vectors[t.U], vectors[t.V])
-					}
-				}
-				if to.Value != nil {
-					to.Value.Add(lambda, fall)
-				}
-				if from.Value != nil {
-					from.Value.Add(lambda, rise)
+		tables[k] = PairTable(q, len(samples), func(i, j int) Variable {
+			to, from := samples[i], samples[j]
+			lambda := p.Multiplier("the " + name + " multiplier of the pair (" + strconv.Itoa(i) + ", " + strconv.Itoa(j) + ")")
+			vectors := pairVectors(to, from)
+			for n, t := range q.Products {
+				if !t.Weight.IsZero() {
+					block.AddProduct(lambda, negated[n], vectors[t.U], vectors[t.V])
 				}
 			}
-		}
-		tables[k] = table
+			if to.Value != nil {
+				to.Value.Add(lambda, fall)
+			}
+			if from.Value != nil {
+				from.Value.Add(lambda, rise)
+			}
+			return lambda
+		})
 	}
 	return tables
+}
+
+// PairTable calls entry for each ordered pair of n samples, by i and then by j. Stored proofs rely on
+// this order. A symmetric inequality has one entry for both orders, which comes at i < j.
+func PairTable[T any](q Inequality, n int, entry func(i, j int) T) [][]T {
+	table, symmetric := make([][]T, n), q.Symmetric()
+	for i := range table {
+		table[i] = make([]T, n)
+		for j := range n {
+			if j < i && symmetric {
+				table[i][j] = table[j][i]
+			} else if j != i {
+				table[i][j] = entry(i, j)
+			}
+		}
+	}
+	return table
 }
 
 // SubtractSteps subtracts from the block all that is known of the steps, measured from the

@@ -130,26 +130,19 @@ func (p *Problem) Interpolable() bool {
 // stateInequalities adds the form of each inequality of each pair of the term's samples.
 func (p *Problem) stateInequalities(t *term) {
 	for _, rule := range t.class.Inequalities {
-		table, symmetric, negated := make([][]int, len(t.samples)), rule.Symmetric(), rule.Value.Neg()
-		for i, to := range t.samples {
-			table[i] = make([]int, len(t.samples))
-			for j, from := range t.samples {
-				if j < i && symmetric {
-					table[i][j] = table[j][i]
-				}
-				if j == i || j < i && symmetric {
-					continue
-				}
-				vectors := [...]difference{lmi.DeltaY: {to.y, from.y}, lmi.DeltaP: {to.p, from.p}, lmi.BaseP: {plus: from.p}}
-				f := form{products: make([]product, 0, len(rule.Products))}
-				for _, q := range rule.Products {
-					f.addProduct(q.Weight, vectors[q.U], vectors[q.V])
-				}
-				f.addValue(rule.Value, to.y)
-				f.addValue(negated, from.y)
-				table[i][j], p.forms = len(p.forms), append(p.forms, f)
+		negated := rule.Value.Neg()
+		table := lmi.PairTable(rule, len(t.samples), func(i, j int) int {
+			to, from := t.samples[i], t.samples[j]
+			vectors := [...]difference{lmi.DeltaY: {to.y, from.y}, lmi.DeltaP: {to.p, from.p}, lmi.BaseP: {plus: from.p}}
+			f := form{products: make([]product, 0, len(rule.Products))}
+			for _, q := range rule.Products {
+				f.addProduct(q.Weight, vectors[q.U], vectors[q.V])
 			}
-		}
+			f.addValue(rule.Value, to.y)
+			f.addValue(negated, from.y)
+			p.forms = append(p.forms, f)
+			return len(p.forms) - 1
+		})
 		t.pairs = append(t.pairs, table)
 	}
 }
