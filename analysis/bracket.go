@@ -27,5 +27,5 @@ func (b Bracket) Instance(ctx context.Context) (*witness.Instance, error) {
 			return nil, err
 		}
 	}
-	return found.Instance(lmi.ConditionedSystem(q.system, q.class), q.class, q.delta)
+	return found.FullInstance(lmi.ConditionedSystem(q.system, q.class), q.class, q.delta)
 }

@@ -55,3 +55,17 @@ func TestASumOfSpiralsIsAFunctionOfTheClassOnWhichTheMethodIsThatSlow(t *testing
 		}
 	}
 }
+
+// Programs that were written for witnesses in the plane keep working where the witness is a sum.
+func TestASumHasAnInstanceInThePlane(t *testing.T) {
+	class := classOf(10)
+	system := methodOf(t, "hb", class).System()
+	b := bracketOf(t, system, class, analysis.Options{})
+	in, err := b.Witness.Instance(system, class, 0)
+	if err != nil || b.Witness.Sum == nil {
+		t.Fatalf("%v: %v", b.Witness, err)
+	}
+	if in.Dim() != 2 || math.Abs(in.Rate()-0.845779) > 1e-6 {
+		t.Errorf("the instance has %d dimensions and the rate %v", in.Dim(), in.Rate())
+	}
+}

@@ -2,6 +2,7 @@ package witness
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 	"math/cmplx"
@@ -44,8 +45,24 @@ func (g scaling) perturb(gradient []float64) {
 	setPoint(gradient, 0, pointIn(gradient, 0)*complex128(g))
 }
 
-// Instance checks the witness, as Check does, and builds it.
+// Instance is FullInstance for code that takes a point to have two entries. A sum of spirals
+// does not fit in the plane, so it gives way to the slowest single spiral or quadratic, whose
+// [Instance.Rate] is lower.
 func (w *Witness) Instance(system *lure.System, class lure.Class, delta float64) (*Instance, error) {
+	if w != nil && w.Kind == KindSum {
+		err := w.Check(system, class, delta)
+		if err != nil {
+			return nil, err
+		}
+		if w, err = Spiral(context.Background(), system, class, delta, Options{}); err != nil {
+			return nil, err
+		}
+	}
+	return w.FullInstance(system, class, delta)
+}
+
+// FullInstance checks the witness, as Check does, and builds it in as many planes as it has.
+func (w *Witness) FullInstance(system *lure.System, class lure.Class, delta float64) (*Instance, error) {
 	c, err := w.verified(system, class, delta)
 	if err != nil {
 		return nil, err
