@@ -30,7 +30,7 @@ func severalCalls(rng *rand.Rand, kind int) (text string, delta float64) {
 func TestBracketsCloseWithSeveralCalls(t *testing.T) {
 	rng, narrowed := rand.New(rand.NewPCG(14, 15)), 0
 	var c closure
-	for trial := range max(trials(18), 6) {
+	for trial := range max(trials(18), 12) {
 		text, delta := severalCalls(rng, trial)
 		class := classOf(float64(3 + rng.IntN(20)))
 		model := modelOf(t, text, class)
