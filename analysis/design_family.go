@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -124,11 +125,8 @@ func roundTo(x float64, digits int) float64 {
 	return rounded
 }
 
-func (s *familySearch) defaults() (settings []methods.Setting) {
-	for _, r := range s.ranges {
-		settings = append(settings, methods.Setting{Key: r.Key, Value: r.Value})
-	}
-	return settings
+func (s *familySearch) defaults() []methods.Setting {
+	return slice.Map(s.ranges, func(r methods.Range) methods.Setting { return methods.Setting{Key: r.Key, Value: r.Value} })
 }
 
 // samples returns the coordinates of the defaults, and of points spread over the ranges.

@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // field is the arithmetic of exact numbers, of intervals and of floating point.
@@ -40,12 +41,7 @@ func roundedDown() *big.Float { return new(big.Float).SetPrec(intervalBits).SetM
 func roundedUp() *big.Float   { return new(big.Float).SetPrec(intervalBits).SetMode(big.ToPositiveInf) }
 
 func enclose(xs ...exact.Number) []interval {
-	intervals := make([]interval, len(xs))
-	for i, x := range xs {
-		r := x.Rat()
-		intervals[i] = interval{roundedDown().SetRat(r), roundedUp().SetRat(r)}
-	}
-	return intervals
+	return slice.Map(exact.Rats(xs), func(r *big.Rat) interval { return interval{roundedDown().SetRat(r), roundedUp().SetRat(r)} })
 }
 
 func (x interval) ends() interval {

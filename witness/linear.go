@@ -9,6 +9,7 @@ import (
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -157,11 +158,8 @@ func (w *Linear) change(stage lmi.Stage) (exact.Matrix, error) {
 	for i := range order {
 		known[i%dim] = append(known[i%dim], lmi.Signal(i).Plus(make(lmi.Form, order)))
 	}
-	combined := func(ofStates, ofAnswers []exact.Number) (v exact.Matrix) {
-		for _, forms := range known {
-			v = append(v, lmi.Combine(slices.Concat(ofStates, ofAnswers), forms))
-		}
-		return v
+	combined := func(ofStates, ofAnswers []exact.Number) exact.Matrix {
+		return slice.Map(known, func(forms []lmi.Form) []exact.Number { return lmi.Combine(slices.Concat(ofStates, ofAnswers), forms) })
 	}
 	for call, term := range stage.Terms {
 		u := w.Members[term].gain(stage.D[call][call]).Times(combined(stage.C[call], stage.D[call]))

@@ -121,10 +121,7 @@ func slowestMode(change dense.Rows) []float64 {
 	}
 	var vectors mat.CDense
 	eigen.VectorsTo(&vectors)
-	state := make([]float64, n)
-	for i := range state {
-		state[i] = real(vectors.At(i, slowest)) // its largest entry is real
-	}
+	state := slice.Make(n, func(i int) float64 { return real(vectors.At(i, slowest)) }) // its largest entry is real
 	floats.Scale(1/floats.Norm(state, 2), state)
 	return state
 }

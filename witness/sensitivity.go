@@ -61,11 +61,8 @@ func provedVariance(loop halfPlaneLoop[exact.Number], curvature float64) (varian
 // at which floating point finds a variance above theirs.
 func varianceCandidates(loop halfPlaneLoop[exact.Number], class lure.Class, hints []float64) []float64 {
 	unit := slices.MaxFunc(loop.denominator, func(x, y exact.Number) int { return x.Abs().Cmp(y.Abs()) }).Abs()
-	rounded := func(p []exact.Number, factor float64) (q []approximate) {
-		for _, x := range p {
-			q = append(q, approximate(x.Mul(exact.Float(factor)).Quo(unit).Float()))
-		}
-		return q
+	rounded := func(p []exact.Number, factor float64) []approximate {
+		return slice.Map(p, func(x exact.Number) approximate { return approximate(x.Mul(exact.Float(factor)).Quo(unit).Float()) })
 	}
 	rough := halfPlaneLoop[approximate]{rounded(loop.numerator, class.L), rounded(loop.denominator, 1)}
 	height := func(curvature float64) float64 {

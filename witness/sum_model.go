@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/limit"
@@ -95,10 +94,7 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 	if delta > 0 {
 		in.perturb = func(call int, u []float64) { noises[call].perturb(u) }
 	}
-	state := make(dense.Rows, n)
-	for i := range state {
-		state[i] = at(lmi.Signal(i), 0)
-	}
+	state := slice.Make(n, func(i int) []float64 { return at(lmi.Signal(i), 0) })
 	return in, in.setStart(state, loop, t)
 }
 

@@ -38,11 +38,7 @@ func (m Matrix) Column(j int) []Number {
 
 // Beside returns [m right].
 func (m Matrix) Beside(right Matrix) Matrix {
-	joined := make(Matrix, len(m))
-	for i, row := range m {
-		joined[i] = slices.Concat(row, right[i])
-	}
-	return joined
+	return slice.Make(len(m), func(i int) []Number { return slices.Concat(m[i], right[i]) })
 }
 
 // MinusIdentity returns m − I. Rows below the leading square stay as they are.
@@ -146,21 +142,11 @@ func Identity(n int) Matrix {
 }
 
 // Transposed returns mᵀ, for an m with at least one row.
-func (m Matrix) Transposed() Matrix {
-	t := make(Matrix, len(m[0]))
-	for j := range t {
-		t[j] = m.Column(j)
-	}
-	return t
-}
+func (m Matrix) Transposed() Matrix { return slice.Make(len(m[0]), m.Column) }
 
 // PlusTimes returns m + x·other.
 func (m Matrix) PlusTimes(x Number, other Matrix) Matrix {
-	sum := make(Matrix, len(m))
-	for i, row := range m {
-		sum[i] = Polynomial(row).PlusTimes(x, other[i])
-	}
-	return sum
+	return slice.Make(len(m), func(i int) []Number { return Polynomial(m[i]).PlusTimes(x, other[i]) })
 }
 
 // Congruence returns tᵀ·m·t.

@@ -44,11 +44,7 @@ func (p Polynomial) Mul(q Polynomial) Polynomial {
 
 // Derivative returns p′.
 func (p Polynomial) Derivative() Polynomial {
-	result := make(Polynomial, len(p)-1)
-	for i := range result {
-		result[i] = p[i+1].Mul(Int(i + 1))
-	}
-	return result
+	return slice.Make(len(p)-1, func(i int) Number { return p[i+1].Mul(Int(i + 1)) })
 }
 
 // Mirrored returns p(−s).
@@ -177,11 +173,7 @@ func (p Polynomial) integers() (coefficients []big.Int, scale Number) {
 }
 
 func fromIntegers(coefficients []big.Int, scale Number) Polynomial {
-	p := make(Polynomial, len(coefficients))
-	for i := range p {
-		p[i] = scale.Mul(integer(&coefficients[i]))
-	}
-	return p
+	return slice.Make(len(coefficients), func(i int) Number { return scale.Mul(integer(&coefficients[i])) })
 }
 
 func convolve(a, b []big.Int) []big.Int {

@@ -25,10 +25,7 @@ func (m Matrix) Times(right Matrix) Matrix {
 				}
 			}
 		}
-		result[i] = make([]Number, width)
-		for j := range sums {
-			result[i][j] = integer(&sums[j]).Mul(scale)
-		}
+		result[i] = fromIntegers(sums, scale)
 	}
 	return result
 }

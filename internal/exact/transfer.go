@@ -3,6 +3,8 @@ package exact
 import (
 	"math/big"
 	"slices"
+
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Transfer is G = N/D, in powers of w = z − 1. A slow method has its poles crowded
@@ -21,10 +23,7 @@ func NewTransfer(a [][]*big.Rat, b, c []*big.Rat) Transfer {
 func (m Matrix) Transfer(b, c []Number) Transfer {
 	// det(wI − [m−I b; c 0]) = wD − N.
 	n, inner := len(m), m.MinusIdentity()
-	whole := append(inner.Clone(), slices.Clone(c))
-	for i, x := range append(slices.Clone(b), Number{}) {
-		whole[i] = append(whole[i], x)
-	}
+	whole := append(inner.Beside(slice.Rows(b, 1)), append(slices.Clone(c), Number{}))
 	var denominator, bordered Polynomial
 	if whole.oddDenominator(unit) == unit { // then one recursion gives both
 		denominator, bordered = whole.berkowitz(One())
@@ -102,10 +101,7 @@ func (m Matrix) berkowitz(last Number) (leading, whole Polynomial) {
 			}
 		}
 		subtract(row[k], 1)
-		column, image := make([]Number, k), make([]Number, k)
-		for i := range column {
-			column[i] = m[i][k]
-		}
+		column, image := m[:k].Column(k), make([]Number, k)
 		for j := range k {
 			subtract(Dot(column, row), j+2)
 			for i := 0; i < k && j+1 < k; i++ {

@@ -2,6 +2,7 @@ package lmi
 
 import (
 	"math/big"
+	"slices"
 	"strconv"
 
 	"github.com/lureopt/lureopt/internal/exact"
@@ -102,12 +103,7 @@ func (c Class) HasValues() bool { return !c.Inequalities[0].Value.IsZero() }
 
 // Symmetric reports whether the pairs (i, j) and (j, i) give the same inequality.
 func (q Inequality) Symmetric() bool {
-	for _, t := range q.Products {
-		if t.U == BaseP {
-			return false
-		}
-	}
-	return q.Value.IsZero()
+	return q.Value.IsZero() && !slices.ContainsFunc(q.Products, func(t Product) bool { return t.U == BaseP })
 }
 
 // Sector returns the weights of ‖Δy‖², ⟨Δy, Δp⟩ and ‖Δp‖² in the sum of the inequalities

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -55,11 +56,9 @@ func (l Loop) Conditioned() (Loop, exact.Matrix) {
 	}
 	n, state := l.Order(), Signals(l.Order())
 	nominal := func(f Form) []exact.Number { return f.padded(n)[:n] }
-	var a, inputs, c exact.Matrix
+	var inputs, c exact.Matrix
 	pass := l.Pass(state, n)
-	for _, next := range pass.Next(state) {
-		a = append(a, nominal(next))
-	}
+	a := slice.Map(pass.Next(state), nominal)
 	for call, step := range pass.Steps {
 		inputs, c = append(inputs, l.Input(call).Times(l.usual[call].answer)), append(c, nominal(step.Y))
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -144,16 +145,13 @@ func (w *workspace) slope(s *scale, rho float64, result sdp.Result) float64 {
 // slack returns what the solution leaves above its margin. A block that was left out is P.
 func (w *workspace) slack(s *scale, result sdp.Result) *slack {
 	p, scalars := w.values(result)
-	at := &slack{scalars: scalars}
+	at := &slack{scalars: scalars, rows: slice.Map(w.rows, result.RowSlack)}
 	for i, block := range s.program.Blocks {
 		if block.Implied {
 			at.blocks = append(at.blocks, p)
 		} else {
 			at.blocks = append(at.blocks, dense.RowsOf(result.Slack(w.blocks[i])))
 		}
-	}
-	for _, row := range w.rows {
-		at.rows = append(at.rows, result.RowSlack(row))
 	}
 	return at
 }

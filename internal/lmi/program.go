@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Program is a set of inequalities in a symmetric matrix P and some scalars,
@@ -116,10 +117,7 @@ func (b *Block) AddQuadratic(weight Weight, u, v []Form) {
 
 // AddDrop adds sᵀPs − s⁺ᵀPs⁺ for the state s, the first signals, and s⁺ = s + step.
 func (b *Block) AddDrop(step []Form) {
-	sum := make([]Form, len(step))
-	for i, change := range step {
-		sum[i] = change.PlusTimes(exact.Int(2), Signal(i))
-	}
+	sum := slice.Make(len(step), func(i int) Form { return step[i].PlusTimes(exact.Int(2), Signal(i)) })
 	b.AddQuadratic(Fixed(-1), sum, step)
 }
 

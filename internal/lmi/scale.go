@@ -40,18 +40,12 @@ func convertQuickly(state dense.Rows, forms []Form, signals dense.Rows) dense.Ro
 // convertExactly rounds only its result. Coordinates that magnify a thin margin would
 // magnify any earlier rounding too.
 func convertExactly(state dense.Rows, forms []Form, signals dense.Rows) dense.Rows {
-	rows, converted := formsOf(signals), make([]Form, len(forms))
-	for i, f := range forms {
-		converted[i] = Combine(f, rows[:len(f)])
+	rows := formsOf(signals)
+	converted := slice.Map(forms, func(f Form) Form { return Combine(f, rows[:len(f)]) })
+	if state != nil {
+		converted = slice.Map(formsOf(state), func(weights Form) Form { return Combine(weights, converted) })
 	}
-	if state == nil {
-		return rounded(len(signals), converted...)
-	}
-	mixed := formsOf(state)
-	for i, weights := range mixed {
-		mixed[i] = Combine(weights, converted)
-	}
-	return rounded(len(signals), mixed...)
+	return rounded(len(signals), converted...)
 }
 
 // formsOf returns the rows of the finite m.
@@ -157,10 +151,8 @@ func (s *slack) largest() float64 {
 // point undoes the scaling without rounding.
 func (s *scale) point(p dense.Rows, scalars []float64) Point {
 	n := len(p)
-	state, weighted := formsOf(s.state), make([]Form, n)
-	for i := range weighted {
-		weighted[i] = Combine(exact.Floats(p[i]), state)
-	}
+	state := formsOf(s.state)
+	weighted := slice.Map(formsOf(p), func(weights Form) Form { return Combine(weights, state) })
 	point := Point{P: exact.NewMatrix(n), Scalars: exact.Floats(scalars)}
 	for i := range n {
 		for j := range i + 1 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // VarianceProgram is the LMI of a function V = sᵀPs + … that falls by at least
@@ -36,10 +37,8 @@ func (l Loop) NewVarianceProgram(y Form, change []Form, input Form, live int) *V
 	p.Decrease.AddDrop(change)
 	p.Decrease.AddProduct(p.Unit, Fixed(-1), y, y)
 
-	noise, moved, resting := Signal(0), make([]Form, n), make([]Form, n)
-	for i := range moved {
-		moved[i] = noise.Times(input[i])
-	}
+	noise, resting := Signal(0), make([]Form, n)
+	moved := slice.Map(input[:n], noise.Times)
 	added := p.Block("the bound less what the noise adds to V", 1)
 	added.AddProduct(p.Bound, Fixed(1), noise, noise)
 	added.AddQuadratic(Fixed(-1), moved, moved)
