@@ -155,6 +155,11 @@ func TestRateOneIsNoLinearRate(t *testing.T) {
 			t.Errorf("%s: %v", spec, b)
 		}
 	}
+	// With momentum, Douglas–Rachford diverges on two lines at an angle, though on no pair of numbers.
+	const inertial = "C in sets; D in sets; y = project(C, x); x, p = x + 1.12*(project(D, 2*y - x) - y) + 0.45*(x - p), x"
+	if b := modelRate(t, modelOf(t, inertial, lure.Class{}), analysis.Options{}); b.Verdict != analysis.Diverges || b.Lower < 1.14 {
+		t.Errorf("inertial Douglas–Rachford: %v", b)
+	}
 	// A forward step spirals outwards on a rotation, by √(1 + s²L²).
 	b := modelRate(t, modelOf(t, "A in monotone & lipschitz(L); x = x - A(x)/L", lure.Class{L: 3}), analysis.Options{})
 	if b.Verdict != analysis.Diverges || math.Abs(b.Lower-math.Sqrt2) > 1e-9 {

@@ -144,7 +144,7 @@ func (b *Bracket) raiseLower(ctx context.Context, options Options) (err error) {
 		if b.Witness, err = witness.Spiral(ctx, q.system, q.class, q.delta, search); err == nil {
 			b.Lower = b.Witness.Rate
 		}
-	case q.model != nil && options.closesGaps() && b.Lower < 1 && len(q.model.Terms()) > 1:
+	case q.model != nil && options.closesGaps() && b.Lower <= 1 && len(q.model.Terms()) > 1: // at 1 too, where the method may yet diverge
 		if b.Linear, err = b.Linear.Improve(ctx, q.model, q.delta); err == nil {
 			b.Lower = b.Linear.Rate
 		}
