@@ -163,7 +163,8 @@ type Range struct {
 	Value, Low, High float64
 }
 
-// Ranges returns the parameters for which the equations give a range, at the setup.
+// Ranges returns the parameters for which the equations give a range, at the setup. It is
+// an error if a range depends on another parameter that a design would search.
 func (f Family) Ranges(setup Setup) ([]Range, error) {
 	if f.entry.program == nil {
 		return nil, nil
@@ -172,7 +173,9 @@ func (f Family) Ranges(setup Setup) ([]Range, error) {
 	if err != nil {
 		return nil, err
 	}
-	found, err := f.entry.program.Ranges(b)
+	found, err := f.entry.program.Ranges(b, func(key string) bool {
+		return slices.ContainsFunc(f.axes, func(a Axis) bool { return a.Key == key && len(a.Values) > 1 })
+	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.entry.Name, err)
 	}

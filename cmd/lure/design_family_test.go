@@ -80,6 +80,7 @@ func TestDesignOfAFamilyReportsAndRefuses(t *testing.T) {
 	clitest.Run(t, run, "design -kappa 10 -delta 0,0.1 -csv - -method", "param delta = 0.01 in [0, 1/L]"+body, "-o", picture).OK("m,L,delta,param_delta,upper,lower,verdict,default_upper")
 	// The sensitivity of the gradient method is √(α/(m(2 − αm))).
 	clitest.Run(t, run, "design -kappa 10 -max-sensitivity 0.1 -method", "param delta = 0.1 in [0, 1/L]"+body).OK("delta = 0.0198", "misses the cap")
+	clitest.Run(t, run, "design -kappa 10 -method", "param a = 1 in [0, 1]; param delta = 0.01 in [0, a]"+body+":a=0.05").OK("delta = 0.05  (at an end")
 	seven := "x = x - (a+b+c+d+e+g+h)*grad(x)"
 	for _, name := range strings.Split("abcdegh", "") {
 		seven = "param " + name + " = 0.01 in [0, 1]; " + seven
@@ -88,7 +89,9 @@ func TestDesignOfAFamilyReportsAndRefuses(t *testing.T) {
 		"fgm":                      "no parameter to search",
 		"param delta = 0.1" + body: "no parameter to search",
 		seven:                      "at most 6",
-		"param a = 0.1 in [0, 1]; x = x - a/(k + 1)*grad(x)": "varies in time",
+		"param a = 0.1 in [0, 1]; x = x - a/(k + 1)*grad(x)":                                     "varies in time",
+		"param a = 0.1 in [0, 1]; param b = 0.1 in [0, a]; x = x - (a + b)*grad(x)":              "depends on a",
+		"param a = 0.1; param c = 2*a; param b = 0.1 in [0, c]; x = x - (a + b)*grad(x):a=0.0,1": "depends on a",
 	} {
 		clitest.Run(t, run, "design -kappa 10 -method", method).Refused(fragment)
 	}

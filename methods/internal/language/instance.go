@@ -128,18 +128,26 @@ type Range struct {
 	Value, Low, High float64
 }
 
-// Ranges returns the parameters that have a range.
-func (p *Program) Ranges(b Binding) (ranges []Range, err error) {
+// Ranges returns the parameters that have a range. A search covers a box, so it is an error
+// if the range of a parameter that is not set depends on one that varies: one that is listed,
+// or has a range and is not set.
+func (p *Program) Ranges(b Binding, listed func(key string) bool) (ranges []Range, err error) {
 	e := p.evaluator(b)
 	defer e.explain(&err)
 	defer catch(&err)
-	for _, parameter := range p.parameters {
+	for i, parameter := range p.parameters {
 		if parameter.parameterLine.low == nil {
 			continue
 		}
 		at := parameter.parameterLine.low.start()
 		if _, l, _ := p.uses(b.Settings, []ref{parameter.low, parameter.high}); l && b.L == 0 {
 			at.fail("this range uses L, which is not given: add -L")
+		}
+		used := p.reached(p.operations, b.isSet, []ref{parameter.low, parameter.high})
+		for j, other := range p.parameters[:i] {
+			if varies := listed(Key(other.name.text)) || other.parameterLine.low != nil && !b.isSet(j); varies && used[other.self] && !b.isSet(i) {
+				at.fail("this range depends on %[1]s, which is searched too: search a ratio instead, as in param share = 0.5 in [0, 1]; param %[2]s = share*%[1]s", other.name.typed, parameter.name.typed)
+			}
 		}
 		r := Range{Key(parameter.name.text), toFloat(e.value(parameter.self)), toFloat(e.value(parameter.low)), toFloat(e.value(parameter.high))}
 		if !(r.Low < r.High && r.High-r.Low < maxWidth) {
