@@ -103,6 +103,14 @@ func TestHorizonsWithClosedForms(t *testing.T) {
 	}
 }
 
+// Tseng's step is worst where the two operators turn opposite ways.
+func TestHorizonOfTwoClassesTriesOppositeRotations(t *testing.T) {
+	const text = `A in monotone(0.755) & lipschitz(1.86); B in monotone(0.64)
+		given norm(x0 - x_star)^2 + norm(A(x_star))^2 <= 1; measure norm(x - x_star)^2
+		y = resolvent(B, 1.04, x - 1.04*A(x)); x = y - 1.04*(A(y) - A(x))`
+	requireWorstCase(t, text, runOf(t, text, convex, 1), "", 6.24108544)
+}
+
 // A step of the gradient method lowers this function, so the worst case of its rise is 0.
 func TestHorizonOfAFormThatIsNeverPositive(t *testing.T) {
 	const text = "x = x - grad(x); measure gap(x) + norm(x - x_star)^2/2 - norm(x0 - x_star)^2/2"

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
@@ -46,7 +47,7 @@ func (p *Problem) guess(ctx context.Context) *guess {
 		}
 	}
 	if !p.Interpolable() && best != nil {
-		g.climb(ctx, best)
+		g.climb(ctx, g.scatter(ctx, best))
 	}
 	if slices.ContainsFunc(p.terms, func(t *term) bool { return t.Kind == lure.SetTerm }) {
 		for _, push := range g.flatShares() {
@@ -136,6 +137,22 @@ func (g *guess) keep(r planar, given exact.Number) {
 	g.runs = append(g.runs, planar{r.vectors, r.re.Times(scale), r.im.Times(scale)})
 }
 
+// scatter returns the worst of best and a fixed sample of slopes, in which operators may turn opposite ways.
+func (g *guess) scatter(ctx context.Context, best []shares) []shares {
+	const perTerm, grid = 40, 16
+	rng := rand.New(rand.NewPCG(1, 1))
+	for i := 0; i < perTerm*len(best) && ctx.Err() == nil; i++ {
+		places := make([]shares, len(best))
+		for j := range places { // half are flattest, and most are on the rim of the class
+			places[j] = shares{float64(rng.IntN(2)*rng.IntN(grid+1)) / grid, min(max(float64(rng.IntN(4*grid+1))/grid-2, -1), 1)}
+		}
+		if g.try(places, g.worst.Noise, false) {
+			best = places
+		}
+	}
+	return best
+}
+
 // climb improves the worst linear run by a compass search. It is all the lower bound that an operator of two classes has.
 func (g *guess) climb(ctx context.Context, best []shares) {
 	const finest, mostRounds = 0x1p-16, 60
@@ -144,7 +161,7 @@ func (g *guess) climb(ctx context.Context, best []shares) {
 		for i := range best {
 			for _, move := range []shares{{stride, 0}, {-stride, 0}, {0, stride}, {0, -stride}} {
 				next := slices.Clone(best)
-				next[i] = shares{min(max(best[i].across+move.across, 0), 1), min(max(best[i].up+move.up, 0), 1)}
+				next[i] = shares{min(max(best[i].across+move.across, 0), 1), min(max(best[i].up+move.up, -1), 1)}
 				if next[i] != best[i] && g.try(next, g.worst.Noise, false) {
 					best, moved = next, true
 				}

@@ -3,6 +3,7 @@ package pep
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
@@ -179,7 +180,7 @@ func (p *Problem) corners() []Linear {
 }
 
 // slope returns the member whose real part is the share across of the way from the least
-// to the greatest, and whose imaginary part is the share up of the most that is left.
+// to the greatest, and whose imaginary part is the share up, in [−1, 1], of the most that is left.
 func (t *term) slope(across, up float64) (s Slope) {
 	unlimited := func(share float64) exact.Number {
 		if t.step.IsZero() {
@@ -201,7 +202,9 @@ func (t *term) slope(across, up float64) (s Slope) {
 		return s
 	}
 	if t.high == nil {
-		s.Im = unlimited(min(up, 0.99))
+		if s.Im = unlimited(min(math.Abs(up), 0.99)); up < 0 {
+			s.Im = s.Im.Neg()
+		}
 		return s
 	}
 	// Each inequality falls by a multiple of Im².
