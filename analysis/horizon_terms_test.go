@@ -103,6 +103,23 @@ func TestHorizonsWithClosedForms(t *testing.T) {
 	}
 }
 
+// With m = 0 these starts bound neither x₀ − x* nor the gap, and no proof can use the solution.
+func TestHorizonWhereTheLevelOfAFunctionIsFree(t *testing.T) {
+	const start = "given norm(grad(x))^2 <= 1; "
+	for text, want := range map[string]float64{
+		start + "x = x - grad(x); measure norm(grad(x))^2":                                                   1,
+		start + "x = x - 2.5*grad(x); measure norm(grad(x))^2":                                               math.Pow(1.5, 6),
+		start + "x = x - grad(x); measure norm(x - x0)^2":                                                    9,
+		start + "x = x - grad(x); measure gap(x0) - gap(x)":                                                  3,
+		"f in convex; given norm(prox(f, 1, x) - x)^2 <= 1; p = x; x = prox(f, 1, x); measure norm(x - p)^2": 1,
+	} {
+		b, err := analysis.HorizonOfRun(t.Context(), runOf(t, text, convex, 3), analysis.HorizonOptions{})
+		if err != nil || !(b.Lower <= want && want <= b.Upper && b.Upper-b.Lower < 1e-5*want) {
+			t.Errorf("%s: [%v, %v], %v; want %v", text, b.Lower, b.Upper, err, want)
+		}
+	}
+}
+
 // Tseng's step is worst where the two operators turn opposite ways.
 func TestHorizonOfTwoClassesTriesOppositeRotations(t *testing.T) {
 	const text = `A in monotone(0.755) & lipschitz(1.86); B in monotone(0.64)

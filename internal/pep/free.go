@@ -59,6 +59,7 @@ type face struct {
 	freeDirections
 	equations []*equation // in the order of their use
 	settled   []*equation // for each multiplier, or nil if it is left to the solver
+	levels    []*term     // the functions whose level is free
 	empty     bool        // no proof is left
 }
 
@@ -84,6 +85,7 @@ func (p *Problem) face() *face {
 		}
 		f.equations = append(f.equations, e)
 	}
+	f.levels = p.freeLevels(f)
 	f.empty = f.empty || len(f.own) == p.signals
 	return f
 }

@@ -89,6 +89,12 @@ func (p *program) assemble() {
 		}
 		return rows[key]
 	}
+	for _, t := range p.face.levels {
+		const allowance = 1.01 // takes back the margin, and a little more to leave the solver an interior
+		for _, s := range t.samples[1:] {
+			row(p.rows, s.y).Add(p.variables[unit], allowance*p.margin)
+		}
+	}
 	products := p.vectors.products()
 	subtract := func(x sdp.Variable, k int, times float64) {
 		for i, s := range slices.Concat([]share{{k, 1}}, p.followers[k]) {
@@ -233,6 +239,10 @@ func (p *program) multipliers(s *solution) []exact.Number {
 		x[k] = x[k].Shift(p.units[k])
 	}
 	p.coverTwins(x, s.x[unit])
+	for _, t := range p.face.levels {
+		p.face.complete(x)
+		p.cancelValues(t, x)
+	}
 	p.face.complete(x)
 	return x
 }
