@@ -96,7 +96,7 @@ func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) err
 	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness of the rate, for lure verify")
 	picture := flags.Figure("draw the designs over the curves of the published methods")
 	rows := flags.CSV("write the designs as a table, which lure sweep -from can read")
-	asJSON := flags.JSON()
+	flags.JSON()
 	jobs := flags.Jobs()
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
@@ -131,12 +131,7 @@ func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) err
 	progress.Stop()
 
 	// A design takes seconds, so no failure keeps the finished ones from the other outputs.
-	failed := cmp.Or(f.save(methodFile, certificateFile), rows.Write(f.writeCSV))
-	if *asJSON {
-		failed = cmp.Or(failed, f.writeJSON(stdout))
-	} else {
-		failed = cmp.Or(failed, f.report(flags.Report()))
-	}
+	failed := cmp.Or(f.save(methodFile, certificateFile), rows.Write(f.writeCSV), flags.Answer(f.writeJSON, f.report))
 	if failed != nil || stopped == nil {
 		return failed
 	}

@@ -127,9 +127,7 @@ func (f *frontier) writeCSV(w io.Writer) error {
 			out.Number(f.goals[i].MaxSensitivity, d.Sensitivity.Upper, d.Sensitivity.Lower)
 		}
 		out.Number(slice.Map(d.comparisons, comparison.upper)...)
-		if err := out.EndRow(); err != nil {
-			return err
-		}
+		_ = out.EndRow() // Flush reports it
 	}
 	return out.Flush()
 }

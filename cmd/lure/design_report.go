@@ -29,7 +29,7 @@ func (f *frontier) conditions(one bool) string {
 
 func (f *frontier) digits() cli.Digits { return cli.DigitsFor(f.goals[0].Rate.Tolerance) }
 
-func (f *frontier) report(w io.Writer) error {
+func (f *frontier) report(w io.Writer) {
 	columns := cli.Columns(w)
 	switch design := f.designs[0]; {
 	case f.asked > 1:
@@ -37,15 +37,13 @@ func (f *frontier) report(w io.Writer) error {
 		f.tabulate(columns)
 	case design.Rate.Verdict != analysis.Converges:
 		fmt.Fprintf(w, "Nothing is designed for %s.\n%s\n", f.conditions(true), f.whyNoDesign(f.goals[0]))
-		return nil
+		return
 	default:
 		fmt.Fprintf(w, "The fastest method found for %s:\n\n", f.conditions(true))
 		f.describe(w, design)
 		f.compare(columns)
 	}
-	if err := columns.Flush(); err != nil {
-		return err
-	}
+	columns.Flush()
 	fmt.Fprintln(w, "\nThe search is local: each bound is proved, but a faster method may exist.")
 	fmt.Fprintln(w, "A gain is the share of the other method's iterations that the design saves, going by the upper bounds.")
 	if f.asked > 1 {
@@ -54,7 +52,6 @@ func (f *frontier) report(w io.Writer) error {
 	if i := slices.IndexFunc(f.designs, func(d design) bool { return d.Rate.Verdict != analysis.Converges }); i >= 0 {
 		fmt.Fprintln(w, f.whyNoDesign(f.goals[i]))
 	}
-	return nil
 }
 
 func (f *frontier) describe(w io.Writer, d design) {

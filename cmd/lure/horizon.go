@@ -58,7 +58,7 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	table := flags.CSV("write the bounds after 1 to N steps")
 	picture := flags.Figure("draw the bounds after 1 to N steps")
 	jobs := flags.Jobs()
-	asJSON := flags.JSON()
+	flags.JSON()
 	flags.Require("method")
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
@@ -97,11 +97,7 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	if err := certificate.Write(study.writeCertificate); err != nil {
 		return err
 	}
-	if *asJSON {
-		return cli.WriteJSON(stdout, study.json())
-	}
-	study.report(flags.Report())
-	return nil
+	return flags.Answer(cli.AsJSON(study.json()), study.report)
 }
 
 func (s *horizonStudy) check(set string, certified bool, methods int) error {

@@ -152,7 +152,7 @@ func reportHorizons(w io.Writer, cases []horizonCase) {
 		}
 		fmt.Fprintf(columns, "%s\t%s\t%s\t%s\t%s\n", cli.OneLine(c.method.Name()), cli.OneLine(c.method.Point()), lower, upper, bound)
 	}
-	_ = columns.Flush() // cli.Run notices a failed write
+	columns.Flush()
 	for _, c := range cases {
 		if c.Reason != "" {
 			fmt.Fprintf(w, "%s: %s.\n", cli.OneLine(c.method.Name()), cli.OneLine(c.Reason))
@@ -168,9 +168,7 @@ func (s *horizonStudy) writeCSV(w io.Writer) error {
 		out.Text(c.question().Measure)
 		out.Int(c.steps)
 		out.Number(c.Upper, c.Lower, c.bound)
-		if err := out.EndRow(); err != nil {
-			return err
-		}
+		_ = out.EndRow() // Flush reports it
 	}
 	return out.Flush()
 }

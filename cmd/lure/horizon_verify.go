@@ -22,14 +22,14 @@ type verifiedHorizonJSON struct {
 	horizonQuestion
 }
 
-func verifyHorizon(ctx context.Context, text []byte) (func(io.Writer, bool) error, error) {
+func verifyHorizon(ctx context.Context, text []byte) (verified, error) {
 	var certificate analysis.HorizonCertificate
 	if err := certificate.UnmarshalJSON(text); err != nil {
-		return nil, err
+		return verified{}, err
 	}
 	claim, err := certificate.Verify(ctx)
 	if err != nil {
-		return nil, err
+		return verified{}, err
 	}
 	v := verifiedHorizonJSON{
 		Valid: true, Method: certificate.Method, Passes: len(claim.Run.Passes), Delta: claim.Delta, Upper: cli.Float(claim.Upper), Lower: cli.Float(claim.Lower),
@@ -38,10 +38,7 @@ func verifyHorizon(ctx context.Context, text []byte) (func(io.Writer, bool) erro
 	if certificate.TunedFor != nil {
 		v.Steps = certificate.Steps
 	}
-	return func(w io.Writer, asJSON bool) error {
-		if asJSON {
-			return cli.WriteJSON(w, v)
-		}
+	return verified{cli.AsJSON(v), func(w io.Writer) {
 		const digits = cli.Digits(10)
 		when := fmt.Sprint("pass ", v.Passes)
 		if v.Steps > 0 {
@@ -58,6 +55,5 @@ func verifyHorizon(ctx context.Context, text []byte) (func(io.Writer, bool) erro
 		}
 		fmt.Fprintln(w, "\nThis was checked in exact arithmetic for the terms, passes and forms in the file.")
 		reportName(w, certificate.TunedFor != nil)
-		return nil
-	}, certificate.CheckName()
+	}}, certificate.CheckName()
 }

@@ -48,9 +48,7 @@ func runMethods(_ context.Context, args []string, stdout, _ io.Writer) error {
 		}
 		fmt.Fprintf(columns, "%s\t%s\t%s%s\n", entry.Name, strings.Join(entry.Keys, ","), entry.Summary, also)
 	}
-	if err := columns.Flush(); err != nil {
-		return err
-	}
+	columns.Flush()
 	fmt.Fprint(stdout, `
 Name one as in -method rmm:nu=0.5; -json adds each one's source, and lure show prints its equations.
 For your own, give -method the equations, as in 'x = x - grad(x)/L', or a .lure file that holds them.

@@ -63,7 +63,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness, for lure verify")
 	sdpaFile := flags.Output("sdpa", "write the LMI behind the upper bound in the SDPA sparse format")
 	picture := flags.Figure("draw the method's path on the witness")
-	asJSON := flags.JSON()
+	flags.JSON()
 	flags.Require("method")
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
@@ -124,11 +124,7 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 		return err
 	}
 	progress.Stop()
-	if *asJSON {
-		return cli.WriteJSON(stdout, result)
-	}
-	reportRate(flags.Report(), result, claim.Bracket, cli.DigitsFor(options.Tolerance))
-	return nil
+	return flags.Answer(cli.AsJSON(result), func(w io.Writer) { reportRate(w, result, claim.Bracket, cli.DigitsFor(options.Tolerance)) })
 }
 
 // subjectOfRate returns the class on which to rate a method, and its model on that class.

@@ -75,7 +75,7 @@ func runSDP(ctx context.Context, args []string, stdout, stderr io.Writer) error 
 	})
 	tolerance := flags.Number("tol", 1e-8, "the relative gap and residuals `T` to reach")
 	limit := flags.Int("max-iterations", 100, 1, 10_000, "stop after `N` iterations")
-	asJSON := flags.JSON()
+	flags.JSON()
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
@@ -102,11 +102,7 @@ func runSDP(ctx context.Context, args []string, stdout, stderr io.Writer) error 
 		return err
 	}
 
-	if *asJSON {
-		err = cli.WriteJSON(stdout, newSDPJSON(result))
-	} else {
-		err = printSDP(stdout, result)
-	}
+	err = flags.Answer(cli.AsJSON(newSDPJSON(result)), result.report)
 	if err == nil && result.Status == sdp.Failed {
 		return cli.ErrReported
 	}
@@ -145,8 +141,8 @@ func newSDPJSON(r sdpOutcome) sdpJSON {
 	return out
 }
 
-func printSDP(stdout io.Writer, r sdpOutcome) error {
-	columns := cli.Columns(stdout)
+func (r sdpOutcome) report(w io.Writer) {
+	columns := cli.Columns(w)
 	hedge := ""
 	if found := cmp.Or(r.dual, r.primal); found != nil && !found.Proved {
 		hedge = ", it seems: not proved"
@@ -167,7 +163,7 @@ func printSDP(stdout io.Writer, r sdpOutcome) error {
 		fmt.Fprintf(columns, "relative gap\t%.1e\nresiduals\t%.1e primal, %.1e dual\n", r.Gap, r.PrimalResidual, r.DualResidual)
 	}
 	fmt.Fprintf(columns, "iterations\t%d\n", r.Iterations)
-	return columns.Flush()
+	columns.Flush()
 }
 
 func (f *infeasibility) primalMeaning() string {

@@ -43,7 +43,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	lift := flags.Int("lift", 0, 0, lyapunov.MaxLift, "the `N` past steps that the proof remembers (default 6, or 1 if that closes the bracket)")
 	checkFlags := flags.CheckClass()
 	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness, for lure verify")
-	asJSON := flags.JSON()
+	flags.JSON()
 	flags.Require("method")
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
@@ -79,11 +79,7 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	}
 	result := newSensitivityJSON(certificate, class, b)
 	result.Adjustment = spec.Adjustment(method)
-	if *asJSON {
-		return cli.WriteJSON(stdout, result)
-	}
-	reportSensitivity(flags.Report(), result, b)
-	return nil
+	return flags.Answer(cli.AsJSON(result), func(w io.Writer) { reportSensitivity(w, result, b) })
 }
 
 func newSensitivityJSON(certificate analysis.SensitivityCertificate, class lure.Class, b analysis.SensitivityBracket) sensitivityJSON {

@@ -42,7 +42,7 @@ func runShow(_ context.Context, args []string, stdout, stderr io.Writer) error {
 	classFlags := flags.Class()
 	methodSpec := flags.Input("method", "the method, as a `SPEC` or a file")
 	steps := flags.Int("steps", 3, 1, 1000, "the `N` passes to print of a method that varies in time, and its horizon")
-	asJSON := flags.JSON()
+	flags.JSON()
 	flags.Require("method")
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
@@ -62,10 +62,7 @@ func runShow(_ context.Context, args []string, stdout, stderr io.Writer) error {
 		return cli.Usage(err)
 	}
 	shown.equivalent = equivalentBuiltIn(shown, family, class)
-	if *asJSON {
-		return cli.WriteJSON(stdout, shown.json())
-	}
-	return shown.report(flags.Report())
+	return flags.Answer(func(w io.Writer) error { return cli.WriteJSON(w, shown.json()) }, shown.report)
 }
 
 // describeWithoutClass describes a method whose matrices do not depend on the class flags

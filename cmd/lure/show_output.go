@@ -94,7 +94,7 @@ func polynomialJSON(p exact.Polynomial) (coefficients []cli.Float, roots []rootJ
 }
 
 // report prints the equations, and all else as comments.
-func (s *shownMethod) report(w io.Writer) error {
+func (s *shownMethod) report(w io.Writer) {
 	var notes bytes.Buffer
 	if s.terms[0].M != nil || s.terms[0].Kind != lure.FunctionTerm {
 		fmt.Fprintf(&notes, "With %s:\n", strings.Join(termTexts(s.terms), " and "))
@@ -110,9 +110,7 @@ func (s *shownMethod) report(w io.Writer) error {
 		if fmt.Fprintln(&notes); s.varies {
 			fmt.Fprintf(&notes, "At k = %d:\n", k)
 		}
-		if err := s.writeMatrices(&notes, pass); err != nil {
-			return err
-		}
+		s.writeMatrices(&notes, pass)
 	}
 	fmt.Fprintln(&notes)
 	s.writeStart(&notes)
@@ -136,7 +134,6 @@ func (s *shownMethod) report(w io.Writer) error {
 	for line := range strings.Lines(notes.String()) {
 		fmt.Fprintln(w, strings.TrimSpace("# "+line))
 	}
-	return nil
 }
 
 // withoutLastComments drops the notes of an earlier lure show, which an edit has outdated.
@@ -149,7 +146,7 @@ func withoutLastComments(text string) string {
 }
 
 // writeMatrices prints [A B; C D] with a name on each row and column.
-func (s *shownMethod) writeMatrices(w io.Writer, p lure.Pass) error {
+func (s *shownMethod) writeMatrices(w io.Writer, p lure.Pass) {
 	columns := cli.Columns(w)
 	row := func(label string, ofStates, ofAnswers []string, note string) {
 		fmt.Fprintf(columns, "  %s\t%s\t|\t%s\t%s\n", label, strings.Join(ofStates, "\t"), strings.Join(ofAnswers, "\t"), note)
@@ -162,7 +159,7 @@ func (s *shownMethod) writeMatrices(w io.Writer, p lure.Pass) error {
 	for i, point := range numbered("y", len(p.Terms)) {
 		row(point, m.C[i], m.D[i], map[int]string{0: "C | D"}[i]+"\t"+s.callText(p, i, "u", point))
 	}
-	return columns.Flush()
+	columns.Flush()
 }
 
 // numbered returns the names of a few things, or the bare name of one.

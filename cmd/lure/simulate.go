@@ -81,7 +81,7 @@ func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) e
 	eachRun := flags.Bool("each-run", "make -csv list the gap of every run instead")
 	picture := flags.Figure("draw the gaps, with their spread and their bounds")
 	logSteps := flags.Bool("log-steps", "give the figure a logarithmic axis of steps")
-	asJSON := flags.JSON()
+	flags.JSON()
 	flags.Require("method")
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
@@ -106,10 +106,7 @@ func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) e
 	if err := picture.Draw(stderr, func() (figure.Figure, error) { return s.chart(*logSteps), nil }); err != nil {
 		return err
 	}
-	if *asJSON {
-		return cli.WriteJSON(stdout, s.asJSON())
-	}
-	return s.report(flags.Report())
+	return flags.Answer(cli.AsJSON(s.asJSON()), s.report)
 }
 
 // refusal marks the error of a call that fails only on bad input, or when it is interrupted.

@@ -135,7 +135,7 @@ func cell(x cli.Float, format func(float64) string) string {
 	return format(float64(x))
 }
 
-func (s *simulation) report(w io.Writer) error {
+func (s *simulation) report(w io.Writer) {
 	optimum, many := fmt.Sprintf(", f* = %.12g", s.optimum), s.options.Runs > 1
 	if s.byDistance {
 		optimum = ""
@@ -170,13 +170,10 @@ func (s *simulation) report(w io.Writer) error {
 			notes = append(notes, cells[0]+": "+note+"\n")
 		}
 	}
-	if err := columns.Flush(); err != nil {
-		return err
-	}
+	columns.Flush()
 	if len(notes) > 0 {
 		fmt.Fprint(w, "\n", strings.Join(notes, ""))
 	}
-	return nil
 }
 
 // attainedWithin is the relative difference up to which a gap equals its bound.

@@ -11,22 +11,25 @@ import (
 	"github.com/lureopt/lureopt/internal/input"
 )
 
-// verifier checks a certificate of one format. If it holds, the result prints what it proves.
-type verifier func(ctx context.Context, text []byte) (report func(w io.Writer, asJSON bool) error, err error)
+// verified says what a valid certificate proves, in both forms.
+type verified struct {
+	asJSON func(io.Writer) error
+	report func(io.Writer)
+}
 
-// verifierOf goes by the certificate's format. That of a rate refuses what is of no format.
-func verifierOf(text []byte) verifier {
+// verify goes by the certificate's format. That of a rate refuses what is of no format.
+func verify(ctx context.Context, text []byte) (verified, error) {
 	var header struct {
 		Format string `json:"format"`
 	}
 	_ = json.Unmarshal(text, &header)
 	switch header.Format {
 	case "lureopt-sensitivity-certificate":
-		return verifySensitivity
+		return verifySensitivity(text)
 	case "lureopt-horizon-certificate":
-		return verifyHorizon
+		return verifyHorizon(ctx, text)
 	default:
-		return verifyRate
+		return verifyRate(text)
 	}
 }
 
@@ -52,7 +55,7 @@ func runVerify(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	if err != nil {
 		return cli.Usage(err)
 	}
-	report, err := verifierOf(text)(ctx, text)
+	proved, err := verify(ctx, text)
 	if err != nil {
 		if *asJSON {
 			if err := cli.WriteJSON(stdout, rejectedJSON{Reason: err.Error()}); err != nil {
@@ -61,30 +64,27 @@ func runVerify(ctx context.Context, args []string, stdout, _ io.Writer) error {
 		}
 		return fmt.Errorf("%s is rejected: %w", path, err)
 	}
-	return report(stdout, *asJSON)
+	return flags.Answer(proved.asJSON, proved.report)
 }
 
-func verifyRate(_ context.Context, text []byte) (func(io.Writer, bool) error, error) {
+func verifyRate(text []byte) (verified, error) {
 	var certificate analysis.Certificate
 	if err := certificate.UnmarshalJSON(text); err != nil {
-		return nil, err
+		return verified{}, err
 	}
 	claim, err := certificate.Verify()
 	if err != nil {
-		return nil, err
+		return verified{}, err
 	}
-	return func(w io.Writer, asJSON bool) error {
-		result := newClaimJSON(certificate, claim)
-		if asJSON {
-			return cli.WriteJSON(w, struct {
-				Valid bool `json:"valid"`
-				claimJSON
-			}{true, result})
-		}
+	result := newClaimJSON(certificate, claim)
+	asJSON := cli.AsJSON(struct {
+		Valid bool `json:"valid"`
+		claimJSON
+	}{true, result})
+	return verified{asJSON, func(w io.Writer) {
 		reportClaim(w, result, claim)
 		reportName(w, certificate.TunedFor != nil)
-		return nil
-	}, certificate.CheckName()
+	}}, certificate.CheckName()
 }
 
 func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim) {
@@ -121,27 +121,24 @@ func reportName(w io.Writer, builtIn bool) {
 	}
 }
 
-func verifySensitivity(_ context.Context, text []byte) (func(io.Writer, bool) error, error) {
+func verifySensitivity(text []byte) (verified, error) {
 	var certificate analysis.SensitivityCertificate
 	if err := certificate.UnmarshalJSON(text); err != nil {
-		return nil, err
+		return verified{}, err
 	}
 	claim, err := certificate.Verify()
 	if err != nil {
-		return nil, err
+		return verified{}, err
 	}
-	return func(w io.Writer, asJSON bool) error {
-		result := newSensitivityJSON(certificate, claim.Class, claim.SensitivityBracket)
-		if asJSON {
-			return cli.WriteJSON(w, struct {
-				Valid bool `json:"valid"`
-				sensitivityJSON
-			}{true, result})
-		}
+	result := newSensitivityJSON(certificate, claim.Class, claim.SensitivityBracket)
+	asJSON := cli.AsJSON(struct {
+		Valid bool `json:"valid"`
+		sensitivityJSON
+	}{true, result})
+	return verified{asJSON, func(w io.Writer) {
 		fmt.Fprintln(w, "The certificate is valid.")
 		reportSensitivity(w, result, claim.SensitivityBracket)
 		fmt.Fprintf(w, "\nThis was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())
 		reportName(w, certificate.TunedFor != nil)
-		return nil
-	}, certificate.CheckName()
+	}}, certificate.CheckName()
 }

@@ -52,7 +52,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	constraintName := flags.Choice("iqc", constraints[0], constraints, "the constraint on the gradient")
 	picture := flags.Figure("draw the curves, a panel for each method")
 	points := flags.CSV("write the points of the curves")
-	asJSON := flags.JSON()
+	flags.JSON()
 	if err := flags.Parse(args, stdout); err != nil {
 		return err
 	}
@@ -82,10 +82,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := points.Write(func(w io.Writer) error { return s.writeCSV(ctx, w) }); err != nil {
 		return err
 	}
-	if *asJSON {
-		return s.writeJSON(stdout)
-	}
-	return s.report(flags.Report())
+	return flags.Answer(s.writeJSON, s.report)
 }
 
 func chooseMethods(specs, margins []string, flags *cli.ClassFlags, stderr io.Writer) (chosen []methods.Method, class lure.Class, err error) {

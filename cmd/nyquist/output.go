@@ -116,7 +116,7 @@ func rateText(rho float64) string {
 	return reportDigits.Upper(rho)
 }
 
-func (s *study) report(w io.Writer) error {
+func (s *study) report(w io.Writer) {
 	fmt.Fprintf(w, "%s, κ = %s, %s constraint\n", s.class, cli.Value(s.class.Kappa()), s.constraint)
 	for _, r := range s.results {
 		fmt.Fprintf(w, "\n%s: %s\n", cli.OneLine(r.method.Name()), r.headline())
@@ -129,9 +129,7 @@ func (s *study) report(w io.Writer) error {
 			}
 			fmt.Fprintf(columns, "  %s\t%s\t%s\t%s\n", rate, marginText(c.Nu), c.Stability, verdict(c))
 		}
-		if err := columns.Flush(); err != nil {
-			return err
-		}
+		columns.Flush()
 		if s.constraint == nyquist.Full {
 			fmt.Fprintln(w, "  The multiplier is M(z) = 1 − Σ weight·z^lag, with these lags and weights:")
 			for _, c := range r.curves {
@@ -139,7 +137,6 @@ func (s *study) report(w io.Writer) error {
 			}
 		}
 	}
-	return nil
 }
 
 func lagsText(lags []nyquist.Lag) string {

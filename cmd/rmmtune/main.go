@@ -38,7 +38,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	checkFlags := flags.CheckClass()
 	picture := flags.Figure("draw the rate against δ")
 	rows := flags.CSV("write the tunings as a table")
-	asJSON := flags.JSON()
+	flags.JSON()
 	jobs := flags.Jobs()
 	flags.Exclusive("nu", "rho")
 	if err := flags.Parse(args, stdout); err != nil {
@@ -92,8 +92,5 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := rows.Write(s.writeCSV); err != nil {
 		return err
 	}
-	if *asJSON {
-		return s.writeJSON(stdout)
-	}
-	return s.report(flags.Report())
+	return flags.Answer(s.writeJSON, s.report)
 }

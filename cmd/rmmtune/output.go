@@ -85,14 +85,12 @@ func (s *study) writeCSV(w io.Writer) error {
 		t, rate := s.tuningJSON(i), s.rows[i].rate
 		out.Number(s.class.M, s.class.L, t.Nu, t.Rho, t.Alpha, t.Beta, t.Gamma, t.Lambda,
 			float64(t.DeltaMax), t.DeltaMaxUpper, float64(t.SensitivityUpper), float64(t.SensitivityLower), s.options.Delta, rate.Upper, rate.Lower)
-		if err := out.EndRow(); err != nil {
-			return err
-		}
+		_ = out.EndRow() // Flush reports it
 	}
 	return out.Flush()
 }
 
-func (s *study) report(w io.Writer) error {
+func (s *study) report(w io.Writer) {
 	fmt.Fprintf(w, "Robust Momentum Method for κ = %.10g (m = %.10g, L = %.10g)\n", s.tunedFor.Kappa(), s.tunedFor.M, s.tunedFor.L)
 	if len(s.tunings) == 1 {
 		s.reportTuning(w)
@@ -106,14 +104,11 @@ func (s *study) report(w io.Writer) error {
 	for _, r := range s.rows {
 		fmt.Fprintf(columns, "%s\t%s\t%s\t%s\t%s\n", r.name, cli.Rate(r.tightest), cli.Pace(r.tightest.Upper), cli.NoiseLimit(r.limit), sensitivityText(r.sensitivity))
 	}
-	if err := columns.Flush(); err != nil {
-		return err
-	}
+	columns.Flush()
 	fmt.Fprintln(w, "\nThe worst case lies in each bracket; both ends are checked in exact arithmetic.")
 	if len(s.tunings) > 1 {
 		fmt.Fprintln(w, "Choose a tuning with -nu or -rho, or give your noise with -delta.")
 	}
-	return nil
 }
 
 func sensitivityText(b analysis.SensitivityBracket) string {

@@ -16,7 +16,7 @@
 //		methodSpec := flags.Input("method", "the method: a `SPEC` or a file")
 //		delta := flags.Number("delta", 0, "relative noise `D`")
 //		picture := flags.Figure("draw the result")
-//		asJSON := flags.JSON()
+//		flags.JSON()
 //		flags.Require("method")
 //		if err := flags.Parse(args, stdout); err != nil { // also tries every output path
 //			return err
@@ -41,11 +41,8 @@
 //		if err := picture.Draw(stderr, func() (figure.Figure, error) { return chart(lower, upper), nil }); err != nil {
 //			return err
 //		}
-//		if *asJSON {
-//			return cli.WriteJSON(stdout, result{Upper: cli.Float(upper)}) // ±Inf and NaN become null
-//		}
-//		fmt.Fprintln(flags.Report(), "rate", cli.Bracket(lower, upper)) // silent under -csv -
-//		return nil
+//		report := func(w io.Writer) { fmt.Fprintln(w, "rate", cli.Bracket(lower, upper)) } // silent under -csv -
+//		return flags.Answer(cli.AsJSON(result{Upper: cli.Float(upper)}), report) // ±Inf and NaN become null
 //	}
 //
 // Errors from this package and from package spec are already marked as usage

@@ -33,17 +33,21 @@ func (h Help) print(stdout io.Writer, usage, heading string, rows []string) erro
 	for _, row := range rows {
 		fmt.Fprintln(columns, " ", row)
 	}
-	if err := columns.Flush(); err != nil {
-		return err
-	}
+	columns.Flush()
 	if h.Notes != "" {
 		fmt.Fprintf(stdout, "\n%s\n", strings.TrimSpace(h.Notes))
 	}
 	return errAnswered
 }
 
-// Columns returns a writer that aligns tab-separated cells when it is flushed.
-func Columns(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
+// ColumnWriter aligns tab-separated cells.
+type ColumnWriter struct{ *tabwriter.Writer }
+
+// Columns returns a ColumnWriter for a report.
+func Columns(w io.Writer) ColumnWriter { return ColumnWriter{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)} }
+
+// Flush prints the cells. [Run] notices a failed write, as it does for the rest of a report.
+func (c ColumnWriter) Flush() { _ = c.Writer.Flush() }
 
 func (f *Flags) printHelp(stdout io.Writer) error {
 	var rows []string

@@ -46,6 +46,16 @@ func (f *Flags) Report() io.Writer {
 	return f.stdout
 }
 
+// Answer prints a command's result: by asJSON under -json, and otherwise by report.
+func (f *Flags) Answer(asJSON func(io.Writer) error, report func(io.Writer)) error {
+	if *f.json {
+		return asJSON(f.stdout)
+	}
+	watched := &watchedWriter{Writer: f.Report()}
+	report(watched)
+	return watched.err
+}
+
 // Given reports whether the output was asked for.
 func (o *Output) Given() bool { return o.path != "" }
 

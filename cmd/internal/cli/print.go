@@ -34,6 +34,11 @@ func WriteJSON[T any](w io.Writer, value T) error {
 	return encoder.Encode(value)
 }
 
+// AsJSON returns a call of WriteJSON, for [Flags.Answer].
+func AsJSON[T any](value T) func(io.Writer) error {
+	return func(w io.Writer) error { return WriteJSON(w, value) }
+}
+
 // Digits is a number of significant digits to print. Near 1 more are printed, so
 // that all but two of them are digits of 1 − x.
 type Digits int

@@ -138,7 +138,7 @@ func (p *Report) flush() (err error) {
 		var aligned bytes.Buffer
 		columns := cli.Columns(&aligned)
 		_, _ = p.block.WriteTo(columns) // a buffer takes any bytes
-		_ = columns.Flush()
+		columns.Flush()
 		_, err = aligned.WriteTo(p.Out)
 	})
 	return err
