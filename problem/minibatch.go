@@ -2,7 +2,6 @@ package problem
 
 import (
 	"fmt"
-	"iter"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,57 +28,39 @@ func (n Minibatch) guarantee(p *Problem, g *Guarantee) error {
 }
 
 // secondMoment bounds the mean of ‖∇loss‖² over the rows, on the whole set. The
-// slope of a convex loss is steepest at the least or the greatest prediction.
+// slope of a convex loss is steepest at the least or the greatest prediction. Those
+// are taken on a ball round the set for sparse data that is too large to write out.
 func (s *samples) secondMoment(set Set) float64 {
-	total := 0.0
-	for i, row := range s.rowRanges(set) {
-		if row.square > 0 {
-			steepest := max(-s.slope(row.least, s.y[i]), s.slope(row.greatest, s.y[i]))
-			total += steepest * steepest * row.square
-		}
-	}
-	return total / float64(len(s.y))
-}
-
-// rowRange holds ‖x_i‖², and bounds on ⟨x_i, w⟩ over a set.
-type rowRange struct{ square, least, greatest float64 }
-
-// rowRanges yields the range of each row. It is that of a ball round the set for sparse
-// data that is too large to write out.
-func (s *samples) rowRanges(set Set) iter.Seq2[int, rowRange] {
-	x, dim := s.sparse, s.x.columns
+	x, dim, squaredShift := s.sparse, s.x.columns, 0.0
 	if x != nil {
-		dim = x.columns
+		dim, squaredShift = x.columns, floats.Dot(x.shift, x.shift)
 	}
 	row, opposite, radius := make([]float64, dim), make([]float64, dim), math.Inf(1)
 	if set != nil {
 		radius = set.Farthest(row)
 	}
-	return func(yield func(int, rowRange) bool) {
-		squaredShift := 0.0
-		if x != nil {
-			squaredShift = floats.Dot(x.shift, x.shift)
+	total := 0.0
+	for i, label := range s.y {
+		var square float64 // ‖x_i‖²
+		if x == nil {
+			row = s.x.row(i)
+			square = floats.Dot(row, row)
+		} else {
+			square = x.squaredNorm(i, squaredShift)
 		}
-		for i := range s.y {
-			var r rowRange
-			if x == nil {
-				row = s.x.row(i)
-				r.square = floats.Dot(row, row)
-			} else {
-				r.square = x.squaredNorm(i, squaredShift)
+		least, greatest := -radius*math.Sqrt(square), radius*math.Sqrt(square)
+		if set != nil && (x == nil || fitsDense(x.rows, dim)) {
+			if x != nil {
+				x.row(row, i)
 			}
-			r.least, r.greatest = -radius*math.Sqrt(r.square), radius*math.Sqrt(r.square)
-			if set != nil && (x == nil || fitsDense(x.rows, dim)) {
-				if x != nil {
-					x.row(row, i)
-				}
-				r.least, r.greatest = -set.Support(floats.ScaleTo(opposite, -1, row)), set.Support(row)
-			}
-			if !yield(i, r) {
-				return
-			}
+			least, greatest = -set.Support(floats.ScaleTo(opposite, -1, row)), set.Support(row)
+		}
+		if square > 0 {
+			steepest := max(-s.slope(least, label), s.slope(greatest, label))
+			total += steepest * steepest * square
 		}
 	}
+	return total / float64(len(s.y))
 }
 
 func (n Minibatch) query(o *Oracle, dst, w []float64, _ int) {
