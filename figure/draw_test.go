@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 // recording is a surface that keeps what is drawn.
@@ -52,10 +53,7 @@ func record(t *testing.T, figure Figure) *recording {
 
 func recordWith(t *testing.T, options Options, figure Figure) *recording {
 	t.Helper()
-	p, err := options.layOut(figure)
-	if err != nil {
-		t.Fatal(err)
-	}
+	p := testenv.Must(options.layOut(figure))
 	r := &recording{page: p, points: map[color.NRGBA][]vg.Point{}}
 	p.draw(r)
 	var all []vg.Point

@@ -15,6 +15,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 var formats = []Format{PNG, SVG, PDF, EPS, TeX}
@@ -61,10 +63,7 @@ func pipe(t *testing.T, file []byte, command string) []byte {
 // darkness returns the mean darkness of each square of 12 pixels, which is about half a letter.
 func darkness(t *testing.T, file []byte) map[image.Point]float64 {
 	t.Helper()
-	picture, err := png.Decode(bytes.NewReader(file))
-	if err != nil {
-		t.Fatal(err)
-	}
+	picture := testenv.Must(png.Decode(bytes.NewReader(file)))
 	const side = 12
 	squares := map[image.Point]float64{}
 	for y := 0; y < picture.Bounds().Dy(); y += side {

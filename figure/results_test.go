@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/nyquist"
@@ -88,16 +89,10 @@ func TestCurveThatDivergesLeadsOffTheChart(t *testing.T) {
 func TestNyquistCurvesDifferInDashesAndHaveArrows(t *testing.T) {
 	class := lure.Class{M: 1, L: 10}
 	method, _ := methods.Gradient(class)
-	loop, err := nyquist.NewLoop(t.Context(), method.System(), class)
-	if err != nil {
-		t.Fatal(err)
-	}
+	loop := testenv.Must(nyquist.NewLoop(t.Context(), method.System(), class))
 	var curves []nyquist.Curve
 	for _, rho := range []float64{0.5, 0.95, 0.99123411} {
-		curve, err := loop.Curve(t.Context(), nyquist.Sector, rho)
-		if err != nil {
-			t.Fatal(err)
-		}
+		curve := testenv.Must(loop.Curve(t.Context(), nyquist.Sector, rho))
 		curves = append(curves, curve)
 	}
 	n := Nyquist{X: Axis{Min: -25, Max: 5}, Y: Axis{Min: -15, Max: 15}}

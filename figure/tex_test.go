@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 // typeset compiles main with pdflatex, beside the figure as figure.tex.
@@ -24,11 +26,7 @@ func typeset(t *testing.T, figure []byte, main string) []byte {
 	if log, err := exec.CommandContext(t.Context(), "pdflatex", "-no-shell-escape", "-halt-on-error", "-interaction=nonstopmode", "main").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, log[max(len(log)-1000, 0):])
 	}
-	document, err := os.ReadFile("main.pdf")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return document
+	return testenv.Must(os.ReadFile("main.pdf"))
 }
 
 func TestTeXIsSetInThePapersFontAndObeysNoText(t *testing.T) {

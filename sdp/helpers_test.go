@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 func newRand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 1)) }
@@ -19,12 +21,7 @@ func randomVector(rng *rand.Rand, n int) []float64 {
 }
 
 func solve(tb testing.TB, p *Problem, options Options) Result {
-	tb.Helper()
-	r, err := new(Solver).Solve(tb.Context(), p, options)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return r
+	return testenv.Must(new(Solver).Solve(tb.Context(), p, options))
 }
 
 // wantOptimum solves p and requires a relative error of at most 1e-7.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"strings"
 	"testing"
 
@@ -13,12 +12,7 @@ import (
 )
 
 func proves(tb testing.TB, p *Problem, r Result) bool {
-	tb.Helper()
-	proved, err := p.Proves(tb.Context(), r)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return proved
+	return testenv.Must(p.Proves(tb.Context(), r))
 }
 
 func wantProof(tb testing.TB, name string, p *Problem, status Status) {
@@ -30,11 +24,7 @@ func wantProof(tb testing.TB, name string, p *Problem, status Status) {
 
 func readFile(tb testing.TB, path string) *Problem {
 	tb.Helper()
-	text, err := os.ReadFile(path)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return read(tb, string(text))
+	return read(tb, testenv.Read(tb, path))
 }
 
 // randomInfeasible returns a problem with a certificate of full rank, and numbers of 17 digits.

@@ -3,14 +3,14 @@ package sdp
 import (
 	"errors"
 	"math"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 // plainFile says: minimize x + 4y subject to [x 1; 1 y] ⪰ 0, x ≥ 0.5, y ≤ 8 and
@@ -176,19 +176,13 @@ func TestCSDPSolvesAWrittenFile(t *testing.T) {
 		t.Skip("needs the program csdp, from Debian's coinor-csdp")
 	}
 	for _, p := range []*Problem{awkward(0), awkward(-3), performanceEstimate(3)} {
-		path := filepath.Join(t.TempDir(), "problem.dat-s")
-		if err := os.WriteFile(path, []byte(write(t, p)), 0o600); err != nil {
-			t.Fatal(err)
-		}
+		path := testenv.File(t, "problem.dat-s", write(t, p))
 		output, err := exec.CommandContext(t.Context(), "csdp", path).Output()
 		match := regexp.MustCompile(`Dual objective value: *(\S+)`).FindSubmatch(output)
 		if err != nil || match == nil {
 			t.Fatalf("%v: %s", err, output)
 		}
-		theirs, err := strconv.ParseFloat(string(match[1]), 64)
-		if err != nil {
-			t.Fatal(err)
-		}
+		theirs := testenv.Must(strconv.ParseFloat(string(match[1]), 64))
 		wantOptimum(t, p, theirs)
 	}
 }

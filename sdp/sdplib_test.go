@@ -3,7 +3,6 @@ package sdp
 import (
 	"encoding/csv"
 	"math"
-	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -21,26 +20,16 @@ func TestLargeSDPLIB(t *testing.T) {
 
 func testOptima(t *testing.T, folder string) {
 	open := func(t *testing.T, name string) *strings.Reader {
-		data, err := os.ReadFile(testenv.DataFile(t, folder+"/"+name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		return strings.NewReader(string(data))
+		return strings.NewReader(testenv.Read(t, testenv.DataFile(t, folder+"/"+name)))
 	}
-	records, err := csv.NewReader(open(t, "optima.csv")).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
+	records := testenv.Must(csv.NewReader(open(t, "optima.csv")).ReadAll())
 	for _, record := range records[1:] {
 		t.Run(record[0], func(t *testing.T) {
 			file := open(t, record[0]+".dat-s")
 			if testing.Short() && file.Size() > 7000 && !strings.HasPrefix(record[0], "inf") {
 				t.Skip("a large problem, and the run is short")
 			}
-			p, err := ReadSDPA(file)
-			if err != nil {
-				t.Fatal(err)
-			}
+			p := testenv.Must(ReadSDPA(file))
 			r := solve(t, p, Options{})
 			if r.Status != Inaccurate {
 				verify(t, p, r, 1e-6)

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -101,20 +100,16 @@ func TestSweepOfAFileFollowsKappaAndCanBeMergedAndResumed(t *testing.T) {
 	method := testenv.File(t, "mine.lure", "param share = 1\nparam upper = 1\nparam nu = 0\nx = x - share*upper*(1 + nu)/L*grad(x)\n")
 	line, path := "sweep -kappa 10,100 -method "+method+":share=0.5,1,upper=1,0.5,nu=0,0.5 -csv", filepath.Join(t.TempDir(), "rates.csv")
 	clitest.Run(t, run, line, path).OK("converges 16")
-	whole := sweepText(t, path)
+	whole := testenv.Read(t, path)
 	rows := sweepRows(t, "sweep", path)
 	if got := strings.Join(rows[0][8:], " "); got != "kappa nu share param_upper note sweep" || rows[9][6][:5] != "0.995" && rows[9][6][:7] != "0.99499" {
 		t.Errorf("the columns are %s, and the ninth row is %q", got, rows[9])
 	}
 	clitest.Run(t, run, "sweep -x share", path, "-o", filepath.Join(t.TempDir(), "rates.svg")).OK()
-	if err := os.WriteFile(path, []byte(whole[:len(whole)/2]), 0o600); err != nil {
-		t.Fatal(err)
+	testenv.Write(t, path, whole[:len(whole)/2])
+	if clitest.Run(t, run, line, path, "-resume").OK(); testenv.Read(t, path) != whole {
+		t.Errorf("the resumed table is\n%s", testenv.Read(t, path))
 	}
-	if clitest.Run(t, run, line, path, "-resume").OK(); sweepText(t, path) != whole {
-		t.Errorf("the resumed table is\n%s", sweepText(t, path))
-	}
-	if err := os.WriteFile(method, []byte("param share = 1\nparam upper = 1\nparam nu = 0\nx = x - share*upper*(1 - nu)/L*grad(x)\n"), 0o600); err != nil {
-		t.Fatal(err)
-	}
+	testenv.Write(t, method, "param share = 1\nparam upper = 1\nparam nu = 0\nx = x - share*upper*(1 - nu)/L*grad(x)\n")
 	clitest.Run(t, run, line, path, "-resume").Refused("different sweep")
 }

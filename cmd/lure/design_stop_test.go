@@ -13,6 +13,7 @@ import (
 
 	"github.com/lureopt/lureopt/cmd/internal/cli"
 	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 func TestStoppedDesignKeepsWhatIsFinished(t *testing.T) {
@@ -45,8 +46,8 @@ func TestDesignStoppedAtOnceLeavesAnOldTable(t *testing.T) {
 	cancel()
 	path := filepath.Join(t.TempDir(), "designs.csv")
 	clitest.Run(t, run, "design -kappa 10 -analysis iqc -csv", path).OK()
-	old := sweepText(t, path)
-	if err := run(ctx, append(strings.Fields("design -kappa 10 -delta 0.1,0.2 -csv"), path), io.Discard, io.Discard); err == nil || sweepText(t, path) != old {
-		t.Errorf("the error is %v, and the table\n%s", err, sweepText(t, path))
+	old := testenv.Read(t, path)
+	if err := run(ctx, append(strings.Fields("design -kappa 10 -delta 0.1,0.2 -csv"), path), io.Discard, io.Discard); err == nil || testenv.Read(t, path) != old {
+		t.Errorf("the error is %v, and the table\n%s", err, testenv.Read(t, path))
 	}
 }

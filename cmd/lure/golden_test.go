@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/cmd/internal/cli/clitest"
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 // The golden files were written by the first release. The last digits of a solve depend on
@@ -25,20 +25,11 @@ func TestCertificatesAndLMIsAreThoseOfTheFirstRelease(t *testing.T) {
 				golden, fresh := filepath.Join("testdata", "golden", name), filepath.Join(t.TempDir(), name)
 				clitest.Run(t, run, "rate -kappa 4 -method fgm -analysis "+kind+" -delta "+delta, "-certificate", fresh+".json", "-sdpa", fresh+".dat-s").OK()
 				clitest.Run(t, run, "verify", golden+".json").OK("valid")
-				compareCertificates(t, contents(t, fresh+".json"), contents(t, golden+".json"))
-				compareLMIs(t, contents(t, fresh+".dat-s"), contents(t, golden+".dat-s"))
+				compareCertificates(t, testenv.Read(t, fresh+".json"), testenv.Read(t, golden+".json"))
+				compareLMIs(t, testenv.Read(t, fresh+".dat-s"), testenv.Read(t, golden+".dat-s"))
 			})
 		}
 	}
-}
-
-func contents(t *testing.T, path string) string {
-	t.Helper()
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(text)
 }
 
 func compareCertificates(t *testing.T, got, want string) {

@@ -82,10 +82,7 @@ func TestHorizonRefusesBadInput(t *testing.T) {
 }
 
 func TestHorizonStartsFromTheExactEntries(t *testing.T) {
-	cancelling, err := os.ReadFile(testenv.Case(t, "faults/cancelling.json"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	cancelling := testenv.Must(os.ReadFile(testenv.Case(t, "faults/cancelling.json")))
 	for _, c := range []struct {
 		stage, flags string
 		want         float64
@@ -108,14 +105,8 @@ func TestHorizonStartsFromTheExactEntries(t *testing.T) {
 
 func TestSavedMethodHasTheHorizonOfItsSpec(t *testing.T) {
 	const spec = "momentum:alpha=0.11074715991627289,beta=0.5115892959999214,gamma=0.4619434903673317"
-	method, err := methods.Parse(spec, methods.Setup{Class: lure.Class{M: 1, L: 10}})
-	if err != nil {
-		t.Fatal(err)
-	}
-	saved, err := methods.Encode(method)
-	if err != nil {
-		t.Fatal(err)
-	}
+	method := testenv.Must(methods.Parse(spec, methods.Setup{Class: lure.Class{M: 1, L: 10}}))
+	saved := testenv.Must(methods.Encode(method))
 	horizon := func(method string) horizonAnswer {
 		return clitest.JSON[horizonAnswer](clitest.Run(t, run, "horizon -kappa 10 -steps 3 -json -method", method))
 	}

@@ -32,10 +32,10 @@ func TestRateOfSeveralCalls(t *testing.T) {
 	}
 	clitest.Run(t, run, "verify", proof).OK("f in F(1, 100) and g in convex", "named method")
 	clitest.Run(t, run, "sdp", lmi).OK()
-	if !strings.Contains(contents(t, picture), "call 2, of g") {
+	if !strings.Contains(testenv.Read(t, picture), "call 2, of g") {
 		t.Error("the second call is not drawn")
 	}
-	forged := testenv.File(t, "forged.json", strings.Replace(contents(t, proof), "relax=2", "relax=1", 1))
+	forged := testenv.File(t, "forged.json", strings.Replace(testenv.Read(t, proof), "relax=2", "relax=1", 1))
 	if result := clitest.Run(t, run, "verify", forged); result.Code != cli.ExitFailure || !strings.Contains(result.Stderr, "not those of douglas-rachford") {
 		t.Errorf("under another name: exit %d, %s", result.Code, result.Stderr)
 	}
@@ -75,7 +75,7 @@ func TestVerifyASensitivity(t *testing.T) {
 		t.Errorf("verify gives %+v, and sensitivity gave %+v", got, want)
 	}
 	clitest.Run(t, run, "verify", proof).OK("valid", "tuned for F(1, 10)", "sensitivity ≤")
-	forged := testenv.File(t, "forged.json", strings.Replace(contents(t, proof), `"L": 11`, `"L": 12`, 1))
+	forged := testenv.File(t, "forged.json", strings.Replace(testenv.Read(t, proof), `"L": 11`, `"L": 12`, 1))
 	if result := clitest.Run(t, run, "verify", forged); result.Code != cli.ExitFailure || !strings.Contains(result.Stderr, "F(1, 12) fails") {
 		t.Errorf("for a larger class: exit %d, %s", result.Code, result.Stderr)
 	}

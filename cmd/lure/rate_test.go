@@ -70,14 +70,7 @@ func TestRateWritesItsLMIAndWitness(t *testing.T) {
 	for line, proved := range map[string]bool{"-kappa 10 -method fgm -delta 0.1": true, "-kappa 10 -method hb": true, "-kappa 25 -method hb": false} {
 		lmi, picture := filepath.Join(t.TempDir(), "rate.dat-s"), filepath.Join(t.TempDir(), "witness.svg")
 		got := clitest.JSON[rateAnswer](clitest.Run(t, run, "rate -json "+line, "-sdpa", lmi, "-o", picture))
-		text, err := os.ReadFile(lmi)
-		if err != nil {
-			t.Fatal(err)
-		}
-		problem, err := sdp.ReadSDPA(strings.NewReader(string(text)))
-		if err != nil {
-			t.Fatal(err)
-		}
+		problem := testenv.Must(sdp.ReadSDPA(strings.NewReader(testenv.Read(t, lmi))))
 		result, err := new(sdp.Solver).Solve(t.Context(), problem, sdp.Options{Tolerance: 1e-11})
 		if err != nil || *got.Margin > 0 != proved || math.Abs(result.Objective+*got.Margin) > 1e-9 {
 			t.Errorf("%s: the margin is %g, and the file's value %g (%v)", line, *got.Margin, result.Objective, err)
@@ -98,10 +91,7 @@ func TestVerify(t *testing.T) {
 	if got := clitest.JSON[rateAnswer](clitest.Run(t, run, "verify -json", path)); !got.Valid || *got.Upper != *want.Upper || got.Lower != want.Lower || got.L != 10.5 {
 		t.Errorf("verify gives %+v, and rate gave %+v", got, want)
 	}
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
+	text := testenv.Must(os.ReadFile(path))
 	for _, c := range [][3]string{
 		{`"fgm"`, `"tmm"`, "not those of tmm"},
 		{`"fgm"`, `"other.json"`, "said to be built in"},

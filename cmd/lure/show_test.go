@@ -85,10 +85,7 @@ func TestEveryLinearBuiltInIsShownAndReadBackWithItsBracket(t *testing.T) {
 	settings := map[string]string{"rmm": ":nu=0.3", "ram": ":rho=0.8", "rhb": ":rho=0.8", "momentum": ":alpha=0.1,beta=0.3", "regularized": ":eps=0.1"}
 	for _, entry := range methods.Catalogue() {
 		spec := entry.Name + settings[entry.Name]
-		method, err := methods.Parse(spec, methods.Setup{Class: lure.Class{M: 1, L: 10}, Steps: 2})
-		if err != nil {
-			t.Fatal(err)
-		}
+		method := testenv.Must(methods.Parse(spec, methods.Setup{Class: lure.Class{M: 1, L: 10}, Steps: 2}))
 		if !method.Linear() {
 			continue
 		}

@@ -101,11 +101,7 @@ func TestSimulateWitnessAttainsTheLowerBound(t *testing.T) {
 func TestSimulateOutputs(t *testing.T) {
 	const line = "simulate -problem cycle -dim 8 -method gm -method agd+ -noise gaussian:sigma=0.1 -runs 3 -steps 5 "
 	rows := func(flags string) [][]string {
-		records, err := csv.NewReader(strings.NewReader(clitest.Run(t, run, line+flags).OK())).ReadAll()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return records
+		return testenv.Must(csv.NewReader(strings.NewReader(clitest.Run(t, run, line+flags).OK())).ReadAll())
 	}
 	statistics, each := rows("-csv - -jobs 1"), rows("-csv - -each-run -jobs 3")
 	if len(statistics) != 1+2*6 || len(each) != 1+2*3*6 {
@@ -198,10 +194,7 @@ func TestSimulateOnDataWithAMissingValue(t *testing.T) {
 	dropped := simulateJSON(t, line+"-missing drop -data", path)
 	wantSimulated(t, "f* without the row", &dropped.Problem.FStar, 0.571302, 1e-6)
 
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
+	text := testenv.Must(os.ReadFile(path))
 	byHand := simulateJSON(t, line+"-data", testenv.File(t, "filled.csv", strings.Replace(string(text), "?", "7.1/6", 1)))
 	filled := simulateJSON(t, line+"-missing mean -data", path)
 	wantSimulated(t, "f* with the mean", &filled.Problem.FStar, byHand.Problem.FStar, 1e-14)

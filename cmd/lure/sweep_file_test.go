@@ -39,12 +39,12 @@ func TestSweepHoldsItsLockThroughout(t *testing.T) {
 			}
 			clitest.Run(t, run, "sweep -csv", path, other).Refused("another sweep is writing")
 		})
-		if files, _ := os.ReadDir(filepath.Dir(path)); err != nil || !tried || sweepText(t, path) != whole || len(files) != 1 {
+		if files, _ := os.ReadDir(filepath.Dir(path)); err != nil || !tried || testenv.Read(t, path) != whole || len(files) != 1 {
 			t.Errorf("%s: the error is %v, and the folder holds %v", stage, err, files)
 		}
 	}
 	clitest.Run(t, run, "sweep -csv", path, other).OK()
-	if sweepText(t, path) != sweepText(t, other) || sweepText(t, path+".~1~") != whole {
+	if testenv.Read(t, path) != testenv.Read(t, other) || testenv.Read(t, path+".~1~") != whole {
 		t.Error("a merge does not back up the rows that it replaces")
 	}
 }
@@ -52,7 +52,7 @@ func TestSweepHoldsItsLockThroughout(t *testing.T) {
 func TestSweepKeepsRowsWhoseFileIsTakenAway(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "rows.csv")
 	err := sweepWhile(t, path, func() { clitest.Run(t, run, "design -kappa 10 -analysis iqc -csv", path).OK() })
-	if err == nil || !strings.Contains(err.Error(), "kept in "+path+".~1~") || sweepText(t, path+".~1~") != clitest.Run(t, run, longSweep, "-").OK() {
+	if err == nil || !strings.Contains(err.Error(), "kept in "+path+".~1~") || testenv.Read(t, path+".~1~") != clitest.Run(t, run, longSweep, "-").OK() {
 		t.Errorf("the error is %v", err)
 	}
 }
@@ -67,13 +67,13 @@ func TestSweepFinishesTablesOfTheFirstRelease(t *testing.T) {
 		"begun/file.csv":      "-m 0.5 -L log:1:100:3 -method " + stored + "begun/method.json -analysis iqc -lift 2 -tol 1e-4",
 		"begun/shard.csv":     "-from " + stored + "begun/tunings.csv -delta 0,0.1 -shard 2/2 -analysis sector",
 	} {
-		old := strings.SplitAfter(strings.ReplaceAll(sweepText(t, stored+name), "\r\n", "\n"), "\n")
+		old := strings.SplitAfter(strings.ReplaceAll(testenv.Read(t, stored+name), "\r\n", "\n"), "\n")
 		old = old[:min(len(old)-1, 9)]
 		fresh := strings.SplitAfter(clitest.Run(t, run, "sweep -csv - "+line).OK(), "\n")
 		path := testenv.File(t, "rows.csv", strings.Join(old, ""))
 		clitest.Run(t, run, "sweep "+line+" -csv", path).Refused("add -resume")
 		clitest.Run(t, run, "sweep "+line+" -resume -csv", path).OK()
-		if got := sweepText(t, path); len(fresh) <= len(old)+1 || got != strings.Join(append(old, fresh[len(old):]...), "") {
+		if got := testenv.Read(t, path); len(fresh) <= len(old)+1 || got != strings.Join(append(old, fresh[len(old):]...), "") {
 			t.Errorf("%s is finished as\n%s", name, got)
 		}
 	}
@@ -84,7 +84,7 @@ func TestSweepBacksUpRowsThatItComputesDifferently(t *testing.T) {
 	fresh := clitest.Run(t, run, line, "-").OK(",0.9000")
 	looser := strings.Replace(fresh, ","+sweepRows(t, strings.TrimSuffix(line, "-csv"))[1][5]+",", ",0.95,", 1)
 	path := testenv.File(t, "rows.csv", looser)
-	if clitest.Run(t, run, line, path).OK(); sweepText(t, path) != fresh || sweepText(t, path+".~1~") != looser {
-		t.Errorf("the table is\n%s", sweepText(t, path))
+	if clitest.Run(t, run, line, path).OK(); testenv.Read(t, path) != fresh || testenv.Read(t, path+".~1~") != looser {
+		t.Errorf("the table is\n%s", testenv.Read(t, path))
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -20,22 +19,9 @@ import (
 // smallSweep has 12 points: α = 0 is invalid, α = 0.25 diverges, and the rest converge.
 const smallSweep = "sweep -analysis iqc -kappa 10 -method gm:alpha=0,0.05,0.1,0.25 -delta 0:0.2:3 "
 
-func sweepText(t *testing.T, path string) string {
-	t.Helper()
-	content, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(content)
-}
-
 func sweepRows(t *testing.T, line string, extra ...string) [][]string {
 	t.Helper()
-	rows, err := csv.NewReader(strings.NewReader(clitest.Run(t, run, line, append(extra, "-csv", "-")...).OK())).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return rows
+	return testenv.Must(csv.NewReader(strings.NewReader(clitest.Run(t, run, line, append(extra, "-csv", "-")...).OK())).ReadAll())
 }
 
 func TestSweepTable(t *testing.T) {
@@ -81,7 +67,7 @@ func TestSweepSensitivity(t *testing.T) {
 	whole := clitest.Run(t, run, line+" -csv -").OK()
 	path := testenv.File(t, "rows.csv", whole)
 	clitest.Run(t, run, line+" -resume -json -csv", path, "-o", path+".svg").OK(`"sensitivity_upper":0.16`)
-	if clitest.Run(t, run, "sweep -csv -", path).OK() != whole || !strings.Contains(sweepText(t, path+".svg"), "sensitivity") {
+	if clitest.Run(t, run, "sweep -csv -", path).OK() != whole || !strings.Contains(testenv.Read(t, path+".svg"), "sensitivity") {
 		t.Error("the sensitivities are not read back, or not drawn")
 	}
 }
@@ -113,22 +99,12 @@ func TestSweepResumesAfterAnyByte(t *testing.T) {
 		cuts = append(cuts, cut)
 	}
 	for i, cut := range cuts {
-		if err := os.WriteFile(path, []byte(whole[:cut]+strings.Repeat("\x00", i%2*1e5)), 0o644); err != nil {
-			t.Fatal(err)
-		}
+		testenv.Write(t, path, whole[:cut]+strings.Repeat("\x00", i%2*1e5))
 		clitest.Run(t, run, smallSweep+"-resume -csv", path).OK("12 of 12 points")
-		if got := sweepText(t, path); got != whole {
+		if got := testenv.Read(t, path); got != whole {
 			t.Fatalf("resumed after %d bytes:\n%s", cut, got)
 		}
 	}
-}
-
-// interrupter presses Ctrl-C at the first output.
-type interrupter context.CancelFunc
-
-func (cancel interrupter) Write(p []byte) (int, error) {
-	cancel()
-	return len(p), nil
 }
 
 func TestSweepResumesAfterInterrupt(t *testing.T) {
@@ -136,12 +112,12 @@ func TestSweepResumesAfterInterrupt(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "rows.csv")
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if err := run(ctx, append(strings.Fields(line), path, "-json"), interrupter(cancel), io.Discard); err == nil || !strings.Contains(err.Error(), "-resume") {
+	if err := run(ctx, append(strings.Fields(line), path, "-json"), midway(cancel), io.Discard); err == nil || !strings.Contains(err.Error(), "-resume") {
 		t.Fatalf("error %v, want advice to resume", err)
 	}
 	clitest.Run(t, run, line, path).Refused("holds 200 of this sweep's 500 rows")
 	clitest.Run(t, run, line, path, "-resume").OK()
-	if sweepText(t, path) != clitest.Run(t, run, line, "-").OK() {
+	if testenv.Read(t, path) != clitest.Run(t, run, line, "-").OK() {
 		t.Error("the resumed file differs from an unbroken run")
 	}
 }
@@ -159,11 +135,11 @@ func TestSweepGuardsOtherTables(t *testing.T) {
 	clitest.Run(t, run, smallSweep+"-resume -csv", testenv.File(t, "a", strings.Replace(whole, ",10,0.1,", ",10,0.3,", 1))).Refused("line 3 is damaged")
 	clitest.Run(t, run, smallSweep+"-resume -csv", testenv.File(t, "a", "notes")).Refused("not a table")
 
-	if again := clitest.Run(t, run, smallSweep+"-csv", path); again.Code != 0 || strings.Contains(again.Stderr, "kept") || sweepText(t, path) != whole {
+	if again := clitest.Run(t, run, smallSweep+"-csv", path); again.Code != 0 || strings.Contains(again.Stderr, "kept") || testenv.Read(t, path) != whole {
 		t.Errorf("running the same sweep again: %s", again.Stderr)
 	}
 	other := clitest.Run(t, run, "sweep -kappa 2 -method gm -csv", path)
-	if other.OK(); !strings.Contains(other.Stderr, "rows.csv.~1~") || sweepText(t, path+".~1~") != whole || strings.Count(sweepText(t, path), "\n") != 2 {
+	if other.OK(); !strings.Contains(other.Stderr, "rows.csv.~1~") || testenv.Read(t, path+".~1~") != whole || strings.Count(testenv.Read(t, path), "\n") != 2 {
 		t.Errorf("the old rows are not kept: %s", other.Stderr)
 	}
 }
@@ -207,7 +183,7 @@ func TestSweepShardsMerge(t *testing.T) {
 	live, redrawn := filepath.Join(t.TempDir(), "a.svg"), filepath.Join(t.TempDir(), "b.svg")
 	clitest.Run(t, run, line+" -o", live).OK()
 	clitest.Run(t, run, "sweep -o", redrawn, saved).OK()
-	if picture := sweepText(t, live); picture != sweepText(t, redrawn) || !strings.Contains(picture, "=&lt;a&amp;b&gt;") {
+	if picture := testenv.Read(t, live); picture != testenv.Read(t, redrawn) || !strings.Contains(picture, "=&lt;a&amp;b&gt;") {
 		t.Error("the saved table draws another figure, or the name is lost")
 	}
 }
@@ -271,7 +247,7 @@ func TestSweepRefusals(t *testing.T) {
 // Users keep such tables, so this sample never changes.
 func TestStoredSweepTableStillOpens(t *testing.T) {
 	const path = "testdata/sweep-v1/table.csv"
-	want := strings.ReplaceAll(sweepText(t, path), "\r\n", "\n")
+	want := strings.ReplaceAll(testenv.Read(t, path), "\r\n", "\n")
 	if got := clitest.Run(t, run, "sweep -csv -", path, "-o", filepath.Join(t.TempDir(), "table.svg")).OK(); got != want {
 		t.Errorf("the table reads as\n%s", got)
 	}

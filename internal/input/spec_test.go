@@ -3,14 +3,13 @@ package input
 import (
 	"strings"
 	"testing"
+
+	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 func TestParseSpecAs(t *testing.T) {
 	forms := []Form{{Name: "none"}, {Name: "relative", Required: []string{"delta"}, Optional: []string{"direction", "size"}}}
-	s, err := ParseSpecAs("-noise", "Relative:delta=1/4,DIRECTION=Along", forms)
-	if err != nil {
-		t.Fatal(err)
-	}
+	s := testenv.Must(ParseSpecAs("-noise", "Relative:delta=1/4,DIRECTION=Along", forms))
 	delta, _ := s.Number("delta", 0)
 	direction, _ := s.Word("direction", "random", "along", "random")
 	size, _ := s.Int("size", 7, 1, 10)

@@ -296,10 +296,7 @@ func TestPublicDataSets(t *testing.T) {
 		{"sonar.csv", DataOptions{}, 208, 60, 97},
 		{"ionosphere.csv", DataOptions{}, 351, 34, 225},
 	} {
-		data, err := ReadData(testenv.DataFile(t, "regression/"+test.file), test.options)
-		if err != nil {
-			t.Fatal(err)
-		}
+		data := testenv.Must(ReadData(testenv.DataFile(t, "regression/"+test.file), test.options))
 		rows, columns := data.Features.Dims()
 		if positives := (rows + int(floats.Sum(data.Labels))) / 2; rows != test.rows || columns != test.columns || positives != test.positives {
 			t.Errorf("%s: %d×%d with %d positives, want %+v", test.file, rows, columns, positives, test)

@@ -15,14 +15,8 @@ import (
 func lockedTable(t *testing.T, content string) (string, *output.Locked) {
 	t.Helper()
 	path := testenv.File(t, "rows.csv", content)
-	file, err := output.Prepare(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	locked, err := file.Lock()
-	if err != nil {
-		t.Fatal(err)
-	}
+	file := testenv.Must(output.Prepare(path))
+	locked := testenv.Must(file.Lock())
 	t.Cleanup(func() { _ = locked.Close() })
 	return path, locked
 }
@@ -44,10 +38,7 @@ func TestTableThatCannotBeReadIsNotOverwritten(t *testing.T) {
 		}
 	}
 
-	plan, err := NewPlan(t.Context(), Request{Methods: []string{"gm"}, Kappa: []float64{10}})
-	if err != nil {
-		t.Fatal(err)
-	}
+	plan := testenv.Must(NewPlan(t.Context(), Request{Methods: []string{"gm"}, Kappa: []float64{10}}))
 	denied := errors.New("denied")
 	for _, start := range []string{"", "index,", strings.Join(plan.Layout.header(), ",") + "\n0,gm"} {
 		if _, err := (Run{Plan: plan}).scan(t.Context(), io.MultiReader(strings.NewReader(start), iotest.ErrReader(denied)), nil); !errors.Is(err, denied) {

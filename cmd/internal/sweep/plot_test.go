@@ -74,10 +74,7 @@ func TestFigureFitsTheSweep(t *testing.T) {
 		{Request{Methods: specs("gm fgm"), Kappa: ten}, View{}, "ρ on index: GM; FGM"},
 		{Request{From: testenv.File(t, "t.csv", tunings)}, View{}, "ρ on α: Momentum"},
 	} {
-		plan, err := NewPlan(t.Context(), test.request)
-		if err != nil {
-			t.Fatal(err)
-		}
+		plan := testenv.Must(NewPlan(t.Context(), test.request))
 		var records []Record
 		for i := range plan.Layout.Points {
 			point, _ := plan.Point(i)
