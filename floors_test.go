@@ -66,7 +66,7 @@ func TestPackagesImportOnlyFromLowerFloors(t *testing.T) {
 					t.Errorf("%s imports %s, which is not on a lower floor", name, imported)
 				}
 				// These are copied into users' modules, where Go refuses the library's internal packages.
-				if _, other := floorOf(t, imported); (owner == "examples" || owner == "bench") && other != owner && strings.Contains(imported, "internal/") {
+				if (owner == "examples" || owner == "bench") && strings.Contains(imported, "internal/") {
 					t.Errorf("%s imports %s, which a user cannot", name, imported)
 				}
 			}

@@ -12,7 +12,7 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/lureopt/lureopt/examples/internal/noisegrid"
+	"github.com/lureopt/lureopt/examples/noisegrid"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"

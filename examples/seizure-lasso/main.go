@@ -11,7 +11,7 @@ import (
 	"log"
 	"os"
 
-	"github.com/lureopt/lureopt/examples/internal/noisegrid"
+	"github.com/lureopt/lureopt/examples/noisegrid"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
