@@ -42,7 +42,7 @@ type attempt struct {
 
 // attempts are made in turn until the bracket is closed. The first nearly always closes it.
 var attempts = []attempt{
-	{margin: 2e-10, reach: 5e-8, bulk: 3e-8},
+	{margin: 2e-10, reach: 5e-8, bulk: 3e-7},
 	{margin: 1e-11, reach: 1e-2, bulk: 3e-9},
 	{margin: 1e-9, reach: 1e-2, bold: true},
 	{margin: 1e-10, reach: 1e-2, cluster: 1e-4},
