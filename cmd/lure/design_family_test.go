@@ -113,3 +113,9 @@ func TestSweepOfAFileFollowsKappaAndCanBeMergedAndResumed(t *testing.T) {
 	testenv.Write(t, method, "param share = 1\nparam upper = 1\nparam nu = 0\nx = x - share*upper*(1 - nu)/L*grad(x)\n")
 	clitest.Run(t, run, line, path, "-resume").Refused("different sweep")
 }
+
+func TestADesignOfTypedEquationsCanBePasted(t *testing.T) {
+	const text = "param length_of_step = 0.01 in [0, 1/L]; x = x - length_of_step*grad(x)"
+	report := clitest.Run(t, run, "design -kappa 10 -method", text).OK("-method '" + text + ":length_of_step=0.1'")
+	clitest.Run(t, run, "rate -kappa 10 -method", strings.Split(report, "'")[1]).OK("≤ 0.900001")
+}

@@ -66,7 +66,14 @@ func (f *frontier) describe(w io.Writer, d design) {
 			fmt.Fprintln(w)
 		}
 	}
-	fmt.Fprintf(w, "\n  -method %s\n\n", cli.OneLine(d.Method.Name()))
+	spec := cli.OneLine(d.Method.Name())
+	if f.family != nil && strings.Contains(f.family.Name(), "…") { // long equations, which their name cuts short
+		spec = f.family.Equations() + strings.TrimPrefix(d.Method.Name(), f.family.Name())
+	}
+	if strings.ContainsAny(spec, " ;*()'\n") {
+		spec = "'" + strings.ReplaceAll(spec, "'", `'\''`) + "'"
+	}
+	fmt.Fprintf(w, "\n  -method %s\n\n", spec)
 }
 
 func (f *frontier) whyNoDesign(goal analysis.DesignOptions) string {
