@@ -69,7 +69,7 @@ func Design(ctx context.Context, class lure.Class, options DesignOptions) (Desig
 	}
 	d := designer{ctx: ctx, class: class, options: options.Rate}
 	// Where a true rate takes seconds, candidates are compared by their lifts, and only the winner gets one.
-	deferred := options.Rate.closesGaps() && (class.Kappa() > 1e4 || class.Kappa() > 200 && options.Rate.Delta > 0)
+	deferred := options.Rate.closesGaps() && (class.Kappa() > 1e4 || class.Kappa() > 100 && options.Rate.Delta > 0)
 	if deferred {
 		d.options.Lift = 1
 	}
@@ -84,7 +84,7 @@ func Design(ctx context.Context, class lure.Class, options DesignOptions) (Desig
 	}
 	if deferred && best != nil {
 		quick := options.Rate
-		quick.Tolerance = max(quick.tolerance(), 1e-5)
+		quick.Tolerance = max(quick.tolerance(), 1e-4)
 		best = d.tighten(best, options.Rate)
 		result.RMM, result.FGM, result.RAM = d.tighten(result.RMM, quick), d.tighten(result.FGM, quick), d.tighten(result.RAM, quick)
 		if fastest := fastestOf(best, result.RMM, result.FGM, result.RAM); fastest != best {
