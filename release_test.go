@@ -41,7 +41,7 @@ func TestReleasedFlagsAndFieldsAreStillThere(t *testing.T) {
 	}
 	if *record != "" {
 		save(t, released, strings.Join(exchanges, "\n$ ")+"\n")
-	} else if checked < 400 {
+	} else if checked < 1000 {
 		t.Errorf("only %d flags and fields were checked", checked)
 	}
 }
