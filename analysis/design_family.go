@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
@@ -43,12 +44,26 @@ func DesignRanges(family methods.Family, class lure.Class) ([]methods.Range, err
 	}
 	switch {
 	case len(ranges) == 0:
-		return nil, fmt.Errorf("%s has no parameter to search: give one a range, as in the line `param step = 1/L in [0, 2/L]`, or in a setting such as :step=0,0.2", family.Name())
+		return nil, fmt.Errorf("%s has no parameter to search: %s", family.Name(), rangeHint(family))
 	case len(ranges) > MaxDesignParameters:
 		return nil, fmt.Errorf("%s has %d parameters with a range: at most %d can be searched at once, so fix the others with settings such as :%s=%g",
 			family.Name(), len(ranges), MaxDesignParameters, ranges[0].Key, ranges[0].Value)
 	}
 	return ranges, nil
+}
+
+// rangeHint says how to give the family a range, and names only settings that it has.
+func rangeHint(family methods.Family) string {
+	const line = "a range in its equations, as in the line `param step = 1/L in [0, 2/L]`"
+	if !family.BuiltIn() {
+		return "give one " + line + ", or give a param a list of two values in a setting"
+	}
+	for _, entry := range methods.Catalogue() {
+		if entry.Name == family.Name() && len(entry.Keys) > 0 {
+			return fmt.Sprintf("give one of its settings (%s) a range, as in %s:%s=LOW,HIGH", strings.Join(entry.Keys, ", "), entry.Name, entry.Keys[0])
+		}
+	}
+	return "it has no settings, so save it with lure show, and give a parameter " + line
 }
 
 // DesignFamily searches the [DesignRanges] of a family, tuned for the class, for the member

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,7 +22,7 @@ type HorizonOptions = lyapunov.HorizonOptions
 type HorizonBracket struct {
 	Lower float64 // +Inf if the worst case is proved to be unbounded
 	Upper float64 // +Inf if nothing is proved
-	// Reason says why the worst case is unbounded or the bracket open, where that is known.
+	// Reason says why the worst case is unbounded or trivially 0, or the bracket open, where that is known.
 	Reason string
 	// Start is x₀ in the run behind Lower, which has x* = 0. Samples holds the calls of each
 	// term in it, the solution first; an affine term has only that one. If the worst case is
@@ -62,6 +61,7 @@ func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, ste
 // members of its terms' classes and all starts that its Given allows. The run's own Measure,
 // if it has one, is bounded as it is written, in place of options.Measure. With several
 // terms, [lure.GradientNorm] is the norm of the sum of their answers, and there is no noise.
+// It is an error if Given is identically 0.
 func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (HorizonBracket, error) {
 	problem, err := pep.New(ctx, run, options.Delta, options.Measure)
 	if err != nil {
@@ -92,33 +92,42 @@ func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (Ho
 	return b, nil
 }
 
+// horizonReason says only what the result shows: a direction is named if the witness runs along it.
 func horizonReason(run lure.Run, problem *pep.Problem, r pep.Result) string {
-	var free []string
-	for i, moves := range r.Free {
-		switch {
-		case moves && i == 0:
-			free = append(free, "x₀ − x*")
-		case moves:
-			free = append(free, "the answer of "+run.Terms[i-1].Name+" at x*")
-		}
-	}
-	what, cure := strings.Join(free, " and "), "add it to given"
-	if slices.Contains(r.Free[min(1, len(r.Free)):], true) {
-		cure = "the terms' answers at x* sum to zero but are not zero, so let a given line bound the distance from the state at rest, which depends on them"
-	}
+	const open = 1e-5 // the relative width of a bracket that needs a reason
 	switch {
-	case math.IsInf(r.Lower, 1) && len(free) > 0:
-		return "given leaves " + what + " free, and the measure grows with it: " + cure
+	case r.Free != nil:
+		return rayReason(run, r.Free)
 	case math.IsInf(r.Lower, 1):
 		return "given allows every multiple of a run, and the measure grows with it"
-	case len(free) > 0:
-		return "given leaves " + what + " free, so the worst case may be unbounded: " + cure
+	case r.Lower == 0 && run.Measure != nil && problem.MeasureIsZero():
+		return "the measure is identically 0. In measure, each name has the value that the last pass left it: for an earlier one, keep a copy, as in x_prev = x"
+	case r.Lower == 0 && problem.MeasureIsZero():
+		return "the measure is identically 0: its parts cancel in every run"
 	case math.IsInf(r.Upper, 1) && run.Given != nil:
-		return "no proof was found. If given can be 0 away from the solution, add a small multiple of norm(x0 - x_star)^2 to it"
-	case !problem.Interpolable() && r.Upper > r.Lower*(1+1e-5):
-		return "the inequalities of an operator of two classes do not say all about it, so the upper bound may be loose, and the lower bound is for linear operators only"
+		return "no proof was found, nor a run that grows without limit. If given can be 0 away from the solution, add a small multiple of norm(x0 - x_star)^2 to it"
+	case math.IsInf(r.Upper, 1):
+		return "no proof was found, nor a run that grows without limit"
+	case !problem.Interpolable() && r.Upper > r.Lower*(1+open):
+		return "the inequalities of an operator of two classes need not say all about it, so the upper bound may be loose, and the lower bound is for linear operators only"
 	}
 	return ""
+}
+
+// rayReason names the inputs that move along a ray: x₀, and then the terms' answers at x*.
+func rayReason(run lure.Run, moves []bool) string {
+	var free []string
+	cure := "add it to given"
+	if moves[0] {
+		free = append(free, "x₀ − x*")
+	}
+	for i, moved := range moves[1:] {
+		if moved {
+			free = append(free, "the answer of "+run.Terms[i].Name+" at x*")
+			cure = "the terms' answers at x* sum to zero but need not be zero, so let a given line bound them, or the distance from a state at rest that depends on them"
+		}
+	}
+	return "given leaves " + strings.Join(free, " and ") + " free, and the measure grows with it: " + cure
 }
 
 // Noise returns the noise behind Lower, for one run on Function from Start. Each call

@@ -4,6 +4,7 @@ package analysis_test
 // shares nothing with the exact check. Whatever the samples are, these lie in the classes.
 
 import (
+	"cmp"
 	"math"
 	"math/big"
 	"slices"
@@ -98,7 +99,6 @@ type replay struct {
 	*testing.T
 	lure.Run
 	analysis.HorizonBracket
-	proxes [][]analysis.HorizonSample // the calls made so far, by term
 }
 
 func (r *replay) call(index int, step float64, v []float64) analysis.HorizonSample {
@@ -111,18 +111,19 @@ func (r *replay) call(index int, step float64, v []float64) analysis.HorizonSamp
 		s.Answer = callOperator(r.T, term, r.Samples[index], step, v)
 	}
 	s.Point = along(v, -step, s.Answer)
-	r.proxes[index] = append(r.proxes[index], s)
 	return s
 }
 
-// at returns a direct call, or else the nearest prox.
+// at returns a direct call, or else the prox that the nearest sample's answer leads back to y.
 func (r *replay) at(index int, y []float64) analysis.HorizonSample {
 	if r.Terms[index].SingleValued() {
 		return r.call(index, 0, y)
 	}
-	return slices.MinFunc(r.proxes[index], func(a, b analysis.HorizonSample) int {
-		return int(math.Copysign(1, floats.Distance(a.Point, y, 2)-floats.Distance(b.Point, y, 2)))
-	})
+	answer := slices.MinFunc(r.Samples[index], func(a, b analysis.HorizonSample) int {
+		return cmp.Compare(floats.Distance(a.Point, y, 2), floats.Distance(b.Point, y, 2))
+	}).Answer
+	step := 1 / (1 + floats.Norm(answer, 2))
+	return r.call(index, step, along(y, step, answer))
 }
 
 func (r *replay) pass(p lure.Pass, state [][]float64) (next [][]float64) {
@@ -167,7 +168,7 @@ func (r *replay) form(f *lure.Form, state [][]float64) (sum float64) {
 // replayed returns given and the measure in a run on the bracket's worst case.
 func replayed(t *testing.T, run lure.Run, measure lure.Measure, b analysis.HorizonBracket) (given, measured float64) {
 	t.Helper()
-	r := &replay{t, run, b, make([][]analysis.HorizonSample, len(run.Terms))}
+	r := &replay{t, run, b}
 	state := r.pass(run.Start, [][]float64{b.Start})
 	if given = floats.Dot(b.Start, b.Start); run.Given != nil {
 		given = r.form(run.Given, state)

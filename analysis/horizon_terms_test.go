@@ -154,10 +154,12 @@ func TestHorizonOfRunRefusals(t *testing.T) {
 		options analysis.HorizonOptions
 		want    string
 	}{
-		{proximal, analysis.HorizonOptions{Delta: 0.1}, "do not vanish at the solution"},
+		{proximal, analysis.HorizonOptions{Delta: 0.1}, "need not vanish at the solution"},
 		{proximal + "; output x0", analysis.HorizonOptions{}, "g in convex is not smooth"},
+		{"g in convex; x, old = prox(g, 1, x), x; output 2*x - old", analysis.HorizonOptions{}, "an average of such results"},
+		{"g in convex; x, old = prox(g, 1, x), x; output (x + old)/2", analysis.HorizonOptions{Measure: lure.GradientNorm}, "only at a point that its prox"},
 		{proximal + "; given gap(x) <= 1", analysis.HorizonOptions{}, "line 1"},
-		{"f in F(0, 1); C in sets; x = project(C, x - grad(f, x)); output x0", analysis.HorizonOptions{}, "need not lie in C"},
+		{"f in F(0, 1); C in sets; x = project(C, x - grad(f, x)); output x0", analysis.HorizonOptions{}, "infinite outside C"},
 		{"f in convex; x = prox(f, 1, x)", analysis.HorizonOptions{Delta: 0.1}, "would change nothing"},
 		{"A in monotone; x = resolvent(A, 1, x)", analysis.HorizonOptions{}, "no gap"},
 	} {

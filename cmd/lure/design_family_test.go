@@ -85,7 +85,8 @@ func TestDesignOfAFamilyReportsAndRefuses(t *testing.T) {
 		seven = "param " + name + " = 0.01 in [0, 1]; " + seven
 	}
 	for method, fragment := range map[string]string{
-		"fgm":                      "no parameter to search",
+		"hb":                       "as in hb:alpha=LOW,HIGH",
+		"tmm":                      "it has no settings",
 		"param delta = 0.1" + body: "no parameter to search",
 		seven:                      "at most 6",
 		"param a = 0.1 in [0, 1]; x = x - a/(k + 1)*grad(x)":                                     "varies in time",

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"io"
@@ -97,7 +98,7 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	if err := certificate.Write(study.writeCertificate); err != nil {
 		return err
 	}
-	return flags.Answer(cli.AsJSON(study.json()), study.report)
+	return cmp.Or(flags.Answer(cli.AsJSON(study.json()), study.report), study.refuted())
 }
 
 func (s *horizonStudy) check(set string, certified bool, methods int) error {

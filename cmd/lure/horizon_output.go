@@ -140,7 +140,7 @@ func reportHorizons(w io.Writer, cases []horizonCase) {
 	columns := cli.Columns(w)
 	fmt.Fprintln(columns, "method\tpoint\tattained\tproved\tpublished")
 	for _, c := range cases {
-		lower, upper, bound := "unbounded", "none", "none applies"
+		lower, upper, bound := "unbounded", "none", "none built in"
 		if !math.IsInf(c.Lower, 1) {
 			lower = "≥ " + digits.Lower(c.Lower)
 		}

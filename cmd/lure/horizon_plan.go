@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -77,7 +78,11 @@ func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, every
 			cases = append(cases, c)
 		}
 		last := cases[0]
-		if _, err := pep.New(ctx, last.run, s.delta, last.measure); err != nil {
+		problem, err := pep.New(ctx, last.run, s.delta, last.measure)
+		if err == nil {
+			err = problem.CheckGiven()
+		}
+		if err != nil {
 			return cmp.Or(ctx.Err(), cli.Usagef("%s: %w", last.method.Name(), err))
 		}
 		if last.measure == "" && s.measure != "" {
@@ -134,7 +139,7 @@ func (c *horizonCase) has(kind lure.TermKind) bool {
 	return slices.ContainsFunc(c.run.Terms, func(t lure.Term) bool { return t.Kind == kind })
 }
 
-// published returns the least published bound on the measure whose hypotheses hold.
+// published returns the least built-in bound on the measure whose hypotheses hold.
 // None allows for relative noise.
 func (s *horizonStudy) published(method methods.Method, c horizonCase) (least float64, source string) {
 	least = math.Inf(1)
@@ -149,13 +154,22 @@ func (s *horizonStudy) published(method methods.Method, c horizonCase) (least fl
 	return least, source
 }
 
-// reconcile keeps the published bound from lying below what is attained. A tight theorem
-// can, by the rounding of its formula and of the method's entries, and is then rounded up.
-// One that misses by more does not hold for this method.
+// reconcile rounds up a tight theorem that lies below what is attained only by the rounding of
+// its formula and of the method's entries. One that misses by more is left as it is.
 func (c *horizonCase) reconcile() {
 	const rounding = 1e-9
-	if c.Lower > c.bound*(1+rounding) {
-		c.bound, c.source = math.Inf(1), ""
+	if c.Lower <= c.bound*(1+rounding) {
+		c.bound = max(c.bound, c.Lower)
 	}
-	c.bound = max(c.bound, c.Lower)
+}
+
+// refuted returns an error for the first case whose witness exceeds its published bound.
+func (s *horizonStudy) refuted() error {
+	for _, c := range slices.Concat(s.cases...) {
+		if c.Lower > c.bound {
+			return fmt.Errorf("%s attains %v at step %d, which exceeds the published bound %v (%s): the run is checked exactly, so the bound or its formula in lure is wrong for this method",
+				c.method.Name(), c.Lower, c.steps, c.bound, c.source)
+		}
+	}
+	return nil
 }

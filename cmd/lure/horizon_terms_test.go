@@ -17,7 +17,7 @@ func TestHorizonOfEquations(t *testing.T) {
 	clitest.Run(t, run, "horizon -m 0 -L 1 -steps 2 -method gm -method", halpern).OK("Worst f(x) − f* at step 2", "Worst norm(x - T(x))^2 at step 2, on T in map(1)")
 	clitest.Run(t, run, "horizon -m 1 -L 3 -steps 2 -method extragradient").OK("‖x − x*‖ (not squared)")
 	clitest.Run(t, run, "horizon -m 1 -L 3 -steps 2 -method extragradient -measure gap").Refused("no gap")
-	clitest.Run(t, run, "horizon -m 0 -L 1 -steps 2 -method fista -delta 0.1").Refused("do not vanish at the solution")
+	clitest.Run(t, run, "horizon -m 0 -L 1 -steps 2 -method fista -delta 0.1").Refused("need not vanish at the solution")
 	clitest.Run(t, run, "horizon -m 0 -L 1 -steps 65 -method fista").Refused("130 gradients or other calls")
 }
 

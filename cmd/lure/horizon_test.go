@@ -37,7 +37,7 @@ func TestHorizonCommand(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 	clitest.Run(t, run, "horizon -m 0 -L 1 -method agd+ -steps 5 -delta 0.1 -json").OK(`"upper": 0.041591`, `"bound": null`)
-	clitest.Run(t, run, "horizon -m 0 -L 1 -method agd+ -steps 5 -measure gradient").OK("‖∇f(x)‖ (not squared)", "none applies")
+	clitest.Run(t, run, "horizon -m 0 -L 1 -method agd+ -steps 5 -measure gradient").OK("‖∇f(x)‖ (not squared)", "none built in")
 	got = clitest.JSON[horizonAnswer](clitest.Run(t, run, "horizon -kappa 10 -method item -steps 5 -measure distance -json"))
 	if math.Abs(got.Upper / *got.Bound - 1) > 1e-6 {
 		t.Errorf("item attains its bound: %+v", got)

@@ -47,6 +47,7 @@ type outcomeJSON struct {
 	Bound         cli.Float `json:"bound"`
 	BoundSource   *string   `json:"bound_source"`
 	BoundOnMean   bool      `json:"bound_on_mean"`
+	BoundExceeded string    `json:"bound_exceeded,omitempty"`
 	ExactMean     cli.Float `json:"exact_mean"`
 	ExactBias     cli.Float `json:"exact_bias"`
 	ExactVariance cli.Float `json:"exact_variance"`
@@ -86,7 +87,7 @@ func (o outcome) asJSON() outcomeJSON {
 		Method: o.name, Steps: o.Steps[len(o.Steps)-1],
 		Gap: final(o.Median), Low: final(o.Low), High: final(o.High), Mean: final(o.Mean), Variance: final(o.Variance),
 		ObservedRate: cli.Float(o.Rate), CertifiedRate: cli.Null(), WitnessRate: cli.Null(),
-		Bound: final(bound.Gap), BoundOnMean: bound.OnMean,
+		Bound: final(bound.Gap), BoundOnMean: bound.OnMean, BoundExceeded: o.excess(),
 		ExactMean: final(exact.Mean), ExactBias: final(exact.Bias), ExactVariance: final(exact.Variance),
 		DualityGap: final(o.Runs[0].DualityGap), Diverged: o.Diverged > 0, DivergedRuns: o.Diverged, Adjustment: o.adjustment,
 	}
@@ -179,6 +180,20 @@ func (s *simulation) report(w io.Writer) {
 // attainedWithin is the relative difference up to which a gap equals its bound.
 const attainedWithin = 1e-7
 
+// excess says where a run first exceeds a bound that should hold in every run, by more than rounding.
+func (o outcome) excess() string {
+	for k, step := range o.Steps {
+		for _, bound := range o.Bounds {
+			for _, run := range o.Runs {
+				if gap := run.Gap[k]; !bound.OnMean && limit.Finite(gap) && gap > max(bound.Gap[k]*(1+attainedWithin), o.roundingLevel) {
+					return fmt.Sprintf("at step %d a run exceeds the bound from %s, which is a published formula for exact arithmetic and is not checked here", step, bound.Source)
+				}
+			}
+		}
+	}
+	return ""
+}
+
 // notes says what the table has no room for.
 func (o outcome) notes(r outcomeJSON) []string {
 	var notes []string
@@ -194,11 +209,10 @@ func (o outcome) notes(r outcomeJSON) []string {
 	note(r.ObservedRate > r.CertifiedRate+1e-6*(1-r.CertifiedRate), "the observed rate is an estimate from a finite run; the certified one is for the long run")
 	note(bound.Gap != nil && !bound.OnMean, "bound from %s", bound.Source)
 	note(bound.OnMean, "bound on the expected gap, from %s", bound.Source)
-	// A run that was stopped has no last gap, and one that attains its bound may round above it.
-	exceeds := !bound.OnMean && !math.IsInf(float64(r.Gap), 1) && r.Gap > r.Bound*(1+attainedWithin)
-	rounded := float64(r.Gap) <= o.roundingLevel
-	note(exceeds && rounded, "the bound is for exact arithmetic, and has fallen below the rounding error")
-	note(exceeds && !rounded, "the run exceeds the bound, which is a published formula for exact arithmetic and is not checked here")
+	// A run that attains its bound may round above it.
+	rounded := !bound.OnMean && r.Gap > r.Bound*(1+attainedWithin) && float64(r.Gap) <= o.roundingLevel
+	note(rounded, "the bound is for exact arithmetic, and has fallen below the rounding error")
+	note(r.BoundExceeded != "", "%s", r.BoundExceeded)
 	note(o.exact != nil && !math.IsInf(float64(r.ExactMean), 1), "exact mean %s = bias %s + variance %s", cell(r.ExactMean, cli.Value), cell(r.ExactBias, cli.Value), cell(r.ExactVariance, cli.Value))
 	note(first.DualityGap != nil && !first.Diverged, "duality gap %s after %d steps", cell(r.DualityGap, cli.Upper), first.Steps)
 	note(len(first.Restarts) > 0, "the first run restarted after steps %s", strings.ReplaceAll(strings.Trim(fmt.Sprint(first.Restarts), "[]"), " ", " and "))

@@ -9,6 +9,7 @@ import (
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -122,13 +123,24 @@ func (c *coordinates) findTwins(vectors, guessed scaled, shifts []int) {
 func (c *coordinates) findUnits() {
 	c.units, c.void = make([]int, len(c.forms)), make([]bool, len(c.forms))
 	products := c.vectors.products()
-	for k, f := range c.forms {
-		size := c.size(f, products)
-		if e := c.face.settled[k]; e != nil && size.mantissa == 0 {
-			size = c.sizeInEquation(k, e)
+	own := slice.Map(c.forms, func(f form) wide { return c.size(f, products) })
+	sizes := slices.Clone(own)
+	for k, e := range c.face.settled {
+		if e == nil || own[k].mantissa != 0 {
+			continue
 		}
-		_, exponent := math.Frexp(size.mantissa)
-		c.units[k], c.void[k] = -size.exponent-exponent, size.mantissa == 0
+		// The form is all in the free directions. They add as much, by weight, to the others of
+		// its equation, which in a diverging run may be far more than the rest of an early one.
+		sizes[k] = c.sizeInEquation(k, e, own)
+		for _, other := range c.face.live(e) {
+			added := wide{sizes[k].mantissa, sizes[k].exponent + e.weights[other].Exponent() - e.weights[k].Exponent()}
+			if own[other].mantissa != 0 && added.exceeds(sizes[other]) {
+				sizes[other] = added
+			}
+		}
+	}
+	for k, size := range sizes {
+		c.units[k], c.void[k] = -size.magnitude(), size.mantissa == 0
 	}
 }
 
@@ -144,15 +156,14 @@ func (c *coordinates) size(f form, products func(form, func(wide, []float64, []f
 	return size
 }
 
-// sizeInEquation gives a form that lies in the free directions alone the size of the least of those that it balances.
-func (c *coordinates) sizeInEquation(k int, e *equation) (least wide) {
-	products := c.vectors.products()
+// sizeInEquation gives a form that lies in the free directions alone the size of the least of
+// those that balance it, whose weights have the other sign.
+func (c *coordinates) sizeInEquation(k int, e *equation, sizes []wide) (least wide) {
 	for _, other := range c.face.live(e) {
-		if size := c.size(c.forms[other], products); size.mantissa != 0 {
-			_, exponent := math.Frexp(size.mantissa)
-			exponent += size.exponent + e.weights[k].Exponent() - e.weights[other].Exponent()
-			if least.mantissa == 0 || exponent < least.exponent {
-				least = wide{1, exponent}
+		if sizes[other].mantissa != 0 && e.weights[other].Sign() != e.weights[k].Sign() {
+			size := wide{1, sizes[other].magnitude() + e.weights[k].Exponent() - e.weights[other].Exponent()}
+			if least.mantissa == 0 || least.exceeds(size) {
+				least = size
 			}
 		}
 	}
@@ -184,7 +195,7 @@ func (c *coordinates) findRoom(guessed scaled) {
 			switch {
 			case c.original(t, i) == c.original(t, j):
 				c.room[k] = 0
-			case c.bold && c.room[k] == 0 && t.Kind == lure.SetTerm && !c.void[k]:
+			case c.bold && t.Kind == lure.SetTerm && !c.void[k]:
 				c.room[k] = c.margin / 4
 			}
 		})

@@ -23,13 +23,26 @@ type freeDirections struct {
 	own     []int
 }
 
-// freeDirections finds the linear runs with extreme slopes on which both given and the measure are 0.
+// freeDirections finds the linear runs with extreme slopes on which both given and the measure
+// are 0. The subgradient at an average is free too, as neither reads it.
 func (p *Problem) freeDirections() (free freeDirections) {
+	add := func(z lmi.Form) {
+		if !free.remainder(z).IsZero() {
+			free.basis = append(free.basis, z)
+			free.echelon, free.own = free.basis.Echelon()
+		}
+	}
 	for _, l := range p.corners() {
 		for _, l.Inputs = range p.unseenInputs(l) {
-			if r := p.followExactly(l, p.signals); r.evaluate(p.forms[unit]).IsZero() && !free.remainder(r.re).IsZero() {
-				free.basis = append(free.basis, r.re)
-				free.echelon, free.own = free.basis.Echelon()
+			if r := p.followExactly(l, p.signals); r.evaluate(p.forms[unit]).IsZero() {
+				add(r.re)
+			}
+		}
+	}
+	for _, t := range p.terms {
+		for _, s := range t.samples {
+			if s.mean != nil {
+				add(make(lmi.Form, p.signals).Plus(p.vectors[s.p]))
 			}
 		}
 	}

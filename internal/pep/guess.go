@@ -3,7 +3,6 @@ package pep
 import (
 	"context"
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
@@ -36,26 +35,30 @@ func (p *Problem) guess(ctx context.Context) *guess {
 		noises = []int{0, -1, 1}
 	}
 	var best []shares
-	for _, noise := range noises {
-		for _, places := range g.places() {
-			if ctx.Err() != nil || g.ray != nil {
-				return g
-			}
-			if g.try(places, exact.Int(noise), true) {
+	tryAll := func(list [][]shares, noise exact.Number) {
+		for _, places := range list {
+			if ctx.Err() == nil && g.ray == nil && g.try(places, noise, true) {
 				best = places
 			}
 		}
 	}
+	flat := make([]shares, len(p.terms))
+	for _, noise := range noises {
+		tryAll(slices.Concat(g.alike(), g.varied(flat)), exact.Int(noise))
+	}
+	// Where the worst run diverges, a term that is flat in it could give answers as large as its
+	// points. Only a run that bends that term a little, and still diverges, shows their size.
+	if best != nil && !slices.Equal(best, flat) {
+		tryAll(g.varied(best), g.worst.Noise)
+	}
+	if ctx.Err() != nil || g.ray != nil {
+		return g
+	}
 	if !p.Interpolable() && best != nil {
 		g.climb(ctx, g.scatter(ctx, best))
 	}
-	if slices.ContainsFunc(p.terms, func(t *term) bool { return t.Kind == lure.SetTerm }) {
-		for _, push := range g.flatShares() {
-			g.addDiscs(1+0.25i, push)
-		}
-		for _, start := range []complex128{3 - 8i, 16 + 4i, -1 + 4i} { // from afar the discs are small
-			g.addDiscs(start, real(start))
-		}
+	if p.hasSet() {
+		g.addSets()
 	}
 	return g
 }
@@ -69,17 +72,8 @@ func (g *guess) flatShares() (list []float64) {
 	return list
 }
 
-// places returns the slopes to try: the corners, all terms alike, and each term with the others flat.
-func (g *guess) places() (list [][]shares) {
-	n := len(g.terms)
-	for corner := range 1 << n {
-		places := make([]shares, n)
-		for i := range places {
-			places[i].across = float64(corner >> i & 1)
-		}
-		list = append(list, places)
-	}
-	var inner []shares
+// innerShares returns slopes inside a class.
+func (g *guess) innerShares() (inner []shares) {
 	turning := slices.ContainsFunc(g.terms, func(t *term) bool { return t.Kind == lure.OperatorTerm || t.Kind == lure.MapTerm })
 	for _, share := range append(g.flatShares(), 0.75, 0.9375) {
 		if inner = append(inner, shares{share, 0}); turning {
@@ -89,11 +83,26 @@ func (g *guess) places() (list [][]shares) {
 	if turning {
 		inner = append(inner, shares{0, 1})
 	}
-	for _, s := range inner {
+	return inner
+}
+
+// alike returns the corners, and the inner slopes given to all terms alike.
+func (g *guess) alike() (list [][]shares) {
+	n := len(g.terms)
+	for corner := range 1 << n {
+		list = append(list, slice.Make(n, func(i int) shares { return shares{across: float64(corner >> i & 1)} }))
+	}
+	for _, s := range g.innerShares() {
 		list = append(list, slices.Repeat([]shares{s}, n))
-		for i := 0; i < n && n > 1; i++ {
-			alone := make([]shares, n)
-			alone[i], list = s, append(list, alone)
+	}
+	return list
+}
+
+// varied returns the slopes that differ from base in one of several terms.
+func (g *guess) varied(base []shares) (list [][]shares) {
+	for _, s := range g.innerShares() {
+		for i := 0; i < len(base) && len(base) > 1; i++ {
+			list = append(list, slices.Replace(slices.Clone(base), i, i+1, s))
 		}
 	}
 	return list
@@ -173,53 +182,6 @@ func (g *guess) climb(ctx context.Context, best []shares) {
 	}
 }
 
-// addDiscs adds a run on which each set is a unit disc with x* on its rim, since a
-// subspace leaves no room in the inequalities of a set. The other terms are flat, and their
-// u* move a point by about push, so that every projection has something to do.
-func (g *guess) addDiscs(start complex128, push float64) {
-	r := planar{g.rounded, lmi.Form{exact.Float(real(start))}, lmi.Form{exact.Float(imag(start))}}
-	turn := func(i, count int) complex128 { return 1i * cmplx.Rect(1, 2*math.Pi*float64(i)/float64(count)) }
-	for i := 1; i < g.inputs; i++ {
-		answer := exact.ComplexOf(turn(i-1, g.inputs) * complex(push, 0)).Scale(g.unitAnswer(i))
-		r.re, r.im = append(r.re, answer.Re), append(r.im, answer.Im)
-	}
-	flat := Linear{Slopes: make([]Slope, len(g.terms))}
-	respond := func(index int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
-		t := g.terms[index]
-		if t.Kind != lure.SetTerm {
-			return flat.respond(index, y, p, alpha, beta)
-		}
-		normal := turn(index, len(g.terms))
-		if star := r.vector(t.samples[0].p); !star.IsZero() {
-			normal = star.Over(exact.Complex{Re: g.unitAnswer(1)})
-		}
-		centre, v := -normal/complex(cmplx.Abs(normal), 0), p.Scale(exact.Int(-1).Quo(beta))
-		offset := v.Float() - centre
-		if nearest := centre + offset/complex(cmplx.Abs(offset), 0); cmplx.Abs(offset) > 1 && !cmplx.IsNaN(nearest) {
-			return exact.ComplexOf(nearest)
-		}
-		return v
-	}
-	run := g.follow(r, respond, exact.Number{}, g.signals, exact.Number.Rounded)
-	if given := run.evaluate(g.forms[bound]).Neg(); given.Sign() > 0 {
-		g.keep(run, given)
-	}
-}
-
-// unitAnswer returns the size of a free answer that moves the argument of the first call that it moves by about 1.
-func (g *guess) unitAnswer(input int) exact.Number {
-	for i, o := range g.origins {
-		weight := entry(g.rounded[o.at], input)
-		if g.terms[o.term].Kind == lure.SetTerm {
-			weight = entry(g.rounded[o.at+1], input).Quo(g.rounded[o.at+1][g.inputs+i])
-		}
-		if !weight.IsZero() {
-			return exact.One().Shift(-weight.Exponent())
-		}
-	}
-	return exact.One()
-}
-
 // columns returns a vector for each signal, with the runs side by side, each changed by view.
 func (g *guess) columns(view func(lmi.Form) lmi.Form) exact.Matrix {
 	signals := make(exact.Matrix, g.signals)
@@ -275,6 +237,13 @@ func (g *guess) sizes(free freeDirections) sizes {
 		}
 		if s.values[o.at] = largestExponent(products); s.values[o.at] == absent {
 			s.values[o.at] = 2 * s.signals[g.inputs+i]
+		}
+	}
+	for _, t := range g.terms {
+		for _, average := range t.samples {
+			if average.mean != nil { // Jensen's inequality
+				s.values[average.y] = slices.Max(slice.Map(average.mean, func(v weightedValue) int { return v.weight.Exponent() + s.values[v.at] }))
+			}
 		}
 	}
 	return s

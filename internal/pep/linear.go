@@ -66,6 +66,9 @@ type response func(term int, y, p exact.Complex, alpha, beta exact.Number) exact
 
 func (l Linear) respond(term int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
 	if l.Slopes[term].Infinite {
+		if alpha.IsZero() { // an average of the term's points, which are all 0
+			return exact.Complex{}
+		}
 		return y.Scale(exact.Int(-1).Quo(alpha))
 	}
 	slope := l.Slopes[term].complex()

@@ -65,6 +65,9 @@ type term struct {
 type sample struct {
 	y, p   int
 	answer lmi.Form
+	// mean is nil unless y is an average of earlier points of a function that is not smooth, and
+	// then has their weights. Such a sample is there for its value, and its p enters no other vector.
+	mean []weightedValue
 }
 
 // form is Σ weight·⟨u, v⟩ + Σ weight·h.

@@ -82,13 +82,7 @@ func (p *Problem) check(x []exact.Number, free freeDirections) error {
 	if x[unit].Sign() <= 0 || slices.ContainsFunc(x, func(x exact.Number) bool { return x.Sign() < 0 }) {
 		return errors.New("a multiplier is negative, or the unit is 0")
 	}
-	values := make([]exact.Number, len(p.vectors))
-	for k, f := range p.forms {
-		for _, v := range f.values {
-			values[v.at] = values[v.at].Sub(x[k].Mul(v.weight))
-		}
-	}
-	if slices.ContainsFunc(values, func(x exact.Number) bool { return x.Sign() < 0 }) {
+	if slices.ContainsFunc(p.valueWeights(x), func(x exact.Number) bool { return x.Sign() < 0 }) {
 		return errors.New("the weight of a function's value is negative")
 	}
 	s := p.doubled(x)
@@ -113,6 +107,17 @@ func (p *Problem) check(x []exact.Number, free freeDirections) error {
 		return errors.New("the matrix that shows the bound is not positive definite")
 	}
 	return nil
+}
+
+// valueWeights returns the weight of each value in S.
+func (p *Problem) valueWeights(x []exact.Number) []exact.Number {
+	weights := make([]exact.Number, len(p.vectors))
+	for k, f := range p.forms {
+		for _, v := range f.values {
+			weights[v.at] = weights[v.at].Sub(x[k].Mul(v.weight))
+		}
+	}
+	return weights
 }
 
 // doubled returns twice the matrix of S. It first collects the weights of the inner

@@ -62,6 +62,15 @@ func wideOf(x exact.Number) wide {
 // shifted returns w·2^by.
 func (w wide) shifted(by int) float64 { return math.Ldexp(w.mantissa, w.exponent+by) }
 
+// magnitude returns the least power of two that exceeds |w|, as an exponent.
+func (w wide) magnitude() int {
+	_, exponent := math.Frexp(w.mantissa)
+	return w.exponent + exponent
+}
+
+// exceeds compares sizes, which are not negative.
+func (w wide) exceeds(v wide) bool { return w.shifted(-v.exponent) > v.mantissa }
+
 func (w wide) plus(v wide) wide {
 	if w.mantissa == 0 || v.mantissa != 0 && v.exponent > w.exponent {
 		w, v = v, w

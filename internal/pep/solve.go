@@ -9,6 +9,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -19,8 +20,8 @@ type Result struct {
 	Proof   *Proof
 	Witness *Witness
 	Path    Path // of the witness
-	// Free says, if given leaves a direction free and nothing is proved, which inputs move along it:
-	// x₀, and then the u* of each term but the last.
+	// Free says, if the witness is a linear ray, which inputs move along it: x₀, and then the u* of
+	// each term but the last.
 	Free []bool
 }
 
@@ -36,7 +37,7 @@ type attempt struct {
 	// bulk keeps the Gram matrix from singular where there are free directions. Their
 	// amplitudes grow as its inverse root, and a float64 could not run a worst case with huge ones.
 	bulk float64
-	// bold asks for room also at a projection that every disc of the guess left idle.
+	// bold asks for room in every inequality of a set, however little the guess leaves there.
 	bold bool
 }
 
@@ -65,15 +66,16 @@ type search struct {
 	solver sdp.Solver
 }
 
-// Solve brackets the worst case. progress, if not nil, is told how far it has come.
+// Solve brackets the worst case, if given passes [Problem.CheckGiven]. progress, if not nil, is told how far it has come.
 func (p *Problem) Solve(ctx context.Context, progress func(done, total int)) (Result, error) {
+	if err := p.CheckGiven(); err != nil {
+		return Result{}, err
+	}
 	g := p.guess(ctx)
 	s := &search{Problem: p, worst: g.ray, upper: math.Inf(1), watch: overRounds(progress)}
-	var free exact.Matrix
 	if g.ray == nil && len(g.runs) > 0 && ctx.Err() == nil {
 		s.worst, _ = p.attain(Witness{Linear: &g.worst})
-		f := p.face()
-		if free = f.basis; !f.empty {
+		if f := p.face(); !f.empty {
 			s.narrow(ctx, g, f)
 		}
 	}
@@ -86,13 +88,9 @@ func (p *Problem) Solve(ctx context.Context, progress func(done, total int)) (Re
 	}
 	if s.proof != nil {
 		r.Proof = p.proofOf(s.proof)
-		return r, nil
 	}
 	if g.ray != nil {
-		free = exact.Matrix{g.ray.witness.Linear.Inputs}
-	}
-	for i := 0; i < p.inputs && len(free) > 0; i++ {
-		r.Free = append(r.Free, slices.ContainsFunc(free, func(z []exact.Number) bool { return !z[i].IsZero() }))
+		r.Free = slice.Map(g.ray.witness.Linear.Inputs, func(x exact.Number) bool { return !x.IsZero() })
 	}
 	return r, nil
 }
@@ -102,6 +100,11 @@ func (s *search) lowerBound() float64 {
 		return 0
 	}
 	return s.lower(s.worst)
+}
+
+// isClosed reports whether the bracket is as narrow as the attempt could make it.
+func (s *search) isClosed(try attempt) bool {
+	return s.upper <= s.lowerBound()*(1+max(closed, 10*try.margin))
 }
 
 // narrow makes attempts. Each keeps the working set of the last, and allows for the sizes that it found.
@@ -114,7 +117,7 @@ func (s *search) narrow(ctx context.Context, g *guess, f *face) {
 	sizes, working := g.sizes(f.freeDirections), s.firstWorkingSet()
 	twins := 0
 	for i, try := range attempts {
-		if s.upper <= s.lowerBound()*(1+max(closed, 10*try.margin)) || ctx.Err() != nil {
+		if s.isClosed(try) || ctx.Err() != nil {
 			return
 		}
 		c := newCoordinates(g, f, sizes, try)
@@ -124,6 +127,9 @@ func (s *search) narrow(ctx context.Context, g *guess, f *face) {
 		twins = len(c.twins)
 		p := newProgram(c, working, &s.solver)
 		found := s.exchange(ctx, p, i == 0)
+		if i == 0 && s.hasSet() && !s.isClosed(try) {
+			s.offerHalfLines(g.worst)
+		}
 		if found == nil {
 			continue
 		}

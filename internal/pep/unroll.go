@@ -3,7 +3,6 @@ package pep
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -107,7 +106,7 @@ func check(run lure.Run, delta float64, measure lure.Measure) (calls int, err er
 	case more > maxFormCalls:
 		return 0, fmt.Errorf("given and measure have %d calls and gaps: they may have %d", more, maxFormCalls)
 	case delta > 0 && len(run.Terms) > 1:
-		return 0, fmt.Errorf("δ = %g is for a problem of one term, and this has %d: their answers do not vanish at the solution, so relative noise would not either", delta, len(run.Terms))
+		return 0, fmt.Errorf("δ = %g is for a problem of one term, and this has %d: their answers need not vanish at the solution, and then relative noise would not either", delta, len(run.Terms))
 	case delta > 0 && !direct:
 		return 0, fmt.Errorf("δ = %g would change nothing: relative noise enters gradients and direct calls, and the method makes none", delta)
 	}
@@ -187,9 +186,10 @@ func (u *unroller) call(index int, v lmi.Form, step exact.Number) sample {
 	switch star := t.samples[0].answer; {
 	case t.affine():
 		return sample{answer: t.class.Call(v.PlusTimes(step.Neg(), star), step.Neg(), nil).Gradient.Plus(star)}
-	case t.Kind == lure.SetTerm && u.inHull(t, v):
-		return sample{}
 	case t.Kind == lure.SetTerm:
+		if _, inside := u.inHull(index, v); inside {
+			return sample{}
+		}
 		y = u.signal()
 		p = v.Minus(y).Times(exact.One().Quo(step))
 		answer = p
@@ -229,19 +229,27 @@ func entry(f []exact.Number, i int) exact.Number {
 	return exact.Number{}
 }
 
-// inHull reports whether v is a convex combination of x* and the set's points, each of which is a signal.
-func (u *unroller) inHull(t *term, v lmi.Form) bool {
+// inHull reports whether v is a convex combination of x* and the results of the term's proxes,
+// and returns the weights of the latter. Each result has a signal that no earlier one has, so
+// the weights follow one by one from the last.
+func (u *unroller) inHull(index int, v lmi.Form) (weights []weightedValue, ok bool) {
 	var sum exact.Number
-	for i, weight := range v {
-		if weight.IsZero() {
+	for i := len(v) - 1; i >= 0 && u.err == nil; i-- {
+		if v[i].IsZero() {
 			continue
 		}
-		if weight.Sign() < 0 || i < u.inputs || u.terms[u.origins[i-u.inputs].term] != t {
-			return false
+		if i < u.inputs || u.origins[i-u.inputs].term != index {
+			return nil, false
 		}
-		sum = sum.Add(weight)
+		at := u.origins[i-u.inputs].at
+		weight := v[i].Quo(u.vectors[at][i]).Reduced()
+		if weight.Sign() < 0 {
+			return nil, false
+		}
+		weights, sum = append(weights, weightedValue{weight, at}), sum.Add(weight)
+		v = u.shortened(v.PlusTimes(weight.Neg(), u.vectors[at]))
 	}
-	return sum.Cmp(exact.One()) <= 0
+	return weights, sum.Cmp(exact.One()) <= 0
 }
 
 // noise returns a new e with ‖e‖ ≤ ‖answer‖.
@@ -258,104 +266,4 @@ func (u *unroller) noise(answer lmi.Form) (e lmi.Form) {
 	f.addProduct(exact.Int(-1), difference{plus: noise}, difference{plus: noise})
 	u.forms, u.noises, u.origins = append(u.forms, f), append(u.noises, noise), append(u.origins, origin{noise: true, at: at})
 	return e
-}
-
-func (u *unroller) square(v lmi.Form) (f form) {
-	at := difference{plus: u.vector(v)}
-	f.addProduct(exact.One(), at, at)
-	return f
-}
-
-func (f form) negated() (negated form) {
-	for _, q := range f.products {
-		negated.addProduct(q.weight.Neg(), q.u, q.v)
-	}
-	for _, v := range f.values {
-		negated.addValue(v.weight.Neg(), v.at)
-	}
-	return negated
-}
-
-// form returns a form of the run at the state.
-func (u *unroller) form(written *lure.Form, state []lmi.Form) (f form) {
-	rows := u.pass(written.Vectors, append(slices.Clip(state), lmi.Signal(0), nil), false)
-	if u.err != nil {
-		return f
-	}
-	vectors := make([]difference, len(rows))
-	for i, row := range rows {
-		vectors[i].plus = u.vector(row)
-	}
-	for _, q := range written.Products {
-		f.addProduct(exact.Rat(q.Weight), vectors[q.U], vectors[q.V])
-	}
-	for _, gap := range written.Gaps {
-		if err := u.addGap(&f, exact.Rat(gap.Weight), rows[gap.At]); err != nil {
-			u.err = cmp.Or(u.err, fmt.Errorf("%s: %w", written.Source, err))
-		}
-	}
-	return f
-}
-
-// measure returns the gap at the point, or the square of a norm.
-func (u *unroller) measure(measure lure.Measure, point lmi.Form) (f form) {
-	u.squared = measure == lure.Distance || measure == lure.GradientNorm
-	switch measure {
-	case lure.Distance:
-		return u.square(point)
-	case lure.GradientNorm:
-		var sum lmi.Form
-		for i, t := range u.terms {
-			s, err := u.sampleAt(i, point)
-			if t.Kind == lure.SetTerm {
-				err = fmt.Errorf("%v has no gradient: measure the gap or the distance", t.Term)
-			}
-			sum, u.err = sum.Plus(s.answer), cmp.Or(u.err, err)
-		}
-		return u.square(sum)
-	}
-	err := u.addGap(&f, exact.One(), point)
-	u.err = cmp.Or(u.err, err)
-	return f
-}
-
-// addGap adds weight·Σ (⟨u*, y⟩ + Shift·‖y‖²/2 + Gain·h) over the functions, if y lies in every set.
-func (u *unroller) addGap(f *form, weight exact.Number, y lmi.Form) error {
-	var curvature exact.Number
-	var slope lmi.Form
-	for i, t := range u.terms {
-		switch t.Kind {
-		case lure.SetTerm:
-			if !u.inHull(t, y) {
-				return fmt.Errorf("the gap is taken at a point that need not lie in %.40s, where it is infinite: take it at a projection, or at a mean of projections", t.Name)
-			}
-		case lure.FunctionTerm:
-			s, err := u.sampleAt(i, y)
-			if err != nil {
-				return err
-			}
-			f.addValue(weight.Mul(t.class.Gain), s.y)
-			curvature, slope = curvature.Add(t.class.Shift), slope.Plus(t.samples[0].answer)
-		default:
-			return fmt.Errorf("%v has no values, so the problem has no gap: measure the distance or the gradient, which is the sum of the answers", t.Term)
-		}
-	}
-	if !slices.ContainsFunc(u.terms, func(t *term) bool { return t.Kind == lure.FunctionTerm }) {
-		return errors.New("a problem of sets alone has no gap: measure a distance")
-	}
-	f.addProduct(weight, difference{plus: u.vector(slope.PlusTimes(curvature.Shift(-1), y))}, difference{plus: u.vector(y)})
-	return nil
-}
-
-// sampleAt calls a term at y, or finds where a term that cannot be called directly was.
-func (u *unroller) sampleAt(index int, y lmi.Form) (sample, error) {
-	t := u.terms[index]
-	if t.SingleValued() {
-		return u.call(index, y, exact.Number{}), nil
-	}
-	s, ok := u.find(t, y, exact.Number{})
-	if !ok {
-		return s, fmt.Errorf("%v is not smooth, and was not called at the point that is measured, so nothing bounds it there: take the point that its prox or resolvent returns", t.Term)
-	}
-	return s, nil
 }

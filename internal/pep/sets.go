@@ -1,0 +1,120 @@
+package pep
+
+// Runs on sets that are no subspaces, and so have no slope.
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+)
+
+func (p *Problem) hasSet() bool {
+	return slices.ContainsFunc(p.terms, func(t *term) bool { return t.Kind == lure.SetTerm })
+}
+
+// addSets adds runs on ellipses to the guess, from near and from afar. The far starts lie in
+// different quadrants and on no axis, so that one of them is well outside each ellipse.
+func (g *guess) addSets() {
+	for _, push := range g.flatShares() {
+		g.addEllipses(1+0.25i, push)
+	}
+	for _, start := range []complex128{3 - 8i, 16 + 4i, -1 + 4i} {
+		g.addEllipses(start, real(start))
+	}
+}
+
+// addEllipses adds a run on which each set is an ellipse with x* on its rim, since a subspace
+// leaves no room in the inequalities of a set. Nor does a disc, on which a method with one set
+// stays on a diameter and meets the same two points again and again. The other terms are flat,
+// and their u* move a point by about push, so that every projection has something to do.
+func (g *guess) addEllipses(start complex128, push float64) {
+	r := planar{g.rounded, lmi.Form{exact.Float(real(start))}, lmi.Form{exact.Float(imag(start))}}
+	turn := func(i, count int) complex128 { return 1i * cmplx.Rect(1, 2*math.Pi*float64(i)/float64(count)) }
+	for i := 1; i < g.inputs; i++ {
+		answer := exact.ComplexOf(turn(i-1, g.inputs) * complex(push, 0)).Scale(g.unitAnswer(i))
+		r.re, r.im = append(r.re, answer.Re), append(r.im, answer.Im)
+	}
+	flat := Linear{Slopes: make([]Slope, len(g.terms))}
+	respond := func(index int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
+		t := g.terms[index]
+		if t.Kind != lure.SetTerm {
+			return flat.respond(index, y, p, alpha, beta)
+		}
+		normal := turn(index, len(g.terms))
+		if star := r.vector(t.samples[0].p); !star.IsZero() {
+			normal = star.Over(exact.Complex{Re: g.unitAnswer(1)})
+		}
+		normal /= complex(cmplx.Abs(normal), 0)
+		v := p.Scale(exact.Int(-1).Quo(beta))
+		if nearest, outside := ontoEllipse(v.Float()/normal + 1); outside && !cmplx.IsNaN(nearest) {
+			return exact.ComplexOf((nearest - 1) * normal)
+		}
+		return v
+	}
+	run := g.follow(r, respond, exact.Number{}, g.signals, exact.Number.Rounded)
+	if given := run.evaluate(g.forms[bound]).Neg(); given.Sign() > 0 {
+		g.keep(run, given)
+	}
+}
+
+// ontoEllipse returns the point of x² + y²/b² = 1 that is nearest to v, if v lies outside.
+// That is (x/(1 + t), y/(1 + t/b²)) for some t > 0, to which Newton's method rises from 0.
+func ontoEllipse(v complex128) (nearest complex128, outside bool) {
+	const squaredAxis = 0.75 // b²: any value near 1 but 1 itself would do
+	for t := 0.0; ; {
+		x, y := real(v)/(1+t), imag(v)/(1+t/squaredAxis)
+		radius := math.Hypot(x, y/math.Sqrt(squaredAxis))
+		// 1/radius is concave in t and nearly linear, so few steps are needed.
+		next := t + (radius-1)*radius*radius/(x*x/(1+t)+y*y/squaredAxis/(squaredAxis+t))
+		if !(next > t) {
+			return complex(x, y), t > 0
+		}
+		t = next
+	}
+}
+
+// unitAnswer returns the size of a free answer that moves the argument of the first call that it moves by about 1.
+func (g *guess) unitAnswer(input int) exact.Number {
+	for i, o := range g.origins {
+		weight := entry(g.rounded[o.at], input)
+		if g.terms[o.term].Kind == lure.SetTerm {
+			weight = entry(g.rounded[o.at+1], input).Quo(g.rounded[o.at+1][g.inputs+i])
+		}
+		if !weight.IsZero() {
+			return exact.One().Shift(-weight.Exponent())
+		}
+	}
+	return exact.One()
+}
+
+// offerHalfLines tries the runs on which each set is a half-line that ends at x*, all to one
+// side or to each side in turn. The other terms are as in the worst linear run. Such a run meets
+// many inequalities with no room, so that the solver's approximation of it is hard to repair.
+func (s *search) offerHalfLines(others Linear) {
+	for _, turn := range []int{1, -1} {
+		respond := func(index int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
+			if s.terms[index].Kind != lure.SetTerm {
+				return others.respond(index, y, p, alpha, beta)
+			}
+			v := p.Scale(exact.Int(-1).Quo(beta))
+			if outside := [2]int{1, turn}[index%2]; v.Re.Sign() == outside {
+				v.Re = exact.Number{}
+			}
+			return v
+		}
+		for _, start := range []int{1, -1} {
+			inputs := planar{s.vectors, s.padded(lmi.Form{exact.Int(start)}), make(lmi.Form, s.inputs)}
+			w := Witness{Vectors: s.follow(inputs, respond, exact.Number{}, s.signals, exact.Number.Reduced).signals()}
+			if w.CheckSize() != nil {
+				continue
+			}
+			if a, err := s.attain(w); err == nil && s.lower(a) > s.lowerBound() {
+				s.worst = a
+			}
+		}
+	}
+}
