@@ -152,17 +152,21 @@ func (x Number) oddPart() *big.Int {
 	return x.odd
 }
 
-// Float returns the float64 nearest to x.
+// normalShift is a shift that keeps an int64, or a quotient of two, among the normal
+// float64s, so that it does not round a second time.
+const normalShift = 900
+
+// Float returns the float64 nearest to x, which is ±Inf beyond their range.
 func (x Number) Float() float64 {
-	switch {
+	switch normal := max(x.exponent, -x.exponent) < normalShift; {
 	case x.IsZero():
 		return 0
-	case x.odd != nil && x.mantissa.BitLen() <= 53 && x.odd.BitLen() <= 53 && max(x.exponent, -x.exponent) < 900:
+	case x.odd != nil && x.mantissa.BitLen() <= 53 && x.odd.BitLen() <= 53 && normal:
 		return math.Ldexp(float64(x.mantissa.Int64())/float64(x.odd.Int64()), x.exponent) // only the quotient rounds
 	case x.odd != nil:
 		nearest, _ := x.Rat().Float64()
 		return nearest
-	case x.mantissa.IsInt64():
+	case x.mantissa.IsInt64() && normal:
 		return math.Ldexp(float64(x.mantissa.Int64()), x.exponent)
 	}
 	var f big.Float
@@ -170,16 +174,16 @@ func (x Number) Float() float64 {
 	return nearest
 }
 
-// FloatAbove returns the least float64 that is not below x.
+// FloatAbove returns the least float64 that is not below x, which may be +Inf but is never −Inf or −0.
 func (x Number) FloatAbove() float64 {
-	nearest := x.Float()
-	if !math.IsInf(nearest, 0) && Float(nearest).Cmp(x) < 0 {
-		return math.Nextafter(nearest, math.Inf(1))
+	above := x.Float()
+	if math.IsInf(above, -1) || !math.IsInf(above, 1) && Float(above).Cmp(x) < 0 {
+		above = math.Nextafter(above, math.Inf(1))
 	}
-	return nearest
+	return above + 0
 }
 
-// FloatBelow returns the greatest float64 that is not above x.
+// FloatBelow returns the greatest float64 that is not above x, which may be −Inf but is never +Inf or −0.
 func (x Number) FloatBelow() float64 { return -x.Neg().FloatAbove() + 0 }
 
 // IsZero reports whether x is 0.

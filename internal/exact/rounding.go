@@ -23,7 +23,7 @@ func (x Number) RootBelow() float64 {
 	half := bits - x.Exponent()/2
 	root := new(big.Int)
 	x.Shift(2 * half).truncate(root)
-	return min(Number{mantissa: root.Sqrt(root), exponent: -half}.FloatBelow(), math.MaxFloat64)
+	return Number{mantissa: root.Sqrt(root), exponent: -half}.FloatBelow()
 }
 
 // Rounded returns x to the 53 bits of a float64, with no limit on its size.
