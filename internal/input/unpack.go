@@ -5,8 +5,10 @@ import (
 	"bytes"
 	"compress/bzip2"
 	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"path"
 	"slices"
@@ -17,25 +19,86 @@ import (
 
 const unpackedSubject = "its unpacked content is"
 
+// A packing is a format that is read, with the bytes that its files may start with.
+type packing struct {
+	name   string
+	marks  []string
+	unpack func(data []byte, limit int) ([]byte, error)
+}
+
+var packings = []packing{
+	{"gzip", []string{"\x1f\x8b"}, gunzip},
+	{"bzip2", bzip2Marks(), bunzip2},
+	{"xz", []string{"\xfd7zXZ"}, unxz},
+	{"zip", []string{"PK\x03\x04", "PK\x05\x06"}, unzip},
+}
+
+// bzip2Marks go on past the block size to the mark of a block or of the end, since a text may start with BZh.
+func bzip2Marks() (marks []string) {
+	for _, size := range "123456789" {
+		marks = append(marks, "BZh"+string(size)+"1AY&SY", "BZh"+string(size)+"\x17rE8P\x90")
+	}
+	return marks
+}
+
 // unpack goes by the content, since names mislead.
 func unpack(data []byte, limit int) ([]byte, error) {
+	for _, p := range packings {
+		for _, mark := range p.marks {
+			if hasPrefix(data, mark) {
+				return p.unpack(data, limit)
+			}
+			if len(data) > 0 && len(data) < len(mark) && strings.HasPrefix(mark, string(data)) {
+				return nil, damaged(p.name, io.ErrUnexpectedEOF)
+			}
+		}
+	}
 	switch {
-	case hasPrefix(data, "\x1f\x8b"):
-		reader, err := gzip.NewReader(bytes.NewReader(data))
-		return decompress("gzip", reader, err, limit)
-	case hasPrefix(data, "BZh") && hasPrefix(data[min(4, len(data)):], "1AY&SY", "\x17rE8P\x90"):
-		return decompress("bzip2", bzip2.NewReader(bytes.NewReader(data)), nil, limit)
-	case hasPrefix(data, "\xfd7zXZ"):
-		reader, err := xz.NewReader(bytes.NewReader(data))
-		return decompress("xz", reader, err, limit)
-	case hasPrefix(data, "PK\x03\x04", "PK\x05\x06"):
-		return unzip(data, limit)
 	case hasPrefix(data, "\x28\xb5\x2f\xfd", "7z\xbc\xaf", "Rar!\x1a"):
 		return nil, errors.New("it is packed in a format other than .gz, .bz2, .xz and .zip: unpack it first")
 	case hasPrefix(data, "\xd0\xcf\x11\xe0"):
 		return nil, errWorkbook
 	}
 	return data, nil
+}
+
+func damaged(format string, err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("the %s file is damaged: it is cut short, so copy or pack it again", format)
+	}
+	return fmt.Errorf("the %s file is damaged: %w", format, err)
+}
+
+// bgzip writes many gzip streams, each with the field BC, and marks the end by an empty one.
+const bgzipField, bgzipEnd = "BC\x02\x00", "BC\x02\x00\x1b\x00\x03\x00\x00\x00\x00\x00\x00\x00\x00\x00"
+
+func gunzip(data []byte, limit int) ([]byte, error) {
+	reader, err := gzip.NewReader(bytes.NewReader(data))
+	if err == nil && hasPrefix(reader.Extra, bgzipField) && !bytes.HasSuffix(data, []byte(bgzipEnd)) {
+		err = io.ErrUnexpectedEOF
+	}
+	return decompress("gzip", reader, err, limit)
+}
+
+func bunzip2(data []byte, limit int) ([]byte, error) {
+	return decompress("bzip2", bzip2.NewReader(bytes.NewReader(data)), nil, limit)
+}
+
+// unxz looks for the footer itself, since the library takes an end between two blocks for the end of the stream.
+func unxz(data []byte, limit int) ([]byte, error) {
+	reader, err := xz.NewReader(bytes.NewReader(data))
+	if err == nil && !hasXZFooter(data) {
+		err = io.ErrUnexpectedEOF
+	}
+	return decompress("xz", reader, err, limit)
+}
+
+// hasXZFooter reports whether data ends, but for padding, in a CRC-32, the six bytes that it covers, and YZ.
+func hasXZFooter(data []byte) bool {
+	const size = 12
+	data = bytes.TrimRight(data, "\x00")
+	footer := data[max(len(data)-size, 0):]
+	return len(footer) == size && string(footer[10:]) == "YZ" && binary.LittleEndian.Uint32(footer) == crc32.ChecksumIEEE(footer[4:10])
 }
 
 var errWorkbook = errors.New("it is a spreadsheet workbook: save the sheet as CSV")
@@ -61,7 +124,7 @@ func decompress(format string, reader io.Reader, err error, limit int) ([]byte, 
 		}
 	}
 	if !errors.Is(err, io.EOF) || pieces == nil {
-		return nil, fmt.Errorf("the %s file is damaged: %w", format, err)
+		return nil, damaged(format, err)
 	}
 	return bytes.Join(pieces, nil), nil
 }
@@ -69,7 +132,7 @@ func decompress(format string, reader io.Reader, err error, limit int) ([]byte, 
 func unzip(data []byte, limit int) ([]byte, error) {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
-		return nil, fmt.Errorf("the zip file is damaged: %w", err)
+		return nil, damaged("zip", err)
 	}
 	var members []*zip.File
 	var names []string
@@ -89,7 +152,7 @@ func unzip(data []byte, limit int) ([]byte, error) {
 	}
 	reader, err := members[0].Open()
 	if err != nil {
-		return nil, fmt.Errorf("the zip file is damaged: %w", err)
+		return nil, damaged("zip", err)
 	}
 	defer func() { _ = reader.Close() }()
 	return readAll(reader, members[0].UncompressedSize64, limit, unpackedSubject)
