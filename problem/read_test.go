@@ -45,3 +45,10 @@ func TestFilesAsTheyAreFound(t *testing.T) {
 		}
 	}
 }
+
+func TestAColumnCalledTimeIsAFeature(t *testing.T) {
+	data := must(ReadData(testenv.Case(t, "reading/time-category.csv"), DataOptions{RealTargets: true}))
+	if got := knownOptimum(t, must(LeastSquares(t.Context(), data.Features, data.Labels, Regression{}))).Value; !(math.Abs(got-21.85) <= 5e-3) {
+		t.Errorf("f* = %v, want 21.85", got)
+	}
+}

@@ -3,7 +3,6 @@ package table
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,7 +12,8 @@ import (
 
 var (
 	idName     = pattern(`^(?i:|#|n[or]\.?|id|idx|index|key|uuid|row ?(names?|number)?|unnamed(: ?\d+)?|(.*[ _.-])id|id[ _.-].*|(row|sample|record|case|patient|subject|user)id)$|[a-z]I[dD]$`)
-	remarkName = pattern(`(?i)^(remarks?|notes?|comments?|description|source|(file ?)?name|date|time(stamp)?)$`)
+	remarkName = pattern(`(?i)^(remarks?|notes?|comments?|description)$`)
+	stampName  = pattern(`(?i)^(source|(file ?)?name|date|time(stamp)?)$`)
 	labelName  = pattern(`(?i)^(labels?|class|target|outcome|response)$`)
 	codeName   = pattern(`(?i)(^|[ _.-])(code|number|no|nr|serial|zip)\.?$`)
 	// identifier tells "X21.V1" and a date from "$5" and "5 kg".
@@ -49,11 +49,12 @@ const (
 type profile struct {
 	kind           columnKind
 	numbers, words int
-	marks          int  // for a missing value
-	vagueWords     int  // of the words, those that may mean a missing value
+	marks          int // for a missing value
+	vagueWords     int // of the words, those that may mean a missing value
+	rows           int
 	fractional     bool // a number is not whole
-	uneven         bool // the column does not count up in ones
-	start, least   float64
+	rises          int  // the numbers that are one more than the number before
+	last, least    float64
 	firstWord      string
 	firstWordLine  int
 	// cells counts each value as typed, in a column that has words or may hold codes.
@@ -62,7 +63,7 @@ type profile struct {
 
 func (p *profile) filled() int         { return p.numbers + p.words }
 func (p *profile) mostlyNumbers() bool { return p.numbers >= p.words }
-func (p *profile) isCounter() bool     { return !p.uneven && p.numbers >= 4 }
+func (p *profile) isCounter() bool     { return p.rises == p.rows-1 && p.numbers >= 4 }
 
 func (p *profile) mostlyDistinct() bool {
 	distinct := len(p.cells)
@@ -70,6 +71,12 @@ func (p *profile) mostlyDistinct() bool {
 		distinct = len(p.levels())
 	}
 	return distinct > 2 && 10*distinct >= 9*p.filled()
+}
+
+// tellsRowsApart reports whether the values are those of ids: they seldom recur, or they
+// count the rows and start again, as in tables that were joined.
+func (p *profile) tellsRowsApart() bool {
+	return p.mostlyDistinct() || len(p.cells) == p.rows || 2*p.rises > p.rows
 }
 
 // levels counts each value, however it is spelled.
@@ -92,16 +99,17 @@ func (p *profile) lacks(cell string) bool {
 	return isMissing(cell) && (cell != "-" || p.cells["+"] == 0)
 }
 
-func (p *profile) add(cell string, line, row int) {
-	x, _, ok := readNumber(cell)
-	if row == 0 {
-		p.start, p.least = x, math.Inf(1)
-	}
-	p.uneven = p.uneven || !ok || x != p.start+float64(row)
-	switch {
+func (p *profile) add(cell string, line int) {
+	p.rows++
+	switch x, _, ok := readNumber(cell); {
 	case ok:
+		if p.numbers == 0 {
+			p.least = x
+		} else if x == p.last+1 {
+			p.rises++
+		}
 		p.numbers++
-		p.fractional, p.least = p.fractional || !isWhole(x), min(p.least, x)
+		p.fractional, p.last, p.least = p.fractional || !isWhole(x), x, min(p.least, x)
 	case cell == "":
 	case isMissing(cell):
 		p.marks++
@@ -123,7 +131,7 @@ func (t *Table) profile() (profiles []profile, samples int, err error) {
 			return nil, 0, err
 		}
 		for j, cell := range row.Cells {
-			profiles[j].add(cell, row.Line, samples)
+			profiles[j].add(cell, row.Line)
 		}
 		samples++
 	}
@@ -132,7 +140,7 @@ func (t *Table) profile() (profiles []profile, samples int, err error) {
 	}
 	var counted []int
 	for j := range profiles {
-		if p := &profiles[j]; p.words > 0 || t.mayHoldCodes(j, p) {
+		if p := &profiles[j]; p.words > 0 || t.mayHoldCodes(j, p) || t.mayHoldIDs(j, p) {
 			p.cells, counted = make(map[string]int), append(counted, j)
 		}
 	}
@@ -161,17 +169,25 @@ func (t *Table) mayHoldCodes(column int, p *profile) bool {
 		(t.Header == nil && column == 0 || t.Header != nil && codeName().MatchString(t.Header[column]))
 }
 
+// mayHoldIDs reports whether a column has the name of an id, and words or whole numbers.
+func (t *Table) mayHoldIDs(column int, p *profile) bool {
+	return t.Header != nil && idName().MatchString(t.Header[column]) && (column == 0 || t.Header[column] != "") &&
+		(!p.mostlyNumbers() || !p.fractional)
+}
+
+// classify leaves no column out for its name alone: its values must agree.
 func (t *Table) classify(column int, p *profile) columnKind {
 	name := ""
 	if t.Header != nil {
 		name = t.Header[column]
 	}
-	switch namedID := t.Header != nil && idName().MatchString(name) && (column == 0 || name != ""); {
+	switch worded := p.numbers == 0 || !p.mostlyNumbers(); {
 	case p.filled()+p.marks == 0 && name == "":
 		return blankColumn
-	case namedID && (!p.mostlyNumbers() || !p.fractional):
+	case t.mayHoldIDs(column, p) && p.tellsRowsApart():
 		return idColumn
-	case remarkName().MatchString(name) && (p.numbers == 0 || !p.mostlyNumbers()):
+	case worded && remarkName().MatchString(name) && (p.mostlyDistinct() || 2*p.filled() <= p.rows),
+		worded && stampName().MatchString(name) && p.mostlyDistinct():
 		return remarkColumn
 	case p.filled() == 0:
 		return emptyColumn
@@ -256,11 +272,9 @@ func (t *Table) namedColumn(wanted string) (int, error) {
 // findFeatures returns the columns of numbers and of categories, and warns of the others.
 func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error) {
 	var features []int
-	var notes []string
+	var notes []columnNote
 	for j := range profiles {
-		note := func(format string, args ...any) {
-			notes = append(notes, t.describe(j)+" "+fmt.Sprintf(format, args...))
-		}
+		note := func(format string, args ...any) { notes = append(notes, columnNote{j, fmt.Sprintf(format, args...)}) }
 		switch p := &profiles[j]; {
 		case j == labelColumn, p.kind == blankColumn:
 		case p.kind == emptyColumn:
@@ -278,7 +292,9 @@ func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error)
 			if t.Header == nil {
 				remedy = "add a header that calls it id"
 			}
-			if p.isCounter() && t.Width > 2 {
+			if t.mayHoldIDs(j, p) {
+				note("has the name of an id, but its values recur, so it is kept as a feature; delete it to leave it out")
+			} else if p.isCounter() && t.Width > 2 {
 				note("counts the rows and is kept as a feature; %s to leave it out", remedy)
 			} else if p.kind == numberColumn && t.mayHoldCodes(j, p) && p.mostlyDistinct() {
 				note("looks like codes of the samples and is kept as a feature; %s to leave it out", remedy)
@@ -287,20 +303,54 @@ func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error)
 		}
 	}
 	if len(features) == 0 {
-		return nil, t.Errorf("no column is left as a feature beside the label, %s%s", t.describe(labelColumn), strings.Join(append([]string{""}, notes[:min(len(notes), 1)]...), "; "))
+		cause := ""
+		if notes != nil {
+			cause = fmt.Sprintf("; %s %s", t.describe(notes[0].column), notes[0].text)
+		}
+		return nil, t.Errorf("no column is left as a feature beside the label, %s%s", t.describe(labelColumn), cause)
 	}
-	t.warnOfColumns(notes, "are left out or doubtful")
+	var leftOut, kept []columnNote
+	for _, note := range notes {
+		if _, found := slices.BinarySearch(features, note.column); found {
+			kept = append(kept, note)
+		} else {
+			leftOut = append(leftOut, note)
+		}
+	}
+	t.warnOfColumns(leftOut, "are left out of the features")
+	t.warnOfColumns(kept, "may be ids, and are kept as features")
 	return features, nil
 }
 
-// warnOfColumns gives the first few notes, and counts the rest.
-func (t *Table) warnOfColumns(notes []string, rest string) {
+type columnNote struct {
+	column int
+	text   string
+}
+
+// warnOfColumns gives the first few notes, and lists the columns of the rest.
+func (t *Table) warnOfColumns(notes []columnNote, rest string) {
 	const shown = 5
 	for i, note := range notes {
 		if i == shown && len(notes) > shown+1 {
-			t.warnf("%d more columns %s", len(notes)-shown, rest)
+			t.warnf("%d more columns %s: %s", len(notes)-shown, rest, columnRanges(notes[shown:]))
 			break
 		}
-		t.warnf("%s", note)
+		t.warnf("%s %s", t.describe(note.column), note.text)
 	}
+}
+
+// columnRanges numbers the columns from 1, as in "2, 5–9".
+func columnRanges(notes []columnNote) string {
+	var ranges []string
+	for i, first := 0, 0; i < len(notes); i++ {
+		if i+1 < len(notes) && notes[i+1].column == notes[i].column+1 {
+			continue
+		}
+		text := strconv.Itoa(notes[i].column + 1)
+		if first < i {
+			text = fmt.Sprintf("%d–%s", notes[first].column+1, text)
+		}
+		ranges, first = append(ranges, text), i+1
+	}
+	return strings.Join(ranges, ", ")
 }

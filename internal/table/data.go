@@ -120,7 +120,8 @@ func (r *dataReader) selectRows(rows int) error {
 
 // names returns the name of each feature, and warns of the categories.
 func (r *dataReader) names() []string {
-	var names, notes []string
+	var names []string
+	var notes, constant []columnNote
 	for _, j := range r.features {
 		c := r.categories[j]
 		if c == nil {
@@ -131,8 +132,13 @@ func (r *dataReader) names() []string {
 		for _, level := range c.indicated() {
 			names = append(names, r.columnName(j)+"="+level)
 		}
-		notes = append(notes, r.describe(j)+" "+c.note())
+		if len(c.indicated()) == 0 {
+			constant = append(constant, columnNote{j, c.note()})
+		} else {
+			notes = append(notes, columnNote{j, c.note()})
+		}
 	}
+	r.warnOfColumns(constant, "have one value and are left out of the features")
 	r.warnOfColumns(notes, "are categories, and are coded in the same way")
 	return names
 }
