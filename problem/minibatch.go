@@ -21,7 +21,7 @@ func (n Minibatch) String() string { return fmt.Sprintf("minibatches of %d", n.S
 
 func (n Minibatch) guarantee(p *Problem, g *Guarantee) error {
 	if p.samples() == nil {
-		return fmt.Errorf("minibatches need least squares or logistic regression on data, which this is not: %v", p)
+		return fmt.Errorf("minibatches need least squares or logistic regression on data, which this is not: %s", p.name)
 	}
 	g.ZeroMean, g.Variance = true, p.samples().secondMoment(p.set)/float64(n.Size)
 	return limit.Between("minibatch size %v", n.Size, 1, MaxBatch)

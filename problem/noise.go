@@ -116,7 +116,7 @@ func (n Hessian) String() string { return fmt.Sprintf("noise of covariance τ²�
 
 func (n Hessian) guarantee(p *Problem, g *Guarantee) error {
 	if p.quadratic() == nil {
-		return fmt.Errorf("noise of covariance τ²Σ needs a quadratic objective, which this is not: %v", p)
+		return fmt.Errorf("noise of covariance τ²Σ needs a quadratic objective, which this is not: %s", p.name)
 	}
 	g.ZeroMean, g.Additive, g.Tau = true, true, n.Tau
 	g.Variance = n.Tau * n.Tau * p.Trace()

@@ -109,7 +109,7 @@ func (o Options) checkLowerModel(additions methods.Additions, p *problem.Problem
 	case additions.Curvature > m:
 		return fmt.Errorf("it is tuned for m = %g, above the problem's m = %g, so its lower bound on f* would be false: tune it for the problem's class", additions.Curvature, m)
 	case !minimizesF(p):
-		return fmt.Errorf("its lower bound on f* is for one smooth function, which this problem is not: %v", p)
+		return errors.New("its lower bound on f* is for one smooth function, and this problem has an operator or a second term")
 	case p.Set() != nil:
 		return fmt.Errorf("its lower bound on f* is for a problem with no feasible set, and this one is over %v", p.Set())
 	case !o.exact(p):

@@ -38,6 +38,53 @@ func (o Options) size(method methods.Method) (order, vectors int) {
 	return method.Schedule().Order(), method.Schedule().Order() + vectorsPerRun
 }
 
+// checkDim returns an error unless the vectors of one run fit in memory.
+func (o Options) checkDim(method methods.Method, dim int) error {
+	if order, vectors := o.size(method); dim > MaxValues/vectors {
+		return fmt.Errorf("dimension %d is out of range: at order %d it must be at most %d", dim, order, MaxValues/vectors)
+	}
+	return nil
+}
+
+// distinctRuns returns the number of runs that differ.
+func (o Options) distinctRuns(p *problem.Problem) int {
+	if o.exact(p) {
+		return 1
+	}
+	return o.Runs
+}
+
+// checkRecords returns an error unless the results of so many methods fit in memory.
+func (o Options) checkRecords(count int, p *problem.Problem) error {
+	each := float64(o.distinctRuns(p)+valuesPerSample)*float64(o.Samples+1) + float64(o.Runs)*valuesPerRun
+	if values := float64(count) * each; values > MaxValues {
+		return fmt.Errorf("%d runs of %d methods with %d samples are out of range: they take %.0f numbers, and the limit is %d", o.Runs, count, o.Samples, values, MaxValues)
+	}
+	return nil
+}
+
+// Check returns the error with which [Compare] would refuse a problem that is like p, but has
+// the given dimension. With a small p it takes no memory to speak of.
+func Check(all []methods.Method, p *problem.Problem, dim int, options Options) error {
+	options, err := options.forAll(all, p)
+	if err != nil {
+		return err
+	}
+	for _, method := range all {
+		if err := options.checkDim(method, dim); err != nil {
+			return err
+		}
+		r, err := NewRunner(method, p, options, 0)
+		if err == nil && !r.Step() {
+			err = r.Err()
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", method.Name(), err)
+		}
+	}
+	return options.checkRecords(len(all), p)
+}
+
 // check returns an error unless the method can run on p with these options.
 func (o Options) check(method methods.Method, p *problem.Problem) error {
 	switch {
@@ -46,10 +93,7 @@ func (o Options) check(method methods.Method, p *problem.Problem) error {
 	case p == nil || p.Dim() == 0:
 		return errors.New("the problem is empty: make it with a function of package problem")
 	}
-	order, vectors := o.size(method)
 	switch terms := p.Terms(); {
-	case p.Dim() > MaxValues/vectors:
-		return fmt.Errorf("dimension %d is out of range: at order %d it must be at most %d", p.Dim(), order, MaxValues/vectors)
 	case method.Schedule() == nil && o.Mirror != nil:
 		return fmt.Errorf("%s takes no mirror map: its proxes and projections are Euclidean", method.Name())
 	case method.Schedule() != nil && len(terms) > 1 && p.Set() == nil:
@@ -57,8 +101,9 @@ func (o Options) check(method methods.Method, p *problem.Problem) error {
 	case method.Schedule() != nil && !terms[0].SingleValued():
 		return fmt.Errorf("%s takes gradients, which %v need not have: take a proximal method", method.Name(), terms[0])
 	}
+	order, _ := o.size(method)
 	_, err := p.Guarantee(o.Noise)
-	return cmp.Or(err, o.checkMirror(p), o.checkState(order, p.Dim()))
+	return cmp.Or(o.checkDim(method, p.Dim()), err, o.checkMirror(p), o.checkState(order, p.Dim()))
 }
 
 // minimizesF reports whether the problem is to minimise one smooth function, perhaps over a

@@ -11,6 +11,9 @@
 // penalty. Each goes to a term whose class holds it, the first such, and a term that is left
 // over is zero. A map T is 2·prox − I of f, at the step 1/L. [Model] gives the result.
 //
+// A method of gradients alone runs over a set with gradient mappings in their place, and
+// the result's Projection says so.
+//
 // Steps count from 1, and step 0 is the start. A step takes one gradient, or more
 // if the method has several stages. Where f* is not known, f itself stands in for
 // the gap, and the result's Warning says so. A result depends on the seed, and never on

@@ -36,6 +36,10 @@ func ExactMean(ctx context.Context, method methods.Method, p *problem.Problem, o
 	if err != nil {
 		return nil, err
 	}
+	options.Runs = 1
+	if err := options.checkRecords(1, p); err != nil {
+		return nil, err
+	}
 	m, err := newMoments(method, p, options)
 	if err != nil {
 		return nil, err

@@ -17,6 +17,7 @@ type passes struct {
 	// There is one of each for each term of the method. The output takes no noise.
 	terms, exactTerms []problem.Term
 	set               problem.Set
+	mapping           *gradientMapping // nil unless the run adds the projections
 	yield             lure.NextPass
 	output            *lure.RoundedPass // nil once point holds its result
 	state, previous   [][]float64
@@ -27,12 +28,19 @@ type passes struct {
 
 // beginPasses gives the method its terms, and makes its start.
 func (r *Runner) beginPasses(iteration *lure.Iteration, p *problem.Problem, options Options) error {
-	terms, noisy, err := bind(iteration, r.oracle.Terms(), p.IsSum())
+	given, mapped := r.oracle.Terms(), needsMapping(iteration, p)
+	if mapped {
+		given = given[:1]
+	}
+	terms, noisy, err := bind(iteration, given, p.IsSum())
 	if err != nil {
 		return err
 	}
 	start, yield := iteration.Rounded()
 	s := &passes{terms: slices.Clone(terms), exactTerms: terms, set: p.Set(), yield: yield, argument: p.Start(), point: p.Start()}
+	if mapped {
+		s.mapping = newGradientMapping(iteration.Terms[0], p)
+	}
 	if r.passes = s; noisy >= 0 {
 		s.terms[noisy].Answer = func(dst, y []float64) {
 			if r.queryOracle(dst, y); r.observe != nil {
@@ -46,7 +54,7 @@ func (r *Runner) beginPasses(iteration *lure.Iteration, p *problem.Problem, opti
 		s.state, s.previous = append(s.state, make([]float64, p.Dim())), append(s.previous, make([]float64, p.Dim()))
 	}
 	if options.State == nil {
-		return s.take(s.state, &start, [][]float64{p.Start()}, s.terms)
+		return s.take(s.state, &start, [][]float64{p.Start()}, s.terms, nil)
 	}
 	for i, row := range s.state {
 		mat.Row(row, i, options.State)
@@ -62,7 +70,7 @@ func (r *Runner) takePass() bool {
 	}
 	if r.err == nil {
 		s.state, s.previous = s.previous, s.state
-		r.err = s.take(s.state, pass, s.previous, s.terms)
+		r.err = s.take(s.state, pass, s.previous, s.terms, firstPoint(s.output))
 	}
 	if r.err != nil {
 		s.output = nil
@@ -76,13 +84,14 @@ func (r *Runner) takePass() bool {
 func (r *Runner) passOutput() []float64 {
 	s := r.passes
 	if s.output != nil {
-		s.output, r.err = nil, s.take([][]float64{s.point}, s.output, s.state, s.exactTerms)
+		s.output, r.err = nil, s.take([][]float64{s.point}, s.output, s.state, s.exactTerms, []float64{1})
 	}
 	return s.point
 }
 
-// take makes the calls of a pass from a state, and writes its rows to next.
-func (p *passes) take(next [][]float64, pass *lure.RoundedPass, state [][]float64, terms []problem.Term) error {
+// take makes the calls of a pass from a state, and writes its rows to next. The point that
+// follows the pass has the given weights on those rows, which are nil if it is not known.
+func (p *passes) take(next [][]float64, pass *lure.RoundedPass, state [][]float64, terms []problem.Term, following []float64) error {
 	p.vectors = append(p.vectors[:0], state...)
 	for i, call := range pass.Calls {
 		if i == len(p.results) {
@@ -95,6 +104,9 @@ func (p *passes) take(next [][]float64, pass *lure.RoundedPass, state [][]float6
 			return fmt.Errorf("the prox of %s: %w", term.Class.Name, err)
 		}
 		p.vectors = append(p.vectors, p.results[i])
+		if p.mapping != nil {
+			p.mapping.replace(p.vectors, p.argument, p.mapping.pointAfter(pass, i, following))
+		}
 	}
 	for i, row := range pass.Next {
 		combine(next[i], row, p.vectors)

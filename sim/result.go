@@ -10,8 +10,8 @@ import (
 	"github.com/lureopt/lureopt/problem"
 )
 
-// valuesPerSample allows for what a result holds at each sample, besides the traces.
-const valuesPerSample = 12
+// These allow for what a result holds at each sample and for each run, besides the gaps of the traces.
+const valuesPerSample, valuesPerRun = 12, 12
 
 // Result is what the runs of one method did.
 type Result struct {
@@ -38,6 +38,9 @@ type Result struct {
 	// Warning is empty if the values below are gaps f − f*. Where f* is not known they
 	// are f itself, and it says so, with the reason and the remedy.
 	Warning string
+	// Projection says in words how the runs were kept to the feasible set, if the method
+	// has no projection of its own. Otherwise it is empty.
+	Projection string
 }
 
 // summarize takes the distinct traces of a method: one for each run, or one for all.

@@ -32,13 +32,10 @@ func Compare(ctx context.Context, all []methods.Method, p *problem.Problem, opti
 	if err != nil {
 		return nil, err
 	}
-	distinct := options.Runs
-	if options.exact(p) {
-		distinct = 1
+	if err := options.checkRecords(len(all), p); err != nil {
+		return nil, err
 	}
-	if values := int64(len(all)) * int64(distinct+valuesPerSample) * int64(options.Samples+1); values > MaxValues {
-		return nil, fmt.Errorf("%d runs of %d methods with %d samples are out of range: they take %d numbers, and the limit is %d", distinct, len(all), options.Samples, values, MaxValues)
-	}
+	distinct := options.distinctRuns(p)
 	steps := sampledSteps(options.Steps, options.Samples)
 	advance := counter(options.Progress, len(all)*distinct*options.Steps)
 
@@ -64,6 +61,7 @@ func Compare(ctx context.Context, all []methods.Method, p *problem.Problem, opti
 	for i, method := range all {
 		results[i] = summarize(traces[i], steps, options)
 		results[i].Measure, results[i].Warning = p.Measure(), unknownOptimumWarning(p)
+		results[i].Projection = options.addedProjection(method, p)
 		if bounded {
 			results[i].Bounds = gapBounds(method, conditions, results[i].Steps)
 		}

@@ -23,7 +23,7 @@ func Model(method methods.Method, p *problem.Problem) (*lure.Model, error) {
 	}
 	iteration := options.iteration(method)
 	switch {
-	case iteration == nil && (method.System() == nil || p.Set() != nil), iteration != nil && model == nil:
+	case iteration == nil && (method.System() == nil || p.Set() != nil), iteration != nil && (model == nil || needsMapping(iteration, p)):
 		return nil, nil
 	case iteration == nil:
 		model, err := method.System().Model(p.Class())

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -21,6 +22,10 @@ const (
 	defaultRandomRuns = 10
 	// maxExactWork is the most coordinates times steps for which the exact mean is added.
 	maxExactWork = 1e8
+	// From costlyDim on, a dense problem takes long enough to build that a refusal should not wait for it.
+	costlyDim = 256
+	// miniatureDim is the least dimension that every problem allows.
+	miniatureDim = 4
 )
 
 var simulateHelp = cli.Help{
@@ -118,26 +123,20 @@ func refusal(ctx context.Context, err error) error {
 }
 
 func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, methodSpecs []string, certify bool, stderr io.Writer) error {
-	p, err := flags.build(ctx, s.options.Seed, stderr)
+	families, err := spec.ReadAll(methodSpecs, stderr)
 	if err != nil {
 		return err
 	}
-	setup, err := sim.Setup(p, s.options)
-	if err != nil {
-		return cli.Usage(err)
-	}
-	if setup.Class, err = flags.tunedFor(setup.Class, stderr); err != nil {
+	if err := s.checkInMiniature(ctx, flags, families); err != nil {
 		return err
 	}
-	all := make([]methods.Method, len(methodSpecs))
-	for i, text := range methodSpecs {
-		family, err := spec.Read(text, stderr)
-		if err != nil {
-			return err
-		}
-		if all[i], err = family.Member(setup); err != nil {
-			return cli.Usage(err)
-		}
+	p, err := flags.build(ctx, *flags.dim, s.options.Seed, stderr)
+	if err != nil {
+		return err
+	}
+	all, err := s.tune(flags, families, p, stderr)
+	if err != nil {
+		return err
 	}
 	noise, _ := p.Guarantee(s.options.Noise) // Setup has checked it
 	s.describe(p, noise)
@@ -162,6 +161,52 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 		progress.Report(i+1, len(all))
 	}
 	return ctx.Err()
+}
+
+// tune returns the member of each family that is to run on p.
+func (s *simulation) tune(flags *problemFlags, families []methods.Family, p *problem.Problem, stderr io.Writer) ([]methods.Method, error) {
+	setup, err := sim.Setup(p, s.options)
+	if err != nil {
+		return nil, cli.Usage(err)
+	}
+	if setup.Class, err = flags.tunedFor(setup.Class, stderr); err != nil {
+		return nil, err
+	}
+	all := make([]methods.Method, len(families))
+	for i, family := range families {
+		if all[i], err = family.Member(setup); err != nil {
+			return nil, cli.Usage(err)
+		}
+	}
+	return all, nil
+}
+
+// checkInMiniature refuses a large simulation before its problem is built, by trying it in a small dimension.
+func (s *simulation) checkInMiniature(ctx context.Context, flags *problemFlags, families []methods.Family) error {
+	if *flags.dim < costlyDim {
+		return nil
+	}
+	p, err := flags.build(ctx, miniatureDim, s.options.Seed, io.Discard)
+	if err != nil {
+		return err
+	}
+	all, err := s.tune(flags, families, p, io.Discard)
+	if err != nil && *flags.name == "synthetic" { // its m falls with the dimension, and a method's range may follow
+		return nil
+	} else if err != nil {
+		return err
+	}
+	options := s.options
+	options.Runs = s.runs(p)
+	return cli.Usage(sim.Check(all, p, *flags.dim, options))
+}
+
+// runs returns the number of runs that was asked for, or else the default.
+func (s *simulation) runs(p *problem.Problem) int {
+	if noise, _ := p.Guarantee(s.options.Noise); !noise.Exact() && noise.ZeroMean {
+		return cmp.Or(s.options.Runs, defaultRandomRuns)
+	}
+	return cmp.Or(s.options.Runs, 1)
 }
 
 // rateOn returns the bracket of a method over the classes that its terms have on p, or nil.
@@ -193,11 +238,7 @@ func (s *simulation) describe(p *problem.Problem, noise problem.Guarantee) {
 	if !noise.Exact() {
 		s.noise = s.options.Noise.String()
 	}
-	if s.options.Runs == 0 {
-		if s.options.Runs = 1; !noise.Exact() && noise.ZeroMean {
-			s.options.Runs = defaultRandomRuns
-		}
-	}
+	s.options.Runs = s.runs(p)
 }
 
 func compareMethods(ctx context.Context, all []methods.Method, p *problem.Problem, options sim.Options, stderr io.Writer) ([]*sim.Result, error) {

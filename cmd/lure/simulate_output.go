@@ -55,6 +55,7 @@ type outcomeJSON struct {
 	Diverged      bool      `json:"diverged"`
 	DivergedRuns  int       `json:"diverged_runs"`
 	Adjustment    float64   `json:"adjustment,omitempty"`
+	Projection    string    `json:"projection,omitempty"`
 }
 
 // valueAt returns entry k, or NaN if there is no such series.
@@ -90,6 +91,7 @@ func (o outcome) asJSON() outcomeJSON {
 		Bound: final(bound.Gap), BoundOnMean: bound.OnMean, BoundExceeded: o.excess(),
 		ExactMean: final(exact.Mean), ExactBias: final(exact.Bias), ExactVariance: final(exact.Variance),
 		DualityGap: final(o.Runs[0].DualityGap), Diverged: o.Diverged > 0, DivergedRuns: o.Diverged, Adjustment: o.adjustment,
+		Projection: o.Projection,
 	}
 	if bound.Gap != nil {
 		result.BoundSource = &bound.Source
@@ -203,6 +205,7 @@ func (o outcome) notes(r outcomeJSON) []string {
 		}
 	}
 	first, bound := o.Runs[0], o.bound()
+	note(o.Projection != "", "%s", o.Projection)
 	note(first.Diverged && len(o.Runs) == 1, "the run diverged by step %d", first.Steps)
 	note(o.Diverged > 0 && len(o.Runs) > 1, "%d of %d runs diverged; the mean and variance leave out any that blew up", o.Diverged, len(o.Runs))
 	note(o.bracket != nil && math.IsInf(float64(r.CertifiedRate), 1), "no rate below 1 is proved; the worst case is at least %s", cli.Lower(float64(r.WitnessRate)))

@@ -186,10 +186,10 @@ func (f *problemFlags) tunedFor(suits lure.Class, stderr io.Writer) (lure.Class,
 	return class, err
 }
 
-// build returns the problem with its second term and its start.
-func (f *problemFlags) build(ctx context.Context, seed uint64, stderr io.Writer) (*problem.Problem, error) {
+// build returns the problem with its second term and its start. A dimension of 0 is the problem's default.
+func (f *problemFlags) build(ctx context.Context, dim int, seed uint64, stderr io.Writer) (*problem.Problem, error) {
 	progress := cli.StartProgress(stderr, "preparing the problem")
-	p, warnings, err := f.objective(ctx, seed)
+	p, warnings, err := f.objective(ctx, dim, seed)
 	if err == nil && f.feasible != nil {
 		p, err = p.Over(ctx, f.feasible)
 	} else if err == nil && *f.l1 > 0 {
@@ -216,7 +216,7 @@ func (f *problemFlags) build(ctx context.Context, seed uint64, stderr io.Writer)
 	return p, nil
 }
 
-func (f *problemFlags) objective(ctx context.Context, seed uint64) (p *problem.Problem, warnings []string, err error) {
+func (f *problemFlags) objective(ctx context.Context, dim int, seed uint64) (p *problem.Problem, warnings []string, err error) {
 	switch *f.name {
 	case "quadratic", "kinked", "operator":
 		class := defaultClass
@@ -225,7 +225,7 @@ func (f *problemFlags) objective(ctx context.Context, seed uint64) (p *problem.P
 				return nil, nil, err
 			}
 		}
-		switch dim := cmp.Or(*f.dim, 10); *f.name {
+		switch dim := cmp.Or(dim, 10); *f.name {
 		case "kinked":
 			p, err = problem.Kinked(class, dim, seed)
 		case "operator":
@@ -234,9 +234,9 @@ func (f *problemFlags) objective(ctx context.Context, seed uint64) (p *problem.P
 			p, err = problem.Spanning(class, dim)
 		}
 	case "cycle":
-		p, err = problem.Cycle(cmp.Or(*f.dim, 100))
+		p, err = problem.Cycle(cmp.Or(dim, 100))
 	case "synthetic":
-		p, err = problem.Synthetic(cmp.Or(*f.dim, 25), seed)
+		p, err = problem.Synthetic(cmp.Or(dim, 25), seed)
 	case "counterexample":
 		p = problem.Counterexample()
 	default:
