@@ -175,19 +175,24 @@ func (t *Table) mayHoldIDs(column int, p *profile) bool {
 		(!p.mostlyNumbers() || !p.fractional)
 }
 
+// mayHoldRemarks reports whether a column has words, and the name of a remark, a date or the like.
+func (t *Table) mayHoldRemarks(column int, p *profile) bool {
+	return t.Header != nil && (p.numbers == 0 || !p.mostlyNumbers()) &&
+		(remarkName().MatchString(t.Header[column]) || stampName().MatchString(t.Header[column]))
+}
+
 // classify leaves no column out for its name alone: its values must agree.
 func (t *Table) classify(column int, p *profile) columnKind {
 	name := ""
 	if t.Header != nil {
 		name = t.Header[column]
 	}
-	switch worded := p.numbers == 0 || !p.mostlyNumbers(); {
+	switch {
 	case p.filled()+p.marks == 0 && name == "":
 		return blankColumn
 	case t.mayHoldIDs(column, p) && p.tellsRowsApart():
 		return idColumn
-	case worded && remarkName().MatchString(name) && (p.mostlyDistinct() || 2*p.filled() <= p.rows),
-		worded && stampName().MatchString(name) && p.mostlyDistinct():
+	case t.mayHoldRemarks(column, p) && (p.mostlyDistinct() || len(p.cells) <= 1 || remarkName().MatchString(name) && 2*p.filled() <= p.rows):
 		return remarkColumn
 	case p.filled() == 0:
 		return emptyColumn
@@ -234,8 +239,12 @@ func (t *Table) findLabel(wanted string, profiles []profile) (int, error) {
 	if wanted != "" {
 		return t.namedColumn(wanted)
 	}
+	unlikely := func(j int) bool {
+		p := &profiles[j]
+		return p.kind == blankColumn || p.kind == idColumn || t.mayHoldIDs(j, p) || t.mayHoldRemarks(j, p)
+	}
 	last := t.Width - 1
-	for last > 0 && slices.Contains([]columnKind{blankColumn, idColumn, remarkColumn}, profiles[last].kind) {
+	for last > 0 && unlikely(last) {
 		last--
 	}
 	if t.Header == nil || labelName().MatchString(t.Header[last]) || fold(t.Header[last]) == "y" {
@@ -294,6 +303,8 @@ func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error)
 			}
 			if t.mayHoldIDs(j, p) {
 				note("has the name of an id, but its values recur, so it is kept as a feature; delete it to leave it out")
+			} else if p.kind == numberColumn && t.Header != nil && fold(t.Header[j]) == "date" {
+				note("holds dates as numbers and is kept as a feature; delete it to leave it out")
 			} else if p.isCounter() && t.Width > 2 {
 				note("counts the rows and is kept as a feature; %s to leave it out", remedy)
 			} else if p.kind == numberColumn && t.mayHoldCodes(j, p) && p.mostlyDistinct() {
@@ -318,7 +329,7 @@ func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error)
 		}
 	}
 	t.warnOfColumns(leftOut, "are left out of the features")
-	t.warnOfColumns(kept, "may be ids, and are kept as features")
+	t.warnOfColumns(kept, "are doubtful, and are kept as features")
 	return features, nil
 }
 
