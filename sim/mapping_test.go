@@ -16,9 +16,9 @@ func TestGradientMappingsGiveTheProjectedMethods(t *testing.T) {
 		y = (x + tau*w)/(1 + tau); g = grad(y); x = y - g/L; w = (1 - tau)*w + tau*(y - g/m)`
 	for text, projected := range map[string]string{
 		shownPrimalDual: "primal-dual",
-		"y = x - grad(x)/(2*L); x = x - grad(y)/(3*L)":     "f in F(m, L); C in sets; y = project(C, x - grad(x)/(2*L)); x = project(C, x - grad(y)/(3*L))",
-		"x = x - grad(x)/L; output x - 1.5*grad(x)/L":      "f in F(m, L); C in sets; x = project(C, x - grad(x)/L); output project(C, x - 1.5*grad(x)/L)",
-		"start x = x0 - grad(x0)/L; x = x - 1.5*grad(x)/L": "f in F(m, L); C in sets; start x = project(C, x0 - grad(x0)/L); x = project(C, x - 1.5*grad(x)/L)",
+		"y = x - grad(x)/(2*L); x = x - grad(y)/(3*L)":     "f in F(m, L); C in sets; y = project(C, x - grad(f, x)/(2*L)); x = project(C, x - grad(f, y)/(3*L))",
+		"x = x - grad(x)/L; output x - 1.5*grad(x)/L":      "f in F(m, L); C in sets; x = project(C, x - grad(f, x)/L); output project(C, x - 1.5*grad(f, x)/L)",
+		"start x = x0 - grad(x0)/L; x = x - 1.5*grad(x)/L": "f in F(m, L); C in sets; start x = project(C, x0 - grad(f, x0)/L); x = project(C, x - 1.5*grad(f, x)/L)",
 	} {
 		for _, set := range someSets {
 			p := over(t, smallQuadratic(), set)
