@@ -16,7 +16,7 @@ import (
 
 const (
 	certificateFormat  = "lureopt-certificate"
-	certificateVersion = 2 // the latest; a file has the earliest that can hold it
+	certificateVersion = 3 // the latest; a file has the earliest that can hold it
 )
 
 type certificateJSON struct {
@@ -90,6 +90,9 @@ func (b Bracket) version() int {
 	version := 1
 	if b.question.model != nil || b.Witness != nil && b.Witness.Sum != nil {
 		version = 2
+	}
+	if b.Witness != nil && b.Witness.Sum != nil && len(b.Witness.Sum.Idle) > 0 {
+		version = idleVersion
 	}
 	if b.proof != nil {
 		version = max(version, b.proof.version())

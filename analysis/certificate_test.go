@@ -109,7 +109,7 @@ func TestForgedCertificatesAreRejected(t *testing.T) {
 			{"the witness is of", func(claim, _, _ object) { claim["lower"] = b.Lower + 1e-9 }},
 			{"witness of the lower bound", func(claim, _, file object) { claim["lower"], file["witness"].(object)["rate"] = b.Upper, b.Upper }},
 			{"verdict", func(claim, _, _ object) { claim["verdict"] = "diverges" }},
-			{"version 3", func(_, _, file object) { file["version"] = 3 }},
+			{"version 4", func(_, _, file object) { file["version"] = 4 }},
 			{"unknown field", func(claim, _, _ object) { claim["rho"] = 0.5 }},
 			{"appears twice", func(claim, _, _ object) { claim["UPPER"] = 0.5 }},
 			{"strings", func(_, proof, _ object) { multipliers(proof)[0] = 1 }},

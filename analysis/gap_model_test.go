@@ -79,7 +79,7 @@ func TestForgeriesWithSeveralCallsAreRejected(t *testing.T) {
 	})
 }
 
-// A multiplier holds for an operator of two classes, where spirals prove nothing.
+// A multiplier holds for an operator of two classes, on which spirals need not lie.
 func TestTwoClassesGainOnlyAnUpperBound(t *testing.T) {
 	model := modelOf(t, "extragradient-operator", classOf(10))
 	lifted, b := modelRate(t, model, analysis.Options{Lift: 1}), modelRate(t, model, analysis.Options{})

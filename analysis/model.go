@@ -6,14 +6,13 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
 
 // NoLinearRate is the verdict of [ModelRate] where the slowest witness has the rate 1 exactly,
-// as it has with no strong convexity. The method may well converge, but more slowly than any
-// ρᵏ; [Horizon] tells how fast.
+// as it has with no strong convexity, or with many solutions; see [Bracket.StaysAtASolution].
+// The method may well converge, and [Horizon] tells how fast.
 const NoLinearRate Verdict = "no-linear-rate"
 
 // ModelRate is [Rate] for a constant method with any number of calls and terms: it brackets the
@@ -43,9 +42,6 @@ func ModelRate(ctx context.Context, model *lure.Model, options Options) (Bracket
 	return b.narrowed(ctx, provers, lastCheap, lastCheap, options)
 }
 
-// hasTwoClasses reports whether the term is an operator for which sums of spirals are no witness.
-func hasTwoClasses(t lure.Term) bool { return len(lmi.ClassOf(t).Inequalities) > 1 }
-
 // modelProvers returns the LMIs to try, the cheapest first. Their size grows as the square of
 // the calls that they cover, so a long pass has fewer lifts by default.
 func (o Options) modelProvers(calls int) (provers []prover) {
@@ -70,10 +66,20 @@ func (b Bracket) Calls() int {
 
 // AttainedOn describes the instance behind Lower, as in "a quadratic of curvature 10".
 func (b Bracket) AttainedOn() string {
-	if b.Linear != nil && b.question.model != nil {
-		return b.Linear.Describe(b.question.model.Terms())
+	switch model := b.question.model; {
+	case model == nil:
+		return b.Witness.String()
+	case b.Linear == nil:
+		return b.Witness.Describe(model.Terms())
+	default:
+		return b.Linear.Describe(model.Terms())
 	}
-	return b.Witness.String()
+}
+
+// StaysAtASolution reports whether Lower is 1 because the witness has many solutions. A rate is measured from
+// each of them, and a method that stays at one comes no nearer to another, however fast it got there.
+func (b Bracket) StaysAtASolution() bool {
+	return b.Linear != nil && b.question.model != nil && b.Linear.StaysAtASolution(b.question.model.Terms())
 }
 
 // ModelInstance returns the terms, the noise and the state behind Lower, for a bracket whose

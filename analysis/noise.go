@@ -96,7 +96,7 @@ func (s *limitSearch) closeGap(b *NoiseBracket, options Options) {
 	}
 	b.Converges = true
 	loopFor := func(delta float64) (*frequency.Loop, error) {
-		return question{system: s.system, class: s.class, delta: delta}.frequencyLoop()
+		return question{system: s.system, class: s.class, delta: delta}.frequencyLoop(nil)
 	}
 	b.Lower, b.Upper, err = frequency.NoiseLimit(s.ctx, loopFor, noiseless.Upper, b.Lower, b.Upper, 4*s.share)
 	s.err = cmp.Or(s.err, err)

@@ -13,8 +13,8 @@ import (
 // lyapunovProver looks for a Lyapunov function that remembers the last lift steps.
 type lyapunovProver struct{ lift int }
 
-func (p lyapunovProver) lifted(q question) (*lmi.Lifted, error) {
-	loop, err := q.loop()
+func (p lyapunovProver) lifted(q question, idle []int) (*lmi.Lifted, error) {
+	loop, err := q.loopWithIdle(idle)
 	if err != nil {
 		return nil, err
 	}
@@ -22,7 +22,7 @@ func (p lyapunovProver) lifted(q question) (*lmi.Lifted, error) {
 }
 
 func (p lyapunovProver) prove(ctx context.Context, q question, search lure.RateSearch) (proof, error) {
-	l, err := p.lifted(q)
+	l, err := p.lifted(q, q.linearTerms())
 	if err != nil {
 		return nil, err
 	}
@@ -30,11 +30,11 @@ func (p lyapunovProver) prove(ctx context.Context, q question, search lure.RateS
 	if found == nil {
 		return nil, err
 	}
-	return lyapunovProof{p, *found, rho}, nil
+	return lyapunovProof{p, *found, rho, q.linearTerms()}, nil
 }
 
 func (p lyapunovProver) problem(ctx context.Context, q question, rho float64) (*sdp.Problem, error) {
-	l, err := p.lifted(q)
+	l, err := p.lifted(q, q.linearTerms())
 	if err != nil {
 		return nil, err
 	}
@@ -47,30 +47,40 @@ type lyapunovProof struct {
 	lyapunovProver
 	point lmi.LiftedProof
 	rate  float64
+	idle  []int
 }
 
 func (p lyapunovProof) rho() float64 { return p.rate }
 
 func (p lyapunovProof) check(q question) error {
-	l, err := p.lifted(q)
+	if err := q.checkIdle(p.idle); err != nil {
+		return err
+	}
+	l, err := p.lifted(q, p.idle)
 	if err != nil {
 		return err
 	}
 	return l.Check(p.point, p.rate)
 }
 
-func (lyapunovProof) version() int { return 1 }
+func (p lyapunovProof) version() int {
+	if len(p.idle) > 0 {
+		return idleVersion
+	}
+	return 1
+}
 
 // liftedJSON has a name that messages leave out of a key's path.
 type liftedJSON = lmi.LiftedProof
 
 type lyapunovJSON struct {
-	Kind Kind `json:"kind"`
+	Kind Kind  `json:"kind"`
+	Idle []int `json:"idle,omitempty"`
 	liftedJSON
 }
 
 func (p lyapunovProof) MarshalJSON() ([]byte, error) {
-	return json.Marshal(lyapunovJSON{Lyapunov, p.point})
+	return json.Marshal(lyapunovJSON{Lyapunov, p.idle, p.point})
 }
 
 func decodeLyapunov(object []byte, rho float64) (proof, error) {
@@ -78,5 +88,5 @@ func decodeLyapunov(object []byte, rho float64) (proof, error) {
 	if err := decodeObject("proof", object, &p); err != nil {
 		return nil, err
 	}
-	return lyapunovProof{lyapunovProver{p.Lift}, p.liftedJSON, rho}, checkProofSize(p.P, p.Values, p.Decrease, p.Positivity)
+	return lyapunovProof{lyapunovProver{p.Lift}, p.liftedJSON, rho, p.Idle}, checkProofSize(p.P, p.Values, p.Decrease, p.Positivity)
 }

@@ -12,7 +12,10 @@ import (
 const multiplierKind Kind = "multiplier"
 
 // multiplierProof is a Zames–Falb multiplier with lags of any length, forward and back.
-type multiplierProof struct{ *frequency.Multiplier }
+type multiplierProof struct {
+	*frequency.Multiplier
+	idle []int
+}
 
 func (p multiplierProof) String() string {
 	longest := 0
@@ -28,17 +31,26 @@ func (p multiplierProof) String() string {
 func (p multiplierProof) rho() float64 { return p.Rho }
 
 func (p multiplierProof) check(q question) error {
-	loop, err := q.frequencyLoop()
+	if err := q.checkIdle(p.idle); err != nil {
+		return err
+	}
+	loop, err := q.frequencyLoop(p.idle)
 	if err != nil {
 		return err
 	}
 	return loop.CheckMultiplier(p.Multiplier)
 }
 
-func (multiplierProof) version() int { return 2 }
+func (p multiplierProof) version() int {
+	if len(p.idle) > 0 {
+		return idleVersion
+	}
+	return 2
+}
 
 type multiplierJSON struct {
 	Kind        Kind           `json:"kind"`
+	Idle        []int          `json:"idle,omitempty"`
 	Multipliers []exact.Number `json:"multipliers"`
 	Lags        []lagJSON      `json:"lags"`
 }
@@ -51,7 +63,7 @@ type lagJSON struct {
 }
 
 func (p multiplierProof) MarshalJSON() ([]byte, error) {
-	object := multiplierJSON{multiplierKind, p.Sector, make([]lagJSON, len(p.Lags))}
+	object := multiplierJSON{multiplierKind, p.idle, p.Sector, make([]lagJSON, len(p.Lags))}
 	for i, lag := range p.Lags {
 		object.Lags[i] = lagJSON{lag.From, lag.To, lag.Lag, lag.Weight}
 	}
@@ -69,5 +81,5 @@ func decodeMultiplier(object []byte, rho float64) (proof, error) {
 		m.Lags = append(m.Lags, frequency.Lag{Inequality: frequency.Inequality{From: lag.From, To: lag.To, Lag: lag.Lag}, Weight: lag.Weight})
 		weights = append(weights, lag.Weight)
 	}
-	return multiplierProof{m}, checkProofSize(nil, p.Multipliers, weights)
+	return multiplierProof{m, p.Idle}, checkProofSize(nil, p.Multipliers, weights)
 }

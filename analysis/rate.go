@@ -80,7 +80,7 @@ func (b Bracket) narrowed(ctx context.Context, provers []prover, raiseAfter, sea
 		if err == nil && i == raiseAfter && !b.closed(options) {
 			err = b.raiseLower(ctx, options)
 		}
-		if err == nil && i == searchAfter && options.closesGaps() && b.Lower < 1 && !b.closed(options) {
+		if err == nil && i == searchAfter && options.closesGaps() && b.mayRise() && !b.closed(options) {
 			settled, err = b.closeGap(ctx, options)
 		}
 		if err != nil {
@@ -109,6 +109,9 @@ func (b *Bracket) verdict() Verdict {
 	}
 	return Undecided
 }
+
+// mayRise reports whether a slower witness could tell more: the verdict is not yet that the method diverges.
+func (b *Bracket) mayRise() bool { return b.verdict() != Diverges }
 
 func (b *Bracket) closed(options Options) bool {
 	return b.Upper < 1 && b.Upper-b.Lower <= options.tolerance()*(1-b.Lower)
@@ -144,7 +147,7 @@ func (b *Bracket) raiseLower(ctx context.Context, options Options) (err error) {
 		if b.Witness, err = witness.Spiral(ctx, q.system, q.class, q.delta, search); err == nil {
 			b.Lower = b.Witness.Rate
 		}
-	case q.model != nil && options.closesGaps() && b.Lower <= 1 && len(q.model.Terms()) > 1: // at 1 too, where the method may yet diverge
+	case q.model != nil && options.closesGaps() && b.mayRise() && len(q.model.Terms()) > 1:
 		if b.Linear, err = b.Linear.Improve(ctx, q.model, q.delta); err == nil {
 			b.Lower = b.Linear.Rate
 		}

@@ -27,13 +27,20 @@ func RunWitness(ctx context.Context, instance *witness.Instance, options Options
 	}
 	options.State, options.Perturb = instance.Start(), instance.Perturb
 	result, err := Run(ctx, methods.Custom("the witness's method", instance.System()), p, options)
-	if err == nil && instance.Rate() > 1 && result.Rate > 1 { // however slow the growth, it is proved to go on
-		result.Diverged = len(result.Runs)
-		for i := range result.Runs {
-			result.Runs[i].Diverged = true
-		}
+	if err == nil {
+		result.markGrowth(instance.Rate())
 	}
 	return result, err
+}
+
+// markGrowth marks runs that grow on a witness of the given rate: however slow the growth, it is proved to go on.
+func (r *Result) markGrowth(proved float64) {
+	if proved > 1 && r.Rate > 1 {
+		r.Diverged = len(r.Runs)
+		for i := range r.Runs {
+			r.Runs[i].Diverged = true
+		}
+	}
 }
 
 // RunModelWitness is RunWitness for a method of several calls or terms, and the witness of
@@ -70,7 +77,11 @@ func RunModelWitness(ctx context.Context, method methods.Method, instance *witne
 	if err != nil {
 		return nil, err
 	}
-	return Run(ctx, method, p, options)
+	result, err := Run(ctx, method, p, options)
+	if err == nil {
+		result.markGrowth(instance.Rate())
+	}
+	return result, err
 }
 
 func (o Options) checkForWitness(given bool) error {

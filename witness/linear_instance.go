@@ -29,6 +29,12 @@ func (w *Linear) Describe(terms []lure.Term) string {
 		gains := slice.Map(w.Noise, func(d Complex) string { return complexText(1 + d.value()) })
 		text += ", with the answers of a pass multiplied by " + strings.Join(gains, ", ")
 	}
+	if w.StaysAtASolution(terms) {
+		text += ", where the problem has many solutions"
+		if points, _ := w.otherSolutions(terms); !points {
+			text += " that differ only in the terms' answers at x*"
+		}
+	}
 	return text
 }
 
@@ -41,6 +47,9 @@ func complexText(z complex128) string {
 
 func (m Member) describe(term lure.Term) string {
 	s, dim := exact.MatrixFromRats(m.Matrix).Floats(), len(m.Matrix)
+	if term.Kind == lure.MapTerm { // the user's T, where the term is I − T
+		s = exact.Identity(dim).PlusTimes(exact.Int(-1), exact.MatrixFromRats(m.Matrix)).Floats()
+	}
 	last := dim - 1
 	switch scalar := s[0][0] == s[last][last] && (dim == 1 || s[0][1] == -s[1][0]); {
 	case len(m.Normals) == dim && term.Kind == lure.OperatorTerm:
@@ -66,11 +75,7 @@ func (m Member) describe(term lure.Term) string {
 	case term.Kind == lure.FunctionTerm:
 		return fmt.Sprintf("a quadratic of curvature %.6g", s[0][0])
 	}
-	z := complex(s[0][0], s[last][0]*float64(last))
-	if term.Kind == lure.MapTerm {
-		z = 1 - z
-	}
-	return "multiplication by " + complexText(z)
+	return "multiplication by " + complexText(complex(s[0][0], s[last][0]*float64(last)))
 }
 
 // Instance checks the witness, as Check does, and builds it. Its terms answer without allocating.
@@ -84,7 +89,7 @@ func (w *Linear) Instance(model *lure.Model, delta float64) (*ModelInstance, err
 	if err != nil {
 		return nil, err
 	}
-	in, dim := new(ModelInstance), w.dimension()
+	in, dim := &ModelInstance{rate: w.Rate}, w.dimension()
 	for _, member := range w.Members {
 		term := linearTerm{matrix: exact.MatrixFromRats(member.Matrix).Floats(), domain: dense.Identity(dim)[len(member.Normals):]}
 		if len(member.Normals) == 1 && dim == 2 {

@@ -15,6 +15,7 @@ import (
 // ModelInstance is the witness of a model as something to run: its terms, with their solution
 // at 0, its noise and a starting state. Points have Dim entries. It is safe from many goroutines.
 type ModelInstance struct {
+	rate    float64
 	terms   []answerer
 	perturb func(call int, u []float64) // nil without noise
 	start   *mat.Dense
@@ -41,6 +42,9 @@ func (in *ModelInstance) setStart(state dense.Rows, loop lmi.Loop, t exact.Matri
 	in.start = mat.NewDense(len(state), len(state[0]), slices.Concat(state...))
 	return nil
 }
+
+// Rate returns the lower bound that the witness proves.
+func (in *ModelInstance) Rate() float64 { return in.rate }
 
 // Dim returns the number of entries of a point.
 func (in *ModelInstance) Dim() int { return len(in.state[0]) }

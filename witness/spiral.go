@@ -12,8 +12,10 @@ import (
 
 type spiralKind struct{}
 
-func (spiralKind) describe(w *Witness) string {
-	return fmt.Sprintf("a spiral that turns by %.4g° a step", degrees(w.Zeta()))
+func (spiralKind) describe(w *Witness) string { return describeSpiral(w.Zeta()) }
+
+func describeSpiral(zeta complex128) string {
+	return fmt.Sprintf("a spiral that turns by %.4g° a step", degrees(zeta))
 }
 
 func (spiralKind) check(c *checker, w *Witness) error {

@@ -26,6 +26,9 @@ import (
 type Sum struct {
 	Spirals []Part    `json:"spirals"`
 	Values  []float64 `json:"values"` // one for each call of a function in a step
+	// Idle lists the terms of a model that are the flattest member of their class, such as the whole
+	// space or the function 0. Their calls have no amplitudes and no values.
+	Idle []int `json:"idle,omitempty"`
 }
 
 // Part is the spiral of a [Sum] in one plane, read as ℂ. It turns by ω at each step, so that it is
@@ -38,8 +41,11 @@ type Part struct {
 type sumKind struct{}
 
 func (sumKind) describe(w *Witness) string {
-	if w.Sum == nil || len(w.Sum.Spirals) == 1 {
-		return spiralKind{}.describe(w)
+	switch {
+	case w.Sum == nil:
+		return "no witness"
+	case len(w.Sum.Spirals) == 1:
+		return describeSpiral(complex(1, w.Sum.Spirals[0].Tangent) / complex(1, -w.Sum.Spirals[0].Tangent))
 	}
 	return fmt.Sprintf("a sum of %d spirals in %d dimensions", len(w.Sum.Spirals), 2*len(w.Sum.Spirals))
 }
@@ -47,6 +53,9 @@ func (sumKind) describe(w *Witness) string {
 func (sumKind) check(c *checker, w *Witness) error {
 	loop, err := lmi.NewLoop(c.system, c.class, c.delta)
 	if err != nil {
+		return err
+	}
+	if loop, err = loop.WithIdle(w.Sum.Idle); err != nil {
 		return err
 	}
 	return w.checkSum(loop)

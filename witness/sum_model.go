@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -29,10 +31,38 @@ func (w *Witness) CheckModel(model *lure.Model, delta float64) error {
 	case !limit.Finite(w.Rate, w.Offset.Re, w.Offset.Im):
 		return errNotFinite
 	}
+	if loop, err = loop.WithIdle(w.Sum.Idle); err != nil {
+		return err
+	}
 	if err := w.checkSum(loop); err != nil {
 		return err
 	}
 	return w.checkEpigraphs(model.Terms(), loop)
+}
+
+// Describe is [Witness.String] for the witness of a model with these terms. It names
+// the member of each idle term, and the sets that need a dimension of their own.
+func (w *Witness) Describe(terms []lure.Term) string {
+	if w == nil || w.Sum == nil {
+		return w.String()
+	}
+	var moving, others []string
+	for i, term := range terms {
+		switch {
+		case slices.Contains(w.Sum.Idle, i):
+			flattest := Member{Matrix: exact.Matrix{{lmi.ClassOf(term).Shift}}.Rats()}
+			others = append(others, flattest.describe(term)+" for "+term.Name)
+		case isSet(term):
+			others = append(others, "an epigraph in one more dimension for "+term.Name)
+		default:
+			moving = append(moving, term.Name)
+		}
+	}
+	text := w.String()
+	if len(others) > 0 && len(moving) > 0 {
+		text += " for " + strings.Join(moving, " and ")
+	}
+	return strings.Join(append([]string{text}, others...), ", and ")
 }
 
 // ModelInstance checks the sum, as CheckModel does, and builds terms through its samples. A run
@@ -48,8 +78,9 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 	if err := w.CheckModel(model, delta); err != nil {
 		return nil, err
 	}
-	loop, _ := lmi.NewModelLoop(model, delta)
-	loop, t := loop.Conditioned()
+	whole, _ := lmi.NewModelLoop(model, delta)
+	whole, t := whole.Conditioned()
+	loop, _ := whole.WithIdle(w.Sum.Idle)
 	n, spirals := loop.Order(), w.sum().Spirals
 	pass := loop.Pass(lmi.Signals(n), n)
 	amplitudes := make([][]complex128, len(spirals)) // of the states and the inputs
@@ -73,9 +104,13 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 		return vector
 	}
 
-	in, noises := new(ModelInstance), make([]sampledNoise, len(pass.Steps))
+	in, noises := &ModelInstance{rate: w.Rate}, make([]sampledNoise, len(pass.Steps))
 	terms, values := make([]*sampled, len(loop.Classes)), w.Sum.Values
 	for i, class := range loop.Classes {
+		if class.Idle() {
+			in.terms = append(in.terms, idleTerm(class.Shift.Float()))
+			continue
+		}
 		terms[i] = newSampled(class, 2*len(spirals))
 		in.terms = append(in.terms, terms[i])
 	}
@@ -95,7 +130,16 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 		in.perturb = func(call int, u []float64) { noises[call].perturb(u) }
 	}
 	state := slice.Make(n, func(i int) []float64 { return at(lmi.Signal(i), 0) })
-	return in, in.setStart(state, loop, t)
+	return in, in.setStart(state, whole, t)
+}
+
+// idleTerm is the product with a number, in any dimension.
+type idleTerm float64
+
+func (t idleTerm) answer(u, y []float64) { floats.ScaleTo(u, float64(t), y) }
+
+func (t idleTerm) resolvent(y, v []float64, step float64) {
+	floats.ScaleTo(y, 1/(1+step*float64(t)), v)
 }
 
 // forcedState returns the amplitude of the state that inputs of the given amplitudes keep up, at

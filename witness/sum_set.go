@@ -17,7 +17,6 @@ package witness
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
@@ -26,19 +25,16 @@ import (
 
 func isSet(t lure.Term) bool { return t.Kind == lure.SetTerm }
 
-// checkEpigraphs returns nil if each set can be an epigraph on which the checked sum runs.
+// checkEpigraphs returns nil if each set that is not idle can be an epigraph on which the checked sum runs.
 func (w *Witness) checkEpigraphs(terms []lure.Term, loop lmi.Loop) error {
-	if !slices.ContainsFunc(terms, isSet) {
-		return nil
-	}
-	if w.Rate > 1 || lure.FreeAnswers(terms) == 0 {
-		return errors.New("a sum of spirals lies on a convex function: it is shown to lie on a set only if it shrinks, and some term is no set")
-	}
 	n, inputs := loop.Order(), loop.Inputs()
 	pass := loop.Pass(lmi.Signals(n), n)
 	for set, term := range terms {
-		if !isSet(term) {
+		if !isSet(term) || loop.Classes[set].Idle() {
 			continue
+		}
+		if w.Rate > 1 || lure.FreeAnswers(terms) == 0 {
+			return errors.New("a sum of spirals lies on a convex function: it is shown to lie on a set only if it shrinks, and some term is no set")
 		}
 		var equations, sides exact.Matrix
 		require := func(f lmi.Form, value float64) {

@@ -180,7 +180,8 @@ func (c *claimJSON) describeFlags(family methods.Family, tunedFor, class lure.Cl
 	if usesL || class.L > 0 {
 		c.L = cli.Float(class.L)
 	}
-	if c.TunedFor = nil; tunedFor != class {
+	c.TunedFor = nil
+	if tunedFor != class && (usesM || usesL) {
 		c.TunedFor = (*classJSON)(&tunedFor)
 	}
 }
@@ -239,10 +240,12 @@ func reportRate(w io.Writer, result rateJSON, b analysis.Bracket, digits cli.Dig
 	case analysis.Converges:
 		fmt.Fprintf(w, "  rate ≤ %s  proved by %s\n", digits.Upper(b.Upper), b.ProvedBy())
 	case analysis.Undecided:
-		fmt.Fprintln(w, "  no rate below 1 is proved, and no witness diverges; -analysis auto with a higher -lift may decide")
+		fmt.Fprintln(w, "  no rate below 1 is proved, and no witness was found that diverges; -analysis auto without -lift searches furthest")
 	}
 	fmt.Fprintf(w, "  rate ≥ %s  attained on %s\n", digits.Lower(b.Lower), cli.OneLine(b.AttainedOn()))
 	switch {
+	case b.StaysAtASolution():
+		fmt.Fprintln(w, "  that rate is of staying at another solution, and tells nothing of speed; lure horizon gives the worst case after N steps")
 	case b.Lower == 1:
 		fmt.Fprintln(w, "  the error need not shrink by a fixed factor a step; lure horizon gives the worst case after N steps")
 	case b.Verdict == analysis.Converges && b.Calls() > 1:

@@ -60,6 +60,10 @@ func TestRateSaysWhatApplies(t *testing.T) {
 			t.Errorf("%s is said to diverge", method)
 		}
 	}
+	clitest.Run(t, run, "rate -method", "C in sets; x = project(C, x)").OK("many solutions", "tells nothing of speed")
+	if text := clitest.Run(t, run, "rate -kappa 10 -method", "f in F(0, 1); x = x - grad(f, x)").OK("F(0, 1)"); strings.Contains(text, "tuned") {
+		t.Errorf("a text without m and L is said to be tuned: %s", text)
+	}
 	clitest.Run(t, run, "rate -m 0 -L 2 -method gm -json").OK(`"no-linear-rate"`, `"lower": 1,`)
 	clitest.Run(t, run, "rate -m 0 -L 2 -method gm:alpha=1.5").OK("diverges", "≥ 2 ")
 	clitest.Run(t, run, "rate -kappa 10 -method admm -delta 0.1").Refused("one term", "does not vanish")

@@ -105,7 +105,7 @@ func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim) {
 		}
 		fmt.Fprintf(w, "ρ = %s and some c. The proof is by %s.\n", cli.Digits(10).Upper(claim.Upper), claim.ProvedBy())
 	}
-	fmt.Fprintf(w, "No such bound holds for any ρ below %s, as the method is that slow on\n%s.\n\n", cli.Digits(10).Lower(claim.Lower), cli.OneLine(claim.AttainedOn()))
+	fmt.Fprintf(w, "No such bound holds for any ρ below %s, as that rate is attained on\n%s.\n\n", cli.Digits(10).Lower(claim.Lower), cli.OneLine(claim.AttainedOn()))
 	if claim.Model == nil {
 		fmt.Fprintf(w, "This was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())
 	} else {

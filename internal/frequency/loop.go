@@ -106,6 +106,10 @@ func NewLoop(loop lmi.Loop) (*Loop, error) {
 		class := loop.Classes[step.Term]
 		// An answer u of the typical curvature has the size √curvature, and its point the inverse.
 		sizeOfY, sizeOfP := 1/math.Sqrt(curvature), math.Sqrt(curvature)/reach(class)
+		// A weak term never has such an answer. Against one, its slack would be so slight as to hide every other.
+		if largest := class.LargestSignal(); largest > 0 {
+			sizeOfP = min(sizeOfP, largest*sizeOfY)
+		}
 		y, p := system.numerators(step.Y), system.numerators(step.P)
 		for rule, q := range class.Inequalities {
 			factors, ok := factorise(q)
@@ -121,9 +125,8 @@ func NewLoop(loop lmi.Loop) (*Loop, error) {
 				kind = monotone
 			}
 			l.pairs = append(l.pairs, pair{kind, step.Term, rule, signals[0], signals[1]})
-			// Samples that obey two inequalities need not lie on one operator that obeys both,
-			// and a convex function need not be a set.
-			l.realisable = l.realisable && rule == 0 && (kind == monotone || class.HasValues())
+			// Samples that obey two inequalities need not lie on one operator that obeys both.
+			l.realisable = l.realisable && rule == 0
 		}
 		if step.E != nil { // ⟨u − e, u + e⟩ = ‖u‖² − ‖e‖²
 			u, e, one := combination(class.Shift, y, class.Gain, p), system.numerators(step.E), exact.One()

@@ -100,7 +100,7 @@ func (l *Loop) CheckSum(s *Sum) error {
 func (l *Loop) vetSum(s *Sum) (values []exact.Number, err error) {
 	switch {
 	case !l.realisable:
-		return nil, errors.New("spirals prove nothing of a set, or of an operator in two classes at once: they need not lie on one")
+		return nil, errors.New("spirals that obey the inequalities of an operator in two classes at once need not lie on one such operator")
 	case !inRange(s.Rho) || s.Rho <= 0 || s.Rho == 1:
 		return nil, fmt.Errorf("the spirals have the modulus %g: it must be positive, of moderate size and not 1", s.Rho)
 	case len(s.Spirals) < 1 || len(s.Spirals) > MaxSpirals:

@@ -98,8 +98,17 @@ func ClassOf(t lure.Term) Class {
 	return c
 }
 
+// IsLinear reports whether p = 0 is the only member of a term's class, measured from the solution.
+// Either ‖Δu‖ ≤ L‖Δy‖ for L = m, or ‖Δu‖² ≤ m⟨Δu, Δy⟩ for mβ = 1, and with ⟨Δu, Δy⟩ ≥ m‖Δy‖²
+// each gives ‖Δu − mΔy‖² ≤ 0. A map with L = 0 is constant.
+func IsLinear(t lure.Term) bool {
+	constants := exact.FromRats([]*big.Rat{t.M, t.L, t.Beta})
+	m, l, beta := constants[0], constants[1], constants[2]
+	return t.L != nil && l.Cmp(m) == 0 || m.Mul(beta).Cmp(exact.One()) == 0
+}
+
 // HasValues reports whether the class is one of functions, whose values h enter its inequality.
-func (c Class) HasValues() bool { return !c.Inequalities[0].Value.IsZero() }
+func (c Class) HasValues() bool { return !c.Idle() && !c.Inequalities[0].Value.IsZero() }
 
 // Symmetric reports whether the pairs (i, j) and (j, i) give the same inequality.
 func (q Inequality) Symmetric() bool {

@@ -53,18 +53,24 @@ type usualCall struct {
 // usualCall takes, for a call with D_ii = d, the largest p that the class allows, or else
 // that at which a prox moves its point by ‖y‖.
 func (c Class) usualCall(d exact.Number) usualCall {
-	size := math.Inf(1)
+	size := c.LargestSignal()
 	if !d.IsZero() && !c.Gain.IsZero() {
-		size = (c.Shift.Float() - 1/d.Float()) / c.Gain.Float()
+		size = min(size, (c.Shift.Float()-1/d.Float())/c.Gain.Float())
 	}
+	size = powerOfTwo(0.75 * size)
+	return usualCall{size, c.Gain.Mul(exact.Float(size)).Add(c.Shift)}
+}
+
+// LargestSignal returns the least bound on ‖p‖/‖y‖ that one of the class's inequalities gives, or +Inf.
+func (c Class) LargestSignal() float64 {
+	size := math.Inf(1)
 	for _, q := range c.Inequalities {
 		if yy, yp, pp := q.Sector(); pp.Sign() < 0 {
 			a, b := -yy.Float()/pp.Float(), math.Abs(yp.Float()/pp.Float())/2
 			size = min(size, b+math.Sqrt(b*b+a))
 		}
 	}
-	size = powerOfTwo(0.75 * size)
-	return usualCall{size, c.Gain.Mul(exact.Float(size)).Add(c.Shift)}
+	return size
 }
 
 // radius returns the method's rate where p = 0.
