@@ -235,7 +235,7 @@ func toFloat(x *big.Rat) float64 {
 }
 
 func irrational(code opcode, a, b *big.Rat, at position) *big.Rat {
-	z := new(big.Rat).SetFloat64(rounded(code, toFloat(a), toFloat(b)))
+	z := new(big.Rat).SetFloat64(portable(code, toFloat(a), toFloat(b)))
 	switch {
 	case z == nil && a.Sign() <= 0:
 		at.fail("this has no real value, as its argument is %g", toFloat(a))
