@@ -17,6 +17,8 @@ type Certificate struct {
 	// [Certificate.CheckName] holds them against the matrices.
 	Method   string
 	TunedFor *lure.Class
+	// Equations, if not nil, are those of a typed method. [Certificate.Verify] checks them.
+	Equations *Equations
 
 	bracket Bracket
 }
@@ -38,14 +40,14 @@ func (b Bracket) Certificate(method string) Certificate {
 }
 
 // Verify rebuilds every inequality from the method's matrices and checks it in
-// exact arithmetic, with no solver. It returns the claim if all hold, and
-// otherwise the reason for rejecting it.
+// exact arithmetic, with no solver, and checks that any equations compile to those
+// matrices. It returns the claim if all hold, and otherwise the reason for rejecting it.
 func (c Certificate) Verify() (Claim, error) {
 	b, q := c.bracket, c.bracket.question
 	if _, err := q.loop(); err != nil {
 		return Claim{}, err
 	}
-	if err := cmp.Or(b.checkUpper(), b.checkLower()); err != nil {
+	if err := cmp.Or(b.checkUpper(), b.checkLower(), c.Equations.checkConstant(q, false)); err != nil {
 		return Claim{}, err
 	}
 	if want := b.verdict(); b.Verdict != want {

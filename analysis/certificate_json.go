@@ -34,8 +34,9 @@ type claimJSON struct {
 }
 
 type nameJSON struct {
-	Method   string     `json:"method"`
-	TunedFor *classJSON `json:"tuned_for,omitempty"`
+	Method    string         `json:"method"`
+	TunedFor  *classJSON     `json:"tuned_for,omitempty"`
+	Equations *equationsJSON `json:"equations,omitempty"`
 }
 
 type systemJSON struct {
@@ -55,6 +56,8 @@ type boundsJSON struct {
 	Lower   float64  `json:"lower"`
 	Upper   *float64 `json:"upper"`
 	Verdict Verdict  `json:"verdict"`
+	// Reduction says from which states the bounds hold, if not from all.
+	Reduction *reductionJSON `json:"reduction,omitempty"`
 }
 
 func encodeSystem(q question) systemJSON {
@@ -85,9 +88,12 @@ func infiniteIfNull(bound *float64) float64 {
 	return *bound
 }
 
-// version returns the earliest version of the format that can hold the bracket.
-func (b Bracket) version() int {
-	version := 1
+// version returns the earliest version of the format that can hold the certificate.
+func (c Certificate) version() int {
+	b, version := c.bracket, 1
+	if c.Equations != nil || b.Reduction() != nil {
+		return 3
+	}
 	if b.question.model != nil || b.Witness != nil && b.Witness.Sum != nil {
 		version = 2
 	}
@@ -103,8 +109,9 @@ func (b Bracket) version() int {
 // MarshalJSON writes the earliest version of the format that can hold the certificate.
 func (c Certificate) MarshalJSON() ([]byte, error) {
 	b, q := c.bracket, c.bracket.question
-	file := certificateJSON{headerJSON: headerJSON{certificateFormat, b.version()}}
-	name, bounds := nameJSON{c.Method, (*classJSON)(c.TunedFor)}, boundsJSON{q.delta, b.Lower, nullIfInfinite(b.Upper), b.Verdict}
+	file := certificateJSON{headerJSON: headerJSON{certificateFormat, c.version()}}
+	name := nameJSON{c.Method, (*classJSON)(c.TunedFor), c.Equations.encode()}
+	bounds := boundsJSON{q.delta, b.Lower, nullIfInfinite(b.Upper), b.Verdict, encodeReduction(q.reduction())}
 	var claimErr, proofErr, witnessErr error
 	switch {
 	case q.model != nil:
@@ -123,7 +130,7 @@ func (c Certificate) MarshalJSON() ([]byte, error) {
 	if err := cmp.Or(claimErr, proofErr, witnessErr); err != nil {
 		return nil, err
 	}
-	return json.Marshal(file)
+	return encodeFile(file, new(Certificate))
 }
 
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or
@@ -137,6 +144,13 @@ func (c *Certificate) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
+	if q, err = bounds.Reduction.apply(q); err != nil {
+		return err
+	}
+	equations, err := name.Equations.decode()
+	if err != nil {
+		return err
+	}
 	q.delta = bounds.Delta
 	b := Bracket{Lower: bounds.Lower, Upper: infiniteIfNull(bounds.Upper), Verdict: bounds.Verdict, question: q, tried: iqcProver{1}}
 	if q.model != nil {
@@ -145,10 +159,11 @@ func (c *Certificate) UnmarshalJSON(data []byte) error {
 	if err := cmp.Or(b.decodeProof(file.Proof), b.decodeWitness(file.Witness)); err != nil {
 		return err
 	}
-	if b.version() > file.Version {
-		return fmt.Errorf("the certificate has version %d, but what it holds needs version %d", file.Version, b.version())
+	read := Certificate{Method: name.Method, TunedFor: (*lure.Class)(name.TunedFor), Equations: equations, bracket: b}
+	if err := file.allows(read.version()); err != nil {
+		return err
 	}
-	*c = Certificate{Method: name.Method, TunedFor: (*lure.Class)(name.TunedFor), bracket: b}
+	*c = read
 	return nil
 }
 

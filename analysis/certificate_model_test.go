@@ -256,7 +256,7 @@ func TestSensitivityCertificates(t *testing.T) {
 		{"proof.lift", 11, "out of range"},
 		{"witness.curvature", 0.99, "outside"},
 		{"format", "lureopt-certificate", "not a certificate"},
-		{"version", 2, "version 2"},
+		{"version", 3, "version 3"},
 	})
 	expectRejected(t, verifiedSensitivity, stored["unstable.json"], []alteration{
 		{"claim.lower", 1, "infinite exactly if"},

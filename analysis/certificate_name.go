@@ -27,12 +27,18 @@ func checkName(name string, tunedFor *lure.Class, q question) error {
 	if err != nil {
 		return err
 	}
-	got, want := q.pass(), question{system: named.System(), model: named.Model()}.pass()
+	got, want := q.fullPass(), question{system: named.System(), model: named.Model()}.fullPass()
 	alike := func(a, b *big.Rat) bool {
 		x, y := exact.Rat(a).Float(), exact.Rat(b).Float()
 		return math.Abs(x-y) <= 1e-12*math.Abs(y)
 	}
 	entries := func(p lure.Pass) []*big.Rat { return slices.Concat(slices.Concat(p.A, p.B, p.C, p.D)...) }
+	if r := q.reduction(); r != nil { // the claim then depends on the start too
+		found := question{model: named.Model().Noiseless()}.reduction()
+		if found == nil || !slices.EqualFunc(rowsOf(lure.Run{Start: r.Start}), rowsOf(lure.Run{Start: found.Start}), alikeRows) {
+			return fmt.Errorf("the start is not that of %s tuned for %v", named.Name(), *tunedFor)
+		}
+	}
 	if want.Terms == nil || !slices.Equal(got.Terms, want.Terms) || !slices.EqualFunc(entries(got), entries(want), alike) {
 		return fmt.Errorf("the matrices are not those of %s tuned for %v", named.Name(), *tunedFor)
 	}

@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -15,9 +14,10 @@ import (
 // SensitivityCertificate is a bracket on a sensitivity with all that is needed to check it
 // again. [CertifySensitivity] makes one, and it marshals to versioned JSON.
 type SensitivityCertificate struct {
-	// Method and TunedFor name the system as those of a [Certificate] do.
-	Method   string
-	TunedFor *lure.Class
+	// Method, TunedFor and Equations name the system as those of a [Certificate] do.
+	Method    string
+	TunedFor  *lure.Class
+	Equations *Equations
 
 	claim SensitivityClaim
 	proof *lmi.SensitivityProof
@@ -45,6 +45,9 @@ func (c SensitivityCertificate) Verify() (SensitivityClaim, error) {
 			return SensitivityClaim{}, fmt.Errorf("the proof of the upper bound %v on %v fails: %w", claim.Upper, claim.Class, err)
 		}
 	}
+	if err := c.Equations.checkConstant(question{system: claim.System, class: claim.Class}, true); err != nil {
+		return SensitivityClaim{}, err
+	}
 	return claim, nil
 }
 
@@ -53,15 +56,24 @@ func (c SensitivityCertificate) CheckName() error {
 	return checkName(c.Method, c.TunedFor, question{system: c.claim.System})
 }
 
-var sensitivityHeader = headerJSON{"lureopt-sensitivity-certificate", 1}
+var sensitivityHeader = headerJSON{"lureopt-sensitivity-certificate", 2}
+
+// version returns the earliest version of the format that can hold the certificate.
+func (c SensitivityCertificate) version() int {
+	if c.Equations != nil || c.claim.System.Reduction() != nil {
+		return 2
+	}
+	return 1
+}
 
 type sensitivityJSON struct {
 	headerJSON
 	Claim struct {
 		nameJSON
 		systemJSON
-		Lower *float64 `json:"lower"`
-		Upper *float64 `json:"upper"`
+		Lower     *float64       `json:"lower"`
+		Upper     *float64       `json:"upper"`
+		Reduction *reductionJSON `json:"reduction,omitempty"`
 	} `json:"claim"`
 	Proof   *lmi.SensitivityProof `json:"proof"`
 	Witness struct {
@@ -69,17 +81,18 @@ type sensitivityJSON struct {
 	} `json:"witness"`
 }
 
-// MarshalJSON writes the current version of the format.
+// MarshalJSON writes the earliest version of the format that can hold the certificate.
 func (c SensitivityCertificate) MarshalJSON() ([]byte, error) {
 	if c.claim.System == nil {
 		return nil, errors.New("the certificate is empty: make one with CertifySensitivity")
 	}
-	file := sensitivityJSON{headerJSON: sensitivityHeader, Proof: c.proof}
-	file.Claim.nameJSON = nameJSON{c.Method, (*classJSON)(c.TunedFor)}
+	file := sensitivityJSON{headerJSON: headerJSON{sensitivityHeader.Format, c.version()}, Proof: c.proof}
+	file.Claim.nameJSON = nameJSON{c.Method, (*classJSON)(c.TunedFor), c.Equations.encode()}
+	file.Claim.Reduction = encodeReduction(c.claim.System.Reduction())
 	file.Claim.systemJSON = encodeSystem(question{system: c.claim.System, class: c.claim.Class})
 	file.Claim.Lower, file.Claim.Upper = nullIfInfinite(c.claim.Lower), nullIfInfinite(c.claim.Upper)
 	file.Witness.Curvature = c.claim.Curvature
-	return json.Marshal(file)
+	return encodeFile(file, new(SensitivityCertificate))
 }
 
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or oversized.
@@ -93,7 +106,17 @@ func (c *SensitivityCertificate) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
-	read := SensitivityCertificate{Method: file.Claim.Method, TunedFor: (*lure.Class)(file.Claim.TunedFor), claim: SensitivityClaim{
+	if q, err = file.Claim.Reduction.apply(q); err != nil {
+		return err
+	}
+	if q.mergesCalls() {
+		return errMergedCalls
+	}
+	equations, err := file.Claim.Equations.decode()
+	if err != nil {
+		return err
+	}
+	read := SensitivityCertificate{Method: file.Claim.Method, TunedFor: (*lure.Class)(file.Claim.TunedFor), Equations: equations, claim: SensitivityClaim{
 		q.system, q.class, SensitivityBracket{Lower: infiniteIfNull(file.Claim.Lower), Upper: infiniteIfNull(file.Claim.Upper), Curvature: file.Witness.Curvature},
 	}}
 	if p := file.Proof; p != nil {
@@ -101,6 +124,9 @@ func (c *SensitivityCertificate) UnmarshalJSON(data []byte) error {
 			return err
 		}
 		read.claim.Lift, read.proof = p.Lift, p
+	}
+	if err := file.allows(read.version()); err != nil {
+		return err
 	}
 	*c = read
 	return nil

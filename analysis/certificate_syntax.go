@@ -34,6 +34,26 @@ type headerJSON struct {
 	Version int    `json:"version"`
 }
 
+// allows returns an error if the file is of an earlier version than what it holds needs.
+func (h headerJSON) allows(needed int) error {
+	if needed > h.Version {
+		return fmt.Errorf("the certificate has version %d, but what it holds needs version %d", h.Version, needed)
+	}
+	return nil
+}
+
+// encodeFile writes a certificate, unless its reader would refuse it.
+func encodeFile[File any](file File, reader json.Unmarshaler) ([]byte, error) {
+	data, err := json.Marshal(file)
+	if err != nil {
+		return nil, err
+	}
+	if err := reader.UnmarshalJSON(data); err != nil {
+		return nil, fmt.Errorf("the certificate could not be read again: %w", err)
+	}
+	return data, nil
+}
+
 // decodeFile reads a whole certificate of the given format, in any version up to the latest.
 func decodeFile[File any](data []byte, latest headerJSON, file *File) error {
 	if len(data) > MaxCertificateSize {
@@ -85,6 +105,7 @@ func vetValue(path string, value []byte, t reflect.Type) error {
 	switch {
 	case t == reflect.TypeFor[json.RawMessage]():
 		return nil
+	case isNull(value) && path == "witness.sum.values": // stored files have this for no values
 	case isNull(value):
 		return fmt.Errorf("%s cannot be null", path)
 	case t == reflect.TypeFor[exact.Number]():

@@ -145,6 +145,9 @@ func (d *designer) tighten(c *Candidate, options Options) *Candidate {
 
 // question is about the method's system if that has a rate of its own, and otherwise about its model.
 func (d *designer) question(method methods.Method) question {
+	if d.options.Delta == 0 && d.limit == 0 {
+		method = method.Noiseless()
+	}
 	q := question{system: method.System(), class: method.Class(d.class), delta: d.options.Delta}
 	if model := method.Model(); model != nil {
 		if _, exact := model.Terms()[0].Class(); !exact || q.check() != nil {

@@ -91,7 +91,7 @@ func (b *Bracket) searchSpirals(ctx context.Context, idle []int, search lure.Rat
 
 func sumWitness(s *frequency.Sum, idle []int) *witness.Witness {
 	record := func(z complex128) witness.Complex { return witness.Complex{Re: real(z) + 0, Im: imag(z) + 0} }
-	w := &witness.Witness{Kind: witness.KindSum, Rate: s.Rho, Offset: record(s.Spirals[0].Zeta(s.Rho) - 1), Sum: &witness.Sum{Values: s.Values, Idle: idle}}
+	w := &witness.Witness{Kind: witness.KindSum, Rate: s.Rho, Offset: record(s.Spirals[0].Zeta(s.Rho) - 1), Sum: &witness.Sum{Values: append([]float64{}, s.Values...), Idle: idle}}
 	for _, spiral := range s.Spirals {
 		w.Sum.Spirals = append(w.Sum.Spirals, witness.Part{Tangent: spiral.Tangent, Amplitudes: slice.Map(spiral.Amplitudes, record)})
 	}

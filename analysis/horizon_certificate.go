@@ -25,6 +25,8 @@ type HorizonCertificate struct {
 	Method   string
 	TunedFor *lure.Class
 	Steps    int
+	// Equations, if not nil, are those of a typed method. [HorizonCertificate.Verify] checks them.
+	Equations *Equations
 
 	evidence horizonEvidence
 }
@@ -59,6 +61,9 @@ func (c HorizonCertificate) Verify(ctx context.Context) (HorizonClaim, error) {
 	}
 	problem, err := pep.New(ctx, claim.Run, claim.Delta, claim.Measure)
 	if err != nil {
+		return HorizonClaim{}, err
+	}
+	if err := c.Equations.checkRun(claim.Run); err != nil {
 		return HorizonClaim{}, err
 	}
 	lower, upper := 0.0, math.Inf(1) // the run that stays at the solution attains 0

@@ -1,9 +1,7 @@
 package analysis
 
 import (
-	"encoding/json"
 	"errors"
-	"fmt"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/pep"
@@ -13,7 +11,7 @@ import (
 
 const (
 	horizonFormat  = "lureopt-horizon-certificate"
-	horizonVersion = 1
+	horizonVersion = 2 // the latest; a file has the earliest that can hold it
 	// maxHorizonValues allows for the vectors of a witness with the most calls and noises.
 	maxHorizonValues = 400_000
 )
@@ -91,19 +89,25 @@ func (c HorizonCertificate) MarshalJSON() ([]byte, error) {
 	if len(run.Terms) == 0 {
 		return nil, errors.New("the certificate is empty: make one from the result of Horizon")
 	}
-	file := horizonCertificateJSON{headerJSON{horizonFormat, horizonVersion}, horizonClaimJSON{
-		nameJSON: nameJSON{c.Method, (*classJSON)(c.TunedFor)}, Steps: c.Steps,
+	file := horizonCertificateJSON{headerJSON{horizonFormat, c.version()}, horizonClaimJSON{
+		nameJSON: nameJSON{c.Method, (*classJSON)(c.TunedFor), c.Equations.encode()}, Steps: c.Steps,
 		Terms: encodeTerms(run.Terms), Start: encodePass(run.Start), Passes: slice.Map(run.Passes, encodePass), Output: encodePass(run.Output),
 		Given: encodeForm(run.Given), Form: encodeForm(run.Measure), Measure: claim.Measure,
 		Delta: claim.Delta, Lower: nullIfInfinite(claim.Lower), Upper: nullIfInfinite(claim.Upper),
 	}, c.evidence.proof, c.evidence.witness}
-	data, err := json.Marshal(file)
-	if err == nil {
-		if err = new(HorizonCertificate).UnmarshalJSON(data); err != nil {
-			return nil, fmt.Errorf("the certificate could not be read again: %w", err)
-		}
+	if file.Proof != nil && file.Proof.Multipliers == nil { // a list is never null
+		proof := *file.Proof
+		proof.Multipliers, file.Proof = []pep.Multiplier{}, &proof
 	}
-	return data, err
+	return encodeFile(file, new(HorizonCertificate))
+}
+
+// version returns the earliest version of the format that can hold the certificate.
+func (c HorizonCertificate) version() int {
+	if c.Equations != nil {
+		return 2
+	}
+	return 1
 }
 
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or
@@ -122,6 +126,14 @@ func (c *HorizonCertificate) UnmarshalJSON(data []byte) error {
 		Given: stated.Given.decode("given"), Measure: stated.Form.decode("form"),
 	}
 	claim := HorizonClaim{run, stated.Delta, stated.Measure, infiniteIfNull(stated.Lower), infiniteIfNull(stated.Upper)}
-	*c = HorizonCertificate{stated.Method, (*lure.Class)(stated.TunedFor), stated.Steps, horizonEvidence{claim, file.Proof, file.Witness}}
+	equations, err := stated.Equations.decode()
+	if err != nil {
+		return err
+	}
+	read := HorizonCertificate{stated.Method, (*lure.Class)(stated.TunedFor), stated.Steps, equations, horizonEvidence{claim, file.Proof, file.Witness}}
+	if err := file.allows(read.version()); err != nil {
+		return err
+	}
+	*c = read
 	return nil
 }

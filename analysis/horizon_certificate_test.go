@@ -88,7 +88,7 @@ func TestForgedHorizonCertificatesAreRejected(t *testing.T) {
 		{"fista", `"vectors":\[\["[^"]*"`, `"vectors":[["1/1000"`, "lower bound"},
 		{"fista", `"vectors":\[\["[^"]*",`, `"vectors":[[`, "one length"},
 		{"fista", `"vectors":\[\["[^"]*"`, `"vectors":[["1/` + strings.Repeat("7", 2000) + `"`, "too long"},
-		{"fista", `"version":1`, `"version":2`, "version 2"},
+		{"fista", `"version":1`, `"version":3`, "version 3"},
 		{"fista", `"proof":.*"witness"`, `"proof":null,"witness"`, "what is proved"},
 		{"projected", `"kind":"set"`, `"kind":"function","m":"0"`, "upper bound"},
 		{"projected", `("term":1,"inequality":0,"i":2,"j":0,"value":")`, `${1}1`, "leaves free"},

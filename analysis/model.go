@@ -25,6 +25,9 @@ func ModelRate(ctx context.Context, model *lure.Model, options Options) (Bracket
 	if err := cmp.Or(options.Check(), ctx.Err()); err != nil {
 		return Bracket{}, err
 	}
+	if options.Delta == 0 {
+		model = model.Noiseless()
+	}
 	if model != nil && model.System() != nil {
 		if class, ok := model.Terms()[0].Class(); ok && class.Check() == nil {
 			return Rate(ctx, model.System(), class, options)

@@ -44,6 +44,9 @@ func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Cla
 	if err := cmp.Or(question{system: system, class: class}.check(), Options{Lift: options.Lift}.Check(), ctx.Err()); err != nil {
 		return SensitivityBracket{}, SensitivityCertificate{}, err
 	}
+	if (question{system: system}).mergesCalls() {
+		return SensitivityBracket{}, SensitivityCertificate{}, errMergedCalls
+	}
 	lifts := []int{max(options.Lift, 0)}
 	if options.Lift == 0 {
 		lifts = []int{1, defaultLift}

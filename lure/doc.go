@@ -16,7 +16,8 @@
 //
 // A [Model] is the general constant form: a [Pass] of several calls, among them proxes
 // and resolvents, on a problem of several [Term] values. An [Iteration] adds a start, an
-// output, and passes that vary in time.
+// output, and passes that vary in time. A [Reduction] leaves of a pass the states that its
+// start can reach, and the calls that it has not made before.
 //
 // A System, a Schedule or a Model never changes once made, and is safe to share
 // between goroutines.

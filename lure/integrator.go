@@ -18,6 +18,8 @@ import (
 // counts as undoing a rounding error.
 const roundingAllowance = 1e-9
 
+var errCancelledPole = errors.New("G(z) = C(zI − A)⁻¹B has its pole at 1 cancelled by a zero: the gradient must drive, and y must see, every state that A leaves at rest")
+
 // placePoleAtOne makes sure that A − I is exactly singular and that G has the
 // pole, and finds the fixed point. A pole that is 10⁻¹⁶ off would move the
 // method's limit away from the minimiser, and no rate would be true.
@@ -31,7 +33,7 @@ func (s *System) placePoleAtOne() error {
 	n := s.Order()
 	solution := bordered.Solve(append(make([]exact.Number, n), exact.One()))
 	if solution == nil {
-		return errors.New("G(z) = C(zI − A)⁻¹B has its pole at 1 cancelled by a zero: the gradient must drive, and y must see, every state that A leaves at rest")
+		return errCancelledPole
 	}
 	s.fixed = exact.ToFloats(solution[:n])
 	if err := checkEntries("the fixed point", s.fixed); err != nil {

@@ -23,7 +23,13 @@ type Model struct {
 	pass   exactPass
 	rest   exact.Matrix // ξ* = rest·(x*, the free answers)
 	system *System
+
+	reduction *Reduction // nil unless the pass is what one has left
+	noiseless *Model     // nil unless more can be reduced without noise
 }
+
+// ErrNoRest is wrapped by the error of a method that leaves a solution from every state.
+var ErrNoRest = errors.New("does not rest at the solution")
 
 // NewModel returns the model of a square pass, or an error if the method does not rest
 // at every solution. Unlike [NewSystem], it adjusts no entry.
@@ -45,7 +51,8 @@ func NewModel(terms []Term, pass Pass) (*Model, error) {
 	}
 	if m.Calls() == 1 && terms[0].Kind == FunctionTerm && m.pass.d[0][0].IsZero() {
 		var err error
-		if m.system, err = newSystem(m.pass.a.Clone(), m.pass.b.Column(0), m.pass.c[0]); err != nil {
+		m.system, err = newSystem(m.pass.a.Clone(), m.pass.b.Column(0), m.pass.c[0])
+		if err != nil && !errors.Is(err, errCancelledPole) {
 			return nil, err
 		}
 	}
@@ -56,6 +63,9 @@ func NewModel(terms []Term, pass Pass) (*Model, error) {
 func (s *System) Model(class Class) (*Model, error) {
 	if err := class.CheckConvex(); err != nil {
 		return nil, err
+	}
+	if s.reduction != nil {
+		return s.reduction.Model([]Term{class.Term()})
 	}
 	a, b, c := s.Rational()
 	return NewModel([]Term{class.Term()}, Pass{Terms: []int{0}, A: a, B: slice.Rows(b, 1), C: [][]*big.Rat{c}, D: [][]*big.Rat{{nil}}})
@@ -86,9 +96,9 @@ func (m *Model) findRest() error {
 		return nil
 	}
 	if ofPoint, _ := equations.Solutions(n, slice.Map(sides, func(row []exact.Number) []exact.Number { return row[:1] })); ofPoint == nil {
-		return errors.New("the method does not rest at the solution: with all answers zero, no state stays where it is and puts every call at x*. The weights of the points in each update must sum to 1")
+		return fmt.Errorf("the method %w: with all answers zero, no state stays where it is and puts every call at x*. The weights of the points in each update must sum to 1", ErrNoRest)
 	}
-	return errors.New("the method does not rest at the solution: there the terms' answers sum to zero but are not zero, and they move the state or a call off x*. Give the terms equal steps, and correct each prox for the other terms, as Douglas–Rachford does")
+	return fmt.Errorf("the method %w: there the terms' answers sum to zero but are not zero, and they move the state or a call off x*. Give the terms equal steps, and correct each prox for the other terms, as Douglas–Rachford does", ErrNoRest)
 }
 
 // Terms returns the terms of the problem.
@@ -109,8 +119,30 @@ func (m *Model) Calls() int { return len(m.pass.terms) }
 // answers that [FreeAnswers] counts.
 func (m *Model) Rest() [][]*big.Rat { return m.rest.Rats() }
 
-// System returns the model as a system if its one call is a gradient, and otherwise nil.
+// System returns the model as a system if its one call is a gradient. It is nil otherwise, and
+// if the method conserves a quantity, which cancels the pole at 1.
 func (m *Model) System() *System { return m.system }
+
+// Reduction returns what has left this pass of a larger one, or nil. A rate of the model is
+// then one of the larger pass from its start.
+func (m *Model) Reduction() *Reduction { return m.reduction }
+
+// Noiseless returns the model for exact answers, in which a call that repeats an earlier
+// one is not made again. That is most often the model itself. The model may be nil.
+func (m *Model) Noiseless() *Model {
+	if m == nil || m.noiseless == nil {
+		return m
+	}
+	return m.noiseless
+}
+
+// WithTerms returns the same method on terms of other classes.
+func (m *Model) WithTerms(terms []Term) (*Model, error) {
+	if r := m.Noiseless().reduction; r != nil {
+		return r.Model(terms)
+	}
+	return NewModel(terms, m.Pass())
+}
 
 // Iteration returns the model as a method that starts at rest at x₀, and reports the
 // point of its next call.

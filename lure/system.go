@@ -34,6 +34,7 @@ type System struct {
 	a, b, c        []float64 // a is stored by rows
 	fixed          []float64
 	adjustment     float64
+	reduction      *Reduction
 }
 
 // NewSystem returns the system with the square matrix A, the column B and the
@@ -166,3 +167,6 @@ func (s *System) FixedPoint() []float64 { return slices.Clone(s.fixed) }
 // Adjustment returns the amount by which one entry of A was changed to put the
 // pole exactly at 1, or 0 if the pole was there. Results hold for the changed A.
 func (s *System) Adjustment() float64 { return s.adjustment }
+
+// Reduction is [Model.Reduction], for the system of a model.
+func (s *System) Reduction() *Reduction { return s.reduction }

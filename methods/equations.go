@@ -36,16 +36,31 @@ type typed struct {
 	*language.Instance
 	program  *language.Program
 	settings []*big.Rat
+	setup    Setup
 	schedule func() *lure.Schedule // made when it is first needed
 }
 
 // Model returns a method that was made from equations as a constant pass with its terms.
 // It is nil if the method has no rate, and for any other method: see [lure.System.Model].
+// Its states are those that the start can reach: see [lure.Model.Reduction].
 func (m Method) Model() *lure.Model {
 	if m.typed == nil {
 		return nil
 	}
 	return m.typed.Model
+}
+
+// Noiseless returns the method for an analysis without noise. Its Model is the
+// [lure.Model.Noiseless], and its System is that model's.
+func (m Method) Noiseless() Method {
+	model := m.Model().Noiseless()
+	if model == nil {
+		return m
+	}
+	instance, typed := *m.typed.Instance, *m.typed
+	instance.Model, typed.Instance = model, &instance
+	m.typed, m.system = &typed, model.System()
+	return m
 }
 
 // Iteration returns a method that was made from equations in full, with its start, its
@@ -57,6 +72,25 @@ func (m Method) Iteration() *lure.Iteration {
 	return m.typed.Iteration
 }
 
+// Setup returns the m, L and N that a method's equations were compiled with. Those that
+// they do not use are 0, and so is all else, as it is for any other method.
+func (m Method) Setup() (used Setup) {
+	if m.typed == nil {
+		return used
+	}
+	usesM, usesL, usesN := m.typed.program.Uses(m.typed.settings)
+	if usesM {
+		used.Class.M = m.typed.setup.Class.M
+	}
+	if usesL {
+		used.Class.L = m.typed.setup.Class.L
+	}
+	if usesN {
+		used.Steps = m.typed.setup.Steps
+	}
+	return used
+}
+
 // Terms returns the terms that the method's equations declare, or nil if it was not made from any.
 func (m Method) Terms() []lure.Term {
 	if m.typed == nil {
@@ -66,7 +100,7 @@ func (m Method) Terms() []lure.Term {
 }
 
 // States returns the names of the states of a method that was made from equations. They
-// are the first rows of a pass of its [Method.Iteration], and all rows of its [Method.Model].
+// are the first rows of a pass of its [Method.Iteration], and all rows of a [Method.Model] that is not reduced.
 func (m Method) States() []string {
 	if m.typed == nil {
 		return nil
@@ -145,10 +179,10 @@ func (e Entry) fromEquations(setup Setup, given settings) (Method, error) {
 	if err != nil {
 		return Method{}, fmt.Errorf("%s: %w", e.Name, err)
 	}
-	method := Method{name: spec(e.Name, given.inOrder(e.Keys)...), point: e.program.Point(), typed: &typed{Instance: instance, program: e.program, settings: b.Settings}}
+	method := Method{name: spec(e.Name, given.inOrder(e.Keys)...), point: e.program.Point(), typed: &typed{Instance: instance, program: e.program, settings: b.Settings, setup: setup}}
 	method.typed.schedule = sync.OnceValue(method.typed.newSchedule)
-	if instance.Model != nil {
-		method.system = instance.Model.System()
+	if model := instance.Model; model != nil && (model.Reduction() == nil || model.Reduction().Window == 0) {
+		method.system = model.System()
 	}
 	return method, nil
 }

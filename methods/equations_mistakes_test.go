@@ -102,10 +102,11 @@ var mistakes = []struct{ text, at, cause, cure string }{
 	// Rest and start.
 	{"x = 0.9*x - grad(x)/L", "1:1", "x moves from 1·x* to 0.9·x*", "sum to 1"},
 	{"x, x_prev = y - grad(y)/L, x\ny = 1.5*x - 0.4*x_prev", "2:1", "does not rest", "sum to 1"},
+	{"x = x - 0.1*(grad(x) + 0.01*x)", "1:1", "does not rest", "r in F(wd, wd)"},
+	{"x = (1 - 0.1*0.01)*x - 0.1*grad(x)", "1:1", "does not rest", "r in F(wd, wd)"},
+	{"b = 0.5*b + grad(p) + 0.01*p\np = p - 0.1*b", "2:1", "does not rest", "r in F(wd, wd)"},
 	{"x = x/(k + 2) - grad(x)/L", "1:1", "does not rest", "sum to 1"},
 	{"x = x - grad(x) - grad(x/2)", "1:19", "this call is at 0.5·x*", "sum to 1"},
-	{twoTerms + "x = prox(g, 1, prox(f, 1, x))", "3:5", "does not rest", "correct each prox"},
-	{twoTerms + "x = prox(g, 1, x - grad(f, x)/L)", "3:5", "does not rest", "equal steps"},
 	{"g = grad((a + b)/2)\na = a - g/L\nb = b - g/(2*L)", "3:1", "start of b is not settled", "start b = x0"},
 	{"start x_prev = 0\nx, x_prev = x - grad(x)/L + (x - x_prev)/2, x", "1:7", "depend on where the origin is", "1*x0"},
 	{"start y = x\nstart x = x0\nx = y - grad(y)\ny = (x + y)/2 + 0*x", "1:11", "run in order", "x0"},

@@ -275,8 +275,12 @@ func TestFilesOfMatricesReadBack(t *testing.T) {
 	} {
 		method := must(methods.Decode("mine", []byte(file)))
 		again, err := methods.Parse(method.Equations(), specSetup)
-		if err != nil || again.System().String() != method.System().String() {
-			t.Errorf("%s reads back as %v, %v\n%s", file, again.System(), err, method.Equations())
+		system := again.System()
+		if err == nil && system.Reduction() != nil { // the start leaves a state at 0
+			system = must(lure.NewModel(again.Terms(), system.Reduction().Pass)).System()
+		}
+		if err != nil || system.String() != method.System().String() {
+			t.Errorf("%s reads back as %v, %v\n%s", file, system, err, method.Equations())
 		}
 	}
 }

@@ -128,7 +128,11 @@ func TestOnlyConstantMethodsHaveARate(t *testing.T) {
 		"param a = 1/N; x = x - a*grad(x)":                                      "uses N",
 		"x = (x0 + x)/2 - grad(x)/L":                                            "uses x0",
 		"start a = 1; a = a/2; x = x - a*grad(x)":                               "scalar state a",
-		"start b = x0; g = grad((a + b)/2); a = a - g; b = b - g":               "can rest at any value",
+		"start b = x0; g = grad((a + b)/2); a = a - g; b = b - g":               "",
+		"start b = x0 - grad(x0); g = grad((a + b)/2); a = a - g; b = b - g":    "can rest at any value",
+		"start s = x0; x = x - grad(x)/L; s = s + x; output s/(k + 2)":          "keeps moving",
+		"f in F(m, L); g in convex; x = prox(g, 1, prox(f, 1, x))":              "correct each prox",
+		"f in F(m, L); g in convex; x = prox(g, 1, x - grad(f, x)/L)":           "equal steps",
 		"f in F(m, L); C in sets; x = project(C, x - grad(f, project(C, x))/L)": "rests in the set",
 	} {
 		method := must(fromText(text, specSetup.Class))

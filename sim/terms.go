@@ -30,7 +30,7 @@ func Model(method methods.Method, p *problem.Problem) (*lure.Model, error) {
 		if err != nil {
 			return nil, err
 		}
-		return lure.NewModel(p.Terms(), model.Pass())
+		return model.WithTerms(p.Terms())
 	}
 	oracle, err := p.Oracle(nil, 0, 0)
 	if err != nil {
@@ -40,7 +40,7 @@ func Model(method methods.Method, p *problem.Problem) (*lure.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return lure.NewModel(slice.Map(terms, func(t problem.Term) lure.Term { return t.Class }), model.Pass())
+	return model.WithTerms(slice.Map(terms, func(t problem.Term) lure.Term { return t.Class }))
 }
 
 // usage says how a method calls one of its terms.

@@ -50,6 +50,10 @@ func RunModelWitness(ctx context.Context, method methods.Method, instance *witne
 	if err := options.checkForWitness(instance != nil && model != nil); err != nil {
 		return nil, err
 	}
+	if instance.Calls() < model.Calls() { // the witness is of a rate without noise
+		method = method.Noiseless()
+		model = method.Model()
+	}
 	var direct []int
 	for i, row := range model.Pass().D {
 		if row[i].Sign() == 0 {

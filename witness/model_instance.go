@@ -49,6 +49,9 @@ func (in *ModelInstance) Rate() float64 { return in.rate }
 // Dim returns the number of entries of a point.
 func (in *ModelInstance) Dim() int { return len(in.state[0]) }
 
+// Calls returns the number of calls in a pass of the model.
+func (in *ModelInstance) Calls() int { return len(in.stage.Terms) }
+
 // Start returns ξ₀, with a row for each state of the model and a column for each coordinate.
 func (in *ModelInstance) Start() *mat.Dense { return mat.DenseCopyOf(in.start) }
 

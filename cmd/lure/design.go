@@ -232,6 +232,8 @@ func (f *frontier) save(methodFile, certificateFile *cli.Output) error {
 	certificate := design.Rate.Certificate(design.Method.Name())
 	if f.family == nil || f.family.BuiltIn() {
 		certificate.TunedFor = &f.class
+	} else {
+		certificate.Equations = analysis.EquationsOf(design.Method)
 	}
 	return writeCertificate(certificateFile, certificate)
 }

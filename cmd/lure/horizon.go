@@ -156,6 +156,8 @@ func (s *horizonStudy) writeCertificate(w io.Writer) error {
 	certificate := c.Certificate(c.method.Name())
 	if c.builtIn {
 		certificate.TunedFor, certificate.Steps = &s.class, c.steps
+	} else {
+		certificate.Equations = analysis.EquationsOf(c.method)
 	}
 	return json.NewEncoder(w).Encode(certificate)
 }

@@ -20,6 +20,7 @@ type verifiedHorizonJSON struct {
 	Lower     cli.Float `json:"lower"`
 	Unbounded bool      `json:"unbounded"`
 	horizonQuestion
+	Equations *equationsJSON `json:"equations,omitempty"`
 }
 
 func verifyHorizon(ctx context.Context, text []byte) (verified, error) {
@@ -33,7 +34,7 @@ func verifyHorizon(ctx context.Context, text []byte) (verified, error) {
 	}
 	v := verifiedHorizonJSON{
 		Valid: true, Method: certificate.Method, Passes: len(claim.Run.Passes), Delta: claim.Delta, Upper: cli.Float(claim.Upper), Lower: cli.Float(claim.Lower),
-		Unbounded: math.IsInf(claim.Lower, 1), horizonQuestion: newHorizonQuestion(claim.Run, claim.Measure),
+		Unbounded: math.IsInf(claim.Lower, 1), horizonQuestion: newHorizonQuestion(claim.Run, claim.Measure), Equations: newEquationsJSON(certificate.Equations),
 	}
 	if certificate.TunedFor != nil {
 		v.Steps = certificate.Steps
@@ -54,6 +55,6 @@ func verifyHorizon(ctx context.Context, text []byte) (verified, error) {
 			fmt.Fprintf(w, "It is at most %s in any dimension, and at least %s, which a run attains.\n", digits.Upper(claim.Upper), digits.Lower(claim.Lower))
 		}
 		fmt.Fprintln(w, "\nThis was checked in exact arithmetic for the terms, passes and forms in the file.")
-		reportName(w, certificate.TunedFor != nil)
+		reportName(w, certificate.TunedFor != nil, certificate.Equations)
 	}}, certificate.CheckName()
 }

@@ -30,6 +30,7 @@ type claimJSON struct {
 	Lower    cli.Float        `json:"lower"`
 	Verdict  analysis.Verdict `json:"verdict"`
 	TunedFor *classJSON       `json:"tuned_for,omitempty"` // only if it is another class
+	reductionJSON
 }
 
 type classJSON struct {
@@ -41,6 +42,7 @@ type rateJSON struct {
 	claimJSON
 	Margin     *cli.Float `json:"margin,omitempty"` // of the LMI that -sdpa wrote
 	Adjustment float64    `json:"adjustment,omitempty"`
+	Note       string     `json:"note,omitempty"`
 }
 
 func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -80,6 +82,9 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	if err != nil {
 		return err
 	}
+	if *delta == 0 {
+		method = method.Noiseless()
+	}
 	class, model, err := subjectOfRate(family, method, tunedFor, checkFlags)
 	if err != nil {
 		return err
@@ -101,10 +106,15 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	certificate := claim.Certificate(method.Name())
 	if family.BuiltIn() {
 		certificate.TunedFor = &tunedFor
+	} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
+		certificate.Equations.OtherClasses = checkFlags.Given()
 	}
 	result := rateJSON{claimJSON: newClaimJSON(certificate, claim), Adjustment: spec.Adjustment(method)}
 	if model != nil {
 		result.describeFlags(family, tunedFor, class)
+	}
+	if claim.Lower >= 1 {
+		result.Note = whyNotConserved(method)
 	}
 	if err := writeCertificate(certificateFile, certificate); err != nil {
 		return err
@@ -153,15 +163,16 @@ func subjectOfRate(family methods.Family, method methods.Method, tunedFor lure.C
 	if slices.Equal(termTexts(declared.Terms()), termTexts(method.Terms())) {
 		return class, nil, cli.Usagef("-check-m and -check-L change no class of %s: write its classes with m and L", method.Name())
 	}
-	model, err := lure.NewModel(declared.Terms(), method.Model().Pass())
+	model, err := method.Model().WithTerms(declared.Terms())
 	return class, model, cli.Usage(err)
 }
 
 func newClaimJSON(certificate analysis.Certificate, claim analysis.Claim) claimJSON {
 	c := claimJSON{
 		Method: certificate.Method, M: cli.Float(claim.Class.M), L: cli.Float(claim.Class.L), Calls: claim.Calls(), Delta: claim.Delta,
-		Upper: cli.Float(claim.Upper), Lower: cli.Float(claim.Lower), Verdict: claim.Verdict,
+		Upper: cli.Float(claim.Upper), Lower: cli.Float(claim.Lower), Verdict: claim.Verdict, reductionJSON: newReductionJSON(claim.Reduction()),
 	}
+	c.Calls += len(c.Repeats)
 	if claim.Model != nil {
 		c.M, c.L, c.Terms = cli.Null(), cli.Null(), termTexts(claim.Model.Terms())
 	}
@@ -243,13 +254,17 @@ func reportRate(w io.Writer, result rateJSON, b analysis.Bracket, digits cli.Dig
 		fmt.Fprintln(w, "  no rate below 1 is proved, and no witness was found that diverges; -analysis auto without -lift searches furthest")
 	}
 	fmt.Fprintf(w, "  rate ≥ %s  attained on %s\n", digits.Lower(b.Lower), cli.OneLine(b.AttainedOn()))
+	result.report(w)
+	if result.Note != "" {
+		fmt.Fprintf(w, "  %s\n", cli.OneLine(result.Note))
+	}
 	switch {
 	case b.StaysAtASolution():
 		fmt.Fprintln(w, "  that rate is of staying at another solution, and tells nothing of speed; lure horizon gives the worst case after N steps")
 	case b.Lower == 1:
 		fmt.Fprintln(w, "  the error need not shrink by a fixed factor a step; lure horizon gives the worst case after N steps")
-	case b.Verdict == analysis.Converges && b.Calls() > 1:
-		fmt.Fprintf(w, "  at most %s passes per digit, of %d calls each, in the long run\n", cli.Pace(b.Upper), b.Calls())
+	case b.Verdict == analysis.Converges && result.Calls > 1:
+		fmt.Fprintf(w, "  at most %s passes per digit, of %d calls each, in the long run\n", cli.Pace(b.Upper), result.Calls)
 	case b.Verdict == analysis.Converges:
 		fmt.Fprintf(w, "  at most %s iterations per digit, in the long run\n", cli.Pace(b.Upper))
 	}

@@ -25,6 +25,7 @@ type sensitivityJSON struct {
 	Lift       int        `json:"lift"`
 	TunedFor   *classJSON `json:"tuned_for,omitempty"` // only if it is another class
 	Adjustment float64    `json:"adjustment,omitempty"`
+	reductionJSON
 }
 
 func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -73,19 +74,22 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	}
 	if certificate.Method = method.Name(); family.BuiltIn() {
 		certificate.TunedFor = &tunedFor
+	} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
+		certificate.Equations.OtherClasses = checkFlags.Given()
 	}
 	if err := writeCertificate(certificateFile, certificate); err != nil {
 		return err
 	}
-	result := newSensitivityJSON(certificate, class, b)
+	result := newSensitivityJSON(certificate, analysis.SensitivityClaim{System: method.System(), Class: class, SensitivityBracket: b})
 	result.Adjustment = spec.Adjustment(method)
 	return flags.Answer(cli.AsJSON(result), func(w io.Writer) { reportSensitivity(w, result, b) })
 }
 
-func newSensitivityJSON(certificate analysis.SensitivityCertificate, class lure.Class, b analysis.SensitivityBracket) sensitivityJSON {
+func newSensitivityJSON(certificate analysis.SensitivityCertificate, claim analysis.SensitivityClaim) sensitivityJSON {
+	class, b := claim.Class, claim.SensitivityBracket
 	result := sensitivityJSON{
 		Method: certificate.Method, M: class.M, L: class.L, Upper: cli.Float(b.Upper), Lower: cli.Float(b.Lower),
-		Unstable: math.IsInf(b.Lower, 1), Curvature: b.Curvature, Lift: b.Lift,
+		Unstable: math.IsInf(b.Lower, 1), Curvature: b.Curvature, Lift: b.Lift, reductionJSON: newReductionJSON(claim.System.Reduction()),
 	}
 	if tunedFor := certificate.TunedFor; tunedFor != nil && *tunedFor != class {
 		result.TunedFor = (*classJSON)(tunedFor)
@@ -107,4 +111,5 @@ func reportSensitivity(w io.Writer, result sensitivityJSON, b analysis.Sensitivi
 		fmt.Fprintf(w, "  sensitivity ≤ %s  proved by a Lyapunov function of lift %d\n", digits.Upper(b.Upper), b.Lift)
 	}
 	fmt.Fprintf(w, "  sensitivity ≥ %s  attained on the quadratic of curvature %s\n", digits.Lower(b.Lower), cli.Value(b.Curvature))
+	result.report(w)
 }

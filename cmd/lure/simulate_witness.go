@@ -65,6 +65,9 @@ func (s *simulation) runWitness(ctx context.Context, method methods.Method, ques
 	defer progress.Stop()
 	options := s.options
 	options.Progress = progress.Report
+	if question.Delta == 0 {
+		method = method.Noiseless()
+	}
 	run := s.runWitnessOfModel
 	if method.System() != nil && spec.HasFloatClass(method) {
 		run = s.runWitnessOfSystem

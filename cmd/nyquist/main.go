@@ -110,7 +110,7 @@ func chooseMethods(specs, margins []string, flags *cli.ClassFlags, stderr io.Wri
 		return nil, class, err
 	}
 	for i, family := range families {
-		method, err := spec.Constant(family, tunedFor)
+		method, err := spec.Noiseless(family, tunedFor)
 		if err != nil {
 			return nil, class, fmt.Errorf("there is no Nyquist curve: %w", err)
 		}

@@ -88,27 +88,45 @@ func Rated(f methods.Family, class lure.Class, settings ...methods.Setting) (met
 	}
 }
 
-// Constant is Rated for an analysis of one gradient of one function. The member has a
+// Constant is Rated for an analysis of one noisy gradient of one function. The member has a
 // System, and its Class has m > 0.
 func Constant(f methods.Family, class lure.Class, settings ...methods.Setting) (methods.Method, error) {
+	return withSystem(f, class, settings, false)
+}
+
+// Noiseless is Constant for an analysis without noise, in which a repeated gradient is no call.
+func Noiseless(f methods.Family, class lure.Class) (methods.Method, error) {
+	return withSystem(f, class, nil, true)
+}
+
+func withSystem(f methods.Family, class lure.Class, settings []methods.Setting, noiseless bool) (methods.Method, error) {
 	if err := class.Check(); err != nil && f.Equations() == "" {
 		return methods.Method{}, cli.Usage(err)
 	}
 	method, err := Rated(f, class, settings...)
+	if noiseless {
+		method = method.Noiseless()
+	}
 	switch {
 	case err != nil:
 		return method, err
 	case method.System() == nil:
-		return method, cli.Usagef("%s %s, and this analysis is for one gradient a step: lure rate and lure horizon give its worst case, and lure simulate runs it, also with noise", method.Name(), calls(method.Model()))
+		return method, cli.Usagef("%s %s: lure rate and lure horizon give its worst case, and lure simulate runs it, also with noise", method.Name(), whyNoSystem(method.Model()))
 	}
 	return method, cli.Usage(method.Class(class).Check())
 }
 
-func calls(model *lure.Model) string {
-	if model.Calls() > 1 {
-		return fmt.Sprintf("makes %d calls a step", model.Calls())
+func whyNoSystem(model *lure.Model) string {
+	const rule = ", and this analysis is for one gradient a step"
+	switch {
+	case model.Calls() > 1:
+		return fmt.Sprintf("makes %d calls a step", model.Calls()) + rule
+	case model.Terms()[0].Kind != lure.FunctionTerm || model.Pass().D[0][0].Sign() != 0:
+		return "calls a prox or an operator" + rule
+	case model.System() != nil:
+		return "repeats a gradient, which has a new error each time" + rule
 	}
-	return "calls a prox or an operator"
+	return "conserves a quantity, and so converges only if its start lines give that its value at rest"
 }
 
 // Linear returns the family's member for a finite horizon, from a start within 1 of the

@@ -246,6 +246,9 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 		member = spec.Constant
 	}
 	method, err := member(*at.family, class, at.settings...)
+	if at.delta == 0 && !p.request.Sensitivity {
+		method = method.Noiseless()
+	}
 	point := analysis.SweepPoint{System: method.System(), Class: method.Class(class), Delta: at.delta}
 	if err != nil || point.System != nil && point.Class.Check() == nil && spec.HasFloatClass(method) {
 		return point, err

@@ -36,6 +36,7 @@ func (p *Program) Bind(b Binding) (in *Instance, err error) {
 	}
 	inputs := e.startInputs(in, terms, start, pass)
 	start = lure.Pass{Terms: start.Terms, A: applied(start.A, inputs), B: start.B, C: applied(start.C, inputs), D: start.D}
+	e.reduce(in, terms, start, pass)
 	if p.given != nil && e.finite(p.limit, p.given.at).Sign() <= 0 {
 		p.given.at.fail("the right side of given is %g: it must be positive, as in <= 1", toFloat(e.value(p.limit)))
 	}

@@ -73,3 +73,20 @@ func scaleAnswers(pass lure.Pass, factors []exact.Number) {
 		}
 	}
 }
+
+// rescaleProjections gives the projections of a reduction's pass the steps with which the
+// reduced pass rests, and reports whether there are such.
+func rescaleProjections(terms []lure.Term, r *lure.Reduction) bool {
+	steps := projectionSteps(terms, r.Reduced())
+	if steps == nil || slices.ContainsFunc(steps, exact.Number.IsZero) {
+		return false
+	}
+	for _, repeat := range r.Repeats {
+		steps = slices.Insert(steps, repeat.Call, exact.Number{})
+	}
+	for _, repeat := range r.Repeats {
+		steps[repeat.Call] = steps[repeat.Earlier]
+	}
+	scaleAnswers(r.Pass, steps)
+	return true
+}

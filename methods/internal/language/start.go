@@ -1,6 +1,7 @@
 package language
 
 import (
+	"errors"
 	"math/big"
 	"slices"
 	"sort"
@@ -15,6 +16,12 @@ import (
 const settlingPasses = 4
 
 const sumToOne = "the weights of the points in each update must sum to 1"
+
+const answersMoveIt = "does not rest at the solution (there the terms' answers sum to zero but are not zero, and they move the state or a call off x*; " +
+	"if it is meant to rest, give the terms equal steps, and correct each prox for the other terms, as Douglas–Rachford does)"
+
+// weightDecay is the cure for a method that pulls its point towards the origin.
+const weightDecay = ". Weight decay is a term of its own: declare f in F(m, L); r in F(wd, wd), and write x - lr*(grad(f, x) + grad(r, x)) for x - lr*(grad(x) + wd*x) or (1 - lr*wd)*x - lr*grad(x)"
 
 // startInputs returns the inputs of the start lines as multiples of x₀: for each state
 // that has no such line its default, and then 1. It makes the instance's model on the way.
@@ -36,12 +43,17 @@ func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lur
 	}
 	if err != nil {
 		inputs := e.settle(start) // it names the line, if the fault shows with all answers zero
-		_, free := restEquations(square).Solutions(n, make(exact.Matrix, n+len(pass.C)))
+		atOne := slice.Rows(slices.Concat(make([]exact.Number, n), slices.Repeat([]exact.Number{exact.One()}, len(pass.C))), 1)
+		ofPoint, free := restEquations(square).Solutions(n, atOne)
 		switch idle := slices.IndexFunc(steps, exact.Number.IsZero); {
 		case slices.Contains(free, true):
 			in.NoRate = "has the state " + e.slots[slices.Index(free, true)].name + ", which can rest at any value without a call seeing it"
 		case idle >= 0:
 			in.NoRate = "projects, at " + e.body.calls[idle].at.String() + ", a point that rests in the set, which the analysis of a rate cannot state"
+		case errors.Is(err, lure.ErrNoRest) && ofPoint == nil:
+			in.NoRate = "has a state that keeps moving at the solution, as a sum of points does"
+		case errors.Is(err, lure.ErrNoRest):
+			in.NoRate = answersMoveIt
 		default:
 			e.body.calls[len(e.body.calls)-1].at.fail("%v", err)
 		}
@@ -61,6 +73,27 @@ func (e *evaluator) startInputs(in *Instance, terms []lure.Term, start, pass lur
 		}
 	}
 	return inputs
+}
+
+// reduce replaces the instance's model by that of the states which the start can reach, if
+// those are not all, or if a call is repeated. A reduced pass that does not rest is no model:
+// the start has then fixed a quantity at another value than the one at rest.
+func (e *evaluator) reduce(in *Instance, terms []lure.Term, start, pass lure.Pass) {
+	if e.varies != "" {
+		return
+	}
+	start.A, start.B = start.A[:e.order], start.B[:e.order]
+	r := lure.Reduce(terms, e.States(), start, e.square(pass))
+	if r == nil {
+		return
+	}
+	model, err := r.Model(terms)
+	if err != nil && rescaleProjections(terms, r) {
+		model, err = r.Model(terms)
+	}
+	if err == nil {
+		in.Model, in.NoRate = model, ""
+	}
 }
 
 // square returns the pass without the vectors that the body does not read.
@@ -137,10 +170,14 @@ func (e *evaluator) settle(start lure.Pass) []exact.Number {
 func (c condition) fail(multiples []exact.Number) {
 	const lead = "the method does not rest at the solution: with all gradients zero, "
 	got, want := exact.Dot(c.vector, multiples).Float(), exact.Dot(c.target, multiples).Float()
-	if c.state == "" {
-		c.at.fail(lead+"this call is at %.12g·x* and not at x*: in the start and the body, "+sumToOne, got)
+	cure := ""
+	if want == 0 || got/want < 1 {
+		cure = weightDecay
 	}
-	c.at.fail(lead+"%s moves from %.12g·x* to %.12g·x*: "+sumToOne+", and a sum that is meant to grow needs a start line", c.state, want, got)
+	if c.state == "" {
+		c.at.fail(lead+"this call is at %.12g·x* and not at x*: in the start and the body, "+sumToOne+cure, got)
+	}
+	c.at.fail(lead+"%s moves from %.12g·x* to %.12g·x*: "+sumToOne+", and a sum that is meant to grow needs a start line"+cure, c.state, want, got)
 }
 
 // solve returns n unknowns that meet the conditions, followed by 1, or nil if there are none.
