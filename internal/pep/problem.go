@@ -120,7 +120,8 @@ func (t *term) affine() bool { return t.high != nil && t.high.IsZero() }
 // class. Each inequality alone is exact, but two together need not be (Ryu, Taylor,
 // Bergeling and Giselsson), unless cocoercivity implies the others or there is just one call.
 func (t *term) interpolable() bool {
-	onlyCocoercive := t.Beta != nil && t.class.Shift.IsZero() && t.high.Mul(exact.Rat(t.Beta)).Cmp(exact.One()) == 0
+	// The greatest slope is 1/β only if m = 0 and L ≥ 1/β.
+	onlyCocoercive := t.Beta != nil && t.high.Mul(exact.Rat(t.Beta)).Cmp(exact.One()) == 0
 	return len(t.class.Inequalities) == 1 || onlyCocoercive || len(t.samples) <= 2
 }
 

@@ -33,7 +33,7 @@ func (s *search) offerWitness(p *program, found *solution) {
 			vectors[i] = slices.Concat(vectors[i], lmi.Form(p.spread[i]).Times(exact.One().Shift(1-failing)))
 		}
 	}
-	if best != nil && (s.worst == nil || best.unbounded() || best.ratio().Cmp(s.worst.ratio()) > 0) {
+	if best != nil && (s.worst == nil || s.lower(best) > s.lowerBound()) {
 		best.witness, best.signals = Witness{Vectors: vectors, Ceilings: p.ceilings(found)}, vectors
 		s.worst = best
 	}

@@ -37,9 +37,9 @@ type attained struct {
 // unbounded reports whether every multiple of the run has given ≤ 0, while the measure grows.
 func (a *attained) unbounded() bool { return a.given.Sign() <= 0 && a.measure.Sign() > 0 }
 
-// ratio returns measure/given, or 0, which the run that stays at the solution attains.
+// ratio returns measure/given, or 0, which the run that stays at the solution attains. The run must not be unbounded.
 func (a *attained) ratio() exact.Number {
-	if a.given.Sign() <= 0 || a.measure.Sign() <= 0 {
+	if a.measure.Sign() <= 0 {
 		return exact.Number{}
 	}
 	return a.measure.Quo(a.given)
