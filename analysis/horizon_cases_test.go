@@ -79,6 +79,12 @@ func TestHorizonWithALinearGradient(t *testing.T) {
 	}
 }
 
+// At the least curvature of both terms, x₁ = 0.81·x₀ + 0.01·u*.
+func TestHorizonOfAMethodThatDoesNotRest(t *testing.T) {
+	path := testenv.Case(t, "reading/incremental.lure")
+	requireWorstCase(t, path, runOf(t, path, lure.Class{M: 1, L: 10}, 1), "", 0.81*0.81+0.01*0.01)
+}
+
 func TestFormsThatAreIdenticallyZero(t *testing.T) {
 	const body = "; x = x - grad(x)/L; measure norm(grad(x))^2"
 	var message string

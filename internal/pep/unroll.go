@@ -91,8 +91,11 @@ func check(run lure.Run, delta float64, measure lure.Measure) (calls int, err er
 			direct = direct || i < len(row) && (row[i] == nil || row[i].Sign() == 0)
 		}
 	}
-	if calls > MaxCalls || len(run.Passes) > MaxCalls {
-		return 0, fmt.Errorf("the steps take %d gradients or other calls, and a horizon takes at most %d", max(calls, len(run.Passes)), MaxCalls)
+	if calls > MaxCalls {
+		return 0, fmt.Errorf("the steps take %d gradients or other calls, and a horizon takes at most %d", calls, MaxCalls)
+	}
+	if len(run.Passes) > MaxCalls {
+		return 0, fmt.Errorf("the run has %d passes, and a horizon takes at most %d", len(run.Passes), MaxCalls)
 	}
 	more := 0
 	for _, f := range []*lure.Form{run.Given, run.Measure} {
