@@ -11,7 +11,6 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -270,10 +269,8 @@ func TestOnlyAPositiveMeasureAttainsAnything(t *testing.T) {
 func TestBothEndsAreRoundedOutwards(t *testing.T) {
 	for _, x := range []exact.Number{exact.One().Quo(exact.Int(3)), exact.One().Quo(exact.Int(10))} { // one rounds down, and one up
 		plain, squared := &Problem{}, &Problem{squared: true}
-		for _, ends := range [][]exact.Number{
-			exact.Floats([]float64{plain.below(x), plain.above(x)}),
-			slice.Map(exact.Floats([]float64{squared.below(x), squared.above(x)}), func(root exact.Number) exact.Number { return root.Mul(root) }),
-		} {
+		below, above := exact.Float(squared.below(x)), exact.Float(squared.above(x))
+		for _, ends := range [][]exact.Number{exact.Floats([]float64{plain.below(x), plain.above(x)}), {below.Mul(below), above.Mul(above)}} {
 			if ends[0].Cmp(x) >= 0 || ends[1].Cmp(x) <= 0 {
 				t.Errorf("%v is not between %v and %v", x, ends[0], ends[1])
 			}
