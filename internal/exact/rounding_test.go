@@ -19,7 +19,7 @@ func TestRoundingBeyondTheRangeOfFloats(t *testing.T) {
 		{Float(most), most, most, most},
 		{One().Shift(-1100), 0, 0, least},
 		{third.Shift(-1073), 0, least, least},
-		{Int(1<<30).Shift(30).Add(One()).Shift(-1135), 0, least, least}, // rounded to 53 bits first, it would be a tie
+		{Int(1 << 30).Shift(30).Add(One()).Shift(-1135), 0, least, least}, // rounded to 53 bits first, it would be a tie
 		{Int(3).Shift(-1075), least, 2 * least, 2 * least},
 	} {
 		got := [...]float64{c.x.FloatBelow(), c.x.Float(), c.x.FloatAbove(), -c.x.Neg().FloatAbove(), -c.x.Neg().Float(), -c.x.Neg().FloatBelow()}
