@@ -95,6 +95,9 @@ func randomOfAnyClass(rng *rand.Rand, trial int) (text string, delta float64) {
 	switch index := trial % (len(everyClass) + 1); {
 	case index == len(everyClass):
 		terms, moved, delta = []string{"T in " + []string{"map(1)", "map(0.8)"}[rng.IntN(2)]}, "T(y)", noise
+		if rng.IntN(2) == 0 {
+			moved = "y + T((y + T(y))/2) - (y + T(y))/2"
+		}
 	case everyClass[index].direct != "" && (everyClass[index].inverse == "" || rng.IntN(3) > 0):
 		direct := fmt.Sprintf(everyClass[index].direct, "f")
 		terms, moved, delta = []string{"f in " + everyClass[index].name}, "y - "+step+"*"+direct+"y)", noise
