@@ -49,7 +49,7 @@ func (e *Equations) compile() (methods.Method, error) {
 }
 
 // checkConstant holds the equations, if there are any, against a question about a constant method.
-// A class of float64 constants is compared with the least such that holds the text's, if outward is set.
+// With outward, the text's class is first rounded outward to float64 constants.
 func (e *Equations) checkConstant(q question, outward bool) error {
 	if e == nil {
 		return nil
@@ -63,11 +63,12 @@ func (e *Equations) checkConstant(q question, outward bool) error {
 	}
 	compiled := question{model: method.Model().Noiseless()}
 	got, want := lure.Run{Terms: q.terms(), Passes: []lure.Pass{q.fullPass()}}, lure.Run{Terms: method.Terms(), Passes: []lure.Pass{compiled.fullPass()}}
-	if q.model == nil {
-		if got.Terms[0].Name = want.Terms[0].Name; outward && method.System() != nil {
-			rounded := method.Class(lure.Class{}).Term()
-			want.Terms[0].M, want.Terms[0].L = rounded.M, rounded.L
-		}
+	if len(got.Terms) == 1 { // a system keeps no name for its function
+		got.Terms[0].Name = want.Terms[0].Name
+	}
+	if outward && method.System() != nil {
+		rounded := method.Class(lure.Class{}).Term()
+		want.Terms[0].M, want.Terms[0].L = rounded.M, rounded.L
 	}
 	if stated, found := q.reduction(), compiled.reduction(); stated != nil {
 		if found == nil || !slices.Equal(stated.Names, found.Names[:min(len(stated.Names), len(found.Names))]) {

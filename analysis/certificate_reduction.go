@@ -28,6 +28,13 @@ var errMergedCalls = errors.New("the method is reduced by taking two calls at on
 
 func (q question) mergesCalls() bool { return q.reduction() != nil && q.reduction().Window > 0 }
 
+func (q question) checkNoise() error {
+	if q.delta > 0 && q.mergesCalls() {
+		return errMergedCalls
+	}
+	return nil
+}
+
 // fullPass returns the method's matrices before any reduction.
 func (q question) fullPass() lure.Pass {
 	if r := q.reduction(); r != nil {

@@ -21,8 +21,8 @@ type question struct {
 
 // loop returns the question's loop, in either case.
 func (q question) loop() (lmi.Loop, error) {
-	if q.delta > 0 && q.mergesCalls() {
-		return lmi.Loop{}, errMergedCalls
+	if err := q.checkNoise(); err != nil {
+		return lmi.Loop{}, err
 	}
 	if q.model != nil {
 		return lmi.NewModelLoop(q.model, q.delta)

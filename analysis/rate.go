@@ -95,7 +95,7 @@ func (q question) check() error {
 	if q.system == nil || q.system.Order() == 0 {
 		return errors.New("there is no constant system (A, B, C) to analyse: a method that varies in time has a finite horizon, not a rate")
 	}
-	return q.class.Check()
+	return cmp.Or(q.class.Check(), q.checkNoise())
 }
 
 func (b *Bracket) verdict() Verdict {
