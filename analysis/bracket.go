@@ -18,6 +18,9 @@ func (b Bracket) String() string { return fmt.Sprintf("[%v, %v] %s", b.Lower, b.
 // has the same method in other coordinates.
 func (b Bracket) Instance(ctx context.Context) (*witness.Instance, error) {
 	q, found := b.question, b.Witness
+	if q.model != nil {
+		return nil, errors.New("the bracket is about a model: ModelInstance gives its witness")
+	}
 	if found == nil {
 		return nil, errors.New("the bracket is empty: take it from Rate")
 	}
