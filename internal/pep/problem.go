@@ -1,7 +1,6 @@
 package pep
 
 import (
-	"math"
 	"math/big"
 	"slices"
 
@@ -224,5 +223,5 @@ func (p *Problem) below(x exact.Number) float64 {
 	if p.squared {
 		return x.RootBelow()
 	}
-	return min(x.FloatBelow(), math.MaxFloat64)
+	return x.FloatBelow()
 }
