@@ -150,7 +150,7 @@ func (r *Reduction) check(terms []Term) error {
 	if len(conserved) >= n || slices.ContainsFunc(conserved, func(row []exact.Number) bool { return len(row) != n }) || !conserved.FitsIn(maxBitsTimesOrder/n) {
 		return fmt.Errorf("the conserved quantities must be fewer than %d rows of %[1]d weights, which fit in %d bits over one denominator", n, maxBitsTimesOrder/n)
 	}
-	history, err := r.unroll()
+	history, err := r.unroll(exact.Identity)
 	if err != nil {
 		return err
 	}

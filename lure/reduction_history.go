@@ -21,9 +21,10 @@ type sample struct {
 }
 
 // unroll returns the history of the full pass. With no window, every call has an answer of its own.
-func (r *Reduction) unroll() (history, error) {
+// It takes the rows of x₀ and the answers from basis, which for a proof is [exact.Identity].
+func (r *Reduction) unroll(basis func(signals int) exact.Matrix) (history, error) {
 	h, pass := history{window: r.Window}, r.Pass.exact()
-	signals := exact.Identity(1 + len(r.Start.Terms) + 2*r.Window*len(pass.terms))
+	signals := basis(1 + len(r.Start.Terms) + 2*r.Window*len(pass.terms))
 	var known []*sample
 	take := func(k int, p exactPass, state exact.Matrix) (next exact.Matrix, samples []*sample) {
 		inputs := slices.Clone(state)

@@ -1,9 +1,11 @@
 package lure
 
 import (
+	"math/rand/v2"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 )
 
 // Reduce looks for the calls that a square pass repeats, and for the quantities that it keeps
@@ -35,7 +37,7 @@ func (r Reduction) withRepeats() Reduction {
 		return r // no term is called twice
 	}
 	r.Window = min(len(r.Pass.A), longestWindow(len(calls))) // n states can delay a point by n passes
-	h, err := r.unroll()
+	h, err := r.unroll(randomScalars)
 	if err != nil {
 		return r
 	}
@@ -49,12 +51,19 @@ func (r Reduction) withRepeats() Reduction {
 	return r
 }
 
+// randomScalars makes a history one run on the line, which is far cheaper than rows of weights.
+// Two points that meet in it are all but sure to be equal, and the check decides.
+func randomScalars(signals int) exact.Matrix {
+	random := rand.New(rand.NewPCG(1, 1))
+	return slice.Make(signals, func(int) []exact.Number { return []exact.Number{exact.Float(random.Float64())} })
+}
+
 // withConserved takes the combinations of states that neither the start nor any answer
 // reaches, as in Kalman's decomposition. It leaves out those that vanish after a few passes
 // from any state, which change no rate. It takes none if a pass would multiply one, since
 // a rounding error would then grow without bound.
 func (r Reduction) withConserved() *Reduction {
-	h, err := r.unroll()
+	h, err := r.unroll(exact.Identity)
 	if err != nil {
 		return &r
 	}
