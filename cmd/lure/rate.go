@@ -251,7 +251,7 @@ func reportRate(w io.Writer, result rateJSON, b analysis.Bracket, digits cli.Dig
 	case analysis.Converges:
 		fmt.Fprintf(w, "  rate ≤ %s  proved by %s\n", digits.Upper(b.Upper), b.ProvedBy())
 	case analysis.Undecided:
-		fmt.Fprintln(w, "  no rate below 1 is proved, and no witness was found that diverges; -analysis auto without -lift searches furthest")
+		fmt.Fprintln(w, "  no rate below 1 is proved, and no witness was found that diverges; only -analysis auto without -lift tries long multipliers and sums of spirals")
 	}
 	fmt.Fprintf(w, "  rate ≥ %s  attained on %s\n", digits.Lower(b.Lower), cli.OneLine(b.AttainedOn()))
 	result.report(w)

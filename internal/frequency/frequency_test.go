@@ -14,13 +14,13 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-func momentumLoop(tb testing.TB, alpha, beta, gamma, kappa, delta float64) *Loop {
+func momentumLoop(tb testing.TB, alpha, beta, gamma, kappa float64) *Loop {
 	tb.Helper()
 	system, err := lure.Momentum(alpha, beta, gamma)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	loop, err := lmi.NewLoop(system, lure.Class{M: 1, L: kappa}, delta)
+	loop, err := lmi.NewLoop(system, lure.Class{M: 1, L: kappa}, 0)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -33,7 +33,7 @@ func momentumLoop(tb testing.TB, alpha, beta, gamma, kappa, delta float64) *Loop
 
 func nesterovLoop(tb testing.TB, kappa float64) *Loop {
 	q := (math.Sqrt(kappa) - 1) / (math.Sqrt(kappa) + 1)
-	return momentumLoop(tb, 1/kappa, q, q, kappa, 0)
+	return momentumLoop(tb, 1/kappa, q, q, kappa)
 }
 
 // An exact Sturm sequence accepts these weights at the first rate and not the second.
@@ -55,7 +55,7 @@ func TestAMultiplierFromElsewhere(t *testing.T) {
 
 // On a circle inside the poles of all quadratics the form is negative, though the rate is 0.99.
 func TestAnUnstableLoopCanPassTheTestOfTheForm(t *testing.T) {
-	l, m := momentumLoop(t, 0.01, 0, 0, 10, 0), &Multiplier{Rho: 0.5, Sector: []exact.Number{exact.One()}}
+	l, m := momentumLoop(t, 0.01, 0, 0, 10), &Multiplier{Rho: 0.5, Sector: []exact.Number{exact.One()}}
 	terms, _ := l.expand(m)
 	if err := l.negatedForm(terms, exact.Float(m.Rho)).PositiveDefinite(); err != nil {
 		t.Fatal(err)
@@ -122,7 +122,7 @@ func TestAViolationAtOneDistantLagIsFound(t *testing.T) {
 func TestASumTooNearToOneIsRefused(t *testing.T) {
 	for exponent, reason := range map[int]string{-6: "", -40: "too near 1", -29: "too near 1"} {
 		step := math.Ldexp(1, exponent)
-		l, s := momentumLoop(t, step, 0, 0, 10, 0), &Sum{Rho: 1 - 5.5*step, Spirals: []Spiral{{0, []complex128{1}}}, Values: []float64{0.5}}
+		l, s := momentumLoop(t, step, 0, 0, 10), &Sum{Rho: 1 - 5.5*step, Spirals: []Spiral{{0, []complex128{1}}}, Values: []float64{0.5}}
 		if err := l.CheckSum(s); (err == nil) != (reason == "") || err != nil && !strings.Contains(err.Error(), reason) {
 			t.Errorf("step 2^%d: got %v, want %q", exponent, err, reason)
 		}

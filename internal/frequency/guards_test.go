@@ -147,7 +147,7 @@ func TestGuardsOfASum(t *testing.T) {
 
 // Above 1, Q and W − Q change places in the walk. A sum with Q in the other's place obeys the inequalities that result if they do not.
 func TestGuardsOfASumThatGrows(t *testing.T) {
-	l := momentumLoop(t, 1.0/9, 4.0/9, 0, 25, 0)
+	l := momentumLoop(t, 1.0/9, 4.0/9, 0, 25)
 	s := testenv.Must(l.Rate(t.Context(), lure.RateSearch{Lower: 1.01, Tolerance: 1e-3})).Sum
 	if s == nil {
 		t.Fatal("no sum that grows is accepted")
