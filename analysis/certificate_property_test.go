@@ -47,9 +47,11 @@ func eachTrial(t *testing.T, count int, wanted []string, try func(t *testing.T, 
 	}
 }
 
-func requireRateVerifies(t *testing.T, b analysis.Bracket) string {
+func requireRateVerifies(t *testing.T, b analysis.Bracket, equations *analysis.Equations) string {
 	t.Helper()
-	claim, err := reread(t, b.Certificate("a method")).Verify()
+	certificate := b.Certificate("a method")
+	certificate.Equations = equations
+	claim, err := reread(t, certificate).Verify()
 	if err != nil || claim.Lower != b.Lower || claim.Upper != b.Upper || claim.Verdict != b.Verdict {
 		t.Errorf("the certificate of %v gives %v, %v", b, claim.Bracket, err)
 	}
@@ -73,7 +75,7 @@ func TestWrittenRatesOfSystemsVerify(t *testing.T) {
 			class = classOf(5 + 20*rng.Float64())
 			system = methodOf(t, "hb", class).System()
 		}
-		return requireRateVerifies(t, bracketOf(t, system, class, options))
+		return requireRateVerifies(t, bracketOf(t, system, class, options), nil)
 	})
 }
 
@@ -117,13 +119,32 @@ func randomOfAnyClass(rng *rand.Rand, trial int) (text string, delta float64) {
 	return strings.Join(append(terms, lines...), "; "), delta
 }
 
+// randomReducible returns a method that keeps a sum, or takes a gradient again.
+func randomReducible(rng *rand.Rand) (text string, delta float64) {
+	step, noise := 0.1+2*rng.Float64(), 0.3*rng.Float64()*float64(rng.IntN(2))
+	switch rng.IntN(3) {
+	case 0:
+		return fmt.Sprintf("g = grad(x); s = s + g - gp; gp = g; x = x - %.2f*s/L", step), noise
+	case 1:
+		return fmt.Sprintf("x, xp = x + %.2f*(x - xp) - %.2f/L*(grad(x) - 0.1*grad(xp)), x", 0.6*rng.Float64(), step), noise
+	}
+	return fmt.Sprintf("f in F(m, L); g in F(m, L); start u = 0; start v = 0; x = prox(f, %.2f, z - u); y = prox(g, %.2[1]f, z - v); z = (x + y)/2; u = u + x - z; v = v + y - z", step), 0
+}
+
 func TestWrittenRatesOfModelsVerify(t *testing.T) {
-	eachTrial(t, 26, []string{"converges", "diverges", "no-linear-rate"}, func(t *testing.T, rng *rand.Rand, trial int) string {
+	eachTrial(t, 39, []string{"converges", "diverges", "no-linear-rate"}, func(t *testing.T, rng *rand.Rand, trial int) string {
 		text, delta := randomOfAnyClass(rng, trial)
+		if trial%5 == 4 {
+			text, delta = randomReducible(rng)
+		}
 		class := classOf(float64(2 + rng.IntN(10)))
 		options := analysis.Options{Delta: delta, Lift: []int{0, analysis.NoLift, 1}[trial%3]}
 		t.Logf("%s on %v with %+v", text, class, options)
-		return requireRateVerifies(t, modelRate(t, modelOf(t, text, class), options))
+		method := methodOf(t, text, class)
+		if delta == 0 {
+			method = method.Noiseless()
+		}
+		return requireRateVerifies(t, modelRate(t, method.Model(), options), analysis.EquationsOf(method))
 	})
 }
 
@@ -140,6 +161,7 @@ func boundedness(lower, upper float64) string {
 func TestWrittenHorizonsVerify(t *testing.T) {
 	eachTrial(t, 26, []string{"bounded", "unbounded"}, func(t *testing.T, rng *rand.Rand, trial int) string {
 		var run lure.Run
+		var equations *analysis.Equations
 		options := analysis.HorizonOptions{Measure: lure.Distance}
 		switch class, steps := classOf(float64(2+rng.IntN(10))), 1+rng.IntN(3); rng.IntN(5) {
 		case 0:
@@ -156,13 +178,15 @@ func TestWrittenHorizonsVerify(t *testing.T) {
 			var text string
 			text, options.Delta = randomOfAnyClass(rng, trial)
 			t.Logf("%d steps of %s on %v with %+v", steps, text, class, options)
-			run = runOf(t, text, class, steps)
+			run, equations = runOf(t, text, class, steps), analysis.EquationsOf(methodOf(t, text, class))
 		}
 		b, err := analysis.HorizonOfRun(t.Context(), run, options)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if claim, err := reread(t, b.Certificate("a method")).Verify(t.Context()); err != nil || claim.Lower != b.Lower || claim.Upper != b.Upper {
+		certificate := b.Certificate("a method")
+		certificate.Equations = equations
+		if claim, err := reread(t, certificate).Verify(t.Context()); err != nil || claim.Lower != b.Lower || claim.Upper != b.Upper {
 			t.Errorf("the certificate of [%v, %v] gives [%v, %v], %v", b.Lower, b.Upper, claim.Lower, claim.Upper, err)
 		}
 		return boundedness(b.Lower, b.Upper)
