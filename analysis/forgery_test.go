@@ -46,6 +46,7 @@ func TestForgedBrackets(t *testing.T) {
 	}
 	expectRejected(t, verified, system, []alteration{{"claim.A.0.0", "1.00000000000000000001", "singular"}})
 	expectRejected(t, verified, systems["diverges.json"], []alteration{{"claim.delta", 2e6, "δ"}})
+	expectRejected(t, verified, alteration{"version", 3, ""}.applyTo(t, systems["converges-lyapunov.json"]), []alteration{{"proof.idle", []int{0}, "idle"}})
 	expectRejected(t, verified, sum, []alteration{{"version", 1, "version"}})
 }
 

@@ -148,19 +148,27 @@ func TestForgedQuestions(t *testing.T) {
 		return testenv.Must(lmi.NewModelLoop(stepsModel([]lure.Term{f}, make([]int, calls), step, false), 0))
 	}
 	projected := stepsModel([]lure.Term{f, set}, []int{0, 1}, half, false)
+	other := lure.Term{Name: "g", Kind: lure.FunctionTerm, M: one}
+	three := testenv.Must(lmi.NewModelLoop(testenv.Must(lure.NewModel([]lure.Term{f, set, other}, lure.Pass{ // Davis and Yin's
+		Terms: []int{1, 0, 2}, A: exact.Identity(1).Rats(), B: exact.Matrix{list(-1, -1, -1)}.Rats(),
+		C: exact.Matrix{list(1), list(1), list(1)}.Rats(), D: exact.Matrix{list(-1, 0, 0), list(-1, 0, 0), list(-2, -1, -1)}.Rats(),
+	})), 0))
 	for name, err := range map[string]error{
-		"no system":                  errorOf(lmi.NewLoop(nil, class, 0)),
-		"m above L":                  errorOf(lmi.NewLoop(descent, lure.Class{M: 2, L: 1}, 0)),
-		"negative noise":             errorOf(lmi.NewLoop(descent, class, -0.1)),
-		"infinite noise":             errorOf(lmi.NewLoop(descent, class, math.Inf(1))),
-		"no model":                   errorOf(lmi.NewModelLoop(nil, 0)),
-		"negative noise in a model":  errorOf(lmi.NewModelLoop(projected, -0.1)),
-		"noise with two terms":       errorOf(lmi.NewModelLoop(projected, 0.1)),
-		"noise with only a prox":     errorOf(lmi.NewModelLoop(stepsModel([]lure.Term{f}, []int{0}, half, true), 0.1)),
-		"a lift that is too long":    errorOf(lmi.NewLifted(smooth(1, half), lmi.MaxLift+1)),
-		"a lift of too many calls":   errorOf(lmi.NewLifted(smooth(lure.MaxCalls/2+1, half), 1)),
-		"entries that are too long":  errorOf(lmi.NewLifted(testenv.Must(lmi.NewLoop(slowDecay(long(2000)), class, 0)), lmi.MaxLift)),
-		"numbers that grow too long": errorOf(lmi.NewLifted(smooth(lure.MaxCalls, long(1000)), 0)),
+		"no term that is not idle":       errorOf(three.WithIdle([]int{0, 1, 2})),
+		"a term that is idle twice":      errorOf(three.WithIdle([]int{1, 1})),
+		"an idle term that is not there": errorOf(three.WithIdle([]int{3})),
+		"no system":                      errorOf(lmi.NewLoop(nil, class, 0)),
+		"m above L":                      errorOf(lmi.NewLoop(descent, lure.Class{M: 2, L: 1}, 0)),
+		"negative noise":                 errorOf(lmi.NewLoop(descent, class, -0.1)),
+		"infinite noise":                 errorOf(lmi.NewLoop(descent, class, math.Inf(1))),
+		"no model":                       errorOf(lmi.NewModelLoop(nil, 0)),
+		"negative noise in a model":      errorOf(lmi.NewModelLoop(projected, -0.1)),
+		"noise with two terms":           errorOf(lmi.NewModelLoop(projected, 0.1)),
+		"noise with only a prox":         errorOf(lmi.NewModelLoop(stepsModel([]lure.Term{f}, []int{0}, half, true), 0.1)),
+		"a lift that is too long":        errorOf(lmi.NewLifted(smooth(1, half), lmi.MaxLift+1)),
+		"a lift of too many calls":       errorOf(lmi.NewLifted(smooth(lure.MaxCalls/2+1, half), 1)),
+		"entries that are too long":      errorOf(lmi.NewLifted(testenv.Must(lmi.NewLoop(slowDecay(long(2000)), class, 0)), lmi.MaxLift)),
+		"numbers that grow too long":     errorOf(lmi.NewLifted(smooth(lure.MaxCalls, long(1000)), 0)),
 	} {
 		if err == nil {
 			t.Errorf("%s is accepted", name)

@@ -301,13 +301,14 @@ func (t *Table) findFeatures(labelColumn int, profiles []profile) ([]int, error)
 			if t.Header == nil {
 				remedy = "add a header that calls it id"
 			}
-			if t.mayHoldIDs(j, p) {
+			switch {
+			case t.mayHoldIDs(j, p):
 				note("has the name of an id, but its values recur, so it is kept as a feature; delete it to leave it out")
-			} else if p.kind == numberColumn && t.Header != nil && fold(t.Header[j]) == "date" {
+			case p.kind == numberColumn && t.Header != nil && fold(t.Header[j]) == "date":
 				note("holds dates as numbers and is kept as a feature; delete it to leave it out")
-			} else if p.isCounter() && t.Width > 2 {
+			case p.isCounter() && t.Width > 2:
 				note("counts the rows and is kept as a feature; %s to leave it out", remedy)
-			} else if p.kind == numberColumn && t.mayHoldCodes(j, p) && p.mostlyDistinct() {
+			case p.kind == numberColumn && t.mayHoldCodes(j, p) && p.mostlyDistinct():
 				note("looks like codes of the samples and is kept as a feature; %s to leave it out", remedy)
 			}
 			features = append(features, j)
