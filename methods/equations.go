@@ -91,6 +91,16 @@ func (m Method) Setup() (used Setup) {
 	return used
 }
 
+// AsRead returns the start and the first passes of a method that was made from equations, a line
+// each, with the value of every scalar and the number of every entry. It is nil for any other method.
+func (m Method) AsRead(passes int) ([]string, error) {
+	if m.typed == nil || passes < 1 {
+		return nil, nil
+	}
+	setup := m.typed.setup
+	return m.typed.program.Trace(language.Binding{M: setup.Class.M, L: setup.Class.L, Steps: setup.Steps, Settings: m.typed.settings}, m.typed.Instance, passes)
+}
+
 // Terms returns the terms that the method's equations declare, or nil if it was not made from any.
 func (m Method) Terms() []lure.Term {
 	if m.typed == nil {

@@ -177,8 +177,46 @@ func takePass(p lure.Pass, state []float64) (next []float64) {
 	return next
 }
 
+// lineStart is x₀ in the runs on the line.
+const lineStart = 1.7
+
+// checkEveryForm holds the exact passes, the simulation and the schedule against the points that each step must report.
+func checkEveryForm(t *testing.T, text string, method methods.Method, terms int, want []float64) {
+	t.Helper()
+	steps := len(want)
+	check := func(form string, k int, got float64) {
+		t.Helper()
+		if !(math.Abs(got-want[k]) <= 1e-11*(1+math.Abs(want[k]))) {
+			t.Fatalf("step %d of the %s reports %v, want %v\n%s", k+1, form, got, want[k], text)
+		}
+	}
+
+	run := must(method.Iteration().Run(steps))
+	state := takePass(run.Start, []float64{lineStart})
+	for _, pass := range run.Passes {
+		state = takePass(pass, state)
+	}
+	check("exact passes", steps-1, takePass(run.Output, state)[0])
+
+	sum := must(problem.Sum("kinks", []problem.Term{kinks[0].term(), kinks[1].term()}[:terms], []float64{lineStart}, []float64{0}))
+	runner := must(sim.NewRunner(method, sum, sim.Options{}, 0))
+	for k := range steps {
+		runner.Step()
+		check("simulation", k, runner.Point()[0])
+	}
+
+	if schedule := method.Schedule(); schedule != nil {
+		state, cursor, buffer := lure.NewState(schedule.Order(), 1), schedule.Cursor(), []float64{0}
+		state.Reset(schedule.Start(), []float64{lineStart})
+		for k := range steps {
+			stage := cursor.Next()
+			state.Step(stage, []float64{kinks[0].answer(state.Read(buffer, stage.C)[0])})
+			check("schedule", k, state.Read(buffer, stage.Output)[0])
+		}
+	}
+}
+
 func TestRandomTextsRunAsAPlainInterpreterRunsThem(t *testing.T) {
-	const x0, steps = 1.7, 8
 	rng := rand.New(rand.NewPCG(14, 15))
 	kinds := map[string]int{}
 	for range 200 {
@@ -188,36 +226,7 @@ func TestRandomTextsRunAsAPlainInterpreterRunsThem(t *testing.T) {
 			t.Fatalf("%v\n%s", err, text)
 		}
 		kinds[fmt.Sprint(method.Model() != nil, method.Schedule() != nil)]++
-		want := interpret(text, x0, steps)
-		check := func(form string, k int, got float64) {
-			if !(math.Abs(got-want[k]) <= 1e-11*(1+math.Abs(want[k]))) {
-				t.Fatalf("step %d of the %s reports %v, want %v\n%s", k+1, form, got, want[k], text)
-			}
-		}
-
-		run := must(method.Iteration().Run(steps))
-		state := takePass(run.Start, []float64{x0})
-		for _, pass := range run.Passes {
-			state = takePass(pass, state)
-		}
-		check("exact passes", steps-1, takePass(run.Output, state)[0])
-
-		sum := must(problem.Sum("kinks", []problem.Term{kinks[0].term(), kinks[1].term()}[:terms], []float64{x0}, []float64{0}))
-		runner := must(sim.NewRunner(method, sum, sim.Options{}, 0))
-		for k := range steps {
-			runner.Step()
-			check("simulation", k, runner.Point()[0])
-		}
-
-		if schedule := method.Schedule(); schedule != nil {
-			state, cursor, buffer := lure.NewState(schedule.Order(), 1), schedule.Cursor(), []float64{0}
-			state.Reset(schedule.Start(), []float64{x0})
-			for k := range steps {
-				stage := cursor.Next()
-				state.Step(stage, []float64{kinks[0].answer(state.Read(buffer, stage.C)[0])})
-				check("schedule", k, state.Read(buffer, stage.Output)[0])
-			}
-		}
+		checkEveryForm(t, text, method, terms, interpret(text, lineStart, 8))
 	}
 	for _, kind := range []string{"true true", "true false", "false true", "false false"} {
 		if kinds[kind] < 20 {

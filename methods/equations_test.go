@@ -191,10 +191,26 @@ func TestScalarsThatOverflowInALongRun(t *testing.T) {
 		}
 		return step, nil
 	}
-	if step, err := last("start a = 1; a, b = 2*a + 1, a; x = x - b/a*grad(x)"); step != -0.5 || err != nil {
-		t.Errorf("a step with the limit 1/2 is %g, %v", step, err)
+	for text, want := range map[string]float64{
+		"start a = 1; a, b = 2*a + 1, a; x = x - b/a*grad(x)":                          0.5,
+		"start a = 1; a = 10*a; x = x - a/(a + 1)*min(1, 500/(k + 1))*grad(x)":         0.1,
+		"start a = 1; a = 2*a; x = x - log(a)*grad(x)":                                 5000 * math.Ln2,
+		"start a, b = 1, 3; a, b = a/7, b/7; x = x - a/(a + b)*grad(x)":                0.25,
+		"start a = 1; a = -a/3; x = x - sqrt(4*a^2)/abs(a)*grad(x)":                    2,
+		"x = x - exp(-k)*exp(k - 1)*grad(x)":                                           1 / math.E,
+		"x = x - max(2^k, 3^k)/3^(k + 1)*grad(x)":                                      1.0 / 3,
+		"x = x - (-2)^k/2^k*min(sin(2^-k), 1)*2^k*grad(x)":                             -1,
+		"start a = 1e400; a = a + 1e400; x = x - (floor(a) + mod(k, 2))/1e400*grad(x)": 5001,
+	} {
+		if step, err := last(text); math.Abs(step+want) > 1e-11*math.Abs(want) || err != nil {
+			t.Errorf("%s: the last step is %g, want %g: %v", text, -step, want, err)
+		}
 	}
-	for _, text := range []string{"start a = 1; a = 2*a; x = x - log(a)*grad(x)", "x = x - (k - 99)/(k - 99)*grad(x)"} {
+	run := must(must(fromText("start a, b = 1, 3; a, b = a/1e30, b/1e30; x = x - sqrt(a/1e300)/sqrt(3*b/1e300)*grad(x)", specSetup.Class)).Iteration().Run(20))
+	if step, _ := run.Passes[19].B[0][0].Float64(); math.Abs(step+1.0/3) > 1e-14 {
+		t.Errorf("in a horizon, scalars below the range of a float64 give the step %g, want 1/3", -step)
+	}
+	for _, text := range []string{"start a = 1; a = 2*a; x = x - a*grad(x)", "start a = 2; a = a*a; x = x - grad(x)/a", "x = x - (k - 99)/(k - 99)*grad(x)"} {
 		if _, err := last(text); err == nil || !strings.Contains(err.Error(), "not a finite float64") {
 			t.Errorf("%s: %v", text, err)
 		}

@@ -68,7 +68,7 @@ const iteratePoint, queryPoint, outputPoint = "x", "y", "output"
 // Point names the point that the method reports, at which a horizon and a simulation
 // measure it: "x" for its iterate, which is its first state; "y" for the point of its next
 // gradient; "z" for the second sequence of item; "mean"; or "output" for a row of the user's.
-// Equations report the name in their output line.
+// Equations name it as they write it, and "next y" is the y of the pass after the last.
 func (m Method) Point() string { return m.point }
 
 // Name returns the method's spec, such as "rmm:nu=0.5", or a custom method's name.

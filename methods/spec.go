@@ -85,7 +85,7 @@ func (f Family) with(settings string) (Family, error) {
 }
 
 func (f Family) withAxes(typed input.Spec) (Family, error) {
-	keys := slice.Map(typed.Keys(), language.Key)
+	keys := slice.Map(typed.Keys(), func(key string) string { return language.Key(key, f.entry.Keys) })
 	if err := f.entry.checkKeys(keys); err != nil {
 		return Family{}, err
 	}

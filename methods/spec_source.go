@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/methods/internal/language"
 )
 
 // cutFile splits a spec that names a file into its path and its settings. The catalogue
@@ -30,7 +31,7 @@ func cutFile(spec string) (path, settings string, ok bool) {
 		return spec, "", true
 	}
 	const maxPath = 4096
-	if strings.Contains(spec, "\n") || len(name) > maxPath {
+	if strings.Contains(language.PlainLines(spec), "\n") || len(name) > maxPath {
 		return "", "", false
 	}
 	for i, r := range spec[:min(len(spec), maxPath)] { // a path may hold a colon too
@@ -38,7 +39,7 @@ func cutFile(spec string) (path, settings string, ok bool) {
 			return spec[:i], spec[i:], true
 		}
 	}
-	return spec, "", hasExtension(spec) && !strings.Contains(spec, "#") || strings.ContainsAny(name, `/\`) && !strings.ContainsAny(name, "=←(")
+	return spec, "", hasExtension(spec) && !strings.Contains(spec, "#") || strings.ContainsAny(name, `/\`) && !strings.ContainsAny(name, "=←({")
 }
 
 func isExtension(path, extension string) bool {
@@ -49,6 +50,7 @@ var trailingSettings = sync.OnceValue(func() *regexp.Regexp { return regexp.Must
 
 // cutEquations splits a spec that is the equations themselves into those and the settings.
 func cutEquations(spec string) (text, settings string, ok bool) {
+	spec = language.PlainLines(spec)
 	name, _, _ := strings.Cut(strings.Replace(spec, ":=", "=", 1), ":")
 	first := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" ,;=", r) })
 	if len(first) > 0 && !strings.Contains(spec, "(") {
@@ -56,7 +58,7 @@ func cutEquations(spec string) (text, settings string, ok bool) {
 			return "", "", false
 		}
 	}
-	if !strings.ContainsAny(name, "=←(#\n") {
+	if !strings.ContainsAny(name, "=←({#\n") && !strings.HasPrefix(strings.TrimSpace(spec), ".. math::") {
 		return "", "", false
 	}
 	lastLine := spec[strings.LastIndex(spec, "\n")+1:]

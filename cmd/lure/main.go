@@ -18,7 +18,7 @@ var run = cli.Dispatch(cli.Help{
 	Notes: "lure SUBCOMMAND -h shows its examples and flags.",
 }, []cli.Subcommand{
 	{Name: "methods", Summary: "list the built-in methods", Run: runMethods},
-	{Name: "show", Summary: "print a method's equations, matrices and transfer function", Run: runShow},
+	{Name: "show", Summary: "print a method's equations, matrices and transfer function", Run: cli.Interruptible("building the passes", runShow)},
 	{Name: "rate", Summary: "bracket the worst-case rate, with a proof and a counter-example", Run: runRate},
 	{Name: "verify", Summary: "check a certificate again, with no solver", Run: cli.Interruptible("checking", runVerify)},
 	{Name: "sweep", Summary: "rate a grid or a table of tunings, and draw curves or a map", Run: runSweep},

@@ -27,7 +27,11 @@ type shownMethod struct {
 	passes     []lure.Pass // one, unless it varies in time
 	varies     bool
 	equivalent string
+	asRead     []string
 }
+
+// passesAsRead is enough to show the start, a momentum's first use, and how a weight moves.
+const passesAsRead = 3
 
 func runShow(_ context.Context, args []string, stdout, stderr io.Writer) error {
 	flags := cli.NewFlags(cli.Help{
@@ -86,6 +90,9 @@ func describeWithoutClass(family methods.Family, flags *cli.ClassFlags, steps in
 		}
 		tries = append(tries, shown)
 	}
+	if !slices.Equal(tries[0].asRead, tries[1].asRead) { // a scalar on the way depends on the class
+		tries[0].asRead, tries[1].asRead = nil, nil
+	}
 	if !reflect.DeepEqual(tries[0].json(), tries[1].json()) {
 		return nil, missing
 	}
@@ -114,6 +121,9 @@ func describeMethod(family methods.Family, class lure.Class, steps int) (*shownM
 	}
 	run, err := typed.Iteration().Run(steps)
 	if err != nil {
+		return nil, fmt.Errorf("%s: %w", method.Name(), err)
+	}
+	if s.asRead, err = typed.AsRead(min(steps, passesAsRead)); err != nil {
 		return nil, fmt.Errorf("%s: %w", method.Name(), err)
 	}
 	s.states, s.terms = typed.States(), run.Terms

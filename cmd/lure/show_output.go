@@ -31,6 +31,7 @@ type showJSON struct {
 	Passes      []matricesJSON[float64] `json:"passes,omitempty"`
 	Start       matricesJSON[float64]   `json:"start"`
 	Point       string                  `json:"point"`
+	AsRead      []string                `json:"as_read"`
 	Numerator   []cli.Float             `json:"numerator"`
 	Denominator []cli.Float             `json:"denominator"`
 	Poles       []rootJSON              `json:"poles"`
@@ -68,7 +69,7 @@ func (s *shownMethod) json() showJSON {
 	j := showJSON{
 		Method: s.method.Name(), Equations: orNull(s.equations), States: len(s.states), Calls: len(first.Terms), StateNames: s.states,
 		Varies: s.varies, matricesJSON: newMatricesJSON(first, nearestFloat), Exact: newMatricesJSON(first, (*big.Rat).RatString),
-		Start: newMatricesJSON(s.start, nearestFloat), Point: s.method.Point(), Equivalent: orNull(s.equivalent), Adjustment: spec.Adjustment(s.method),
+		Start: newMatricesJSON(s.start, nearestFloat), Point: s.method.Point(), AsRead: s.asRead, Equivalent: orNull(s.equivalent), Adjustment: spec.Adjustment(s.method),
 	}
 	for _, term := range first.Terms {
 		j.CallTerms = append(j.CallTerms, s.terms[term].Name)
@@ -105,10 +106,13 @@ func (s *shownMethod) report(w io.Writer) {
 	case s.equations == "" && s.varies:
 		fmt.Fprintln(&notes, "The method is a list of stages, which take one gradient each.")
 	}
+	if s.asRead != nil {
+		fmt.Fprintf(&notes, "The first passes, as they are read:\n  %s\n\n", strings.Join(s.asRead, "\n  "))
+	}
 	fmt.Fprintln(&notes, "A pass is ξ⁺ = Aξ + Bu and y = Cξ + Du, where ξ is the state and call i answers u_i at y_i.")
 	for k, pass := range s.passes {
 		if fmt.Fprintln(&notes); s.varies {
-			fmt.Fprintf(&notes, "At k = %d:\n", k)
+			fmt.Fprintf(&notes, "Pass %d:\n", k+1)
 		}
 		s.writeMatrices(&notes, pass)
 	}
@@ -202,6 +206,7 @@ func (s *shownMethod) writeStart(w io.Writer) {
 	}
 	point := s.method.Point()
 	switch {
+	case s.method.Iteration() != nil:
 	case point == "output":
 		point = "its output"
 	case point == "y" && !strings.Contains(s.equations, "output y"):

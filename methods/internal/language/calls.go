@@ -42,6 +42,9 @@ func (c *compiler) call(e *expr) value {
 		c.failUnknownFunction(e.name)
 	case function == "norm" || function == "dot" || function == "gap":
 		return c.formCall(e)
+	case c.inForm() && len(e.args) == 1 && c.kindOf(function) == lure.FunctionTerm:
+		term, _ := c.termOf(e)
+		return c.gapAt(c.argument(e, 0), &term, e.at)
 	case c.section == inDeclaration:
 		e.at.fail("%s is a scalar, so it cannot call a term: use a start line", c.section)
 	}
@@ -56,6 +59,9 @@ func (c *compiler) failUnknownFunction(n *name) {
 		if strings.HasPrefix(lower, guess[0]) {
 			hint = " (did you mean " + callShapes[guess[1]] + "?)"
 		}
+	}
+	if strings.HasPrefix(n.typed, `\`) && hint == "" && !slices.Contains(greek, stem(lower)) && !strings.Contains(n.typed, "{") {
+		failMacro(n)
 	}
 	if hint == "" || len(n.text) == 1 {
 		n.at.fail("%s is neither a function nor a term: declare an operator as in %[1]s in monotone(m) & lipschitz(L), or a factor as in param %[1]s = 0.5", n.typed)
@@ -81,29 +87,12 @@ func (c *compiler) scalarCall(code opcode, e *expr) ref {
 	return result
 }
 
-func (c *compiler) formCall(e *expr) value {
-	function := e.name.text
-	if c.section != inGiven && c.section != inMeasure {
-		e.at.fail("%s is for given and measure, not for %s: %s", function, c.section, onlyLinear)
+// kindOf returns the kind of the term of that name, if there is one.
+func (c *compiler) kindOf(text string) lure.TermKind {
+	if i := slices.IndexFunc(c.program.terms, func(t term) bool { return t.name == text }); i >= 0 {
+		return c.program.terms[i].kind
 	}
-	if len(e.args) != strings.Count(callShapes[function], ",")+1 {
-		e.at.fail("%s has %d arguments: write %s", function, len(e.args), callShapes[function])
-	}
-	// A copy is never nil, which would mark a gap.
-	argument := func(i int) row { return append(row{}, c.vector(e.args[i], "the argument of "+function)...) }
-	u := argument(0)
-	switch function {
-	case "norm":
-		return value{kind: normValue, parts: []part{{one, u, u}}}
-	case "dot":
-		return value{kind: formValue, parts: []part{{one, u, argument(1)}}}
-	}
-	for _, t := range c.program.terms {
-		if t.kind == lure.OperatorTerm || t.kind == lure.MapTerm {
-			e.at.fail("%s has no values, so the problem has no gap: use a norm, such as norm(x - x_star)^2", t.name)
-		}
-	}
-	return value{kind: formValue, parts: []part{{one, u, nil}}}
+	return ""
 }
 
 // callOf shows how a term is called.
@@ -152,8 +141,8 @@ func (c *compiler) oracle(e *expr) row {
 	call, count := oracleCall{term: index, at: e.at}, 1
 	var fits bool
 	switch function {
-	case "grad":
-		call.direct, fits = true, t.kind == lure.FunctionTerm || t.kind == lure.SetTerm
+	case "grad": // PEPit writes A.gradient(x) for the value of an operator
+		call.direct, fits = true, t.kind == lure.FunctionTerm || t.kind == lure.SetTerm || e.eitherOrder
 	case "project":
 		call.step, fits = one, t.kind == lure.SetTerm
 	case "prox", "resolvent":
@@ -170,12 +159,15 @@ func (c *compiler) oracle(e *expr) row {
 		e.at.fail("%s has %d arguments: write %s", function, len(e.args), cmp.Or(callShapes[function], function+"(x)"))
 	}
 	if count == 2 {
+		if e.eitherOrder && c.isVector(args[0]) {
+			args[0], args[1] = args[1], args[0]
+		}
 		if c.isVector(args[0]) {
 			args[0].start().fail("the step must be a scalar, and this is a vector: write %s", callShapes[function])
 		}
 		call.step = c.scalar(args[0], "the step")
 	}
-	call.argument = c.vector(args[count-1], "the point of a call").trimmed()
+	call.argument, call.typed = c.vector(args[count-1], "the point of a call").trimmed(), args[count-1]
 	if call.direct && t.l == nil && t.beta == nil && !c.atSolution(call) {
 		e.at.fail("%s", notSingleValued(t))
 	}
@@ -221,7 +213,7 @@ func (c *compiler) compileTerm(line termLine) term {
 	for _, e := range line.classes {
 		i := slices.IndexFunc(classes, func(class string) bool { return strings.EqualFold(class, e.name.text) })
 		if i < 0 {
-			e.at.fail("%v is not a class%s: the classes are %s", e.name.token, input.DidYouMean(e.name.text, classes), strings.Join(classShapes, ", "))
+			e.at.fail("%v is not a class%s: the classes are %s", e.name, input.DidYouMean(e.name.text, classes), strings.Join(classShapes, ", "))
 		}
 		class, shape := classes[i], classShapes[i]
 		if len(e.args) != strings.Count(shape, "(")+strings.Count(shape, ",") && (class != "monotone" || len(e.args) > 0) {

@@ -39,6 +39,7 @@ type oracleCall struct {
 	direct   bool
 	step     ref
 	argument row
+	typed    *expr // the argument
 	at       position
 }
 
@@ -67,22 +68,11 @@ type scalarState struct {
 	at          position
 }
 
-// form is a sum of inner products and gaps of a block's rows.
-type form struct {
-	block
-	parts []part
-	text  string
-	at    position
-}
-
-type part struct {
-	weight ref
-	u, v   row // v is nil for a gap
-}
-
 // Program is a text that has been checked and compiled. It never changes.
 type Program struct {
-	text       string
+	syntax     *syntax
+	letter     string // that counts the passes
+	firstPass  int    // its value in the first
 	operations []operation
 	terms      []term
 	parameters []parameter
@@ -93,12 +83,11 @@ type Program struct {
 	// The start reads the slots that have no start line, and then x₀.
 	start, body, output block
 	outputAt            position
-	outputName          string
+	reported            *expr
 	outputAhead         bool // its scalars are those of the next pass
 	given, measure      *form
 	limit               ref    // of given
 	varies              string // why the method varies in time, if it does
-	warnings            []string
 }
 
 // Parse checks and compiles a text. An error gives the line and the column.
@@ -107,16 +96,20 @@ func Parse(text string) (p *Program, err error) {
 	if len(text) > MaxText {
 		position{1, 1}.fail("the text has %d bytes: the limit is %d", len(text), MaxText)
 	}
-	s := parse(text)
+	s := parse(PlainLines(text))
 	s.removeIndices()
-	c := &compiler{names: checkNames(s), scalars: newScalars(), program: &Program{text: text}, values: map[string]value{}}
+	p = &Program{syntax: s, letter: s.counter.letter, firstPass: s.counter.first}
+	c := &compiler{names: checkNames(s), scalars: newScalars(), program: p, values: map[string]value{}}
 	c.compileDeclarations()
 	c.chooseSlots()
 	c.compileStart()
+	c.compileGiven()
 	c.compileBody()
 	c.compileOutput()
-	c.program.operations, c.program.warnings = c.list, c.warnings
-	return c.program, nil
+	c.compileMeasure()
+	c.checkEffects(p.reported)
+	p.operations = c.list
+	return p, nil
 }
 
 // section is a kind of line, as messages name it.
@@ -167,7 +160,7 @@ func (c *compiler) compileDeclarations() {
 func (c *compiler) chooseSlots() {
 	p := c.program
 	add := func(n *name, state bool) {
-		if !c.vectors[n.text] || n.text == solution || c.slot(n.text) >= 0 {
+		if !c.vectors[n.text] || n.text == solution || p.slot(n.text) >= 0 {
 			return
 		}
 		if p.slots = append(p.slots, slot{n.text, n.at, c.started[n.text], state}); len(p.slots) > maxSlots {
@@ -183,19 +176,12 @@ func (c *compiler) chooseSlots() {
 			add(n, true)
 		}
 	})
-	if x := c.assigned["x"]; c.output == nil && x != nil && c.vectors["x"] {
-		c.output = &expr{at: x.at, name: x}
-	}
 	eachRead(c.output, func(n *name) { add(n, false) })
 	eachRead(&expr{args: []*expr{c.given, c.measure}}, func(n *name) {
 		if n.text != startPoint { // a form has it as an input
 			add(n, false)
 		}
 	})
-}
-
-func (c *compiler) slot(text string) int {
-	return slices.IndexFunc(c.program.slots, func(s slot) bool { return s.name == text })
 }
 
 // begin starts a block, in which the only vectors are the slots that pass the test.
@@ -267,21 +253,6 @@ func (c *compiler) compileStart() {
 	p := c.program
 	c.begin(inStart, &p.start, func(s slot) bool { return s.state && s.started == nil }, startPoint)
 	c.run(c.starts)
-	if c.given == nil {
-		return
-	}
-	c.begin(inGiven, new(block), func(s slot) bool { return s.state || s.started != nil }, startPoint, solution)
-	p.limit = c.scalar(c.limit, "the right side of given")
-	bounded := c.compile(c.given)
-	if bounded.kind == normValue { // ‖v‖ ≤ r is ‖v‖² ≤ r²
-		bounded.kind, p.limit = formValue, c.apply(opMul, p.limit, c.apply(opAbs, p.limit, zero, c.limit.at), c.limit.at)
-	}
-	for i := range bounded.parts {
-		bounded.parts[i].weight = c.apply(opDiv, bounded.parts[i].weight, p.limit, c.limit.at)
-	}
-	if p.given = c.form(bounded, c.given); p.limit != one {
-		p.given.text = "(" + p.given.text + ")/(" + c.typed[c.limit] + ")"
-	}
 }
 
 func (c *compiler) compileBody() {
@@ -308,7 +279,7 @@ func (c *compiler) compileBody() {
 		switch {
 		case !used[r] || p.varies != "":
 		case o.code == opPass:
-			p.varies = "k"
+			p.varies = p.letter
 		case o.code == opHorizon:
 			p.varies = "N"
 		case o.code == opState:
@@ -318,43 +289,6 @@ func (c *compiler) compileBody() {
 	if i := slices.IndexFunc(p.slots[p.order:], func(s slot) bool { return s.state }); i >= 0 && p.varies == "" {
 		p.varies = p.slots[p.order+i].name
 	}
-}
-
-func (c *compiler) compileOutput() {
-	p, all := c.program, func(slot) bool { return true }
-	c.begin(inOutput, &p.output, all)
-	if first := p.body.calls[0]; c.output == nil {
-		p.outputAt, p.outputAhead, p.output.rows = first.at, true, []row{first.argument}
-		if !first.direct {
-			p.output.calls, p.output.rows = p.body.calls[:1], []row{unit(p.output.inputs)}
-		}
-	} else {
-		p.outputAt, p.output.rows = c.output.start(), []row{c.vector(c.output, "the output")}
-		if c.output.isVariable() {
-			p.outputName = c.output.name.typed
-		}
-	}
-	c.finish()
-	if c.measure != nil {
-		c.begin(inMeasure, new(block), all, startPoint, solution)
-		p.measure = c.form(c.compile(c.measure), c.measure)
-	}
-}
-
-// form ends the block of a form. Each part has two rows, of which a gap uses the first.
-func (c *compiler) form(v value, e *expr) *form {
-	const shape = "a sum of multiples of norm(v)^2, dot(u, v) and gap(v)"
-	switch {
-	case v.kind == normValue:
-		e.start().fail("a norm must be squared here: write norm(v)^2, as %s is %s", c.section, shape)
-	case v.kind != formValue:
-		e.start().fail("%s is %v: it must be %s", c.section, v.kind, shape)
-	}
-	for _, part := range v.parts {
-		c.block.rows = append(c.block.rows, part.u, part.v)
-	}
-	c.finish()
-	return &form{block: *c.block, parts: v.parts, text: c.typed[e], at: e.start()}
 }
 
 // scalars returns all that the block's passes hold.

@@ -1,7 +1,12 @@
 // Package language reads a method that is typed as its update equations, which
 // docs/language.md describes.
 //
-// [Parse] checks a text and compiles it to a [Program]. Since vectors are only added and
+// [Parse] takes a text through four steps. A source divides it into statements, in which each
+// name has one spelling and carries its index. The parser makes trees of those. Sequences
+// such as x_{k+1} become plain names, with a line that moves them on. The compiler then makes a
+// [Program]. At each step, a character has its effect or the user is told.
+//
+// Since vectors are only added and
 // scaled, each is a row of coefficients over the states and the calls, and each
 // coefficient is a node in one list of scalar operations. [Program.Bind] evaluates that
 // list for a class and settings: in rationals for the analyses, and in float64 for the
@@ -29,7 +34,7 @@ const (
 
 // position is a place in the text. Both count from 1, and a column is a character.
 type position struct {
-	line, column int
+	line, column int32
 }
 
 func (p position) String() string { return fmt.Sprintf("line %d, column %d", p.line, p.column) }

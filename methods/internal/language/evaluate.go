@@ -9,7 +9,7 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-// maxStateBits is the length beyond which a scalar state is rounded to a float64, since
+// maxStateBits is the length beyond which a scalar state is rounded to the digits of a float64, since
 // it would otherwise grow from pass to pass.
 const maxStateBits = 128
 
@@ -64,7 +64,7 @@ func (e *evaluator) compute(r ref) *big.Rat {
 	case opHorizon:
 		return big.NewRat(int64(e.Steps), 1)
 	case opPass:
-		return big.NewRat(int64(e.pass), 1)
+		return big.NewRat(int64(e.firstPass+e.pass), 1)
 	case opState:
 		if e.states == nil {
 			return e.value(e.scalarStates[o.index].first)
@@ -100,19 +100,13 @@ func (e *evaluator) advance() {
 	states := make([]*big.Rat, len(e.scalarStates))
 	for i, s := range e.scalarStates {
 		if states[i] = e.value(s.next); states[i] != nil && bits(states[i]) > maxStateBits {
-			if states[i] = new(big.Rat).SetFloat64(toFloat(states[i])); states[i] == nil {
-				s.at.fail("%s", overflows(e.pass))
-			}
+			states[i] = widen(states[i]).rat(s.at)
 		}
 	}
 	e.states, e.pass = states, e.pass+1
 	for r := range e.done {
 		e.done[r] = e.done[r] && !e.operations[r].varies
 	}
-}
-
-func overflows(pass int) string {
-	return fmt.Sprintf("at k = %d this is not a finite float64: see that nothing divides by zero, and carry a ratio in place of a scalar that grows geometrically", pass)
 }
 
 // explain adds to the failure of an operation the values on which that depends.
@@ -130,14 +124,14 @@ func (e *evaluator) explain(err *error) {
 		case opParameter:
 			label = e.parameters[o.index].name.typed
 		case opPass:
-			cure = "k counts from 0, so " + cure
+			cure = fmt.Sprintf("%s counts from %d, so %s", e.letter, e.firstPass, cure)
 		}
 		if used && label != "" && e.done[r] {
 			causes = append(causes, fmt.Sprintf("%s = %g", label, toFloat(e.values[r])))
 		}
 	}
 	if e.operations[e.current].varies {
-		causes = append(causes, fmt.Sprint("k = ", e.pass))
+		causes = append(causes, fmt.Sprint(e.letter, " = ", e.firstPass+e.pass))
 	} else if cure = "change the formula, or those values"; e.defaultOf != nil {
 		cure = fmt.Sprintf("give %s a value, as in :%[1]s=1", e.defaultOf.typed)
 	}
@@ -168,23 +162,6 @@ func (e *evaluator) exactPass(b *block) lure.Pass {
 		pass.A, pass.B = append(pass.A, a), append(pass.B, b)
 	}
 	return pass
-}
-
-func (e *evaluator) exactForm(f *form) *lure.Form {
-	if f == nil {
-		return nil
-	}
-	form := &lure.Form{Vectors: e.exactPass(&f.block), Text: f.text, Source: f.at.String()}
-	for i, part := range f.parts {
-		if weight := e.finite(part.weight, f.at); part.v == nil {
-			form.Gaps = append(form.Gaps, lure.WeightedGap{Weight: weight, At: 2 * i})
-		} else if slices.Equal(part.u, part.v) {
-			form.Products = append(form.Products, lure.Product{Weight: weight, U: 2 * i, V: 2 * i})
-		} else {
-			form.Products = append(form.Products, lure.Product{Weight: weight, U: 2 * i, V: 2*i + 1})
-		}
-	}
-	return form
 }
 
 func (e *evaluator) exactTerms() []lure.Term {

@@ -25,14 +25,6 @@ type value struct {
 	parts  []part // of a form, or of a norm's square
 }
 
-// start returns where an expression begins.
-func (e *expr) start() position {
-	for len(e.args) == 2 && e.operator != "call" {
-		e = e.args[0]
-	}
-	return e.at
-}
-
 func (c *compiler) scalar(e *expr, what string) ref {
 	v := c.compile(e)
 	if v.kind != scalarValue {
@@ -51,7 +43,25 @@ func (c *compiler) vector(e *expr, what string) row {
 
 const onlyLinear = "vectors may only be added and scaled, so that the method is linear"
 
+// compile goes up the left side of a tree in a loop, since a long sum is deep there.
 func (c *compiler) compile(e *expr) value {
+	var above []*expr
+	for ; e.isBinary(); e = e.args[0] {
+		above = append(above, e)
+	}
+	v := e.noted(c.operand(e))
+	for _, e := range slices.Backward(above) {
+		v = e.noted(c.binary(v, c.compile(e.args[1]), e))
+	}
+	return v
+}
+
+func (e *expr) noted(v value) value {
+	e.isScalar, e.scalar = v.kind == scalarValue, v.scalar
+	return v
+}
+
+func (c *compiler) operand(e *expr) value {
 	switch {
 	case e.number != nil:
 		return value{scalar: c.number(e.number, e.at)}
@@ -59,10 +69,11 @@ func (c *compiler) compile(e *expr) value {
 		return c.variable(e.name)
 	case e.operator == "call":
 		return c.call(e)
-	case e.operator == "neg":
-		return c.scaled(opMul, c.compile(e.args[0]), c.apply(opNeg, one, zero, e.at), e.at)
 	}
-	a, b := c.compile(e.args[0]), c.compile(e.args[1])
+	return c.scaled(opMul, c.compile(e.args[0]), c.apply(opNeg, one, zero, e.at), e.at)
+}
+
+func (c *compiler) binary(a, b value, e *expr) value {
 	switch e.operator {
 	case "+":
 		return c.sum(opAdd, a, b, e)
@@ -86,7 +97,7 @@ func (c *compiler) variable(n *name) value {
 	case n.text == "kappa":
 		return value{scalar: c.apply(opDiv, c.values["L"].scalar, c.values["m"].scalar, n.at)}
 	case n.text == "k" && early:
-		n.at.fail("k counts the passes, so %s cannot use it: compute what varies in the body", c.section)
+		n.at.fail("%s counts the passes, so %s cannot use it: compute what varies in the body", n.typed, c.section)
 	case ok:
 	case c.isTerm(n.text):
 		n.at.fail("%s is a term, not a value: call it, as in %s", n.typed, c.callOf(n.text))
@@ -122,17 +133,12 @@ func (c *compiler) sum(code opcode, a, b value, e *expr) value {
 }
 
 func (c *compiler) product(a, b value, e *expr) value {
-	left, right := e.args[0], e.args[1]
-	for len(left.args) == 2 && left.operator != "call" && left.operator != "+" && left.operator != "-" {
+	left := e.args[0]
+	for left.isBinary() && left.operator != "+" && left.operator != "-" {
 		left = left.args[1]
 	}
-	indexLike := false
-	if left.isVariable() && left.name.called {
-		indexLike = right.number != nil
-		eachRead(right, func(n *name) { indexLike = indexLike || n.text == "k" })
-	}
 	switch {
-	case e.operator != "*" && b.kind == scalarValue && indexLike:
+	case e.operator != "*" && b.kind == scalarValue && left.isVariable() && c.mayBeIndex(left.name, e.args[1]):
 		left.at.fail("%s(…) may be a product or an index: write %[1]s*(…) for a product, and %[1]s_{k-1} for an index", left.name.typed)
 	case e.operator != "*" && a.kind != scalarValue:
 		e.at.fail(`an operator is missing here, after %v: add one, or begin a new statement on a new line or after ";"`, a.kind)
@@ -140,7 +146,7 @@ func (c *compiler) product(a, b value, e *expr) value {
 		e.at.fail("a product with no sign is ambiguous here: use * and brackets, as in 1/(2*L) or (1/2)*L")
 	case a.kind == scalarValue:
 		return c.scaled(opMul, b, a.scalar, e.at)
-	case b.kind != scalarValue && (c.section == inGiven || c.section == inMeasure):
+	case b.kind != scalarValue && c.inForm():
 		e.at.fail("this is a product of %v and %v: write dot(u, v) for an inner product, and norm(v)^2 for a square", a.kind, b.kind)
 	case b.kind != scalarValue:
 		e.at.fail("this is a product of two vectors: %s; a scalar needs a param line, or a scalar start", onlyLinear)
@@ -148,7 +154,23 @@ func (c *compiler) product(a, b value, e *expr) value {
 	return c.scaled(opMul, a, b.scalar, e.at)
 }
 
+// mayBeIndex reports whether a(k) or a(2) may be meant as an entry of a sequence. L(k + 1) is not.
+// Nor is any longer formula in LaTeX, which has no other way to write a product.
+func (c *compiler) mayBeIndex(n *name, inBrackets *expr) (may bool) {
+	if !n.called || n.isName(builtInScalars...) && inBrackets.isBinary() {
+		return false
+	}
+	if e := inBrackets; c.latex && e.isBinary() {
+		return e.args[0].isVariable() && e.args[0].name.text == "k" && e.args[1].number != nil
+	}
+	eachRead(inBrackets, func(n *name) { may = may || n.text == "k" })
+	return may || inBrackets.number != nil
+}
+
 func (c *compiler) power(a, b value, e *expr) value {
+	if a.kind == vectorValue && c.inForm() { // as in Python, v**2 is ‖v‖²
+		a = normOf(a.vector)
+	}
 	switch {
 	case a.kind == normValue && b.kind == scalarValue && b.scalar == c.number(big.NewRat(2, 1), e.at):
 		a.kind = formValue

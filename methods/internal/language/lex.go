@@ -1,11 +1,9 @@
 package language
 
 import (
-	"regexp"
+	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -14,102 +12,119 @@ import (
 	"github.com/lureopt/lureopt/internal/input"
 )
 
-type tokenKind int
-
-const (
-	endToken tokenKind = iota // of a statement
-	nameToken
-	numberToken
-	exponentToken // a superscript
-	symbolToken
-)
-
-type token struct {
-	kind     tokenKind
-	text     string // in its plain spelling
-	typed    string
-	at       position
-	from, to int  // bytes of the text
-	indexed  bool // a name such as x_{k+1}
-	index    int
-}
-
-func (t token) is(symbol string) bool { return t.kind == symbolToken && t.text == symbol }
-
-func (t token) isIn() bool { return t.kind == nameToken && t.text == "in" }
-
-func (t token) String() string {
-	if t.kind == endToken {
-		return "the end of the line"
-	}
-	return strconv.Quote(t.typed)
-}
-
 // spellings gives the other ways to type a symbol, the longer ones first.
 var spellings = [][2]string{
-	{"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {":=", "="}, {"<-", "="}, {"||", "‖"},
+	{"...", "…"}, {"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {":=", "="}, {"<-", "="}, {"||", "‖"},
 	{"+=", "+="}, {"-=", "-="}, {"*=", "*="}, {"/=", "/="},
-	{"←", "="}, {"≔", "="}, {"≤", "<="}, {"⩽", "<="}, {"≥", ">="}, {"∥", "‖"}, {"∩", "&"},
+	{"←", "="}, {"≔", "="}, {"≤", "<="}, {"⩽", "<="}, {"≥", ">="}, {"⩾", ">="}, {"∥", "‖"}, {"∩", "&"}, {"⋯", "…"},
 	{"·", "*"}, {"⋅", "*"}, {"∙", "*"}, {"×", "*"}, {"∗", "*"}, {"÷", "/"}, {"⁄", "/"}, {"∕", "/"}, {"〈", "⟨"}, {"〉", "⟩"},
 }
 
 const (
-	symbols      = "+-*/^=,&<>()[]{}‖⟨⟩∇√"
-	superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+	symbols           = "+-*/^=,&<>()[]{}‖⟨⟩∇√.:…∂⋆"
+	superscriptDigits = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+	raisedLetters     = "ⁱʲᵏˡⁿʳˢᵗ"
+	subscriptDigits   = "₀₁₂₃₄₅₆₇₈₉"
+	loweredLetters    = "ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ"
 )
 
-// strays says what to do about a character that is no part of the language.
-var strays = map[rune]string{
-	'%':  "a comment begins with #, and a remainder is mod(k, 2)",
-	'.':  "write a function without its module, as sqrt(x), and a product as *",
-	':':  "write only the body of the loop, with no for, while or if",
-	'\\': `write LaTeX as plain text, such as alpha*grad(x) for \alpha \nabla f(x)`,
-	'$':  "write LaTeX as plain text, without the dollar signs",
-	'@':  "vectors may only be added and scaled, so there are no matrices",
-	'|':  "write abs(a) for a scalar, and norm(v) for a vector",
-	'∂':  "a subgradient is taken through its prox, as in prox(g, step, x)",
+// strays says what to do about a character that is no part of the language, or not where it stands.
+var strays = map[string]string{
+	"%": "a comment begins with #, and a remainder is mod(k, 2)",
+	".": "write a product as *, and a call as in grad(f, x)",
+	":": "write only the body of the loop, with no while or if",
+	`\`: "a backslash begins a LaTeX command, or ends a line that goes on",
+	"@": "vectors may only be added and scaled, so there are no matrices",
+	"|": "write abs(a) for a scalar, and norm(v) for a vector",
+	"∂": "a subgradient is taken through its prox, as in prox(g, step, x)",
+	"…": "write each line in full",
+	"_": "a subscript belongs to a name, as in x_{k+1}",
+}
+
+func failStray(at position, character string) {
+	cure, known := strays[character]
+	if !known {
+		cure = "remove it, or put it in a comment after #"
+	}
+	r, _ := utf8.DecodeRuneInString(character)
+	at.fail("%q is not part of the language: %s", r, cure)
+}
+
+// PlainLines returns the text with "\n" for each line break that an editor or a word processor
+// may show as one. A comment ends there.
+func PlainLines(text string) string {
+	const breaks = "\r\v\f\x1c\x1d\x1e\u0085\u2028\u2029"
+	if !strings.ContainsAny(text, breaks) {
+		return text
+	}
+	pairs := []string{"\r\r\n", "\n", "\r\n", "\n"}
+	for _, r := range breaks {
+		pairs = append(pairs, string(r), "\n")
+	}
+	return strings.NewReplacer(pairs...).Replace(text)
 }
 
 type lexer struct {
-	text   string
-	offset int
-	at     position
-	depth  int // of brackets, inside which a line goes on
-	tokens []token
+	*source
+	offset  int
+	at      position
+	depth   int // of brackets, inside which a line goes on
+	nesting int // of the arguments of LaTeX commands
+	math    mathMode
+	tokens  tokens
 }
 
-// lex returns the tokens of a text. Each statement ends with one endToken.
-func lex(text string) []token {
-	l := &lexer{text: text, at: position{1, 1}, tokens: make([]token, 0, min(len(text)/2, 1024))}
-	for l.offset < len(text) {
-		l.scan(text[l.offset:])
+func (s *source) lex() tokens {
+	l := &lexer{source: s, at: position{1, 1}}
+	for l.offset < len(s.text) {
+		l.scan()
 	}
 	l.endStatement(0)
 	return l.tokens
 }
 
-func (l *lexer) scan(rest string) {
+func (l *lexer) rest() string { return l.text[l.offset:] }
+
+func (l *lexer) restOfLine() string {
+	line, _, _ := strings.Cut(l.rest(), "\n")
+	return line
+}
+
+func (l *lexer) scan() {
+	rest := l.rest()
 	r, size := utf8.DecodeRuneInString(rest)
-	line := func() string { before, _, _ := strings.Cut(rest, "\n"); return before }
-	switch {
+	switch markup := l.markupLength(r); {
+	case markup > 0:
+		l.skip(markup)
 	case r == '#':
-		l.skip(len(line()))
-	case r == '\\' && strings.TrimSpace(line()) == `\`:
-		l.skip(min(len(line())+1, len(rest)))
-	case r == ';', r == '\n' && !l.unfinished():
+		l.skip(len(l.restOfLine()))
+	case r == '\\', r == '$', strings.HasPrefix(rest, inlineMath), r == '`' && l.math.inline:
+		l.scanLaTeX()
+	case r == ';':
 		l.endStatement(size)
-	case unicode.IsSpace(r), unicode.Is(unicode.Cf, r):
+	case r == '\n':
+		l.breakLine(size)
+	case unicode.IsSpace(r), r == '~' && l.latex, unicode.Is(unicode.Cf, r) && !standsForSign(r):
 		l.skip(size)
 	case isDigit(r), r == '.' && len(rest) > 1 && isDigit(rune(rest[1])):
 		length := numberLength(rest)
 		l.emit(numberToken, rest[:length], length)
-	case exponentLength(rest) > 0:
-		length := exponentLength(rest)
-		l.emit(exponentToken, input.PlainMinus(norm.NFKC.String(rest[:length])), length)
+	case strings.ContainsRune("½⅓⅔¼¾", r) && l.last().kind != numberToken:
+		numerator, denominator, _ := strings.Cut(norm.NFKC.String(rest[:size]), "⁄")
+		l.emitAs(fmt.Sprintf("{{%s}/{%s}}", numerator, denominator), size)
 	case r == '∈':
 		l.emit(nameToken, "in", size)
 	case r == '∞':
 		l.emit(nameToken, "inf", size)
+	case r == '∀':
+		l.emit(nameToken, "for", size)
+	case r >= utf8.RuneSelf && l.scanRaisedOrLowered(rest):
+	case r == '_' && l.takesSubscript():
+		if n := len(l.tokens); l.last().is("}") && l.tokens.at(n-2).kind == nameToken && l.tokens.at(n-3).is("{") && !l.tokens.at(n-4).is("^", "_") { // {x}_k
+			l.unwrap(n - 3)
+		}
+		l.emit(symbolToken, "_", size)
+		l.argument()
 	case unicode.IsLetter(r), r == '_':
 		l.scanName(rest)
 	default:
@@ -117,8 +132,18 @@ func (l *lexer) scan(rest string) {
 	}
 }
 
+// standsForSign reports whether an invisible character may be meant as a sign. Some programs
+// show a soft hyphen as a minus.
+func standsForSign(r rune) bool {
+	const softHyphen, invisiblePlus = '\u00ad', '\u2064'
+	return r == softHyphen || r == invisiblePlus
+}
+
 func (l *lexer) skip(length int) {
-	for _, r := range l.text[l.offset:][:length] {
+	for _, r := range l.rest()[:length] {
+		if '\u202a' <= r && r <= '\u202e' || '\u2066' <= r && r <= '\u2068' {
+			l.warn(l.at, "%U can make an editor show this line in another order than it is read in: remove it", r)
+		}
 		if l.at.column++; r == '\n' {
 			l.at = position{l.at.line + 1, 1}
 		}
@@ -127,30 +152,37 @@ func (l *lexer) skip(length int) {
 }
 
 func (l *lexer) emit(kind tokenKind, text string, length int) *token {
-	l.tokens = append(l.tokens, token{kind: kind, text: text, typed: l.text[l.offset:][:length], at: l.at, from: l.offset, to: l.offset + length})
+	t := &token{kind: kind, text: text, typed: l.rest()[:length], at: l.at, from: int32(l.offset), to: int32(l.offset + length)}
+	l.tokens, l.depth = append(l.tokens, t), l.depth+t.nesting()
 	l.skip(length)
-	return &l.tokens[len(l.tokens)-1]
+	return t
 }
 
-func (l *lexer) last() token {
-	if len(l.tokens) == 0 {
-		return token{}
+// emitAs reads the next characters as if the plain text stood in their place.
+func (l *lexer) emitAs(plain string, length int) {
+	typed := l.emit(symbolToken, "", length)
+	l.tokens = l.tokens[:len(l.tokens)-1]
+	for _, t := range (&source{text: plain}).lex() {
+		if t.kind != endToken {
+			l.tokens = append(l.tokens, typed.respelt(t.kind, t.text))
+		}
 	}
-	return l.tokens[len(l.tokens)-1]
 }
+
+func (l *lexer) last() *token { return l.tokens.at(len(l.tokens) - 1) }
 
 func (l *lexer) endStatement(length int) {
-	if l.depth = 0; l.last().kind == endToken {
-		l.skip(length)
-		return
-	}
+	l.depth = 0
 	l.emit(endToken, "", length)
 }
 
-// unfinished reports whether the statement goes on in the next line.
-func (l *lexer) unfinished() bool {
-	last := l.last()
-	return l.depth > 0 || slices.ContainsFunc([]string{"+", "-", "*", "/", "&"}, last.is)
+// breakLine ends a line. The statement goes on inside brackets and after an operator.
+func (l *lexer) breakLine(length int) {
+	if l.depth > 0 || l.last().is("+", "-", "*", "/", "&", "=") || l.last().kind == breakToken {
+		l.skip(length)
+		return
+	}
+	l.emit(breakToken, "", length)
 }
 
 func (l *lexer) scanSymbol(rest string, r rune, size int) {
@@ -161,25 +193,10 @@ func (l *lexer) scanSymbol(rest string, r rune, size int) {
 	if i := slices.IndexFunc(spellings, func(s [2]string) bool { return strings.HasPrefix(rest, s[0]) }); i >= 0 {
 		symbol, size = spellings[i][1], len(spellings[i][0])
 	} else if r == utf8.RuneError || !strings.Contains(symbols, symbol) {
-		cure, known := strays[r]
-		if !known {
-			cure = "remove it, or put it in a comment after #"
-		}
-		l.at.fail("%q is not part of the language: %s", r, cure)
+		failStray(l.at, symbol)
 	}
-	switch symbol {
-	case "(", "[", "{", "⟨":
-		l.depth++
-	case ")", "]", "}", "⟩":
-		l.depth--
-	case "/":
-		if strings.HasPrefix(rest, "//") {
-			l.at.fail(`"//" is not part of the language: a comment begins with #, and a whole quotient is floor(a/b)`)
-		}
-	case "+", "-": // no statement begins with a sign, so the line before goes on
-		if l.last().typed == "\n" {
-			l.tokens = l.tokens[:len(l.tokens)-1]
-		}
+	if strings.HasPrefix(rest, "//") {
+		l.at.fail(`"//" is not part of the language: a comment begins with #, and a whole quotient is floor(a/b)`)
 	}
 	l.emit(symbolToken, symbol, size)
 }
@@ -188,6 +205,9 @@ func isDigit(r rune) bool { return '0' <= r && r <= '9' }
 
 func numberLength(text string) int {
 	rest := strings.TrimLeft(text, "0123456789.")
+	if number := text[:len(text)-len(rest)]; strings.Count(number, ".") > 1 && strings.HasSuffix(number, ".") {
+		return len(strings.TrimRight(number, ".")) // the dots close a sentence, or a list
+	}
 	if len(rest) > 1 && (rest[0] == 'e' || rest[0] == 'E') {
 		exponent := rest[1:]
 		if sign, size := utf8.DecodeRuneInString(exponent); strings.ContainsRune("+-−", sign) {
@@ -200,87 +220,59 @@ func numberLength(text string) int {
 	return len(text) - len(rest)
 }
 
-// exponentLength returns the length of a superscript number, or 0 if the text begins with none.
-func exponentLength(text string) int {
-	digits := strings.TrimPrefix(text, "⁻")
-	if rest := strings.TrimLeft(digits, superscripts); len(rest) < len(digits) {
-		return len(text) - len(rest)
+// scanRaisedOrLowered reads the small characters of t², x⁺, xᵏ⁺¹ and xₖ₊₁, if any come next.
+func (l *lexer) scanRaisedOrLowered(rest string) bool {
+	run := func(text, characters string) int { return len(text) - len(strings.TrimLeft(text, characters)) }
+	plain := func(length int) string { return input.PlainMinus(norm.NFKC.String(rest[:length])) }
+	first, size := utf8.DecodeRuneInString(rest)
+	unsigned := strings.TrimPrefix(rest, "⁻")
+	switch digits := run(unsigned, superscriptDigits); {
+	case digits > 0:
+		length := len(rest) - len(unsigned) + digits
+		l.emit(exponentToken, plain(length), length)
+	case first == '⁺' || first == '⁻':
+		l.emitAs("^{"+plain(size)+"}", size)
+	case strings.ContainsRune(raisedLetters+"⁽", first):
+		length := run(rest, raisedLetters+superscriptDigits+"⁺⁻⁽⁾")
+		if !strings.ContainsAny(rest[:length], raisedLetters+"⁽") || strings.Count(rest[:length], "⁽") != strings.Count(rest[:length], "⁾") {
+			return false
+		}
+		l.emitAs("^{"+plain(length)+"}", length)
+	case strings.ContainsRune(loweredLetters+subscriptDigits+"₋", first):
+		length := run(rest, loweredLetters+subscriptDigits+"₊₋")
+		l.emit(symbolToken, "_", 0)
+		l.emitAs("{"+plain(length)+"}", length)
+	default:
+		return false
 	}
-	return 0
+	return true
+}
+
+// takesSubscript reports whether an underscore here belongs to what stands before it, as in \alpha_k.
+func (l *lexer) takesSubscript() bool {
+	last := l.last()
+	if int(last.to) != l.offset {
+		return l.latex && last.kind == nameToken && strings.HasPrefix(last.typed, `\`)
+	}
+	return last.kind == nameToken || last.kind == numberToken && l.tokens.at(len(l.tokens)-2).is("^") || last.is("}", "∇", "‖")
 }
 
 func (l *lexer) scanName(rest string) {
 	length := len(rest) - len(strings.TrimLeftFunc(rest, func(r rune) bool {
-		return unicode.IsLetter(r) && r != 'ₖ' || isDigit(r) || unicode.IsMark(r) || strings.ContainsRune("_'′⋆★₀₁₂₃₄₅₆₇₈₉", r)
+		letter := unicode.IsLetter(r) && (r < utf8.RuneSelf || !strings.ContainsRune(raisedLetters+loweredLetters, r))
+		return letter || isDigit(r) || unicode.IsMark(r) || strings.ContainsRune("_'′⋆★"+subscriptDigits, r)
 	}))
 	if length == 0 || utf8.RuneCountInString(rest[:length]) > maxNameLength {
-		l.at.fail("%.20q is not a name: one begins with a letter, and has at most %d characters", rest[:max(length, len("ₖ"))], maxNameLength)
+		l.at.fail("%.20q is not a name: one begins with a letter, and has at most %d characters", rest, maxNameLength)
 	}
-	name := plainName(rest[:length])
-	index, extra := scanIndex(rest[length:])
-	if extra > 0 {
-		name = strings.TrimSuffix(name, "_")
+	if length > 1 && rest[length-1] == '_' && opensSubscript(rest[length:]) {
+		length--
 	}
-	t := l.emit(nameToken, name, length+extra)
-	t.indexed, t.index = extra > 0, index
+	l.emit(nameToken, "", length).spell(rest[:length])
 }
 
-var indexPattern = sync.OnceValue(func() *regexp.Regexp {
-	const shift = ` *k *(?:[-+−] *\d{1,2} *)?`
-	return regexp.MustCompile(`^(?:\{` + shift + `\}|\[` + shift + `\]|ₖ(?:[₊₋][₀-₉])?)`)
-})
-
-// scanIndex reads what follows a name in x_{k+1}, x[k-1], xₖ₊₁, x⁺ and x⁻.
-func scanIndex(text string) (index, length int) {
-	switch r, size := utf8.DecodeRuneInString(text); {
-	case r == '⁺':
-		return 1, size
-	case r == '⁻' && exponentLength(text) == 0:
-		return -1, size
-	case r != '{' && r != '[' && r != 'ₖ':
-		return 0, 0
-	}
-	typed := indexPattern().FindString(text)
-	shift := strings.Trim(strings.ReplaceAll(input.PlainMinus(norm.NFKC.String(typed)), " ", ""), "{}[]k")
-	index, _ = strconv.Atoi(shift) // no shift is 0
-	return index, len(typed)
+// opensSubscript reports whether the text after an underscore is a subscript that a name cannot hold.
+func opensSubscript(text string) bool {
+	command := commandPattern().FindString(text)
+	return strings.HasPrefix(text, "{") || command != "" && unicode.IsLetter(rune(command[1]))
 }
-
-var greek = strings.Fields("alpha beta gamma delta eps zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau upsilon phi chi psi omega")
-
-// plainName gives one spelling to β and beta, to x₀ and x0, and to 𝑥 and x.
-func plainName(name string) string {
-	if strings.ContainsFunc(name, func(r rune) bool { return r >= utf8.RuneSelf }) {
-		name = strings.NewReplacer("⋆", "_star", "★", "_star", "′", "'").Replace(norm.NFKC.String(name))
-		first, size := utf8.DecodeRuneInString(name)
-		if next, _ := utf8.DecodeRuneInString(name[size:]); 'α' <= first && first <= 'ω' && !unicode.IsLetter(next) {
-			name = greek[first-'α'] + name[size:]
-		}
-	}
-	return name
-}
-
-// splitProducts reads a name such as βx as two, if it is no variable and its first letter,
-// a Greek one, is.
-func splitProducts(tokens []token, isVariable func(string) bool) []token {
-	split := make([]token, 0, len(tokens))
-	for _, t := range tokens {
-		for t.kind == nameToken && t.typed[0] >= utf8.RuneSelf && !isVariable(t.text) {
-			letter, size := utf8.DecodeRuneInString(t.text)
-			next, _ := utf8.DecodeRuneInString(t.text[size:])
-			if !unicode.Is(unicode.Greek, letter) || !unicode.IsLetter(next) || !isVariable(plainName(t.text[:size])) {
-				break
-			}
-			_, typed := utf8.DecodeRuneInString(t.typed)
-			split = append(split, token{kind: nameToken, text: plainName(t.text[:size]), typed: t.typed[:typed], at: t.at, from: t.from, to: t.from + typed})
-			if t.text, t.at.column = plainName(t.text[size:]), t.at.column+1; typed < len(t.typed) {
-				t.typed, t.from = t.typed[typed:], t.from+typed
-			}
-		}
-		split = append(split, t)
-	}
-	return split
-}
-
-// Key returns the spelling under which a setting and a parameter are matched.
-func Key(name string) string { return strings.ToLower(plainName(strings.TrimSpace(name))) }

@@ -41,14 +41,14 @@ type names struct {
 	started, assigned map[string]*name // the first target in the start lines, and in the body
 	carried           map[string]*name // the first read in the body that comes before any assignment
 	vectors           map[string]bool  // the names that a call or x₀ reaches
+	targets           []*name          // the first of each name in the body
 	states            []*name          // the vectors that are assigned and carried
-	warnings          []string
 }
 
 func checkNames(s *syntax) *names {
 	n := &names{
 		syntax: s, declared: map[string]*name{}, started: map[string]*name{}, assigned: map[string]*name{},
-		carried: map[string]*name{}, vectors: map[string]bool{startPoint: true, solution: true},
+		carried: map[string]*name{}, vectors: s.vectorNames(),
 	}
 	if len(s.body) == 0 {
 		s.end.fail("there is no update: write the body of the loop, such as x = x - grad(x)/L")
@@ -56,8 +56,9 @@ func checkNames(s *syntax) *names {
 	n.declare()
 	n.collect(s.starts, n.started)
 	n.collect(s.body, n.assigned)
+	n.findCarried()
+	n.chooseOutput()
 	n.checkReads()
-	n.findVectors()
 	n.findStates()
 	return n
 }
@@ -65,9 +66,8 @@ func checkNames(s *syntax) *names {
 func (n *names) declare() {
 	if len(n.terms) == 0 {
 		at := n.body[0].targets[0].at
-		named := func(text string) *name { return &name{token: token{kind: nameToken, text: text, typed: text, at: at}} }
-		class := &expr{at: at, name: named("F"), operator: "call", args: []*expr{{at: at, name: named("m")}, {at: at, name: named("L")}}}
-		n.terms = []termLine{{named("f"), []*expr{class}}}
+		class := call(newName("F", at), "F", variable(newName("m", at)), variable(newName("L", at)))
+		n.terms = []termLine{{newName(n.onlyFunction(), at), []*expr{class}}}
 	}
 	for i, term := range n.terms {
 		if i == maxTerms {
@@ -85,12 +85,29 @@ func (n *names) declare() {
 		}
 		n.checkFree(p.name)
 		for _, other := range n.parameters[:i] {
-			if Key(other.name.text) == Key(p.name.text) {
+			if key(other.name.text) == key(p.name.text) {
 				p.name.at.fail("a setting could not tell %s from %s, as it ignores letter case: rename one", p.name.typed, other.name.typed)
 			}
 		}
 		n.declared[p.name.text] = p.name
 	}
+}
+
+// onlyFunction returns the name of the function of a text that declares no terms: f, unless all its gradients are of another.
+func (n *names) onlyFunction() string {
+	named := map[string]bool{}
+	(&expr{args: valuesOf(n.body)}).walk(func(e *expr) bool {
+		if namesTerm(e) && (e.name.text != "grad" || n.givesValue[e.args[0].name.text]) {
+			named["f"] = true
+		} else if namesTerm(e) {
+			named[e.args[0].name.text] = true
+		}
+		return true
+	})
+	if len(named) != 1 {
+		return "f"
+	}
+	return slices.Collect(maps.Keys(named))[0]
 }
 
 func (n *names) isTerm(text string) bool {
@@ -131,7 +148,7 @@ func (n *names) known(text string) bool {
 // which nothing reads. Either is most often a misspelling.
 func (n *names) checkReads() {
 	var reads []*name
-	read := map[string]bool{"x": n.output == nil}
+	read := map[string]bool{}
 	note := func(r *name) { reads, read[r.text] = append(reads, r), true }
 	for _, term := range n.terms {
 		for _, class := range term.classes {
@@ -146,7 +163,7 @@ func (n *names) checkReads() {
 	for _, a := range statements {
 		eachRead(&expr{args: a.values}, note)
 	}
-	slices.SortStableFunc(reads, func(a, b *name) int { return a.from - b.from })
+	slices.SortStableFunc(reads, func(a, b *name) int { return int(a.from - b.from) })
 	if i := slices.IndexFunc(reads, func(r *name) bool { return !n.known(r.text) }); i >= 0 {
 		n.failUnknown(reads[i], read)
 	}
@@ -160,7 +177,7 @@ func (n *names) checkReads() {
 		}
 	}
 	for _, target := range targets {
-		if read[target.text] {
+		if read[target.text] || slices.Contains(n.unread, target.text) {
 			continue
 		}
 		for _, other := range targets {
@@ -168,7 +185,8 @@ func (n *names) checkReads() {
 				target.at.fail("%s is given a value that nothing reads (did you mean %q?): correct it, or remove it", target.typed, other.typed)
 			}
 		}
-		n.warnings = append(n.warnings, fmt.Sprintf("%v: %s is given a value that nothing reads", target.at, target.typed))
+		n.warn(target.at, "%s is given a value that nothing reads", target.typed)
+		n.unread = append(n.unread, target.text)
 	}
 }
 
@@ -186,7 +204,7 @@ func misspells(a, b string) bool {
 
 // otherWords are what people write for a name of the language.
 var otherWords = map[string]string{
-	"mu": "m", "l": "L", "M": "m", "K": "k", "n": "k", "i": "k", "x_0": startPoint, "x_init": startPoint,
+	"mu": "m", "l": "L", "M": "m", "K": "k", "n": "k", "i": "k", "x_init": startPoint,
 	"xstar": solution, "x_opt": solution, "xopt": solution, "infty": "inf", "infinity": "inf",
 }
 
@@ -207,8 +225,10 @@ func (n *names) failUnknown(r *name, read map[string]bool) {
 	switch word := otherWords[r.text]; {
 	case isFunction(r.text):
 		r.at.fail("%s is a function: give its arguments in brackets, as in %s", r.typed, cmp.Or(callShapes[r.text], r.text+"(a)"))
-	case suffix == "star" && n.isTerm(base):
-		r.at.fail("%s is not part of the language: the objective less its minimum is gap(x)", r.typed)
+	case suffix == "star":
+		r.at.fail("%s is not part of the language: the solution is x_star, and the objective less its minimum is gap(x)", r.typed)
+	case strings.HasPrefix(r.typed, `\`) && !slices.Contains(greek, stem(key(r.text))) && !strings.Contains(r.typed, "{") && r.variant == nil:
+		failMacro(r)
 	case word != "":
 		hint = fmt.Sprintf(" (did you mean %s, %s?)", word, builtIn[word])
 	case next >= 0:
@@ -221,46 +241,37 @@ func (n *names) failUnknown(r *name, read map[string]bool) {
 	r.at.fail("%[1]s is never declared or assigned%[2]s: "+cure, r.typed, strings.ReplaceAll(hint, "%", ""))
 }
 
-// findVectors follows the calls and x₀ through the assignments. What they never reach
-// is a scalar. That lets "start v = 0" mean the zero vector where v sums gradients.
-func (n *names) findVectors() {
-	for grown := true; grown; {
-		grown = false
-		for _, a := range slices.Concat(n.starts, n.body) {
-			for i, target := range a.targets {
-				if !n.vectors[target.text] && n.isVector(a.values[i]) {
-					n.vectors[target.text], grown = true, true
-				}
-			}
-		}
-	}
+func failMacro(n *name) {
+	n.at.fail("%s is not a LaTeX command that is read: if it is a macro, write out what it stands for", n.typed)
 }
 
-func (n *names) isVector(e *expr) bool {
-	if e.operator == "call" {
-		_, scalar := scalarFunctions[e.name.text]
-		return !scalar // an unknown function is reported when it is compiled
-	}
-	return e.isVariable() && n.vectors[e.name.text] || slices.ContainsFunc(e.args, n.isVector)
+func (n *names) isVector(e *expr) (is bool) {
+	eachSource(e, func(text string) { is = is || n.vectors[text] })
+	return is
 }
 
-func (n *names) findStates() {
+func (n *names) findCarried() {
 	done := map[string]bool{}
-	var targets []*name
 	eachName(n.body, func(r *name, assigned bool) {
 		switch {
 		case assigned && !done[r.text]:
-			done[r.text], targets = true, append(targets, r)
+			done[r.text], n.targets = true, append(n.targets, r)
 		case !done[r.text] && n.carried[r.text] == nil:
 			n.carried[r.text] = r
 		}
 	})
+}
+
+func (n *names) findStates() {
+	targets := n.targets
 	if !slices.ContainsFunc(targets, func(t *name) bool { return n.vectors[t.text] }) {
 		targets[0].at.fail("the body makes no call, so it cannot find a solution: use grad(x), or a prox")
 	}
 	for _, target := range targets {
 		switch r := n.carried[target.text]; {
 		case r == nil:
+		case target.afterUse && target.index == nil:
+			target.at.fail("%s is read on line %d, before this gives it a value: move this above that line", target.typed, r.at.line)
 		case n.vectors[r.text]:
 			if n.states = append(n.states, target); len(n.states) > lure.MaxOrder {
 				target.at.fail("there are too many states: the limit is %d", lure.MaxOrder)

@@ -10,25 +10,13 @@ import (
 	"github.com/lureopt/lureopt/internal/slice"
 )
 
-// Parameters returns the names of the parameters, in the spelling of [Key].
+// Parameters returns the names of the parameters, in the spelling of a [Key].
 func (p *Program) Parameters() []string {
-	return slice.Map(p.parameters, func(p parameter) string { return Key(p.name.text) })
+	return slice.Map(p.parameters, func(p parameter) string { return key(p.name.text) })
 }
 
 // Warnings returns what is allowed in the text but is likely to be a mistake.
-func (p *Program) Warnings() []string { return p.warnings }
-
-// Point returns the name that the method reports: "output" for a formula, and "y" for
-// the point of the next call.
-func (p *Program) Point() string {
-	switch {
-	case p.outputAhead:
-		return "y"
-	case p.outputName == "":
-		return "output"
-	}
-	return p.outputName
-}
+func (p *Program) Warnings() []string { return p.syntax.warnings }
 
 // States returns the names of the vectors that the body reads before it assigns them.
 // They come first among those that a run carries.
@@ -44,14 +32,14 @@ func (p *Program) States() (names []string) {
 // Text returns the text, with the settings in place of the parameters' defaults.
 func (p *Program) Text(settings []*big.Rat) string {
 	var text strings.Builder
-	from := 0
+	var from int32
 	for i, setting := range settings {
-		if setting != nil {
-			text.WriteString(p.text[from:p.parameters[i].from] + Number(setting))
-			from = p.parameters[i].to
+		if value := p.parameters[i].value; setting != nil {
+			text.WriteString(p.syntax.text[from:value.from] + Number(setting))
+			from = value.to
 		}
 	}
-	return text.String() + p.text[from:]
+	return text.String() + p.syntax.text[from:]
 }
 
 // Number writes x as a short decimal if it is one, and otherwise as a fraction.
@@ -108,17 +96,6 @@ func (p *Program) uses(settings []*big.Rat, roots []ref) (m, l, n bool) {
 	return m, l, n
 }
 
-func (f *form) scalars() []ref {
-	if f == nil {
-		return nil
-	}
-	all := f.block.scalars()
-	for _, part := range f.parts {
-		all = append(all, part.weight)
-	}
-	return all
-}
-
 // Range is a parameter with its value and the interval in which a design searches.
 type Range struct {
 	Key              string
@@ -128,7 +105,7 @@ type Range struct {
 // Ranges returns the parameters that have a range. A search covers a box, so it is an error
 // if the range of a parameter that is not set depends on one that varies: one that is listed,
 // or has a range and is not set.
-func (p *Program) Ranges(b Binding, listed func(key string) bool) (ranges []Range, err error) {
+func (p *Program) Ranges(b Binding, listed func(string) bool) (ranges []Range, err error) {
 	e := p.evaluator(b)
 	defer e.explain(&err)
 	defer catch(&err)
@@ -142,11 +119,11 @@ func (p *Program) Ranges(b Binding, listed func(key string) bool) (ranges []Rang
 		}
 		used := p.reached(p.operations, b.isSet, []ref{parameter.low, parameter.high})
 		for j, other := range p.parameters[:i] {
-			if varies := listed(Key(other.name.text)) || other.parameterLine.low != nil && !b.isSet(j); varies && used[other.self] && !b.isSet(i) {
+			if varies := listed(key(other.name.text)) || other.parameterLine.low != nil && !b.isSet(j); varies && used[other.self] && !b.isSet(i) {
 				at.fail("this range depends on %[1]s, which is searched too: search a ratio instead, as in param share = 0.5 in [0, 1]; param %[2]s = share*%[1]s", other.name.typed, parameter.name.typed)
 			}
 		}
-		r := Range{Key(parameter.name.text), toFloat(e.value(parameter.self)), toFloat(e.value(parameter.low)), toFloat(e.value(parameter.high))}
+		r := Range{key(parameter.name.text), toFloat(e.value(parameter.self)), toFloat(e.value(parameter.low)), toFloat(e.value(parameter.high))}
 		if !(r.Low < r.High && r.High-r.Low < maxWidth) {
 			at.fail("[%g, %g] is no range to search: its ends must be finite, and the first below the second", r.Low, r.High)
 		}

@@ -214,7 +214,7 @@ func withInfinity(code opcode, a, b *big.Rat, at position) *big.Rat {
 
 func checkSize(x *big.Rat, at position) *big.Rat {
 	if bits(x) > maxBits {
-		at.fail("this number needs more than %d bits: use shorter numbers, or lower powers", maxBits)
+		at.fail("this number needs more than %d bits: use shorter numbers or lower powers, and carry a ratio in place of a scalar that grows or decays geometrically", maxBits)
 	}
 	return x
 }
@@ -235,14 +235,16 @@ func toFloat(x *big.Rat) float64 {
 }
 
 func irrational(code opcode, a, b *big.Rat, at position) *big.Rat {
-	z := new(big.Rat).SetFloat64(portable(code, toFloat(a), toFloat(b)))
+	x := widely(code, widen(a), widen(b))
 	switch {
-	case z == nil && a.Sign() <= 0:
+	case math.IsNaN(x.fraction) && a.Sign() <= 0 && code != opExp:
 		at.fail("this has no real value, as its argument is %g", toFloat(a))
-	case z == nil:
-		at.fail("this is too large for a float64, as its argument is %g", toFloat(a))
+	case math.IsNaN(x.fraction):
+		at.fail("this is out of range, as its argument is %g", toFloat(a))
+	case moderate(x.float()) && moderate(toFloat(a)):
+		return new(big.Rat).SetFloat64(portable(code, toFloat(a), toFloat(b)))
 	}
-	return z
+	return x.rat(at)
 }
 
 func squareRoot(x *big.Rat, at position) *big.Rat {

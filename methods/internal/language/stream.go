@@ -9,21 +9,23 @@ import (
 )
 
 // stream yields the passes of one simulation. What varies is computed in float64, from
-// constants that are rounded once.
+// constants that are rounded once, and in wide numbers from the first one that is not moderate.
 type stream struct {
 	*Program
 	varying      []ref // in the order in which they are computed
 	values       []float64
 	states       []float64
+	wides        []wide // the constants, and all values once isWide is set
+	wideStates   []wide
+	isWide       bool
 	k            int
 	pass, report lure.RoundedPass
-	// Each entry of the two passes that varies, with its scalar.
-	inPass, inReport []entry
-	steady           bool  // the last pass was like the one before
-	err              error // a scalar has overflowed
+	// Each weight of the two passes that varies, with its scalar.
+	inPass, inReport []weight
+	err              error // a scalar has no value
 }
 
-type entry struct {
+type weight struct {
 	place *float64
 	r     ref
 }
@@ -32,10 +34,11 @@ type entry struct {
 func (e *evaluator) streams() func() *stream {
 	roots := slices.Concat(e.body.scalars(), e.output.scalars())
 	var varying []ref
-	constants := make([]float64, len(e.operations))
+	constants, isWide := make([]wide, len(e.operations)), false
 	constant := func(r ref) {
-		if !e.operations[r].varies {
-			constants[r] = toFloat(e.value(r))
+		if x := &constants[r]; !e.operations[r].varies {
+			*x = widen(e.value(r))
+			isWide = isWide || x.fraction != 0 && !moderate(x.float()) && e.value(r) != nil
 		}
 	}
 	for r, used := range e.reached(e.operations, e.isSet, roots) {
@@ -52,9 +55,9 @@ func (e *evaluator) streams() func() *stream {
 		constant(r)
 	}
 	return func() *stream {
-		s := &stream{Program: e.Program, varying: varying, values: slices.Clone(constants)}
+		s := &stream{Program: e.Program, varying: varying, k: e.firstPass, isWide: isWide, wides: slices.Clone(constants), values: slice.Map(constants, wide.float)}
 		for _, state := range e.scalarStates {
-			s.states = append(s.states, constants[state.first])
+			s.states, s.wideStates = append(s.states, s.values[state.first]), append(s.wideStates, constants[state.first])
 		}
 		s.inPass, s.inReport = s.lay(&e.body, &s.pass), s.lay(&e.output, &s.report)
 		s.compute()
@@ -62,11 +65,11 @@ func (e *evaluator) streams() func() *stream {
 	}
 }
 
-// lay fills in the constant entries of a block's pass, and returns the others.
-func (s *stream) lay(b *block, pass *lure.RoundedPass) (entries []entry) {
+// lay fills in the constant weights of a block's pass, and returns the others.
+func (s *stream) lay(b *block, pass *lure.RoundedPass) (varying []weight) {
 	put := func(place *float64, r ref) {
 		if *place = s.values[r]; s.operations[r].varies {
-			entries = append(entries, entry{place, r})
+			varying = append(varying, weight{place, r})
 		}
 	}
 	rounded := func(r row) []float64 {
@@ -82,14 +85,39 @@ func (s *stream) lay(b *block, pass *lure.RoundedPass) (entries []entry) {
 		put(&pass.Calls[i].Step, call.step)
 	}
 	pass.Next = slice.Map(b.rows, rounded)
-	return entries
+	return varying
 }
 
 // compute evaluates the scalars of pass k.
 func (s *stream) compute() {
+	if !s.isWide && !s.computeInFloats() {
+		s.isWide = true
+		for i, x := range s.states {
+			s.wideStates[i] = scaledBy(x, 0)
+		}
+	}
+	for i := 0; s.isWide && i < len(s.varying) && s.err == nil; i++ {
+		r := s.varying[i]
+		switch o := &s.operations[r]; o.code {
+		case opPass:
+			s.wides[r] = scaledBy(float64(s.k), 0)
+		case opState:
+			s.wides[r] = s.wideStates[o.index]
+		default:
+			s.wides[r] = widely(o.code, s.wides[o.a], s.wides[o.b])
+		}
+		if s.values[r] = s.wides[r].float(); math.IsNaN(s.values[r]) {
+			s.fail(r)
+		}
+	}
+}
+
+// computeInFloats stops, and returns false, at the first scalar that is not safe.
+func (s *stream) computeInFloats() bool {
 	for _, r := range s.varying {
 		var x float64
-		switch o := &s.operations[r]; o.code {
+		o := &s.operations[r]
+		switch o.code {
 		case opPass:
 			x = float64(s.k)
 		case opState:
@@ -97,54 +125,46 @@ func (s *stream) compute() {
 		default:
 			x = rounded(o.code, s.values[o.a], s.values[o.b])
 		}
-		if s.values[r] = x; x-x != 0 {
-			s.err = s.operations[r].at.mistake("%s", overflows(s.k))
-			return
+		if s.values[r] = x; !isSafe(o.code, s.values[o.a], x) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *stream) fail(r ref) {
+	s.err = s.operations[r].at.mistake("at %s = %d this is not a finite float64: see that nothing divides by zero, and that the weights of the vectors stay below 1e308", s.letter, s.k)
+}
+
+// fill copies the scalars to their weights.
+func (s *stream) fill(weights []weight) {
+	for _, w := range weights {
+		if *w.place = s.values[w.r]; math.IsInf(*w.place, 0) && s.err == nil {
+			s.fail(w.r)
 		}
 	}
 }
 
-// fill copies the scalars to their entries, and reports whether those changed by rounding only.
-func (s *stream) fill(entries []entry) (steady bool) {
-	const rounding = 1e-13
-	steady = true
-	for _, e := range entries {
-		x := s.values[e.r]
-		steady = steady && math.Abs(x-*e.place) <= rounding*math.Abs(x)
-		*e.place = x
-	}
-	return steady
-}
-
-// next is a [lure.NextPass]. Where weights are ratios of scalars that grow geometrically,
-// they reach their limits long before those overflow, and the last pass is then repeated.
+// next is a [lure.NextPass].
 func (s *stream) next() (pass, output *lure.RoundedPass, err error) {
-	if s.err != nil {
-		if s.steady && s.grown() {
-			return &s.pass, &s.report, nil
-		}
-		return nil, nil, s.err
+	if s.fill(s.inPass); !s.outputAhead {
+		s.fill(s.inReport)
 	}
-	if s.steady = s.fill(s.inPass); !s.outputAhead {
-		s.steady = s.fill(s.inReport) && s.steady
+	if s.err != nil {
+		return nil, nil, s.err
 	}
 	for i, call := range s.body.calls {
 		if step := s.pass.Calls[i].Step; !call.direct && !(step > 0) {
-			return nil, nil, call.at.mistake("at k = %d the step of this call is %g: that of a prox or a resolvent must be positive", s.k, step)
+			return nil, nil, call.at.mistake("at %s = %d the step of this call is %g: that of a prox or a resolvent must be positive", s.letter, s.k, step)
 		}
 	}
 	for i, state := range s.scalarStates {
-		s.states[i] = s.values[state.next]
+		s.states[i], s.wideStates[i] = s.values[state.next], s.wides[state.next]
 	}
 	s.k++
-	if s.compute(); s.outputAhead && s.err == nil {
+	if s.compute(); s.outputAhead && len(s.inReport) > 0 {
 		s.fill(s.inReport)
+		err = s.err
 	}
-	return &s.pass, &s.report, nil
-}
-
-// grown reports whether a scalar is near the end of the range of a float64.
-func (s *stream) grown() bool {
-	const large = 1e100
-	return slices.ContainsFunc(s.varying, func(r ref) bool { x := math.Abs(s.values[r]); return x > large && x <= math.MaxFloat64 })
+	return &s.pass, &s.report, err
 }
