@@ -48,7 +48,7 @@ func (s *source) findIndices() {
 			case n.index != nil && n.role == noRole && roles[n.text] == noRole && roles[n.text+"_"+letter] == parameterName:
 				n.text, n.index = n.text+"_"+letter, nil
 			case suffixed && n.index == nil && roles[n.text] < parameterName && (sequences[base] || undefined):
-				n.text, n.index = base, &index{letter: letter}
+				n.text, n.index = base, &index{letter: letter, suffix: true}
 			}
 		})
 	}

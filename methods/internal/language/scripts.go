@@ -14,6 +14,7 @@ type index struct {
 	letter   string // empty for x⁺, and for a number alone
 	offset   int
 	fraction string // in (0, 1), or empty
+	suffix   bool   // it is the end of the name, as in x_k
 }
 
 const indexNumber = `\d{1,2}(?:\.\d{1,3})?`

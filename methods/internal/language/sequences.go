@@ -66,12 +66,15 @@ func (r *sequences) of(n *name) *sequence {
 }
 
 func (r *sequences) find() {
-	eachName(r.body, func(n *name, _ bool) {
-		if n.index != nil && r.of(n) == nil {
-			q := &sequence{base: n.text, fraction: n.index.fraction, low: n.index.offset}
-			r.byKey[[2]string{q.base, q.fraction}], r.list = q, append(r.list, q)
-		}
-	})
+	// The order of the list is that of the states, which stored results rely on. A bare x_k that is read does not count for it.
+	for _, all := range []bool{false, true} {
+		eachName(r.body, func(n *name, assigned bool) {
+			if n.index != nil && r.of(n) == nil && (all || assigned || !n.index.suffix) {
+				q := &sequence{base: n.text, fraction: n.index.fraction, low: n.index.offset}
+				r.byKey[[2]string{q.base, q.fraction}], r.list = q, append(r.list, q)
+			}
+		})
+	}
 	eachName(r.body, func(n *name, assigned bool) {
 		if q := r.of(n); q != nil {
 			if q.low = min(q.low, offsetOf(n)); assigned && (q.assigned == nil || offsetOf(n) > q.top()) {
