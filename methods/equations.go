@@ -128,6 +128,14 @@ func (m Method) Class(tunedFor lure.Class) lure.Class {
 	return tunedFor
 }
 
+// Varies reports whether a linear method varies in time. One that does not may still lack a rate: see [Method.CheckConstant].
+func (m Method) Varies() bool {
+	if m.typed != nil {
+		return m.typed.program.Varies()
+	}
+	return m.system == nil
+}
+
 // CheckConstant returns an error, which says why, unless the method has a [Method.System]
 // or a [Method.Model], as a rate needs.
 func (m Method) CheckConstant() error {

@@ -1,10 +1,14 @@
 package methods_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -213,6 +217,10 @@ func FuzzEquations(f *testing.F) {
 	for _, text := range heavyBallSpellings {
 		f.Add(text)
 	}
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, s := range spellings {
+		f.Add(s.write(randomRecurrence(rng), rng))
+	}
 	for _, entry := range methods.Catalogue() {
 		method, _ := methods.New(entry.Name, methods.Setup{Class: specSetup.Class, Steps: 5})
 		f.Add(method.Equations())
@@ -230,6 +238,7 @@ func FuzzEquations(f *testing.F) {
 		}
 		_, _ = method.Iteration().Run(5) // a later pass may fail, but not panic
 		_, _ = method.Parameters()
+		_, _ = method.AsRead(3)
 		_, next := method.Iteration().Rounded()
 		for range 5 {
 			_, _, _ = next()
@@ -238,4 +247,47 @@ func FuzzEquations(f *testing.F) {
 			_, _ = schedule.Stages(5)
 		}
 	})
+}
+
+func TestWhatHasNoEffectOrIsAGuessIsWarnedOf(t *testing.T) {
+	for text, want := range map[string]string{
+		"start y = x0\ny = 2*x - p\nx, p = y - grad(y)/L, x":                             "line 1, column 7: this start of y has no effect",
+		"y_0 = x_0\ny_k = 2*x_k - x_{k-1}\nx_{k+1} = y_k - grad(y_k)/L":                  "line 1, column 1: this start of y_0 has no effect",
+		"start a = 1\nstart a = 2\nx = x - a*grad(x)":                                    "line 1, column 7: this value of a has no effect",
+		"y = x - grad(x)/L\ny = x - grad(x)\nx = y":                                      "line 1, column 1: this value of y has no effect",
+		descent + "\nmean = mean + (x - mean)/(k + 2)":                                   "line 2, column 1: this value of mean has no effect",
+		"start x_k = x0 - grad(x0)\nx_k = x_{k-1} - grad(x_{k-1})":                       "read as the start of the entry before it, x_0",
+		"param θ = 0.5\nx = x - θ*ϑ*grad(x)":                                             "ϑ is read as θ",
+		"x_{k+1} = x_k - grad(x_k)/L\ny = x\noutput y":                                   "x has no index, so it is read as x_{k}",
+		"v_k = v_{k-1}/2 + grad(x_k)\nx_{k+1} = x_k - v_k/(k + 1)":                       "leave open where k begins, and it is taken to be 0",
+		"for k in range(100):\n  " + descent:                                             "its end 100 has no effect",
+		descent + "\nhistory.append(x)":                                                  "only keeps a record",
+		descent + " # \u202e":                                                            "U+202E",
+		"v_k = v_{k-1}/2 + grad(x_k)\nx_{k+1} = x_k - v_k/(k + 1), k ≥ 0":                "",
+		"param theta = 0.5\nx = x - ϑ*grad(x)":                                           "",
+		"m_t = m_{t-1}/2 + grad(x_{t-1})\nx_t = x_{t-1} - m_t/(L + m)":                   "",
+		`\mathbf{x}_{k+1} = \mathbf{x}_k - \nabla \mathcal{L}(\mathbf{x}_k)/L; output x`: "",
+	} {
+		family, err := methods.ParseEquations("mine", text)
+		if got := family.Warnings(); err != nil || len(got) != min(len(want), 1) || !strings.Contains(fmt.Sprint(got), want) {
+			t.Errorf("%q: %q, %v; want %q", text, got, err, want)
+		}
+	}
+}
+
+func TestBuildingPassesStopsWithItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	method := must(methods.Parse(testenv.Case(t, "reading/slow-interrupt.lure"), specSetup))
+	if _, err := method.RunContext(ctx, specSetup.Class, 1000); !errors.Is(err, context.Canceled) {
+		t.Error(err)
+	}
+}
+
+func BenchmarkLongSum(b *testing.B) {
+	text := descent + strings.Repeat("+x-x", 65000)
+	b.ReportAllocs()
+	for b.Loop() {
+		must(methods.ParseEquations("long", text))
+	}
 }

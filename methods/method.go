@@ -1,6 +1,7 @@
 package methods
 
 import (
+	"context"
 	"fmt"
 	"math/big"
 	"slices"
@@ -181,7 +182,14 @@ func setPair(stage *lure.Stage, c, xd, xu, dd, du float64) {
 // Run returns the first steps of a linear method exactly, for a horizon. Equations declare
 // their own terms, and any other method runs on one function of the class.
 func (m Method) Run(class lure.Class, steps int) (lure.Run, error) {
+	return m.RunContext(context.Background(), class, steps)
+}
+
+// RunContext is [Method.Run] that stops when its context ends.
+func (m Method) RunContext(ctx context.Context, class lure.Class, steps int) (lure.Run, error) {
 	switch {
+	case m.Iteration() != nil && m.Iteration().RunContext != nil:
+		return m.Iteration().RunContext(ctx, steps)
 	case m.Iteration() != nil:
 		return m.Iteration().Run(steps)
 	case !m.Linear():

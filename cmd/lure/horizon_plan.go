@@ -71,9 +71,9 @@ func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, every
 	for _, family := range families {
 		var cases []horizonCase
 		for n := s.steps; n == s.steps || everyStep && n > 0; n-- {
-			c, err := s.newCase(family, n)
+			c, err := s.newCase(ctx, family, n)
 			if err != nil {
-				return err
+				return cmp.Or(ctx.Err(), err)
 			}
 			cases = append(cases, c)
 		}
@@ -106,7 +106,7 @@ func (s *horizonStudy) listedSteps(families []horizonFamily) (listed int) {
 	return listed
 }
 
-func (s *horizonStudy) newCase(family horizonFamily, steps int) (c horizonCase, err error) {
+func (s *horizonStudy) newCase(ctx context.Context, family horizonFamily, steps int) (c horizonCase, err error) {
 	c = horizonCase{builtIn: family.analysed.BuiltIn(), steps: steps}
 	named, err := spec.Linear(family.named, s.class, steps)
 	if err != nil {
@@ -118,7 +118,7 @@ func (s *horizonStudy) newCase(family horizonFamily, steps int) (c horizonCase, 
 	if steps > pep.MaxCalls {
 		return c, cli.Usagef("%s has %d steps, and a horizon takes at most %d: give -steps", c.method.Name(), steps, pep.MaxCalls)
 	}
-	if c.run, err = c.method.Run(s.class, steps); err != nil {
+	if c.run, err = c.method.RunContext(ctx, s.class, steps); err != nil {
 		return c, cli.Usagef("%s: %w", c.method.Name(), err)
 	}
 	if s.constrained && !c.has(lure.SetTerm) {

@@ -111,9 +111,12 @@ func (s *shownMethod) report(w io.Writer) {
 	}
 	fmt.Fprintln(&notes, "A pass is ξ⁺ = Aξ + Bu and y = Cξ + Du, where ξ is the state and call i answers u_i at y_i.")
 	for k, pass := range s.passes {
-		if fmt.Fprintln(&notes); s.varies {
-			fmt.Fprintf(&notes, "Pass %d:\n", k+1)
+		fmt.Fprintln(&notes)
+		if !s.method.Varies() {
+			s.writeMatrices(&notes, pass)
+			break
 		}
+		fmt.Fprintf(&notes, "Pass %d:\n", k+1)
 		s.writeMatrices(&notes, pass)
 	}
 	fmt.Fprintln(&notes)

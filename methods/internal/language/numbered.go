@@ -75,7 +75,9 @@ func (r *sequences) definitions() (list []numbered) {
 	eachName(r.starts, func(n *name, assigned bool) {
 		if assigned {
 			targets = append(targets, n)
-			byName[r.of(n)] = byName[r.of(n)] || n.index == nil || r.of(n) != nil && n.index.offset >= r.of(n).newest()
+			if q := r.of(n); q != nil && q.assigned != nil && (n.index == nil || n.index.offset >= q.newest()) {
+				byName[q] = true
+			}
 		}
 	})
 	for _, target := range targets {

@@ -18,6 +18,9 @@ func (p *Program) Parameters() []string {
 // Warnings returns what is allowed in the text but is likely to be a mistake.
 func (p *Program) Warnings() []string { return p.syntax.warnings }
 
+// Varies reports whether the body uses k, N, x₀ or a scalar state.
+func (p *Program) Varies() bool { return p.varies != "" }
+
 // States returns the names of the vectors that the body reads before it assigns them.
 // They come first among those that a run carries.
 func (p *Program) States() (names []string) {

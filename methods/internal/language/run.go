@@ -1,6 +1,8 @@
 package language
 
 import (
+	"context"
+
 	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -9,28 +11,32 @@ import (
 // first pass, has computed every constant, and is not changed from here on.
 func (e *evaluator) varying(terms []lure.Term, start lure.Pass, given *lure.Form) *lure.Iteration {
 	newStream := e.streams()
-	return &lure.Iteration{
-		Terms: terms,
-		Run: func(steps int) (run lure.Run, err error) {
-			e := e.clone()
-			defer e.explain(&err)
-			defer catch(&err)
-			run = lure.Run{Terms: terms, Start: start, Given: given}
-			if err := limit.Between("%v steps", steps, 1, maxExactPasses); err != nil {
-				return run, err
+	run := func(ctx context.Context, steps int) (run lure.Run, err error) {
+		e := e.clone()
+		defer e.explain(&err)
+		defer catch(&err)
+		run = lure.Run{Terms: terms, Start: start, Given: given}
+		if err := limit.Between("%v steps", steps, 1, maxExactPasses); err != nil {
+			return run, err
+		}
+		for k := range steps {
+			if ctx.Err() != nil {
+				return run, ctx.Err()
 			}
-			for k := range steps {
-				if k > 0 {
-					e.advance()
-				}
-				run.Passes = append(run.Passes, e.exactPass(&e.body))
-			}
-			if run.Measure = e.exactForm(e.measure); e.outputAhead {
+			if k > 0 {
 				e.advance()
 			}
-			run.Output = e.exactPass(&e.output)
-			return run, run.Check()
-		},
+			run.Passes = append(run.Passes, e.exactPass(&e.body))
+		}
+		if run.Measure = e.exactForm(e.measure); e.outputAhead {
+			e.advance()
+		}
+		run.Output = e.exactPass(&e.output)
+		return run, run.Check()
+	}
+	return &lure.Iteration{
+		Terms: terms, RunContext: run,
+		Run:     func(steps int) (lure.Run, error) { return run(context.Background(), steps) },
 		Rounded: func() (lure.RoundedPass, lure.NextPass) { return start.Rounded(), newStream().next },
 	}
 }

@@ -249,7 +249,7 @@ func (t *token) setIndex(i index) {
 	if t.index != nil {
 		t.at.fail("%s has two indices: keep one", t.typed)
 	}
-	t.index = &i
+	t.text, t.index = strings.TrimSuffix(t.text, "_"), &i
 }
 
 // subscripted writes a name with an index, as in x_{k+1}.

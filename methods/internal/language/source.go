@@ -47,6 +47,12 @@ func (s *source) separate(all tokens) {
 	if s.latex {
 		all = withoutAlignment(all)
 	}
+	isVariable := map[string]bool{} // even if it is called "with"
+	for i, t := range all {
+		if t.isName(connectives...) || t.isName("for") {
+			isVariable[t.text] = isVariable[t.text] || all.at(i+1).assigns()
+		}
+	}
 	var statement tokens
 	depth, assigned, afterUse := 0, false, false
 	finish := func(at position) {
@@ -70,7 +76,7 @@ func (s *source) separate(all tokens) {
 			finish(t.at)
 			afterUse = waits
 		case t.kind == breakToken:
-		case t.isName(connectives...) && (complete || len(statement) == 0) && rest.withoutBreaks().beginsAssignment():
+		case t.isName(connectives...) && !isVariable[t.text] && (complete || len(statement) == 0) && rest.withoutBreaks().beginsAssignment():
 			finish(t.at)
 			afterUse = afterUse || t.isName(connectives[:2]...)
 		case t.is(",") && complete && rest.beginsAssignment() && !statement.at(0).isName("for"):
@@ -82,7 +88,7 @@ func (s *source) separate(all tokens) {
 			t.is(":") && depth == 0 && statement.at(0).isName("for") && rest.beginsAssignment():
 			finish(t.at)
 		default:
-			if complete && all[i:].beginsRange() && t.isName("for") {
+			if complete && t.isName("for") && !isVariable[t.text] {
 				finish(t.at)
 			}
 			statement, depth, assigned = append(statement, t), depth+t.nesting(), assigned || t.assigns()

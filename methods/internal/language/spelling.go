@@ -151,11 +151,18 @@ func (s *source) separateVariants() {
 		given, started bool
 	}
 	uses, hasVariants, hasTerms := map[string]*use{}, false, false
+	// An index or a number, as in θ_k and θ1, does not make another name here. A label, as in x_prev, does.
+	plainOf := func(t *token) string {
+		if letters := stem(t.text); len(t.text)-len(letters) <= len("_k") {
+			return letters
+		}
+		return t.text
+	}
 	spelling := func(t *token) string {
 		if t.variant != nil {
-			return t.variant.stem
+			return withStem(plainOf(t), t.variant.stem)
 		}
-		return stem(t.text)
+		return plainOf(t)
 	}
 	s.eachToken(func(ts tokens, i int) {
 		hasVariants, hasTerms = hasVariants || ts[i].variant != nil, hasTerms || ts[i].role == termName
@@ -166,7 +173,7 @@ func (s *source) separateVariants() {
 	for _, text := range builtInScalars {
 		uses[text] = &use{given: true}
 	}
-	forms := map[string][]string{} // the spellings of each plain stem
+	forms := map[string][]string{} // the spellings of each plain name
 	s.eachToken(func(ts tokens, i int) {
 		t := ts[i]
 		if t.kind != nameToken {
@@ -175,7 +182,7 @@ func (s *source) separateVariants() {
 		if uses[spelling(t)] == nil {
 			uses[spelling(t)] = &use{}
 		}
-		if plain := stem(t.text); !slices.Contains(forms[plain], spelling(t)) {
+		if plain := plainOf(t); !slices.Contains(forms[plain], spelling(t)) {
 			forms[plain] = append(forms[plain], spelling(t))
 		}
 		switch u := uses[spelling(t)]; {
@@ -196,11 +203,11 @@ func (s *source) separateVariants() {
 		if t.variant == nil {
 			return
 		}
-		own, plain := t.variant.stem, stem(t.text)
+		own, plain := spelling(t), plainOf(t)
 		others := slices.DeleteFunc(append(slices.Clone(forms[plain]), plain), func(form string) bool { return form == own })
 		switch spelledOut := slices.Contains(forms[own], own); {
 		case spelledOut && (hasValue(own) || uses[own].started), hasValue(own) && slices.ContainsFunc(others, hasValue):
-			t.text = withStem(t.text, own)
+			t.text = withStem(t.text, t.variant.stem)
 		case t == uses[own].read && uses[plain] != nil && uses[plain].read != nil:
 			s.warn(t.at, "%s is read as %s, since only one of the two is given a value", t.typed, uses[plain].read.typed)
 		}
