@@ -47,14 +47,14 @@ func (ts tokens) beginsRange() bool {
 func (s *source) readLoop() {
 	head := -1
 	for i, ts := range s.statements {
-		switch {
+		switch assignsFor := ts[0].isName("for") && (ts.at(1).assigns() || ts.at(1).is(",")); {
 		case ts[0].isName("start") && ts.at(1).isName("k") && ts.at(2).is("="):
 			first, err := strconv.ParseUint(ts[3:].joined(), 10, 20)
 			if err != nil {
 				ts[2].at.fail("k counts the passes, so it starts at a whole number below a million, as in start k = 1")
 			}
 			s.count(ts[1], int(first))
-		case ts.beginsRange() && !(ts[0].isName("for") && (ts.at(1).assigns() || ts.at(1).is(","))):
+		case ts.beginsRange() && !assignsFor:
 			if ts[0].isName("for") && head >= 0 {
 				ts[0].at.fail("this is a second loop: write each of its passes out, in the body of the first")
 			}

@@ -25,7 +25,8 @@ func parse(text string) *syntax {
 	p := &parser{syntax: s, variables: map[string]bool{}, declaredTerms: map[string]bool{}}
 	s.eachName(p.note)
 	for i, statement := range s.statements {
-		p.tokens, s.end = append(statement, &token{at: s.ends[i]}), s.ends[i]
+		statement = append(statement, &token{at: s.ends[i]})
+		p.tokens, s.end = statement, s.ends[i]
 		p.statement()
 		p.endOfStatement()
 	}

@@ -161,7 +161,8 @@ func (p *parser) named(t *name) *expr {
 		return e
 	}
 	t.called = p.peek().is("(", "[") && t.index == nil
-	if p.isVariable(t.text) && !isFunction(t.text) || !p.peek().is("(") && !(p.opensArguments() && (isFunction(t.text) || p.declaredTerms[t.text])) {
+	isCall := p.peek().is("(") || p.opensArguments() && (isFunction(t.text) || p.declaredTerms[t.text])
+	if !isCall || p.isVariable(t.text) && !isFunction(t.text) {
 		return variable(t)
 	}
 	return &expr{at: t.at, name: t, operator: "call", args: p.arguments("")}

@@ -119,7 +119,8 @@ func (t *tracer) text(e *expr) string {
 
 // operand writes an expression, in brackets if it binds less than is needed.
 func (t *tracer) operand(e *expr, needed int) string {
-	text, binds := "", bindsAsAtom
+	var text string
+	binds := bindsAsAtom
 	switch {
 	case e.isScalar:
 		if text = t.number(e.scalar); strings.ContainsAny(text, "/-") {
