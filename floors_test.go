@@ -25,9 +25,7 @@ var floors = [][]string{
 	{"methods", "nyquist", "iqc", "lyapunov", "witness", "problem"},
 	{"sim", "analysis"},
 	{"figure"},
-	{"cmd/internal/cli"},
-	{"cmd/internal/spec"},
-	{"cmd/internal/sweep"},
+	{"internal/command"},
 	{"cmd/lure", "cmd/nyquist", "cmd/rmmtune", "examples", "bench"},
 }
 

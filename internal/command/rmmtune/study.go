@@ -1,0 +1,132 @@
+package rmmtune
+
+import (
+	"context"
+	"fmt"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// study is what was asked, and what is found for the tunings and the methods beside them.
+type study struct {
+	tunedFor, class   lure.Class // the second is the one on which methods are rated
+	options           analysis.Options
+	narrow            bool // the table has true rates, whatever the analysis of all else
+	trueRateTolerance float64
+	jobs              int
+	noiseGiven        bool
+	rateAsked         bool // under noise, or on another class
+	searched          bool // ν is the fastest for the noise
+
+	tunings []methods.RobustTuning
+	rows    []row // the tunings, then GM, FGM and TMM
+}
+
+// row is what is known of one method.
+type row struct {
+	name        string
+	system      *lure.System
+	rate        analysis.Bracket // by the analysis that chose ν
+	tightest    analysis.Bracket // for the table
+	limit       analysis.NoiseBracket
+	sensitivity analysis.SensitivityBracket
+}
+
+// tradeOff returns tunings across the range of ν.
+func tradeOff(class lure.Class) ([]methods.RobustTuning, error) {
+	var tunings []methods.RobustTuning
+	for _, nu := range []float64{0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99, 0.999, 1} {
+		tuning, err := methods.TuneRobust(class, min(nu, methods.MaxNu(class)))
+		if err != nil {
+			return nil, err
+		}
+		if tunings = append(tunings, tuning); nu >= methods.MaxNu(class) {
+			break
+		}
+	}
+	return tunings, nil
+}
+
+func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) error {
+	s.tunings = tunings
+	for _, tuning := range tunings {
+		method, err := methods.Momentum(tuning.Parameters)
+		if err != nil {
+			return err
+		}
+		s.rows = append(s.rows, row{name: fmt.Sprintf("RMM, ν = %.6g", tuning.Nu), system: method.System()})
+	}
+	for _, name := range []string{"GM", "FGM", "TMM"} {
+		method, err := methods.New(name, methods.Setup{Class: s.tunedFor})
+		if err != nil {
+			return err
+		}
+		s.rows = append(s.rows, row{name: name, system: method.System()})
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(s.jobs)
+	for i := range s.rows {
+		r := &s.rows[i]
+		var effort analysis.SensitivityOptions
+		if i >= len(tunings) {
+			effort.Lift = 2 // far cheaper than the default, and enough for a comparison
+		}
+		group.Go(func() (err error) {
+			r.sensitivity, err = analysis.Sensitivity(ctx, r.system, s.class, effort)
+			return err
+		})
+		group.Go(func() (err error) {
+			if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.options); err == nil {
+				r.tightest, err = s.tighten(ctx, r.system, r.rate)
+			}
+			return err
+		})
+		group.Go(func() (err error) {
+			r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options)
+			return err
+		})
+	}
+	return group.Wait()
+}
+
+// tighten returns the part that a bracket has in common with that of the true rate.
+func (s *study) tighten(ctx context.Context, system *lure.System, b analysis.Bracket) (analysis.Bracket, error) {
+	if !s.narrow || b.Verdict == analysis.Diverges || b.Upper-b.Lower <= s.options.Tolerance*(1-b.Lower) {
+		return b, nil
+	}
+	tight, err := analysis.Rate(ctx, system, s.class, analysis.Options{Delta: s.options.Delta, Tolerance: s.trueRateTolerance})
+	if b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper); b.Verdict == analysis.Undecided {
+		b.Verdict = tight.Verdict
+	}
+	return b, err
+}
+
+func (s *study) chart(ctx context.Context) (figure.Figure, error) {
+	const points, mostTunings = 101, 4
+	chart := figure.RateChart{Title: fmt.Sprintf("κ = %.6g", s.class.Kappa())}
+	if s.class != s.tunedFor {
+		chart.Title = fmt.Sprintf("Tuned for %v, rated on %v", s.tunedFor, s.class)
+	}
+	if s.noiseGiven {
+		chart.References = []figure.Reference{{Name: fmt.Sprintf("δ = %g", s.options.Delta), Value: s.options.Delta, Vertical: true}}
+	}
+	deltas, stride := floats.Span(make([]float64, points), 0, 1), 1+len(s.tunings)/(mostTunings+1)
+	for i, r := range s.rows {
+		// The ends of the trade-off are TMM and GM, which are drawn anyway.
+		if last := len(s.tunings) - 1; last > 0 && i <= last && (i == 0 || i == last || i%stride != 0) {
+			continue
+		}
+		curve, err := analysis.RateCurve(ctx, r.system, s.class, deltas, s.options)
+		if err != nil {
+			return nil, err
+		}
+		chart.Curves = append(chart.Curves, figure.RateCurve{Name: r.name, X: curve.Delta, Upper: curve.Upper, Lower: curve.Lower})
+	}
+	return chart, nil
+}

@@ -1,0 +1,115 @@
+package command
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/command/spec"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/lyapunov"
+)
+
+type sensitivityJSON struct {
+	Method     string     `json:"method"`
+	M          float64    `json:"m"`
+	L          float64    `json:"L"`
+	Upper      cli.Float  `json:"upper"`
+	Lower      cli.Float  `json:"lower"`
+	Unstable   bool       `json:"unstable"`
+	Curvature  float64    `json:"curvature"`
+	Lift       int        `json:"lift"`
+	TunedFor   *classJSON `json:"tuned_for,omitempty"` // only if it is another class
+	Adjustment float64    `json:"adjustment,omitempty"`
+	reductionJSON
+}
+
+func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	flags := cli.NewFlags(cli.Help{
+		Name:    "lure sensitivity",
+		Summary: "Brackets a method's noise floor: the steady-state RMS of y − y* per unit of zero-mean noise added to\nthe gradient. The upper bound has a proof and the lower a quadratic, both checked in exact arithmetic.",
+		Examples: []string{
+			"lure sensitivity -kappa 100 -method fgm",
+			"lure sensitivity -kappa 100 -method ram:rho=0.95 -lift 2 -json",
+			"lure sensitivity -m 2 -L 50 -method mine.json -certificate proof.json",
+		},
+		Notes: "lure sweep -sensitivity draws it against the rate.",
+	})
+	classFlags := flags.Class()
+	methodSpec := flags.Input("method", "the method, as a `SPEC` or a file")
+	lift := flags.Int("lift", 0, 0, lyapunov.MaxLift, "the `N` past steps that the proof remembers (default 6, or 1 if that closes the bracket)")
+	checkFlags := flags.CheckClass()
+	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness, for lure verify")
+	flags.JSON()
+	flags.Require("method")
+	if err := flags.Parse(args, stdout); err != nil {
+		return err
+	}
+	family, tunedFor, err := spec.ReadWithClass(*methodSpec, classFlags, stderr)
+	if err != nil {
+		return err
+	}
+	method, err := spec.Constant(family, tunedFor)
+	if err != nil {
+		return err
+	}
+	class, err := checkFlags.Get(method.Class(tunedFor))
+	if err != nil {
+		return err
+	}
+	var options analysis.SensitivityOptions
+	if flags.Given("lift") {
+		options.Lift = cmp.Or(*lift, analysis.NoLift)
+	}
+
+	progress := cli.StartProgress(stderr, "solving")
+	b, certificate, err := analysis.CertifySensitivity(ctx, method.System(), class, options)
+	progress.Stop()
+	if err != nil {
+		return err
+	}
+	if certificate.Method = method.Name(); family.BuiltIn() {
+		certificate.TunedFor = &tunedFor
+	} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
+		certificate.Equations.OtherClasses = checkFlags.Given()
+	}
+	if err := writeCertificate(certificateFile, certificate); err != nil {
+		return err
+	}
+	result := newSensitivityJSON(certificate, analysis.SensitivityClaim{System: method.System(), Class: class, SensitivityBracket: b})
+	result.Adjustment = spec.Adjustment(method)
+	return flags.Answer(cli.AsJSON(result), func(w io.Writer) { reportSensitivity(w, result, b) })
+}
+
+func newSensitivityJSON(certificate analysis.SensitivityCertificate, claim analysis.SensitivityClaim) sensitivityJSON {
+	class, b := claim.Class, claim.SensitivityBracket
+	result := sensitivityJSON{
+		Method: certificate.Method, M: class.M, L: class.L, Upper: cli.Float(b.Upper), Lower: cli.Float(b.Lower),
+		Unstable: math.IsInf(b.Lower, 1), Curvature: b.Curvature, Lift: b.Lift, reductionJSON: newReductionJSON(claim.System.Reduction()),
+	}
+	if tunedFor := certificate.TunedFor; tunedFor != nil && *tunedFor != class {
+		result.TunedFor = (*classJSON)(tunedFor)
+	}
+	return result
+}
+
+func reportSensitivity(w io.Writer, result sensitivityJSON, b analysis.SensitivityBracket) {
+	name, class := tunedName(result.Method, result.TunedFor), lure.Class{M: result.M, L: result.L}
+	const digits = cli.Digits(7)
+	fmt.Fprintf(w, "%s on %v: steady-state RMS of y − y* per unit of gradient noise\n", name, class)
+	switch {
+	case math.IsInf(b.Lower, 1):
+		fmt.Fprintf(w, "  there is no steady state: the method does not converge on the quadratic of curvature %s\n", cli.Value(b.Curvature))
+		return
+	case math.IsInf(b.Upper, 1):
+		fmt.Fprintln(w, "  no upper bound is proved; a higher -lift may give one, and lure rate tells whether the method converges at all")
+	default:
+		fmt.Fprintf(w, "  sensitivity ≤ %s  proved by a Lyapunov function of lift %d\n", digits.Upper(b.Upper), b.Lift)
+	}
+	fmt.Fprintf(w, "  sensitivity ≥ %s  attained on the quadratic of curvature %s\n", digits.Lower(b.Lower), cli.Value(b.Curvature))
+	result.report(w)
+}

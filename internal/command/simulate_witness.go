@@ -1,0 +1,106 @@
+package command
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/command/spec"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/problem"
+	"github.com/lureopt/lureopt/sim"
+)
+
+// runWitnesses runs each method on the function, noise and state behind its lower bound.
+func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, methodSpecs []string, stderr io.Writer) error {
+	families, err := spec.ReadAll(methodSpecs, stderr)
+	if err != nil {
+		return err
+	}
+	class := defaultClass
+	if flags.class.Given() {
+		if class, err = spec.Class(flags.class, families...); err != nil {
+			return err
+		}
+	}
+	relative, isRelative := s.options.Noise.(problem.Relative)
+	if s.options.Noise != nil && (!isRelative || relative.Direction != problem.Worst) {
+		return cli.Usagef("-problem witness brings its own worst relative noise, not %v: give only its size, as in -delta 0.1", s.options.Noise)
+	}
+	question := analysis.Options{Delta: relative.Delta}
+	if err := question.Check(); err != nil {
+		return cli.Usage(err)
+	}
+	s.class, s.noise = class, "exact gradients"
+	if relative.Delta > 0 {
+		s.noise = fmt.Sprintf("the witness's relative noise, δ = %g", relative.Delta)
+	}
+	s.options.Noise, s.options.Runs = nil, cmp.Or(s.options.Runs, 1)
+	if s.options.Tolerance != 0 {
+		return cli.Usagef("-tol does not apply to -problem witness: leave it out")
+	}
+	all := make([]methods.Method, len(methodSpecs))
+	for i, family := range families {
+		if all[i], err = spec.Rated(family, class); err != nil {
+			return err
+		}
+	}
+	for _, method := range all {
+		if err := s.runWitness(ctx, method, question, stderr); err != nil {
+			return err
+		}
+	}
+	s.byDistance = !slices.ContainsFunc(s.outcomes, func(o outcome) bool { return o.Measure != lure.Distance })
+	s.description = fmt.Sprintf("each method's witness, n = %d", s.dim)
+	return nil
+}
+
+func (s *simulation) runWitness(ctx context.Context, method methods.Method, question analysis.Options, stderr io.Writer) error {
+	progress := cli.StartProgress(stderr, "simulating")
+	defer progress.Stop()
+	options := s.options
+	options.Progress = progress.Report
+	if question.Delta == 0 {
+		method = method.Noiseless()
+	}
+	run := s.runWitnessOfModel
+	if method.System() != nil && spec.HasFloatClass(method) {
+		run = s.runWitnessOfSystem
+	}
+	bracket, result, err := run(ctx, method, question, options)
+	s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &bracket, adjustment: spec.Adjustment(method)})
+	return refusal(ctx, err)
+}
+
+func (s *simulation) runWitnessOfSystem(ctx context.Context, method methods.Method, question analysis.Options, options sim.Options) (analysis.Bracket, *sim.Result, error) {
+	bracket, err := analysis.Rate(ctx, method.System(), method.Class(s.class), question)
+	if err != nil {
+		return bracket, nil, err
+	}
+	instance, err := bracket.Instance(ctx)
+	if err != nil {
+		return bracket, nil, err
+	}
+	s.dim = max(s.dim, instance.Dim())
+	result, err := sim.RunWitness(ctx, instance, options)
+	return bracket, result, err
+}
+
+func (s *simulation) runWitnessOfModel(ctx context.Context, method methods.Method, question analysis.Options, options sim.Options) (analysis.Bracket, *sim.Result, error) {
+	bracket, err := analysis.ModelRate(ctx, method.Model(), question)
+	if err != nil {
+		return bracket, nil, err
+	}
+	instance, err := bracket.ModelInstance(options.Steps)
+	if err != nil {
+		return bracket, nil, err
+	}
+	s.dim = max(s.dim, instance.Dim())
+	result, err := sim.RunModelWitness(ctx, method, instance, options)
+	return bracket, result, err
+}
