@@ -16,7 +16,7 @@ const module = "github.com/lureopt/lureopt/"
 var floors = [][]string{
 	{"internal/slice", "internal/limit"},
 	{"internal/exact", "internal/dense", "internal/output", "internal/testenv"},
-	{"internal/estimate", "internal/input"},
+	{"internal/estimate", "internal/input", "internal/interpolation"},
 	{"internal/table"},
 	{"lure", "sdp"},
 	{"internal/lmi"},

@@ -169,18 +169,23 @@ func TestForgedModelCertificatesAreRejected(t *testing.T) {
 	})
 }
 
-// A sum of spirals proved for one class of operators is no witness once a second is added.
+// A sum of spirals proved for one class of operators is no witness once a second is added, unless the first implies that.
 func TestASumIsNoWitnessForTwoClasses(t *testing.T) {
 	model := modelOf(t, momentumWithOperator, classOf(10))
 	b := modelRate(t, model, analysis.Options{Tolerance: 1e-3})
-	terms := model.Terms()
-	terms[1].L = rat(1e6)
-	narrower, err := lure.NewModel(terms, model.Pass())
-	if err != nil || b.Witness == nil {
-		t.Fatal(b, b.AttainedOn(), err)
+	if b.Witness == nil {
+		t.Fatal(b, b.AttainedOn())
 	}
-	if err := b.Witness.CheckModel(narrower, 0); err == nil || !strings.Contains(err.Error(), "two classes") {
+	with := func(lipschitz float64) error {
+		terms := model.Terms()
+		terms[1].L = rat(lipschitz)
+		return b.Witness.CheckModel(testenv.Must(lure.NewModel(terms, model.Pass())), 0)
+	}
+	if err := with(0.199); err == nil || !strings.Contains(err.Error(), "two classes") {
 		t.Errorf("got %v", err)
+	}
+	if err := with(0.201); err != nil { // cocoercive(5) implies it
+		t.Error(err)
 	}
 }
 

@@ -21,7 +21,9 @@ func (q question) frequencyLoop(idle []int) (*frequency.Loop, error) {
 }
 
 // hasTwoClasses reports whether the term is an operator on which a sum of spirals need not lie.
-func hasTwoClasses(t lure.Term) bool { return len(lmi.ClassOf(t).Inequalities) > 1 && !lmi.IsLinear(t) }
+func hasTwoClasses(t lure.Term) bool { return !t.Conditions().Exact && !isLinear(t) }
+
+func isLinear(t lure.Term) bool { return t.Conditions().Linear() }
 
 // closeGap moves both ends of the bracket towards the true rate, with a long multiplier and a sum
 // of spirals. It reports whether no LMI can be expected to better the upper bound further.
@@ -39,7 +41,7 @@ func (b *Bracket) closeGap(ctx context.Context, options Options) (settled bool, 
 	}
 	settled = !coarse && (found.Multiplier != nil || b.closed(options))
 	// A sum need not lie on an operator of two classes, nor on a set. With these idle it is a witness.
-	idle := slices.CompactFunc([][]int{linear, q.idleTerms(lmi.IsLinear, hasTwoClasses), q.idleTerms(lmi.IsLinear, hasTwoClasses, isSet)}, slices.Equal)
+	idle := slices.CompactFunc([][]int{linear, q.idleTerms(isLinear, hasTwoClasses), q.idleTerms(isLinear, hasTwoClasses, isSet)}, slices.Equal)
 	for _, terms := range idle[1:] {
 		if err == nil && b.mayRise() && !b.closed(options) {
 			_, err = b.searchSpirals(ctx, terms, b.search(options))

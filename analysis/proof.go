@@ -49,12 +49,12 @@ func (q question) idleTerms(tests ...func(lure.Term) bool) (idle []int) {
 
 // linearTerms returns those whose class has one member. A proof leaves them idle: it could show
 // that their signal is 0 only in the limit of weights that are infinite, or 0.
-func (q question) linearTerms() []int { return q.idleTerms(lmi.IsLinear) }
+func (q question) linearTerms() []int { return q.idleTerms(isLinear) }
 
 // checkIdle returns an error unless a proof loses no member of a class by leaving these terms idle.
 func (q question) checkIdle(terms []int) error {
 	for _, term := range terms {
-		if q.model == nil || term < 0 || term >= len(q.model.Terms()) || !lmi.IsLinear(q.model.Terms()[term]) {
+		if q.model == nil || term < 0 || term >= len(q.model.Terms()) || !isLinear(q.model.Terms()[term]) {
 			return fmt.Errorf("term %d cannot be idle in a proof: it must be one of claim.terms whose class has one member", term)
 		}
 	}

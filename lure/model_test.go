@@ -84,7 +84,7 @@ func TestBadModels(t *testing.T) {
 		{smooth, passOf([]int{1}, "1", "-1", "1", "0"), "from 0 to 0"},
 		{operator(nil, one, nil), backward, "need not have"},
 		{operator(two, one, nil), forward, "A in monotone(2) & lipschitz(1) has no member"},
-		{operator(two, nil, one), forward, "at most 1"},
+		{operator(two, nil, one), forward, "at most its greatest, 1"},
 		{operator(nil, nil, nil), forward, "wrong constants"},
 		{operator(big.NewRat(-1, 1), nil, nil), backward, "out of range"},
 	} {

@@ -70,7 +70,7 @@ func (p exactPass) check(terms []Term, inputs int, exempt func(call int) bool) e
 			return fmt.Errorf("call %d has the step %g: that of a prox or a resolvent must be positive", i+1, step.Float())
 		case step.IsZero() && !term.SingleValued() && (exempt == nil || !exempt(i)):
 			return fmt.Errorf("call %d asks for the one answer of %v, which may have many or none: use its prox, projection or resolvent", i+1, term)
-		case !step.IsZero() && !term.hasResolvent(step):
+		case !step.IsZero() && !term.Conditions().HasResolvent(step):
 			return fmt.Errorf("call %d is a resolvent of step %g, which %v need not have: take a shorter step, or a monotone class", i+1, step.Float(), term)
 		}
 	}

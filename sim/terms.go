@@ -135,20 +135,7 @@ func (u usage) accepts(term problem.Term) bool {
 
 // holds reports whether the constants show that the outer class holds the inner one.
 func holds(outer, inner lure.Term) bool {
-	atLeast := func(x, bound *big.Rat) bool { return bound == nil || x != nil && x.Cmp(bound) >= 0 }
-	switch {
-	case inner.Kind == lure.SetTerm && outer.Kind != lure.SetTerm:
-		inner = lure.Term{Kind: lure.FunctionTerm, M: new(big.Rat)}
-		return holds(outer, inner)
-	case inner.Kind == lure.FunctionTerm && outer.Kind == lure.OperatorTerm:
-		if inner.Kind = lure.OperatorTerm; inner.L != nil {
-			if inner.Beta = outer.Beta; inner.L.Sign() > 0 {
-				inner.Beta = new(big.Rat).Inv(inner.L)
-			}
-		}
-	}
-	smooth := outer.L == nil || inner.L != nil && atLeast(outer.L, inner.L)
-	return inner.Kind == outer.Kind && smooth && atLeast(inner.M, outer.M) && atLeast(inner.Beta, outer.Beta)
+	return inner.Check() == nil && outer.Conditions().Holds(inner.Conditions())
 }
 
 // zeroTerm returns the function 0, which for a set is the whole space.

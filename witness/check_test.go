@@ -66,7 +66,7 @@ func TestCheckNamesTheReason(t *testing.T) {
 
 // The bands, and so the g that the check walks, are the class's own inequality.
 func TestTheBandsAreTheInequalityOfTheClass(t *testing.T) {
-	random, inequality := rand.New(rand.NewPCG(2, 2)), lmi.Smooth(exact.Int(1), exact.Int(2)).Inequalities[0]
+	random, inequality := rand.New(rand.NewPCG(2, 2)), lure.Class{M: 1, L: 2}.Term().Conditions().Inequalities[0]
 	form := func(z complex128) lmi.Form { return exact.Floats([]float64{real(z), imag(z)}) }
 	for range 100 {
 		level, angle, tilt := -random.ExpFloat64(), 7*random.Float64(), random.NormFloat64()
@@ -74,7 +74,7 @@ func TestTheBandsAreTheInequalityOfTheClass(t *testing.T) {
 		v := p * cmplx.Conj(1-p)
 		fall := (real(p) - tilt*imag(p)) / 2 * (1 - estimate.Dot(z, z)) // h(1) − h(Z)
 		first, later := lmi.Sample{Y: form(1), P: form(p)}, lmi.Sample{Y: form(z), P: form(p * z)}
-		want := min(fall+inequality.Slack(first, later).Float(), -fall+inequality.Slack(later, first).Float())
+		want := min(fall+lmi.Slack(inequality, first, later).Float(), -fall+lmi.Slack(inequality, later, first).Float())
 		power := powerAt(level, angle, 1)
 		b := power.band()
 		if got := (real(v)*b.width - math.Abs(imag(v)*(tilt-b.centre))) * power.inside / 2; math.Abs(got-want) > 1e-14 {

@@ -111,7 +111,7 @@ func (m Member) check(term lure.Term, dim int) error {
 	}
 	// With Q = S − Shift·I the answer has Gain·p = Qy. For a symmetric Q what an inequality
 	// says of Δy and Δp is all that it says.
-	class, identity := lmi.ClassOf(term), exact.Identity(dim)
+	class, identity := term.Conditions(), exact.Identity(dim)
 	q := s.PlusTimes(class.Shift.Neg(), identity)
 	for _, inequality := range class.Inequalities {
 		yy, yp, pp := inequality.Sector()

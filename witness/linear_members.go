@@ -6,7 +6,6 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -32,7 +31,7 @@ type shape struct {
 }
 
 func newMembers(term lure.Term, low, high float64, planar bool) members {
-	f := members{term: term, shift: lmi.ClassOf(term).Shift, l: math.Inf(1), low: low, high: high}
+	f := members{term: term, shift: term.Conditions().Shift, l: math.Inf(1), low: low, high: high}
 	f.m, f.planar = f.shift.Float(), planar
 	if term.L != nil {
 		f.l, _ = term.L.Float64()

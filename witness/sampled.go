@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/internal/dense"
-	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/interpolation"
 )
 
 // sampled is a term through samples (y, p) that obey the one inequality of its class.
@@ -21,7 +21,7 @@ type sampled struct {
 }
 
 // newSampled starts with the solution as its only sample.
-func newSampled(class lmi.Class, dim int) *sampled {
+func newSampled(class interpolation.Class, dim int) *sampled {
 	yy, yp, pp := class.Inequalities[0].Sector()
 	s := &sampled{function: class.HasValues(), shift: class.Shift.Float(), gain: class.Gain.Float(), yy: yy.Float(), yp: yp.Float(), pp: pp.Float()}
 	s.add(make([]float64, dim), make([]float64, dim), 0)

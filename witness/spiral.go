@@ -7,7 +7,6 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/limit"
-	"github.com/lureopt/lureopt/internal/lmi"
 )
 
 type spiralKind struct{}
@@ -77,7 +76,7 @@ type spiralPoint struct {
 }
 
 func (c *checker) spiralPoint(w *Witness) spiralPoint {
-	offset, class := exact.ComplexOf(w.Offset.value()), lmi.Smooth(exact.Float(c.class.M), exact.Float(c.class.L))
+	offset, class := exact.ComplexOf(w.Offset.value()), c.class.Term().Conditions()
 	s := spiralPoint{at: c.Numerator.At(offset).Mul(exact.ComplexOf(w.Noise.value()).PlusOne()), gradient: c.Denominator.At(offset)}
 	s.y, s.p = s.at.Scale(class.Gain), s.gradient.Sub(s.at.Scale(class.Shift))
 	_, yp, pp := class.Inequalities[0].Sector()

@@ -50,7 +50,7 @@ func (w *Witness) Describe(terms []lure.Term) string {
 	for i, term := range terms {
 		switch {
 		case slices.Contains(w.Sum.Idle, i):
-			flattest := Member{Matrix: exact.Matrix{{lmi.ClassOf(term).Shift}}.Rats()}
+			flattest := Member{Matrix: exact.Matrix{{term.Conditions().Shift}}.Rats()}
 			others = append(others, flattest.describe(term)+" for "+term.Name)
 		case isSet(term):
 			others = append(others, "an epigraph in one more dimension for "+term.Name)

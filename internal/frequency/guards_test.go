@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
@@ -35,7 +36,7 @@ func TestGuardsOfALoop(t *testing.T) {
 	testenv.Refused(t, "a call too many", err, "at most 8 calls")
 
 	irrational := parsed(descent, 0) // ‖Δp‖ ≤ √2‖Δy‖
-	irrational.Classes[0].Inequalities[0] = lmi.Inequality{Products: []lmi.Product{{Weight: exact.Int(2)}, {Weight: exact.Int(-1), U: lmi.DeltaP, V: lmi.DeltaP}}}
+	irrational.Classes[0].Inequalities[0] = interpolation.Inequality{Products: []interpolation.Product{{Weight: exact.Int(2)}, {Weight: exact.Int(-1), U: interpolation.DeltaP, V: interpolation.DeltaP}}}
 	_, err = NewLoop(irrational)
 	testenv.Refused(t, "a form with no rational factors", err, "not a product")
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
 )
@@ -36,6 +37,18 @@ const (
 	monotone                    // ⟨p_i − p_j, b_i − b_j⟩ ≥ 0, and (0, 0) is a sample
 	sector                      // ⟨p, b⟩ ≥ 0 at each sample alone
 )
+
+// relationOf returns the strongest relation that an inequality implies. Every one implies the
+// sector between a sample and the solution, which is all that is used of one that is neither of the others.
+func relationOf(q interpolation.Inequality) relation {
+	switch {
+	case q.IsConvexity():
+		return subgradient
+	case q.Symmetric() && !q.AgainstSolution:
+		return monotone
+	}
+	return sector
+}
 
 // pair is two signals of one call that one inequality of a class, or the bound on a noise, is about.
 type pair struct {
@@ -107,7 +120,7 @@ func NewLoop(loop lmi.Loop) (*Loop, error) {
 		// An answer u of the typical curvature has the size √curvature, and its point the inverse.
 		sizeOfY, sizeOfP := 1/math.Sqrt(curvature), math.Sqrt(curvature)/reach(class)
 		// A weak term never has such an answer. Against one, its slack would be so slight as to hide every other.
-		if largest := class.LargestSignal(); largest > 0 {
+		if largest := lmi.LargestSignal(class); largest > 0 {
 			sizeOfP = min(sizeOfP, largest*sizeOfY)
 		}
 		y, p := system.numerators(step.Y), system.numerators(step.P)
@@ -120,13 +133,9 @@ func NewLoop(loop lmi.Loop) (*Loop, error) {
 			for i, f := range factors {
 				signals[i] = signal{combination(f.y, y, f.p, p), 1 / (math.Abs(f.y.Float())*sizeOfY + math.Abs(f.p.Float())*sizeOfP)}
 			}
-			kind := subgradient
-			if q.Symmetric() {
-				kind = monotone
-			}
+			kind := relationOf(q)
 			l.pairs = append(l.pairs, pair{kind, step.Term, rule, signals[0], signals[1]})
-			// Samples that obey two inequalities need not lie on one operator that obeys both.
-			l.realisable = l.realisable && rule == 0
+			l.realisable = l.realisable && class.Exact && (kind != sector || q.Symmetric())
 		}
 		if step.E != nil { // ⟨u − e, u + e⟩ = ‖u‖² − ‖e‖²
 			u, e, one := combination(class.Shift, y, class.Gain, p), system.numerators(step.E), exact.One()
@@ -143,7 +152,7 @@ type factor struct {
 }
 
 // factorise returns the p and b whose product is what the inequality says of a sample and the solution.
-func factorise(q lmi.Inequality) (factors [2]factor, ok bool) {
+func factorise(q interpolation.Inequality) (factors [2]factor, ok bool) {
 	yy, yp, pp := q.Sector()
 	if q.Symmetric() { // Sector counts it twice
 		yy, yp, pp = yy.Shift(-1), yp.Shift(-1), pp.Shift(-1)
@@ -156,15 +165,15 @@ func factorise(q lmi.Inequality) (factors [2]factor, ok bool) {
 }
 
 // reach returns the curvature for which a class's p is as large as its y.
-func reach(class lmi.Class) float64 {
-	if _, _, pp := class.Inequalities[0].Sector(); class.HasValues() && !pp.IsZero() {
+func reach(class interpolation.Class) float64 {
+	if class.HasValues() && class.SingleValued() {
 		return class.Shift.Add(class.Gain).Float()
 	}
 	return class.Gain.Float()
 }
 
 // typicalCurvature returns the geometric mean of the curvatures at the edges of the classes.
-func typicalCurvature(classes []lmi.Class) float64 {
+func typicalCurvature(classes []interpolation.Class) float64 {
 	var sum, count float64
 	for _, class := range classes {
 		for _, q := range class.Inequalities {

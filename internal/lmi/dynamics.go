@@ -9,6 +9,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 )
 
 // dynamics is a rounded picture of how the state of a Lyapunov function moves.
@@ -52,8 +53,8 @@ type usualCall struct {
 
 // usualCall takes, for a call with D_ii = d, the largest p that the class allows, or else
 // that at which a prox moves its point by ‖y‖.
-func (c Class) usualCall(d exact.Number) usualCall {
-	size := c.LargestSignal()
+func usualCallOf(c interpolation.Class, d exact.Number) usualCall {
+	size := LargestSignal(c)
 	if !d.IsZero() && !c.Gain.IsZero() {
 		size = min(size, (c.Shift.Float()-1/d.Float())/c.Gain.Float())
 	}
@@ -62,7 +63,7 @@ func (c Class) usualCall(d exact.Number) usualCall {
 }
 
 // LargestSignal returns the least bound on ‖p‖/‖y‖ that one of the class's inequalities gives, or +Inf.
-func (c Class) LargestSignal() float64 {
+func LargestSignal(c interpolation.Class) float64 {
 	size := math.Inf(1)
 	for _, q := range c.Inequalities {
 		if yy, yp, pp := q.Sector(); pp.Sign() < 0 {

@@ -177,7 +177,7 @@ func TestForgedQuestions(t *testing.T) {
 
 	// On the half-line y ≥ 0 with the normal −1 at the solution 0, an inner point has p = 1 and h = y.
 	far, near := lmi.Sample{Y: list(2), P: list(1)}, lmi.Sample{Y: list(1), P: list(1)}
-	if q := testenv.Must(lmi.NewModelLoop(projected, 0)).Classes[1].Inequalities[0]; q.Value.Add(q.Slack(far, near)).Sign() < 0 {
+	if q := testenv.Must(lmi.NewModelLoop(projected, 0)).Classes[1].Inequalities[0]; q.Value.Add(lmi.Slack(q, far, near)).Sign() < 0 {
 		t.Error("the inequality of a set takes p for the normal itself, and so rules out a half-line")
 	}
 }

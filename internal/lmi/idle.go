@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/slice"
 )
 
@@ -24,7 +25,7 @@ func (l Loop) WithIdle(terms []int) (Loop, error) {
 		if term <= previous || term >= len(classes) {
 			return Loop{}, fmt.Errorf("the idle term %d is out of range: they must rise, and lie between 0 and %d", term, len(classes)-1)
 		}
-		classes[term], previous = Class{Shift: classes[term].Shift}, term
+		classes[term], previous = interpolation.Class{Shift: classes[term].Shift}, term
 	}
 	n, stage := l.Order(), l.Stage()
 	var reduced Stage
@@ -32,7 +33,7 @@ func (l Loop) WithIdle(terms []int) (Loop, error) {
 	next := stage.Apply(Signals(n), func(call int, v Form) Form {
 		term, d := stage.Terms[call], stage.D[call][call]
 		if classes[term].Idle() {
-			return classes[term].Call(v, d, nil).Gradient
+			return Call(classes[term], v, d, nil).Gradient
 		}
 		u := Signal(n + len(points))
 		reduced.Terms, points = append(reduced.Terms, term), append(points, v.PlusTimes(d, u))
@@ -45,6 +46,3 @@ func (l Loop) WithIdle(terms []int) (Loop, error) {
 	reduced.A, reduced.B, reduced.C, reduced.D = columns(next, 0, n), columns(next, n, all), columns(points, 0, n), columns(points, n, all)
 	return newLoop(classes, reduced, 0), nil
 }
-
-// Idle reports whether the class is that of a term which [Loop.WithIdle] has made idle.
-func (c Class) Idle() bool { return len(c.Inequalities) == 0 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -14,12 +15,12 @@ import (
 // Loop is a constant method in feedback with a member of each term's class, with every
 // vector measured from the fixed point.
 //
-// Each call of a pass takes in the signal p of its term's [Class]. Under relative noise a
+// Each call of a pass takes in the signal p of its term's [interpolation.Class]. Under relative noise a
 // direct call then takes in e too: its noise is r = δe, with ‖e‖ ≤ ‖u‖, which keeps a
 // small δ well scaled. Without noise there is no e, whose multiplier would run off to infinity.
 type Loop struct {
-	Classes []Class // of the terms
-	change  Stage   // with A − I for A
+	Classes []interpolation.Class // of the terms
+	change  Stage                 // with A − I for A
 	delta   exact.Number
 	usual   []usualCall
 }
@@ -43,7 +44,7 @@ func NewLoop(system *lure.System, class lure.Class, delta float64) (Loop, error)
 	}
 	a, b, c := system.Rational()
 	stage := GradientStage(exact.MatrixFromRats(a), exact.FromRats(b), exact.FromRats(c))
-	return newLoop([]Class{Smooth(exact.Float(class.M), exact.Float(class.L))}, stage, delta), nil
+	return newLoop([]interpolation.Class{class.Term().Conditions()}, stage, delta), nil
 }
 
 // NewModelLoop checks its arguments and returns their loop. Measured from the solution,
@@ -55,13 +56,9 @@ func NewModelLoop(model *lure.Model, delta float64) (Loop, error) {
 	if err := CheckDelta(delta); err != nil {
 		return Loop{}, err
 	}
-	var classes []Class
+	var classes []interpolation.Class
 	for _, term := range model.Terms() {
-		class := ClassOf(term)
-		if term.Kind == lure.SetTerm {
-			class = Convex(exact.Number{})
-		}
-		classes = append(classes, class)
+		classes = append(classes, term.Conditions().Centred())
 	}
 	l := newLoop(classes, StageOf(model.Pass()), delta)
 	switch {
@@ -73,11 +70,11 @@ func NewModelLoop(model *lure.Model, delta float64) (Loop, error) {
 	return l, nil
 }
 
-func newLoop(classes []Class, stage Stage, delta float64) Loop {
+func newLoop(classes []interpolation.Class, stage Stage, delta float64) Loop {
 	stage.A = stage.A.MinusIdentity()
 	l := Loop{classes, stage, exact.Float(delta), make([]usualCall, len(stage.Terms))}
 	for call, term := range stage.Terms {
-		l.usual[call] = classes[term].usualCall(stage.D[call][call])
+		l.usual[call] = usualCallOf(classes[term], stage.D[call][call])
 	}
 	return l
 }
@@ -101,7 +98,7 @@ func (l Loop) CheckUnrolling(steps int) error {
 	stage, state, input := l.Stage(), Signals(n), n
 	for range steps {
 		state = stage.Apply(state, func(call int, v Form) Form {
-			u := l.Classes[s.Terms[call]].Call(v, s.D[call][call], Signal(input)).Gradient
+			u := Call(l.Classes[s.Terms[call]], v, s.D[call][call], Signal(input)).Gradient
 			if input, fits = input+1, fits && (exact.Matrix{v, u}).FitsIn(bits); !fits {
 				return nil
 			}
@@ -158,7 +155,7 @@ type Pass struct {
 func (l Loop) Pass(state []Form, input int) (pass Pass) {
 	pass.Change = l.change.Apply(state, func(call int, v Form) Form {
 		term := l.change.Terms[call]
-		step := l.Classes[term].Call(v, l.change.D[call][call], Signal(input))
+		step := Call(l.Classes[term], v, l.change.D[call][call], Signal(input))
 		if step.Term, input = term, input+1; l.noisy(call) {
 			step.E, input = Signal(input), input+1
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -39,7 +40,7 @@ func (t *term) admits(s Slope) bool {
 		return s.Im.IsZero() && s.Re.Sign() >= 0 && (t.high == nil || s.Re.Cmp(*t.high) <= 0)
 	}
 	member := lmi.Sample{Y: lmi.Signal(0), P: lmi.Form{s.Re, s.Im}}
-	return !slices.ContainsFunc(t.class.Inequalities, func(q lmi.Inequality) bool { return q.Slack(member, lmi.Sample{}).Sign() < 0 })
+	return !slices.ContainsFunc(t.class.Inequalities, func(q interpolation.Inequality) bool { return lmi.Slack(q, member, lmi.Sample{}).Sign() < 0 })
 }
 
 // checkLinear returns an error unless the run is on members of the classes, with a solution at the origin.
@@ -213,8 +214,8 @@ func (t *term) slope(across, up float64) (s Slope) {
 	// Each inequality falls by a multiple of Im².
 	var most *exact.Number
 	for _, q := range t.class.Inequalities {
-		onAxis := q.Slack(lmi.Sample{Y: lmi.Signal(0), P: lmi.Form{s.Re}}, lmi.Sample{})
-		if fall := q.Slack(lmi.Sample{P: lmi.Signal(0)}, lmi.Sample{}).Neg(); fall.Sign() > 0 {
+		onAxis := lmi.Slack(q, lmi.Sample{Y: lmi.Signal(0), P: lmi.Form{s.Re}}, lmi.Sample{})
+		if fall := lmi.Slack(q, lmi.Sample{P: lmi.Signal(0)}, lmi.Sample{}).Neg(); fall.Sign() > 0 {
 			if square := onAxis.Quo(fall); most == nil || square.Cmp(*most) < 0 {
 				most = &square
 			}

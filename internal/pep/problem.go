@@ -1,10 +1,10 @@
 package pep
 
 import (
-	"math/big"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -46,7 +46,7 @@ type origin struct {
 // term is a term with the calls that the run makes of it.
 type term struct {
 	lure.Term
-	class lmi.Class
+	class interpolation.Class
 	// The real slopes p/y of the class run from low to high, which is nil for no limit.
 	low  exact.Number
 	high *exact.Number
@@ -89,25 +89,18 @@ type weightedValue struct {
 }
 
 func newTerm(declared lure.Term, star lmi.Form) *term {
-	t := &term{Term: declared, class: lmi.ClassOf(declared), samples: []sample{{answer: star}}}
-	constants := exact.FromRats([]*big.Rat{t.M, t.L, t.Beta})
-	m, l, beta := constants[0], constants[1], constants[2]
-	limit := func(high exact.Number) {
-		if t.high == nil || high.Cmp(*t.high) < 0 {
-			t.high = &high
+	t := &term{Term: declared, class: declared.Conditions(), samples: []sample{{answer: star}}}
+	inSignal := func(slope exact.Number) exact.Number {
+		if t.class.Gain.IsZero() {
+			return exact.Number{}
 		}
+		return slope.Sub(t.class.Shift).Quo(t.class.Gain)
 	}
-	switch {
-	case t.L == nil:
-	case t.Kind == lure.FunctionTerm:
-		limit(exact.Int(t.class.Gain.Sign()))
-	default:
-		if limit(l.Sub(m)); t.M == nil && t.Beta == nil {
-			t.low = l.Neg()
-		}
-	}
-	if t.Beta != nil {
-		limit(exact.One().Quo(beta).Sub(m))
+	slopes := t.class.Slopes()
+	t.low = inSignal(slopes.Low)
+	if slopes.High != nil {
+		high := inSignal(*slopes.High)
+		t.high = &high
 	}
 	return t
 }
@@ -116,13 +109,8 @@ func newTerm(declared lure.Term, star lmi.Form) *term {
 func (t *term) affine() bool { return t.high != nil && t.high.IsZero() }
 
 // interpolable reports whether samples that obey the inequalities lie on a member of the
-// class. Each inequality alone is exact, but two together need not be (Ryu, Taylor,
-// Bergeling and Giselsson), unless cocoercivity implies the others or there is just one call.
-func (t *term) interpolable() bool {
-	// The greatest slope is 1/β only if m = 0 and L ≥ 1/β.
-	onlyCocoercive := t.Beta != nil && t.high.Mul(exact.Rat(t.Beta)).Cmp(exact.One()) == 0
-	return len(t.class.Inequalities) == 1 || onlyCocoercive || len(t.samples) <= 2
-}
+// class. With just one call they lie on a linear one.
+func (t *term) interpolable() bool { return t.class.Exact || len(t.samples) <= 2 }
 
 // Interpolable reports whether the inequalities say all about the classes. If not, the
 // bracket may stay open, with only linear operators behind its lower end.
@@ -134,9 +122,9 @@ func (p *Problem) Interpolable() bool {
 func (p *Problem) stateInequalities(t *term) {
 	for _, rule := range t.class.Inequalities {
 		negated := rule.Value.Neg()
-		table := lmi.PairTable(rule, len(t.samples), func(i, j int) int {
+		table := interpolation.PairTable(rule, len(t.samples), 0, func(i, j int) int {
 			to, from := t.samples[i], t.samples[j]
-			vectors := [...]difference{lmi.DeltaY: {to.y, from.y}, lmi.DeltaP: {to.p, from.p}, lmi.BaseP: {plus: from.p}}
+			vectors := [...]difference{interpolation.DeltaY: {to.y, from.y}, interpolation.DeltaP: {to.p, from.p}, interpolation.BaseP: {plus: from.p}}
 			f := form{products: make([]product, 0, len(rule.Products))}
 			for _, q := range rule.Products {
 				f.addProduct(q.Weight, vectors[q.U], vectors[q.V])

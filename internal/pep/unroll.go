@@ -188,7 +188,7 @@ func (u *unroller) call(index int, v lmi.Form, step exact.Number) sample {
 	var y, p, answer lmi.Form
 	switch star := t.samples[0].answer; {
 	case t.affine():
-		return sample{answer: t.class.Call(v.PlusTimes(step.Neg(), star), step.Neg(), nil).Gradient.Plus(star)}
+		return sample{answer: lmi.Call(t.class, v.PlusTimes(step.Neg(), star), step.Neg(), nil).Gradient.Plus(star)}
 	case t.Kind == lure.SetTerm:
 		if _, inside := u.inHull(index, v); inside {
 			return sample{}
@@ -197,7 +197,7 @@ func (u *unroller) call(index int, v lmi.Form, step exact.Number) sample {
 		p = v.Minus(y).Times(exact.One().Quo(step))
 		answer = p
 	default:
-		made := t.class.Call(v.PlusTimes(step.Neg(), star), step.Neg(), u.signal())
+		made := lmi.Call(t.class, v.PlusTimes(step.Neg(), star), step.Neg(), u.signal())
 		y, p, answer = made.Y, made.P, made.Gradient.Plus(star)
 	}
 	s := sample{y: u.newVector(y), p: u.newVector(p), answer: answer}

@@ -3,10 +3,12 @@ package language
 import (
 	"cmp"
 	"maps"
+	"math/big"
 	"slices"
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -89,26 +91,26 @@ func (c *compiler) scalarCall(code opcode, e *expr) ref {
 
 // kindOf returns the kind of the term of that name, if there is one.
 func (c *compiler) kindOf(text string) lure.TermKind {
-	if i := slices.IndexFunc(c.program.terms, func(t term) bool { return t.name == text }); i >= 0 {
-		return c.program.terms[i].kind
+	if i := slices.IndexFunc(c.program.terms, func(t term) bool { return t.Name == text }); i >= 0 {
+		return c.program.terms[i].Kind
 	}
 	return ""
 }
 
 // callOf shows how a term is called.
 func (c *compiler) callOf(text string) string {
-	i := slices.IndexFunc(c.program.terms, func(t term) bool { return t.name == text })
+	i := slices.IndexFunc(c.program.terms, func(t term) bool { return t.Name == text })
 	if i < 0 {
 		return "the body"
 	}
 	switch t := c.program.terms[i]; {
-	case t.kind == lure.SetTerm:
+	case t.Kind == lure.SetTerm:
 		return "project(" + text + ", x)"
-	case t.kind == lure.FunctionTerm && t.l == nil:
+	case t.Kind == lure.FunctionTerm && !t.SingleValued():
 		return "prox(" + text + ", step, x)"
-	case t.kind == lure.FunctionTerm:
+	case t.Kind == lure.FunctionTerm:
 		return "grad(" + text + ", x)"
-	case t.l == nil && t.beta == nil:
+	case !t.SingleValued():
 		return "resolvent(" + text + ", step, x)"
 	}
 	return text + "(x)"
@@ -117,7 +119,7 @@ func (c *compiler) callOf(text string) string {
 // termOf returns the term that a call is of, and its other arguments.
 func (c *compiler) termOf(e *expr) (index int, args []*expr) {
 	function, terms := e.name.text, c.program.terms
-	find := func(text string) int { return slices.IndexFunc(terms, func(t term) bool { return t.name == text }) }
+	find := func(text string) int { return slices.IndexFunc(terms, func(t term) bool { return t.Name == text }) }
 	switch {
 	case c.isTerm(function):
 		return find(function), e.args
@@ -126,7 +128,7 @@ func (c *compiler) termOf(e *expr) (index int, args []*expr) {
 	case function == "grad" && len(e.args) == 1 && len(terms) == 1:
 		return 0, e.args
 	case function == "grad" && len(e.args) == 1:
-		e.at.fail("there are %d terms, so grad must name one: write grad(%s, x)", len(terms), terms[0].name)
+		e.at.fail("there are %d terms, so grad must name one: write grad(%s, x)", len(terms), terms[0].Name)
 	case namesTerm(e) && !c.known(e.args[0].name.text):
 		class := map[string]string{"grad": "F(m, L)", "prox": "convex", "project": "sets", "resolvent": "monotone"}[function]
 		e.args[0].at.fail("%s is not a term: declare it as in %[1]s in %s, and give each other term its line too", e.args[0].name.typed, class)
@@ -142,18 +144,18 @@ func (c *compiler) oracle(e *expr) row {
 	var fits bool
 	switch function {
 	case "grad": // PEPit writes A.gradient(x) for the value of an operator
-		call.direct, fits = true, t.kind == lure.FunctionTerm || t.kind == lure.SetTerm || e.eitherOrder
+		call.direct, fits = true, t.Kind == lure.FunctionTerm || t.Kind == lure.SetTerm || e.eitherOrder
 	case "project":
-		call.step, fits = one, t.kind == lure.SetTerm
+		call.step, fits = one, t.Kind == lure.SetTerm
 	case "prox", "resolvent":
-		count, fits = 2, t.kind != lure.MapTerm
+		count, fits = 2, t.Kind != lure.MapTerm
 	default:
-		if call.direct, fits = true, t.kind == lure.OperatorTerm || t.kind == lure.MapTerm; !fits {
-			e.at.fail("a method cannot use the values of %s: call it as in %s, and write gap(x) in given and measure", t.name, c.callOf(t.name))
+		if call.direct, fits = true, t.Kind == lure.OperatorTerm || t.Kind == lure.MapTerm; !fits {
+			e.at.fail("a method cannot use the values of %s: call it as in %s, and write gap(x) in given and measure", t.Name, c.callOf(t.Name))
 		}
 	}
 	if !fits {
-		e.at.fail("%s does not apply to %s, whose kind is %s: call it as in %s", function, t.name, t.kind, c.callOf(t.name))
+		e.at.fail("%s does not apply to %s, whose kind is %s: call it as in %s", function, t.Name, t.Kind, c.callOf(t.Name))
 	}
 	if len(args) != count {
 		e.at.fail("%s has %d arguments: write %s", function, len(e.args), cmp.Or(callShapes[function], function+"(x)"))
@@ -168,7 +170,7 @@ func (c *compiler) oracle(e *expr) row {
 		call.step = c.scalar(args[0], "the step")
 	}
 	call.argument, call.typed = c.vector(args[count-1], "the point of a call").trimmed(), args[count-1]
-	if call.direct && t.l == nil && t.beta == nil && !c.atSolution(call) {
+	if call.direct && !t.SingleValued() && !c.atSolution(call) {
 		e.at.fail("%s", notSingleValued(t))
 	}
 	i := slices.IndexFunc(b.calls, func(other oracleCall) bool {
@@ -179,7 +181,7 @@ func (c *compiler) oracle(e *expr) row {
 			e.at.fail("%s makes too many calls: the limit is %d", c.section, lure.MaxCalls)
 		}
 	}
-	if t.kind == lure.MapTerm { // its answer is y − T(y)
+	if t.Kind == lure.MapTerm { // its answer is y − T(y)
 		return c.combine(opSub, call.argument, unit(b.inputs+i), e.at)
 	}
 	return unit(b.inputs + i)
@@ -191,67 +193,36 @@ func (c *compiler) atSolution(call oracleCall) bool {
 }
 
 func notSingleValued(t term) string {
-	switch t.kind {
+	switch t.Kind {
 	case lure.SetTerm:
-		return t.name + " is a set, which is not smooth, so it has no gradient: use project(" + t.name + ", x)"
+		return t.Name + " is a set, which is not smooth, so it has no gradient: use project(" + t.Name + ", x)"
 	case lure.FunctionTerm:
-		return t.name + " is not smooth, so it has no gradient: use prox(" + t.name + ", step, x), or declare it in F(m, L)"
+		return t.Name + " is not smooth, so it has no gradient: use prox(" + t.Name + ", step, x), or declare it in F(m, L)"
 	}
-	return t.name + " may have many values at a point, or none: use resolvent(" + t.name + ", step, x), or declare it lipschitz(L) or cocoercive(beta)"
+	return t.Name + " may have many values at a point, or none: use resolvent(" + t.Name + ", step, x), or declare it lipschitz(L) or cocoercive(beta)"
 }
 
-// classShapes shows how each class is written. Only monotone may also go without its constant.
-var classShapes = []string{"F(m, L)", "convex", "sets", "monotone(m)", "lipschitz(L)", "cocoercive(beta)", "map(c)"}
-
 func (c *compiler) compileTerm(line termLine) term {
-	t := term{name: line.name.text, kind: lure.OperatorTerm, at: line.name.at}
-	var classes []string
-	for _, shape := range classShapes {
-		class, _, _ := strings.Cut(shape, "(")
-		classes = append(classes, class)
+	t := term{at: line.name.at}
+	shape := func(r ref) *big.Rat {
+		if r == c.values["inf"].scalar {
+			return nil
+		}
+		return big.NewRat(1, 1)
 	}
+	var err error
 	for _, e := range line.classes {
-		i := slices.IndexFunc(classes, func(class string) bool { return strings.EqualFold(class, e.name.text) })
-		if i < 0 {
-			e.at.fail("%v is not a class%s: the classes are %s", e.name, input.DidYouMean(e.name.text, classes), strings.Join(classShapes, ", "))
-		}
-		class, shape := classes[i], classShapes[i]
-		if len(e.args) != strings.Count(shape, "(")+strings.Count(shape, ",") && (class != "monotone" || len(e.args) > 0) {
-			e.at.fail("%s has %d constants: write %s", class, len(e.args), shape)
-		}
-		state := func(constant **ref, i int) {
-			if *constant != nil {
-				e.at.fail("%s is stated twice: keep one", class)
-			}
-			if *constant = new(ref); i < len(e.args) {
-				**constant = c.scalar(e.args[i], "the constant of a class")
-			}
-		}
-		switch class {
-		case "F":
-			state(&t.l, 1)
-			fallthrough
-		case "convex":
-			t.kind = lure.FunctionTerm
-			fallthrough
-		case "monotone":
-			state(&t.m, 0)
-		case "sets":
-			t.kind = lure.SetTerm
-		case "map":
-			t.kind = lure.MapTerm
-			fallthrough
-		case "lipschitz":
-			state(&t.l, 0)
-		default:
-			state(&t.beta, 0)
-		}
-		if t.kind != lure.OperatorTerm && len(line.classes) > 1 {
-			e.at.fail("%s cannot be joined with another class: & joins monotone, lipschitz and cocoercive; a smooth convex function is F(0, L)", class)
-		}
+		t.classes = append(t.classes, membership{e.name.text, slice.Map(e.args, func(arg *expr) ref { return c.scalar(arg, "the constant of a class") })})
 	}
-	if t.l != nil && *t.l == c.values["inf"].scalar {
-		t.l = nil
+	if t.Term, err = t.with(line.name.text, shape); err != nil {
+		line.classes[0].at.fail("%v", err)
 	}
 	return t
+}
+
+// with returns the term at some values of its constants.
+func (t term) with(name string, value func(ref) *big.Rat) (lure.Term, error) {
+	return lure.NewTerm(name, slice.Map(t.classes, func(in membership) lure.Membership {
+		return lure.Membership{Class: in.class, Constants: slice.Map(in.constants, value)}
+	})...)
 }

@@ -52,10 +52,15 @@ type slot struct {
 }
 
 type term struct {
-	name       string
-	kind       lure.TermKind
-	m, l, beta *ref // nil where nothing is stated
-	at         position
+	// The term with 1 for each constant that is not typed as inf, which says how it can be called.
+	lure.Term
+	classes []membership
+	at      position
+}
+
+type membership struct {
+	class     string
+	constants []ref
 }
 
 type parameter struct {
@@ -271,7 +276,7 @@ func (c *compiler) compileBody() {
 	}
 	for i, t := range p.terms {
 		if !slices.ContainsFunc(p.body.calls, func(call oracleCall) bool { return call.term == i }) {
-			t.at.fail("the body never calls %s, so it cannot find a solution: call each term, or remove it", t.name)
+			t.at.fail("the body never calls %s, so it cannot find a solution: call each term, or remove it", t.Name)
 		}
 	}
 	used := p.reached(c.list, nil, p.body.scalars())

@@ -167,17 +167,8 @@ func (e *evaluator) exactPass(b *block) lure.Pass {
 func (e *evaluator) exactTerms() []lure.Term {
 	terms := make([]lure.Term, len(e.terms))
 	for i, t := range e.terms {
-		constant := func(r *ref, mayBeInfinite bool) *big.Rat {
-			if r == nil {
-				return nil
-			}
-			if e.value(*r) == nil && !mayBeInfinite {
-				t.at.fail("the class of %s has inf where it needs a finite number: only an upper bound may be inf", t.name)
-			}
-			return e.value(*r)
-		}
-		terms[i] = lure.Term{Name: t.name, Kind: t.kind, M: constant(t.m, false), L: constant(t.l, true), Beta: constant(t.beta, false)}
-		if err := terms[i].Check(); err != nil {
+		var err error
+		if terms[i], err = t.with(t.Name, e.value); err != nil {
 			t.at.fail("%v", err)
 		}
 		for _, call := range e.body.calls {

@@ -55,8 +55,8 @@ func normOf(u row) value {
 // gapAt returns the gap at a point, or one term's value there.
 func (c *compiler) gapAt(u row, term *int, at position) value {
 	for _, t := range c.program.terms {
-		if t.kind == lure.OperatorTerm || t.kind == lure.MapTerm {
-			at.fail("%s has no values, so the problem has no gap: use a norm, such as norm(x - x_star)^2", t.name)
+		if t.Kind == lure.OperatorTerm || t.Kind == lure.MapTerm {
+			at.fail("%s has no values, so the problem has no gap: use a norm, such as norm(x - x_star)^2", t.Name)
 		}
 	}
 	return value{kind: formValue, parts: []part{{weight: one, u: u, term: term}}}
@@ -152,8 +152,8 @@ func (e *evaluator) gapsOfValues(f *form) (gaps []lure.WeightedGap) {
 		}
 		weight := &weights[*first.term]
 		for j, t := range e.terms {
-			if t.kind == lure.FunctionTerm && weights[j].Cmp(weight) != 0 {
-				f.at.fail("the values of %s and %s have different weights at one point: only their sum, the objective, can be used, and gap(x) is that less its minimum", e.terms[*first.term].name, t.name)
+			if t.Kind == lure.FunctionTerm && weights[j].Cmp(weight) != 0 {
+				f.at.fail("the values of %s and %s have different weights at one point: only their sum, the objective, can be used, and gap(x) is that less its minimum", e.terms[*first.term].Name, t.Name)
 			}
 		}
 		if total.Add(total, weight); !slices.Equal(first.u, star) {

@@ -79,10 +79,8 @@ func Meant(x float64) *big.Rat {
 func (p *Program) Uses(settings []*big.Rat) (m, l, n bool) {
 	roots := slices.Concat(p.start.scalars(), p.body.scalars(), p.output.scalars(), p.given.scalars(), p.measure.scalars())
 	for _, t := range p.terms {
-		for _, constant := range []*ref{t.m, t.l, t.beta} {
-			if constant != nil {
-				roots = append(roots, *constant)
-			}
+		for _, in := range t.classes {
+			roots = append(roots, in.constants...)
 		}
 	}
 	for _, s := range p.scalarStates {
