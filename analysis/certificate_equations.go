@@ -29,7 +29,7 @@ type Equations struct {
 
 // EquationsOf returns those of a method that was made from equations, and otherwise nil.
 func EquationsOf(method methods.Method) *Equations {
-	if method.Iteration() == nil {
+	if !method.Typed() {
 		return nil
 	}
 	setup := method.Setup()

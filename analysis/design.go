@@ -149,7 +149,8 @@ func (d *designer) question(method methods.Method) question {
 		method = method.Noiseless()
 	}
 	q := question{system: method.System(), class: method.Class(d.class), delta: d.options.Delta}
-	if model := method.Model(); model != nil {
+	if method.Typed() && method.Model() != nil {
+		model := method.Model()
 		if _, exact := model.Terms()[0].Class(); !exact || q.check() != nil {
 			return question{model: model, delta: q.delta}
 		}

@@ -34,6 +34,7 @@ type Iteration struct {
 // NextPass yields the next pass of one simulation without allocating, and the pass that
 // takes the state after it to the reported point. Both are valid until the next call,
 // and must not be changed. The number of states and of calls is the same each time.
+// After the last pass of a method that ends, the error is [io.EOF].
 type NextPass func() (pass, output *RoundedPass, err error)
 
 // NewIteration returns the iteration that takes the same pass at every step. The

@@ -83,6 +83,12 @@ func (p exactPass) check(terms []Term, inputs int, exempt func(call int) bool) e
 type RoundedPass struct {
 	Calls []RoundedCall
 	Next  [][]float64 // a row for each entry of ξ⁺
+	// Ahead, if it is not nil, is the Argument of the first call of the pass after this one.
+	Ahead []float64
+	// These are as in the [Stage] that the pass was made from, and otherwise zero.
+	Partial     bool
+	Weight      float64
+	Projections []Projection
 }
 
 // RoundedCall is a direct call at Argument if Step is 0, and otherwise the prox of Argument.

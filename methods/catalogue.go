@@ -151,7 +151,7 @@ func (e Entry) member(setup Setup, given settings) (Method, error) {
 		method.name = spec(e.Name, given.inOrder(e.Keys)...)
 	}
 	method.formulas = func() string { return formulas(e.Name, setup, given, method) }
-	return method, nil
+	return method.tunedFor(setup.Class), nil
 }
 
 type settings []Setting

@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"slices"
 	"sync"
 
-	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods/internal/language"
 )
@@ -40,37 +38,15 @@ type typed struct {
 	schedule func() *lure.Schedule // made when it is first needed
 }
 
-// Model returns a method that was made from equations as a constant pass with its terms.
-// It is nil if the method has no rate, and for any other method: see [lure.System.Model].
-// Its states are those that the start can reach: see [lure.Model.Reduction].
-func (m Method) Model() *lure.Model {
-	if m.typed == nil {
-		return nil
-	}
-	return m.typed.Model
+// binding returns the horizon and the settings of the equations, with the m and L of a class.
+func (t *typed) binding(class lure.Class) language.Binding {
+	return language.Binding{M: class.M, L: class.L, Steps: t.setup.Steps, Settings: t.settings}
 }
 
-// Noiseless returns the method for an analysis without noise. Its Model is the
-// [lure.Model.Noiseless], and its System is that model's.
-func (m Method) Noiseless() Method {
-	model := m.Model().Noiseless()
-	if model == nil {
-		return m
-	}
-	instance, typed := *m.typed.Instance, *m.typed
-	instance.Model, typed.Instance = model, &instance
-	m.typed, m.system = &typed, model.System()
-	return m
-}
-
-// Iteration returns a method that was made from equations in full, with its start, its
-// output, and its given and measure. It is nil for any other method.
-func (m Method) Iteration() *lure.Iteration {
-	if m.typed == nil {
-		return nil
-	}
-	return m.typed.Iteration
-}
+// Typed reports whether the method is a text in the language of equations, as a user typed
+// it or as the catalogue has fista. Its matrices are then exactly those of [Method.Equations],
+// in the order of [Method.States]. Those of fgm, agd+ and the like are rounded to float64.
+func (m Method) Typed() bool { return m.typed != nil }
 
 // Setup returns the m, L and N that a method's equations were compiled with. Those that
 // they do not use are 0, and so is all else, as it is for any other method.
@@ -97,16 +73,7 @@ func (m Method) AsRead(passes int) ([]string, error) {
 	if m.typed == nil || passes < 1 {
 		return nil, nil
 	}
-	setup := m.typed.setup
-	return m.typed.program.Trace(language.Binding{M: setup.Class.M, L: setup.Class.L, Steps: setup.Steps, Settings: m.typed.settings}, m.typed.Instance, passes)
-}
-
-// Terms returns the terms that the method's equations declare, or nil if it was not made from any.
-func (m Method) Terms() []lure.Term {
-	if m.typed == nil {
-		return nil
-	}
-	return slices.Clone(m.typed.Iteration.Terms)
+	return m.typed.program.Trace(m.typed.binding(m.typed.setup.Class), m.typed.Instance, passes)
 }
 
 // States returns the names of the states of a method that was made from equations. They
@@ -116,38 +83,6 @@ func (m Method) States() []string {
 		return nil
 	}
 	return m.typed.program.States()
-}
-
-// Class returns the class on which to analyse [Method.System] and [Method.Schedule]. That is
-// tunedFor, unless the method's equations declare one smooth function of another class. Its
-// constants are then rounded outward, so that upper bounds hold; [Method.Model] keeps them exact.
-func (m Method) Class(tunedFor lure.Class) lure.Class {
-	if terms := m.Terms(); len(terms) == 1 && terms[0].Kind == lure.FunctionTerm && terms[0].L != nil {
-		return lure.Class{M: exact.Rat(terms[0].M).FloatBelow(), L: exact.Rat(terms[0].L).FloatAbove()}
-	}
-	return tunedFor
-}
-
-// Varies reports whether a linear method varies in time. One that does not may still lack a rate: see [Method.CheckConstant].
-func (m Method) Varies() bool {
-	if m.typed != nil {
-		return m.typed.program.Varies()
-	}
-	return m.system == nil
-}
-
-// CheckConstant returns an error, which says why, unless the method has a [Method.System]
-// or a [Method.Model], as a rate needs.
-func (m Method) CheckConstant() error {
-	switch {
-	case m.System() != nil || m.Model() != nil:
-		return nil
-	case !m.Linear():
-		return fmt.Errorf("%s is not a linear method, so it has no constant (A, B, C)", m.name)
-	case m.typed == nil:
-		return fmt.Errorf("%s varies in time, so it has no constant (A, B, C)", m.name)
-	}
-	return fmt.Errorf("%s %s, so it has no rate", m.name, m.typed.NoRate)
 }
 
 // exactSettings returns a value or nil for each parameter of the entry's equations.
@@ -199,6 +134,7 @@ func (e Entry) fromEquations(setup Setup, given settings) (Method, error) {
 	}
 	method := Method{name: spec(e.Name, given.inOrder(e.Keys)...), point: e.program.Point(), typed: &typed{Instance: instance, program: e.program, settings: b.Settings, setup: setup}}
 	method.typed.schedule = sync.OnceValue(method.typed.newSchedule)
+	method.forms = knownForms(instance.Iteration, instance.Model)
 	if model := instance.Model; model != nil && (model.Reduction() == nil || model.Reduction().Window == 0) {
 		method.system = model.System()
 	}

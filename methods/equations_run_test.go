@@ -254,7 +254,7 @@ func TestEveryLinearBuiltInReadsBackAndRunsAlike(t *testing.T) {
 		for _, spec := range specs {
 			setup := methods.Setup{Class: class, Steps: steps, Trace: 30}
 			method, err := methods.Parse(spec, setup)
-			if err != nil || !method.Linear() || method.Iteration() != nil {
+			if err != nil || !method.Linear() || method.Typed() {
 				continue
 			}
 			again, err := methods.Parse(method.Equations(), setup)

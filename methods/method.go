@@ -1,8 +1,6 @@
 package methods
 
 import (
-	"context"
-	"fmt"
 	"math/big"
 	"slices"
 
@@ -22,6 +20,7 @@ type Method struct {
 	bounds   func(Conditions) []Bound
 	formulas func() string // of a member of the catalogue
 	typed    *typed        // nil unless it was made from equations
+	forms    *forms        // nil unless it has a class
 }
 
 // Additions are the parts of a method that are not linear, and what it can certify
@@ -49,7 +48,7 @@ type Parameters struct {
 	Alpha, Beta, Gamma float64
 }
 
-// Custom returns a user's own constant system as a method.
+// Custom returns a user's own constant system as a method. [Method.On] gives it a class.
 func Custom(name string, system *lure.System) Method {
 	method := Method{name: name, system: system, point: queryPoint}
 	if system != nil {
@@ -179,21 +178,3 @@ func setPair(stage *lure.Stage, c, xd, xu, dd, du float64) {
 	stage.C[1], stage.A[1], stage.B[0], stage.A[3], stage.B[1] = c, xd, xu, dd, du
 }
 
-// Run returns the first steps of a linear method exactly, for a horizon. Equations declare
-// their own terms, and any other method runs on one function of the class.
-func (m Method) Run(class lure.Class, steps int) (lure.Run, error) {
-	return m.RunContext(context.Background(), class, steps)
-}
-
-// RunContext is [Method.Run] that stops when its context ends.
-func (m Method) RunContext(ctx context.Context, class lure.Class, steps int) (lure.Run, error) {
-	switch {
-	case m.Iteration() != nil && m.Iteration().RunContext != nil:
-		return m.Iteration().RunContext(ctx, steps)
-	case m.Iteration() != nil:
-		return m.Iteration().Run(steps)
-	case !m.Linear():
-		return lure.Run{}, fmt.Errorf("%s is not a linear method, as it restarts or compares values of f", m.name)
-	}
-	return m.Schedule().Run(class, steps)
-}

@@ -198,7 +198,7 @@ func (f Family) Member(setup Setup, given ...Setting) (Method, error) {
 	}
 	switch {
 	case f.file != nil && len(chosen) == 0:
-		return *f.file, nil
+		return f.file.tunedFor(setup.Class), nil
 	case f.file == nil && f.entry.Name == "" && f.entry.program == nil:
 		return Method{}, errors.New("the family is empty: make it with ParseFamily or ParseEquations")
 	}

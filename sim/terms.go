@@ -17,18 +17,18 @@ import (
 // class that it has there. A rate of that model is one that the run must obey. It is nil
 // if the method varies in time, or if the run adds a projection that the method lacks.
 func Model(method methods.Method, p *problem.Problem) (*lure.Model, error) {
-	options, model := Options{}, method.Model()
+	var options Options
 	if err := options.check(method, p); err != nil {
 		return nil, err
 	}
 	iteration := options.iteration(method)
 	switch {
-	case iteration == nil && (method.System() == nil || p.Set() != nil), iteration != nil && (model == nil || needsMapping(iteration, p)):
+	case iteration == nil && (method.System() == nil || p.Set() != nil), iteration != nil && (method.Model() == nil || needsMapping(iteration, p)):
 		return nil, nil
 	case iteration == nil:
 		model, err := method.System().Model(p.Class())
-		if err != nil {
-			return nil, err
+		if _, exact := p.Terms()[0].Class(); exact || err != nil {
+			return model, err
 		}
 		return model.WithTerms(p.Terms())
 	}
@@ -40,7 +40,7 @@ func Model(method methods.Method, p *problem.Problem) (*lure.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return model.WithTerms(slice.Map(terms, func(t problem.Term) lure.Term { return t.Class }))
+	return method.Model().WithTerms(slice.Map(terms, func(t problem.Term) lure.Term { return t.Class }))
 }
 
 // usage says how a method calls one of its terms.

@@ -198,7 +198,7 @@ func (t *Trace) completeDiverged(samples int, m *monitor) {
 // scalarError returns the error, such as a division by zero, that a method's equations
 // meet in their first steps. A schedule cannot report one, and blows up in its place.
 func scalarError(method methods.Method, steps int) (err error) {
-	if method.Iteration() != nil {
+	if method.Typed() {
 		_, next := method.Iteration().Rounded()
 		for ; steps > 0 && err == nil; steps-- {
 			_, _, err = next()
