@@ -217,7 +217,7 @@ func forEach(ctx context.Context, count, jobs int, do func(ctx context.Context, 
 func (f *frontier) save(methodFile, certificateFile *cli.Output) error {
 	design := f.designs[0]
 	if err := methodFile.Write(func(w io.Writer) error {
-		if extension := strings.ToLower(filepath.Ext(methodFile.Path())); extension == ".lure" || extension != ".json" && design.Method.Iteration() != nil {
+		if extension := strings.ToLower(filepath.Ext(methodFile.Path())); extension == ".lure" || extension != ".json" && design.Method.Typed() {
 			_, err := io.WriteString(w, design.Method.Equations())
 			return err
 		}

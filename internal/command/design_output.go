@@ -73,7 +73,7 @@ func newCandidateJSON(c analysis.Candidate) candidateJSON {
 		Upper:  cli.Float(c.Rate.Upper), Lower: cli.Float(c.Rate.Lower), Verdict: c.Rate.Verdict,
 	}
 	// Equations may have an alpha, a beta or a gamma of their own, in another sense.
-	if p, ok := c.Method.Parameters(); ok && c.Method.Iteration() == nil {
+	if p, ok := c.Method.Parameters(); ok && !c.Method.Typed() {
 		result.parametersJSON = (*parametersJSON)(&p)
 	}
 	if s := c.Sensitivity; s != nil {

@@ -15,8 +15,8 @@ import (
 // conditions names the class, and what is the same for all the designs.
 func (f *frontier) conditions(one bool) string {
 	text, goal := f.class.String(), f.goals[0]
-	if terms := f.designs[0].Method.Terms(); len(terms) > 0 {
-		text = strings.Join(termTexts(terms), ", ")
+	if method := f.designs[0].Method; method.Typed() {
+		text = strings.Join(termTexts(method.Terms()), ", ")
 	}
 	if one || f.alongCap {
 		text += fmt.Sprintf(", δ = %g", goal.Rate.Delta)

@@ -97,7 +97,7 @@ func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, every
 // listedSteps returns the length of the shortest file that lists its steps, or 0.
 func (s *horizonStudy) listedSteps(families []horizonFamily) (listed int) {
 	for _, f := range families {
-		if method, err := spec.Linear(f.analysed, s.class, 1); err == nil && !f.analysed.BuiltIn() && method.Iteration() == nil {
+		if method, err := spec.Linear(f.analysed, s.class, 1); err == nil && !f.analysed.BuiltIn() && !method.Typed() {
 			if length := method.Schedule().Steps(); listed == 0 || length > 0 && length < listed {
 				listed = length
 			}

@@ -50,7 +50,7 @@ func (j reductionJSON) report(w io.Writer) {
 // whyNotConserved says what a method with no linear rate conserves or would conserve, or is empty.
 func whyNotConserved(method methods.Method) string {
 	model := method.Model()
-	if model == nil {
+	if model == nil || !method.Typed() {
 		return ""
 	}
 	if invariants := model.Invariants(method.States()); len(invariants) > 0 {

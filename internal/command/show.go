@@ -107,7 +107,7 @@ func describeMethod(family methods.Family, class lure.Class, steps int) (*shownM
 	}
 	s := &shownMethod{method: method, equations: method.Equations(), varies: method.CheckConstant() != nil}
 	typed := method
-	if method.Iteration() == nil && family.BuiltIn() && s.equations != "" { // so that the matrices are in the equations' states
+	if !method.Typed() && family.BuiltIn() && s.equations != "" { // so that the matrices are in the equations' states
 		text, err := methods.ParseEquations(method.Name(), s.equations)
 		if err != nil {
 			return nil, err
@@ -116,7 +116,7 @@ func describeMethod(family methods.Family, class lure.Class, steps int) (*shownM
 			return nil, err
 		}
 	}
-	if typed.Iteration() == nil {
+	if !typed.Typed() {
 		return s, s.fromSchedule(steps)
 	}
 	run, err := typed.Iteration().Run(steps)

@@ -108,13 +108,7 @@ func (r response) equals(other response) bool {
 
 // responseOf leaves out the start of a constant method, as a transfer function does.
 func responseOf(method methods.Method, setup methods.Setup) (r response) {
-	var run lure.Run
-	var err error
-	if iteration := method.Iteration(); iteration != nil {
-		run, err = iteration.Run(setup.Steps)
-	} else {
-		run, err = method.Schedule().Run(setup.Class, setup.Steps)
-	}
+	run, err := method.Run(setup.Class, setup.Steps)
 	if err != nil {
 		return response{}
 	}

@@ -132,7 +132,7 @@ func (s *shownMethod) report(w io.Writer) {
 		fmt.Fprintf(&notes, "\nThis is %s, perhaps in other coordinates: the two have one transfer function.\n", s.equivalent)
 	}
 
-	if s.method.Iteration() == nil {
+	if !s.method.Typed() {
 		fmt.Fprintf(w, "# %s\n", cli.OneLine(s.method.Name()))
 	}
 	if s.equations != "" {
@@ -209,7 +209,7 @@ func (s *shownMethod) writeStart(w io.Writer) {
 	}
 	point := s.method.Point()
 	switch {
-	case s.method.Iteration() != nil:
+	case s.method.Typed():
 	case point == "output":
 		point = "its output"
 	case point == "y" && !strings.Contains(s.equations, "output y"):

@@ -90,7 +90,7 @@ func TestEveryLinearBuiltInIsShownAndReadBackWithItsBracket(t *testing.T) {
 			continue
 		}
 		path := testenv.File(t, "shown.lure", clitest.Run(t, Lure, "show -kappa 10 -steps 2 -method "+spec).OK())
-		if method.Iteration() != nil { // the text is the built-in itself
+		if method.Typed() { // the text is the built-in itself
 			if text, _ := os.ReadFile(path); !strings.HasPrefix(string(text), method.Equations()) {
 				t.Errorf("%s is shown as\n%s", spec, text)
 			}

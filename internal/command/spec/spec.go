@@ -155,7 +155,7 @@ func Adjustment(method methods.Method) float64 {
 // HasFloatClass reports whether a method's System is on exactly the class that its Class
 // gives. With a constant such as 1/3, only its Model is.
 func HasFloatClass(method methods.Method) bool {
-	if method.Model() == nil {
+	if !method.Typed() || method.Model() == nil {
 		return true
 	}
 	_, exact := method.Terms()[0].Class()
