@@ -47,6 +47,8 @@ type Companion struct {
 	Name  string
 	X, Y  []float64 // a nil X stands for that of the series
 	Rings bool      // mark points with rings, and do not join them
+
+	attained bool // its rings are the markers of its series
 }
 
 // Reference is a grey line across a chart, at y = Value or, if Vertical, x = Value.
@@ -95,7 +97,7 @@ func (c Chart) panel(styles *styleCycle, options Options) (panel, error) {
 	p.entries = append(p.entries, styles.markEntries(c.Marks)...)
 	p.content = func(f frame) {
 		for _, l := range lines {
-			l.drawBand(f)
+			l.drawGround(f)
 		}
 		for i, r := range c.References {
 			axis := f.y

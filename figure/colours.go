@@ -1,20 +1,21 @@
 package figure
 
 import (
+	"cmp"
+	"fmt"
 	"hash/crc32"
 	"image/color"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 )
-
-// maxShades is the number of shades of one colour that can be told apart.
-const maxShades = 4
 
 // methodColours returns the colour of each series that shows a method, by its name.
 //
 // A built-in method has its own colour, and any other the one that its name picks,
-// unless another has picked it too. Several settings of one method get shades of its colour, in the
-// order of their names. More than can be told apart so are left to the palette.
+// unless another has picked it too. Several settings of one method get shades of its colour.
+// More than can be told apart so are left to the palette.
 func methodColours(series []Series) map[string]color.NRGBA {
 	names, bases, taken := map[string][]string{}, map[string]color.NRGBA{}, map[color.NRGBA]bool{}
 	for _, s := range series {
@@ -34,12 +35,59 @@ func methodColours(series []Series) map[string]color.NRGBA {
 			base = firstFree(slices.Concat(userPalette[first:], userPalette[:first], methodPalette), taken)
 			taken[base] = true
 		}
-		shades := [maxShades]color.NRGBA{base, blend(base, black, 0.5), blend(base, white, 0.45), blend(base, black, 0.8)}
-		if slices.Sort(names[family]); len(names[family]) <= maxShades {
-			for i, name := range names[family] {
-				colours[name] = shades[i]
-			}
+		if len(names[family]) <= maxShades {
+			maps.Copy(colours, shadesOf(base, names[family]))
 		}
+	}
+	return colours
+}
+
+// The shades of a method's colour, in the order in which they are handed out.
+const (
+	plainShade = iota
+	darkShade
+	lightShade
+	darkestShade
+	maxShades // no more can be told apart
+)
+
+// ownShade returns the shade that a series has in any company, unless another with the same
+// shade is nearer to it. The thirds of ν's range are light, plain and dark, and the best ν is darkest.
+func ownShade(name string) (shade int, distance float64) {
+	_, setting, _ := strings.Cut(strings.ReplaceAll(name, "≈", "="), ", ")
+	if strings.HasPrefix(setting, "best ") {
+		return darkestShade, 0
+	}
+	var nu float64
+	if _, err := fmt.Sscanf(setting, "ν = %g", &nu); err != nil || !(nu >= 0 && nu <= 1) {
+		return plainShade, 0
+	}
+	third := min(int(3*nu), 2)
+	return []int{lightShade, plainShade, darkShade}[third], math.Abs(3*nu - float64(third) - 0.5)
+}
+
+// shadesOf gives the settings of one method their own shades, and the rest to those that lost theirs.
+func shadesOf(base color.NRGBA, names []string) map[string]color.NRGBA {
+	shades := []color.NRGBA{
+		plainShade: base, darkShade: blend(base, black, 0.45), lightShade: blend(base, white, 0.4), darkestShade: blend(base, black, 0.8),
+	}
+	slices.SortFunc(names, func(a, b string) int {
+		_, first := ownShade(a)
+		_, second := ownShade(b)
+		return cmp.Or(cmp.Compare(first, second), cmp.Compare(a, b))
+	})
+	colours, taken := map[string]color.NRGBA{}, map[color.NRGBA]bool{}
+	var displaced []string
+	for _, name := range names {
+		if shade, _ := ownShade(name); taken[shades[shade]] {
+			displaced = append(displaced, name)
+		} else {
+			colours[name], taken[shades[shade]] = shades[shade], true
+		}
+	}
+	for _, name := range displaced {
+		colours[name] = firstFree(shades, taken)
+		taken[colours[name]] = true
 	}
 	return colours
 }
@@ -64,7 +112,7 @@ type styleCycle struct {
 // newStyleCycle takes the series of all the panels.
 func newStyleCycle(series []Series) *styleCycle {
 	s := &styleCycle{series: numbering{}, companions: numbering{}, references: numbering{}, marks: numbering{}, others: numbering{}}
-	s.byMarkers = slices.ContainsFunc(series, func(s Series) bool { return len(s.Companions) > 0 })
+	s.byMarkers = slices.ContainsFunc(series, func(s Series) bool { return len(s.Companions) > 0 && !s.isHorizon() })
 	s.methods, s.free = methodColours(series), palette
 	if len(s.methods) > 0 {
 		taken := slices.Collect(maps.Values(s.methods))

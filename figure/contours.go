@@ -46,7 +46,7 @@ func (c Contours) panel(styles *styleCycle, options Options) (panel, error) {
 		}
 		for _, l := range lines {
 			l.pen.width = thinLine
-			l.drawBand(f)
+			l.drawGround(f)
 			l.draw(f)
 		}
 		styles.drawMarks(f, c.Marks)

@@ -18,10 +18,11 @@ import (
 
 // recording is a surface that keeps what is drawn.
 type recording struct {
-	page   page
-	points map[color.NRGBA][]vg.Point // of lines and of fills
-	fills  []filled
-	labels []label
+	page     page
+	points   map[color.NRGBA][]vg.Point // of lines and of fills
+	outlines [][]vg.Point               // of lines and of fills, each without a break
+	fills    []filled
+	labels   []label
 }
 
 type filled struct {
@@ -31,6 +32,15 @@ type filled struct {
 
 func (r *recording) trace(path vg.Path, colour color.NRGBA) {
 	for _, piece := range path {
+		last := len(r.outlines) - 1
+		switch piece.Type {
+		case vg.MoveComp:
+			r.outlines = append(r.outlines, []vg.Point{piece.Pos})
+		case vg.CloseComp:
+			r.outlines[last] = append(r.outlines[last], r.outlines[last][0])
+		default:
+			r.outlines[last] = append(r.outlines[last], piece.Pos)
+		}
 		if piece.Type != vg.CloseComp {
 			r.points[colour] = append(r.points[colour], piece.Pos)
 		}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+
+	"gonum.org/v1/plot/vg"
 )
 
 // MaxPanels is the largest number of panels in a Grid.
@@ -56,6 +58,13 @@ func (g Grid) prepare(options Options) ([]panel, error) {
 		if panels[i], err = figure.panel(styles, options); err != nil {
 			return nil, err
 		}
+	}
+	rows := 0 // the same in all panels, so that their titles line up
+	for _, p := range panels {
+		rows = max(rows, len(p.margins))
+	}
+	for i := range panels {
+		panels[i].headroom = vg.Length(rows) * marginRow
 	}
 	if g.SharedY {
 		shareY(panels)

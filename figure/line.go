@@ -35,20 +35,25 @@ func styledLines(series []Series, styles *styleCycle) ([]line, error) {
 		l := line{Series: s, style: styles.series.number(key), colour: styles.colourOf(key)}
 		switch {
 		case s.NoLine:
-		case styles.byMarkers:
+		case styles.byMarkers && !s.isHorizon():
 			l.pen = pen{l.colour, dataLine, nil}
 		default:
 			l.pen = pen{l.colour, dataLine, cycle(dashPatterns, l.style)}
 		}
-		if s.Markers || s.NoLine || styles.byMarkers {
-			l.marker = marker{shape: cycle(shapes, l.style), colour: l.colour}
+		if s.Markers || s.NoLine || styles.byMarkers || s.isHorizon() {
+			l.marker = marker{shape: cycle(shapes, l.style), colour: l.colour, hollow: s.isHorizon()}
 		}
 		for _, c := range s.Companions {
-			l.companions = append(l.companions, styles.companion(c, l.companionColour(c)))
+			l.companions = append(l.companions, l.companion(c, styles))
 		}
 		lines[i] = l
 	}
 	return lines, nil
+}
+
+// isHorizon reports whether the series has a line for what is proved and markers for what is attained.
+func (s Series) isHorizon() bool {
+	return slices.ContainsFunc(s.Companions, func(c Companion) bool { return c.attained })
 }
 
 // companionColour is dark for a companion that ends near its series, and would merge with it.
@@ -59,11 +64,16 @@ func (l line) companionColour(c Companion) color.NRGBA {
 	return l.colour
 }
 
-func (s *styleCycle) companion(c Companion, colour color.NRGBA) entry {
-	if c.Rings {
-		return entry{name: c.Name, marker: marker{shape: shapes[0], colour: colour, hollow: true}}
+func (l line) companion(c Companion, styles *styleCycle) entry {
+	switch {
+	case c.attained:
+		return entry{name: c.Name, marker: l.marker}
+	case c.Rings:
+		return entry{name: c.Name, marker: marker{shape: shapes[0], colour: l.companionColour(c), hollow: true}}
+	case l.isHorizon(): // a tight bound lies on the line, whose dashes must still show
+		return entry{name: c.Name, line: pen{pale(l.colour), broadLine, cycle(dashPatterns, styles.companions.number(c.Name))}}
 	}
-	return entry{name: c.Name, line: pen{colour, thinLine, cycle(dashPatterns[1:], s.companions.number(c.Name))}}
+	return entry{name: c.Name, line: pen{l.companionColour(c), thinLine, cycle(dashPatterns[1:], styles.companions.number(c.Name))}}
 }
 
 // completed fills in what is nil, and checks that the lengths agree.
@@ -87,7 +97,8 @@ func (s Series) completed() (Series, error) {
 	for i := range s.Companions {
 		c := &s.Companions[i]
 		if c.X == nil {
-			if c.X = s.X; counted {
+			c.X = s.X
+			if counted {
 				c.X = count(len(c.Y))
 			}
 		}
@@ -107,21 +118,30 @@ func lineEntries(lines []line) []entry {
 		series = append(series, entry{name: l.Name, line: l.pen, marker: l.marker, series: true})
 		for _, e := range l.companions {
 			e.line.colour, e.marker.colour = darkGrey, darkGrey
+			if e.line.width == broadLine {
+				e.line.colour = pale(darkGrey)
+			}
 			companions = append(companions, e)
 		}
 	}
 	return append(series, companions...)
 }
 
-func (l line) drawBand(f frame) {
+// drawGround draws what is broad and pale, and so goes below the lines of all series.
+func (l line) drawGround(f frame) {
 	if l.Low != nil {
 		f.band(l.X, l.Low, l.High, translucent(l.colour))
+	}
+	for i, c := range l.Companions {
+		if style := l.companions[i].line; style.width == broadLine {
+			f.line(f.runs(c.X, c.Y), style)
+		}
 	}
 }
 
 func (l line) draw(f frame) {
 	const mostRings = 40
-	phase := math.Mod(float64(l.style)*math.Phi, 1)
+	phase := phaseOf(l.style)
 	runs := f.runs(l.X, l.Y)
 	if !l.NoLine {
 		f.line(runs, l.pen)
@@ -132,11 +152,15 @@ func (l line) draw(f frame) {
 		f.scatter(slices.Concat(runs...), l.marker)
 	case l.Markers:
 		f.markers(slices.Concat(runs...), l.marker)
-	case l.marker.corners > 0:
+	case l.marker.corners > 0 && !l.isHorizon():
 		f.sparseMarkers(slices.Concat(runs...), l.marker, phase)
 	}
 	for i, c := range l.Companions { // on top, as they are thinner
-		switch runs, style := f.runs(c.X, c.Y), l.companions[i]; {
+		runs, style := f.runs(c.X, c.Y), l.companions[i]
+		switch {
+		case style.line.width == broadLine:
+		case c.attained:
+			l.drawAttained(f, c)
 		case !c.Rings:
 			f.line(runs, style.line)
 		case len(c.Y) <= mostRings:
@@ -146,6 +170,25 @@ func (l line) draw(f frame) {
 			f.sparseMarkers(slices.Concat(runs...), style.marker, phase-0.25)
 		}
 	}
+}
+
+// drawAttained marks every value that is visibly off the line. Of those on it, it marks as many
+// as leave room for the dashes, at other steps than the series before does.
+func (l line) drawAttained(f frame, c Companion) {
+	const spacing = 8 * markerRadius
+	var points []vg.Point
+	next := f.Min.X + spacing*vg.Length(phaseOf(l.style))
+	for i, y := range c.Y {
+		if !f.x.shows(c.X[i]) || !f.y.shows(y) {
+			continue
+		}
+		p := f.at(c.X[i], y)
+		onLine := i < len(l.Y) && f.y.shows(l.Y[i]) && f.at(c.X[i], l.Y[i]).Y-p.Y < dataLine
+		if !onLine || p.X >= next {
+			points, next = append(points, p), p.X+spacing
+		}
+	}
+	f.markers(points, l.marker)
 }
 
 func leavingPen(colour color.NRGBA) pen {

@@ -14,6 +14,7 @@ import (
 // Nyquist draws curves F(z) in the complex plane, with the stability boundary
 // Re F = 0 and the half-plane beyond it shaded. Each curve has its own dashes,
 // and arrows in the order of its points. Colours tell methods apart, or the curves of a single one.
+// A curve too small for dashes is solid, lies on top of the others, and has a dot where it is nearest the boundary.
 type Nyquist struct {
 	Title string
 	// X and Y default to a view of the region near the origin and of the points
@@ -28,7 +29,7 @@ type NyquistCurve struct {
 	Name   string       // such as "ρ = 0.8"
 	Points []complex128 // the line breaks at a point that is not finite
 	Nu     float64      // the margin −max Re F
-	MarkNu bool         // draw the margin as a measured distance
+	MarkNu bool         // draw the margin as a measured distance, above the frame
 }
 
 // The default view reaches between these distances to the left of the boundary,
@@ -46,12 +47,25 @@ func (n Nyquist) panel(_ *styleCycle, options Options) (panel, error) {
 	p := panel{title: n.Title, aspect: 1, gridLines: true, ownLegend: true}
 	p.x, p.y = n.view()
 	pens, several := n.pens()
+	var large, small []func(frame)
 	for i, c := range n.Curves {
-		name := c.Name
+		e := entry{name: c.Name, line: pens[i], series: true}
 		if several {
-			name = strings.Trim(c.Method+", "+c.Name, ", ")
+			e.name = strings.Trim(c.Method+", "+c.Name, ", ")
 		}
-		p.entries = append(p.entries, entry{name: name, line: pens[i], series: true})
+		if c.isSmall(p.x, p.y) {
+			e.line.dashes, e.marker = nil, marker{shape: cycle(shapes, len(small)), colour: e.line.colour, ringed: true}
+			small = append(small, func(f frame) { c.drawSmall(f, e) })
+		} else {
+			large = append(large, func(f frame) { c.draw(f, e.line, phaseOf(i)) })
+		}
+		p.entries = append(p.entries, e)
+	}
+	var marked []float64
+	for _, c := range n.Curves {
+		if c.MarkNu && onAxis(p.x.share(-c.Nu)) && onAxis(p.x.share(0)) && len(marked) < maxMarginRows {
+			marked, p.margins = append(marked, c.Nu), append(p.margins, newMargin(c.Nu, p.x))
+		}
 	}
 	boundary := pen{colour: darkGrey, width: hairline}
 	p.entries = append(p.entries, entry{name: "stability boundary", line: boundary})
@@ -62,24 +76,48 @@ func (n Nyquist) panel(_ *styleCycle, options Options) (panel, error) {
 			f.fill(vg.Rectangle{Min: f.atShares(edge, 0), Max: f.Max}.Path(), beyond)
 		}
 		f.rule(f.x.share(0), true, boundary)
-		for i, c := range n.Curves {
-			xs, ys := make([]float64, len(c.Points)), make([]float64, len(c.Points))
-			for k, point := range c.Points {
-				xs[k], ys[k] = real(point), imag(point)
-			}
-			runs := f.runs(xs, ys)
-			f.line(runs, pens[i])
-			f.arrows(runs, pens[i].colour, math.Mod(float64(i)*math.Phi, 1))
+		for _, nu := range marked {
+			f.rule(f.x.share(-nu), true, pen{darkGrey, hairline, dashPatterns[2]})
 		}
-		row := 0
-		for _, c := range n.Curves {
-			if c.MarkNu && onAxis(f.x.share(-c.Nu)) && onAxis(f.x.share(0)) {
-				f.measure(c.Nu, row)
-				row++
-			}
+		for _, draw := range slices.Concat(large, small) {
+			draw(f)
 		}
 	}
 	return p, nil
+}
+
+// isSmall reports whether the whole curve spans so little of both axes that, in one
+// column of a paper, it has room for hardly a dash.
+func (c NyquistCurve) isSmall(x, y scale) bool {
+	const smallShare = 0.05
+	across, up := newExtent(Axis{}), newExtent(Axis{})
+	for _, point := range c.Points {
+		across.include(x.share(real(point)))
+		up.include(y.share(imag(point)))
+	}
+	return across.low <= across.high && max(across.high-across.low, up.high-up.low) < smallShare
+}
+
+func (c NyquistCurve) runs(f frame) [][]vg.Point {
+	xs, ys := make([]float64, len(c.Points)), make([]float64, len(c.Points))
+	for k, point := range c.Points {
+		xs[k], ys[k] = real(point), imag(point)
+	}
+	return f.runs(xs, ys)
+}
+
+func (c NyquistCurve) draw(f frame, p pen, phase float64) {
+	runs := c.runs(f)
+	f.line(runs, p)
+	f.arrows(runs, p.colour, phase)
+}
+
+func (c NyquistCurve) drawSmall(f frame, style entry) {
+	runs := c.runs(f)
+	if points := f.inside(slices.Concat(runs...)); len(points) > 0 {
+		style.marker.draw(f, slices.MaxFunc(points, func(p, q vg.Point) int { return cmp.Compare(p.X, q.X) }))
+	}
+	f.line(runs, style.line)
 }
 
 func (n Nyquist) view() (x, y scale) {
@@ -99,7 +137,7 @@ func (n Nyquist) view() (x, y scale) {
 			left, right, height = min(left, leftmost), max(right, rightmost), max(height, highest)
 		}
 	}
-	right += 0.35 * (right - left) // room for the margins' labels
+	right += 0.25 * (right - left) // so that the half-plane shows, below the margins' labels
 	if height <= limit {
 		left = min(left, right-2*height)
 	}
@@ -196,26 +234,4 @@ func (f frame) arrows(runs [][]vg.Point, colour color.NRGBA, phase float64) {
 			f.fill(polygon([]vg.Point{centre.Add(along.Scale(halfLength)), base.Add(across), base.Sub(across)}), colour)
 		}
 	}
-}
-
-// measure draws the distance from Re F = −ν to the boundary, in a row counted from the top.
-func (f frame) measure(nu float64, row int) {
-	y := f.Max.Y - vg.Length(row+1)*smallType*1.7
-	if y < f.Min.Y+smallType {
-		return
-	}
-	from, to := vg.Point{X: f.at(-nu, 0).X, Y: y}, vg.Point{X: f.at(0, 0).X, Y: y}
-	f.rule(f.x.share(-nu), true, pen{darkGrey, hairline, dashPatterns[2]})
-	f.stroke(polyline(from, to), pen{colour: black, width: hairline})
-	if from.X > to.X {
-		from, to = to, from
-	}
-	if head := (vg.Point{X: 3.5, Y: 1.4}); to.X-from.X > 2*head.X {
-		mirrored := vg.Point{X: head.X, Y: -head.Y}
-		f.fill(polygon([]vg.Point{from, from.Add(head), from.Add(mirrored)}), black)
-		f.fill(polygon([]vg.Point{to, to.Sub(head), to.Sub(mirrored)}), black)
-	}
-	text := strings.ReplaceAll(fmt.Sprintf("ν = %.3g", math.Round(nu*1e4)/1e4+0), "-", "−")
-	at := vg.Point{X: min(to.X+tickGap, f.Max.X-textWidth(text, smallType)-1), Y: y - smallType*capHeight/2}
-	f.write(label{text: text, at: at, size: smallType})
 }

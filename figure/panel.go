@@ -25,6 +25,8 @@ type panel struct {
 	bar        *scale // of the colour bar, if there is one
 	ownLegend  bool   // the entries of its series mean nothing in another panel
 	entries    []entry
+	margins    []margin
+	headroom   vg.Length // for the margins, between the frame and the title
 	content    func(frame)
 }
 
@@ -94,14 +96,15 @@ func (p fittedPanel) left() vg.Length {
 }
 
 func (p fittedPanel) right() vg.Length {
-	room := max(widestText(p.xTicks)/2, padding)
+	_, labelsEnd := p.marginLabels()
+	room := max(widestText(p.xTicks)/2, padding, labelsEnd-p.size.X)
 	if p.bar != nil {
 		room = max(room, 2*padding+barWidth+tickRoom(p.barTicks)+p.barLabel.height())
 	}
 	return room
 }
 
-func (p fittedPanel) above() vg.Length { return p.heading.height() + smallType/2 }
+func (p fittedPanel) above() vg.Length { return p.heading.height() + p.headroom + smallType/2 }
 
 func (p fittedPanel) below() vg.Length { return xTickRoom + p.xLabel.height() + p.legend.height() }
 
@@ -117,6 +120,7 @@ func (p fittedPanel) draw(s surface, corner vg.Point) {
 	}
 	p.content(f)
 	s.stroke(f.Path(), axisPen)
+	p.drawMargins(f)
 	for _, t := range p.xTicks {
 		foot := f.atShares(t.share, 0)
 		t.draw(s, foot, vg.Point{Y: -1}, vg.Point{Y: -tickLength - tickGap - smallType*0.9}, alignCentre)

@@ -133,10 +133,10 @@ func (s Series) arrival() int {
 }
 
 // AddHorizons adds the worst cases of the method of that name after 1, 2, … steps: a
-// line for what is proved, and rings for what is attained. It returns the series, which
-// may be changed until the next one is added.
+// line for what is proved, and open markers for what is attained. It returns the series, which
+// may be changed until the next one is added. A companion that it is given is drawn broad and pale.
 func (c *Chart) AddHorizons(method string, brackets []analysis.HorizonBracket) *Series {
-	s, attained := c.add(method), Companion{Name: "attained by a function", Rings: true}
+	s, attained := c.add(method), Companion{Name: "attained by a function", Rings: true, attained: true}
 	for i, b := range brackets {
 		s.X, s.Y, attained.Y = append(s.X, float64(i+1)), append(s.Y, b.Upper), append(attained.Y, b.Lower)
 		c.Y.Log = c.Y.Log || b.Upper > 0

@@ -70,7 +70,7 @@ func TestHorizonsNameTheirMarksInTheLegend(t *testing.T) {
 	var chart Chart
 	chart.AddHorizons("gm", []analysis.HorizonBracket{{Lower: 0.1, Upper: 0.2}, {Lower: 0.05, Upper: 0.1}})
 	r := record(t, chart)
-	f, rings := r.frame(), r.drawn(blend(green, black, 0.6))
+	f, rings := r.frame(), r.drawn(green)[2:] // after the line
 	if len(rings) != 2*shapes[0].corners || math.Abs((rings[0].Y+rings[10].Y).Points()/2-f.at(1, 0.1).Y.Points()) > 1e-9 || r.count("attained by a function") != 1 {
 		t.Errorf("the rings are at %v", rings)
 	}

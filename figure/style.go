@@ -14,6 +14,7 @@ const (
 	hairline     vg.Length = 0.4
 	thinLine     vg.Length = 0.8
 	dataLine     vg.Length = 1.3
+	broadLine    vg.Length = 3.5
 	markerRadius vg.Length = 2.4
 )
 
@@ -63,6 +64,8 @@ func translucent(colour color.NRGBA) color.NRGBA {
 	return colour
 }
 
+func pale(colour color.NRGBA) color.NRGBA { return blend(colour, white, 0.72) }
+
 // ramp runs from dark at 0 to light at 1.
 func ramp(share float64) color.NRGBA {
 	position := share * float64(len(viridis)-1)
@@ -71,6 +74,9 @@ func ramp(share float64) color.NRGBA {
 }
 
 func cycle[T any](choices []T, i int) T { return choices[i%len(choices)] }
+
+// phaseOf returns a number in [0, 1) that is far from those of the indices near i.
+func phaseOf(i int) float64 { return math.Mod(float64(i)*math.Phi, 1) }
 
 // pen is the style of a line. One of width 0 draws nothing.
 type pen struct {

@@ -13,7 +13,6 @@ import (
 	"strconv"
 
 	"github.com/lureopt/lureopt/examples/noisegrid"
-	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
 )
@@ -28,7 +27,7 @@ func main() {
 	}
 	grid := must(noisegrid.Run(context.Background(), os.Stdout, must(problem.Cycle(100)), options))
 	grid.Title = "The cycle Laplacian, n = 100: median gap"
-	if err := figure.Save(path, grid); err != nil {
+	if err := noisegrid.Page().Save(path, grid); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote", path)

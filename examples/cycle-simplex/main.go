@@ -11,7 +11,6 @@ import (
 	"os"
 
 	"github.com/lureopt/lureopt/examples/noisegrid"
-	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
 )
@@ -24,8 +23,7 @@ func main() {
 	p := must(must(problem.Cycle(100)).Over(ctx, problem.Simplex{}))
 	grid := must(noisegrid.Run(ctx, os.Stdout, p, sim.Options{Steps: 500, Runs: 50, Seed: 1, Samples: 300}))
 	grid.Title = "The cycle Laplacian over the simplex, n = 100: median gap"
-	view := figure.Options{Y: figure.Limits{Min: 1e-15, Max: 1}} // without noise the gap falls to the rounding error
-	if err := view.Save(path, grid); err != nil {
+	if err := noisegrid.Page().Save(path, grid); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote", path)

@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/methods"
@@ -18,13 +20,19 @@ var levels = []struct {
 	sigma float64
 }{{"0", 0}, {"10⁻⁵", 1e-5}, {"10⁻³", 1e-3}, {"10⁻¹", 1e-1}}
 
+// Page is the size at which the eight panels fill a page of a paper.
+func Page() figure.Options {
+	return figure.Options{Width: 6.5 * figure.Inch, Height: 8 * figure.Inch}
+}
+
 // Run compares the paper's methods on p under four levels of Gaussian noise, one in
-// each column. The top row has the plain methods, and the bottom row adds both
+// each row. The left column has the plain methods, and the right one adds both
 // restarts and TO-AGD+. The last median gap of each goes to report.
 func Run(ctx context.Context, report io.Writer, p *problem.Problem, options sim.Options) (figure.Grid, error) {
-	grid := figure.Grid{Columns: len(levels), SharedY: true}
-	for _, restarts := range []bool{false, true} {
-		for _, level := range levels {
+	grid := figure.Grid{Columns: 2}
+	for _, level := range levels {
+		var row []figure.Chart
+		for _, restarts := range []bool{false, true} {
 			options.Noise = problem.Gaussian{Sigma: level.sigma}
 			title := "σ = " + level.name
 			if restarts {
@@ -39,10 +47,28 @@ func Run(ctx context.Context, report io.Writer, p *problem.Problem, options sim.
 				fmt.Fprintf(report, "  %s %.2e", series.Name, series.Y[len(series.Y)-1])
 			}
 			fmt.Fprintln(report)
+			row = append(row, chart)
+		}
+		for _, chart := range row {
+			chart.Y.Min, chart.Y.Max = gapRange(row)
 			grid.Panels = append(grid.Panels, chart)
 		}
 	}
 	return grid, nil
+}
+
+// gapRange returns one range for the charts, with a little room at each end.
+func gapRange(charts []figure.Chart) (low, high float64) {
+	const roundingError, room = 1e-15, 0.04
+	low = math.Inf(1)
+	for _, chart := range charts {
+		for _, s := range chart.Series {
+			gaps := slices.Concat(s.Y, s.Low, s.High)
+			low, high = min(low, slices.Min(gaps)), max(high, slices.Max(gaps))
+		}
+	}
+	factor := math.Pow(high/max(low, roundingError), room)
+	return max(low/factor, roundingError), high * factor
 }
 
 func panel(ctx context.Context, title string, p *problem.Problem, options sim.Options, restarts bool) (figure.Chart, error) {

@@ -24,18 +24,19 @@ func main() {
 	if len(os.Args) > 1 {
 		path = os.Args[1]
 	}
-	gradient := panel("(a) Gradient Method", -12, 4, 8)
+	gradient := panel("(a) GM", -12, 4, 8)
 	add(&gradient, "α = 1/L", must(methods.Gradient(class)), nyquist.Sector, 0.95, 0.99)
 	add(&gradient, "α = 2/(L+m)", must(methods.GradientFast(class)), nyquist.Sector, 0.95, 0.99)
 
-	fast := panel("(b) Fast Gradient Method", -5, 1.5, 7)
+	fast := panel("(b) FGM", -5, 1.5, 7)
 	add(&fast, "FGM", must(methods.FastGradient(class)), nyquist.ZamesFalb, 0.8, 0.85, 0.9)
 
-	robust := panel("(c) Robust Momentum Method", -5, 1.5, 3.25)
-	add(&robust, "ν = 1/2", must(methods.RobustMomentum(class, 0.5)), nyquist.ZamesFalb, 0.85, 0.9)
+	robust := panel("(c) RMM", -5, 1.5, 3.25)
 	add(&robust, "ν = 0", must(methods.RobustMomentum(class, 0)), nyquist.ZamesFalb, 0.85, 0.9)
+	add(&robust, "ν = 0.5", must(methods.RobustMomentum(class, 0.5)), nyquist.ZamesFalb, 0.85, 0.9)
 
-	if err := figure.Save(path, figure.Grid{Panels: []figure.Figure{gradient, fast, robust}}); err != nil {
+	page := figure.Options{Width: 6.5 * figure.Inch, Height: 3.8 * figure.Inch, FontSize: 8}
+	if err := page.Save(path, figure.Grid{Columns: 3, Panels: []figure.Figure{gradient, fast, robust}}); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote", path)

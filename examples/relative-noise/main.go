@@ -49,7 +49,8 @@ func main() {
 			grid.Panels = append(grid.Panels, chart)
 		}
 	}
-	if err := figure.Save(path, grid); err != nil {
+	page := figure.Options{Width: 6.5 * figure.Inch, Height: 4.5 * figure.Inch, FontSize: 8}
+	if err := page.Save(path, grid); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote", path)

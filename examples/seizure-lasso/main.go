@@ -12,7 +12,6 @@ import (
 	"os"
 
 	"github.com/lureopt/lureopt/examples/noisegrid"
-	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
 )
@@ -33,7 +32,7 @@ func main() {
 
 	grid := must(noisegrid.Run(ctx, os.Stdout, p, sim.Options{Steps: 1000, Runs: 20, Samples: 200}))
 	grid.Title = "LASSO on the seizure data: median gap"
-	if err := figure.Save(path, grid); err != nil {
+	if err := noisegrid.Page().Save(path, grid); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote", path)

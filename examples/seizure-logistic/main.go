@@ -12,7 +12,6 @@ import (
 	"os"
 
 	"github.com/lureopt/lureopt/examples/noisegrid"
-	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
 )
@@ -32,7 +31,7 @@ func main() {
 
 	grid := must(noisegrid.Run(ctx, os.Stdout, p, sim.Options{Steps: 500, Samples: 100}))
 	grid.Title = "Logistic regression on the seizure data: one run of each method"
-	if err := figure.Save(path, grid); err != nil {
+	if err := noisegrid.Page().Save(path, grid); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println("wrote", path)

@@ -21,9 +21,9 @@ var help = cli.Help{
 		"rmmtune -m 2 -L 200 -rho 0.95 -check-L 240 -json",
 		"rmmtune -kappa 10 -o tradeoff.png",
 	},
-	Notes: "Unless -analysis or -lift is given, the table's rates are the true worst cases, as lure rate gives them;\n" +
+	Notes: "Unless -analysis or -lift is given, the rates in the table and the figure are the true worst cases, as in lure rate;\n" +
 		"under noise or above κ = 1e4 they are sought to 1e-4 of 1 − ρ, unless -tol is given.\n" +
-		"The search for ν, the tolerated δ, the figure and the field rate use the papers' LMI, which is much quicker.",
+		"The search for ν, the tolerated δ and the field rate use the papers' LMI, which is much quicker.",
 }
 
 // Run runs the command.

@@ -5,10 +5,8 @@ import (
 	"fmt"
 
 	"golang.org/x/sync/errgroup"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -83,7 +81,7 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 		})
 		group.Go(func() (err error) {
 			if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.options); err == nil {
-				r.tightest, err = s.tighten(ctx, r.system, r.rate)
+				r.tightest, err = s.tighten(ctx, r.system, r.rate, analysis.Options{Delta: s.options.Delta, Tolerance: s.trueRateTolerance})
 			}
 			return err
 		})
@@ -96,37 +94,13 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 }
 
 // tighten returns the part that a bracket has in common with that of the true rate.
-func (s *study) tighten(ctx context.Context, system *lure.System, b analysis.Bracket) (analysis.Bracket, error) {
+func (s *study) tighten(ctx context.Context, system *lure.System, b analysis.Bracket, options analysis.Options) (analysis.Bracket, error) {
 	if !s.narrow || b.Verdict == analysis.Diverges || b.Upper-b.Lower <= s.options.Tolerance*(1-b.Lower) {
 		return b, nil
 	}
-	tight, err := analysis.Rate(ctx, system, s.class, analysis.Options{Delta: s.options.Delta, Tolerance: s.trueRateTolerance})
+	tight, err := analysis.Rate(ctx, system, s.class, options)
 	if b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper); b.Verdict == analysis.Undecided {
 		b.Verdict = tight.Verdict
 	}
 	return b, err
-}
-
-func (s *study) chart(ctx context.Context) (figure.Figure, error) {
-	const points, mostTunings = 101, 4
-	chart := figure.RateChart{Title: fmt.Sprintf("κ = %.6g", s.class.Kappa())}
-	if s.class != s.tunedFor {
-		chart.Title = fmt.Sprintf("Tuned for %v, rated on %v", s.tunedFor, s.class)
-	}
-	if s.noiseGiven {
-		chart.References = []figure.Reference{{Name: fmt.Sprintf("δ = %g", s.options.Delta), Value: s.options.Delta, Vertical: true}}
-	}
-	deltas, stride := floats.Span(make([]float64, points), 0, 1), 1+len(s.tunings)/(mostTunings+1)
-	for i, r := range s.rows {
-		// The ends of the trade-off are TMM and GM, which are drawn anyway.
-		if last := len(s.tunings) - 1; last > 0 && i <= last && (i == 0 || i == last || i%stride != 0) {
-			continue
-		}
-		curve, err := analysis.RateCurve(ctx, r.system, s.class, deltas, s.options)
-		if err != nil {
-			return nil, err
-		}
-		chart.Curves = append(chart.Curves, figure.RateCurve{Name: r.name, X: curve.Delta, Upper: curve.Upper, Lower: curve.Lower})
-	}
-	return chart, nil
 }
