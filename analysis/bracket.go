@@ -18,17 +18,18 @@ func (b Bracket) String() string { return fmt.Sprintf("[%v, %v] %s", b.Lower, b.
 // has the same method in other coordinates.
 func (b Bracket) Instance(ctx context.Context) (*witness.Instance, error) {
 	q, found := b.question, b.Witness
-	if q.model != nil {
+	system, class, ok := q.system()
+	if q.model != nil && !ok {
 		return nil, errors.New("the bracket is about a model: ModelInstance gives its witness")
 	}
 	if found == nil {
 		return nil, errors.New("the bracket is empty: take it from Rate")
 	}
-	if found.Kind == witness.KindSpiral && q.class.Kappa() > 1e6 {
+	if found.Kind == witness.KindSpiral && class.Kappa() > 1e6 {
 		var err error
-		if found, err = witness.Spiral(ctx, q.system, q.class, q.delta, witness.Options{Stable: true}); err != nil {
+		if found, err = witness.Spiral(ctx, system, class, q.delta, witness.Options{Stable: true}); err != nil {
 			return nil, err
 		}
 	}
-	return found.FullInstance(lmi.ConditionedSystem(q.system, q.class), q.class, q.delta)
+	return found.FullInstance(lmi.ConditionedSystem(system, class), class, q.delta)
 }

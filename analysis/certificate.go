@@ -50,16 +50,26 @@ func (c Certificate) Verify() (Claim, error) {
 	if err := cmp.Or(b.checkUpper(), b.checkLower(), c.Equations.checkConstant(q, false)); err != nil {
 		return Claim{}, err
 	}
-	if want := b.verdict(); b.Verdict != want {
+	if want := b.verdict(); b.Verdict != want && !b.hasWeakerVerdict() {
 		return Claim{}, fmt.Errorf("the verdict is %.20q, but the bounds give %q", b.Verdict, want)
 	}
 	return b.Claim(), nil
 }
 
+// hasWeakerVerdict reports whether a rate of exactly 1 is called no linear rate where it might be called
+// divergence. Stored claims about one gradient on a class such as F(1/10, 1) do that, and it is true.
+func (b Bracket) hasWeakerVerdict() bool {
+	_, _, isSystem := b.question.system()
+	return !isSystem && b.Lower == 1 && b.Verdict == NoLinearRate && b.verdict() == Diverges
+}
+
 // Claim returns the bracket with what it is about.
 func (b Bracket) Claim() Claim {
 	q := b.question
-	return Claim{System: q.system, Class: q.class, Delta: q.delta, Bracket: b, Model: q.model}
+	if system, class, ok := q.system(); ok {
+		return Claim{System: system, Class: class, Delta: q.delta, Bracket: b}
+	}
+	return Claim{Model: q.model, Delta: q.delta, Bracket: b}
 }
 
 func (b Bracket) checkUpper() error {
@@ -80,13 +90,13 @@ func (b Bracket) checkUpper() error {
 func (b Bracket) checkLower() (err error) {
 	var rate float64
 	q := b.question
-	switch {
+	switch system, class, isSystem := q.system(); {
 	case b.Linear != nil:
 		rate, err = b.Linear.Rate, b.Linear.Check(q.model, q.delta)
-	case b.Witness != nil && q.model != nil:
+	case b.Witness != nil && !isSystem:
 		rate, err = b.Witness.Rate, b.Witness.CheckModel(q.model, q.delta)
 	case b.Witness != nil:
-		rate, err = b.Witness.Rate, b.Witness.Check(q.system, q.class, q.delta)
+		rate, err = b.Witness.Rate, b.Witness.Check(system, class, q.delta)
 	default:
 		return errors.New("the lower bound comes with no witness")
 	}

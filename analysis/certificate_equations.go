@@ -61,8 +61,8 @@ func (e *Equations) checkConstant(q question, outward bool) error {
 	if err := method.CheckConstant(); err != nil {
 		return err
 	}
-	compiled := question{model: method.Model().Noiseless()}
-	got, want := lure.Run{Terms: q.terms(), Passes: []lure.Pass{q.fullPass()}}, lure.Run{Terms: method.Terms(), Passes: []lure.Pass{compiled.fullPass()}}
+	compiled := method.Model().Noiseless()
+	got, want := lure.Run{Terms: q.model.Terms(), Passes: []lure.Pass{fullPass(q.model)}}, lure.Run{Terms: method.Terms(), Passes: []lure.Pass{fullPass(compiled)}}
 	if len(got.Terms) == 1 { // a system keeps no name for its function
 		got.Terms[0].Name = want.Terms[0].Name
 	}
@@ -70,7 +70,7 @@ func (e *Equations) checkConstant(q question, outward bool) error {
 		rounded := method.Class(lure.Class{}).Term()
 		want.Terms[0].M, want.Terms[0].L = rounded.M, rounded.L
 	}
-	if stated, found := q.reduction(), compiled.reduction(); stated != nil {
+	if stated, found := q.model.Reduction(), compiled.Reduction(); stated != nil {
 		if found == nil || !slices.Equal(stated.Names, found.Names[:min(len(stated.Names), len(found.Names))]) {
 			return errors.New("the equations do not have the states and calls that claim.reduction names")
 		}

@@ -61,16 +61,19 @@ type boundsJSON struct {
 }
 
 func encodeSystem(q question) systemJSON {
-	a, b, c := q.system.Rational()
-	return systemJSON{exact.MatrixFromRats(a), exact.FromRats(b), exact.FromRats(c), classJSON(q.class)}
+	a, b, c := q.model.System().Rational()
+	return systemJSON{exact.MatrixFromRats(a), exact.FromRats(b), exact.FromRats(c), classJSON(q.class())}
 }
 
 func (s systemJSON) decode() (question, error) {
 	system, err := lure.NewRationalSystem(s.A.Rats(), exact.Rats(s.B), exact.Rats(s.C))
-	if err == nil && system.Adjustment() != 0 {
-		err = errors.New("A − I is not exactly singular, so the minimiser is not a fixed point")
+	switch {
+	case err != nil:
+		return question{}, err
+	case system.Adjustment() != 0:
+		return question{}, errors.New("A − I is not exactly singular, so the minimiser is not a fixed point")
 	}
-	return question{system: system, class: lure.Class(s.classJSON)}, err
+	return systemQuestion(system, lure.Class(s.classJSON), 0)
 }
 
 // nullIfInfinite returns what JSON holds of a bound, and infiniteIfNull undoes it.
@@ -94,7 +97,7 @@ func (c Certificate) version() int {
 	if c.Equations != nil || b.Reduction() != nil {
 		return 3
 	}
-	if b.question.model != nil || b.Witness != nil && b.Witness.Sum != nil {
+	if _, _, isSystem := b.question.system(); !isSystem || b.Witness != nil && b.Witness.Sum != nil {
 		version = 2
 	}
 	if b.Witness != nil && b.Witness.Sum != nil && len(b.Witness.Sum.Idle) > 0 {
@@ -109,17 +112,17 @@ func (c Certificate) version() int {
 // MarshalJSON writes the earliest version of the format that can hold the certificate.
 func (c Certificate) MarshalJSON() ([]byte, error) {
 	b, q := c.bracket, c.bracket.question
+	if q.model == nil {
+		return nil, errors.New("the certificate is empty: make one from the result of Rate")
+	}
 	file := certificateJSON{headerJSON: headerJSON{certificateFormat, c.version()}}
 	name := nameJSON{c.Method, (*classJSON)(c.TunedFor), c.Equations.encode()}
-	bounds := boundsJSON{q.delta, b.Lower, nullIfInfinite(b.Upper), b.Verdict, encodeReduction(q.reduction())}
+	bounds := boundsJSON{q.delta, b.Lower, nullIfInfinite(b.Upper), b.Verdict, encodeReduction(q.model.Reduction())}
 	var claimErr, proofErr, witnessErr error
-	switch {
-	case q.model != nil:
-		file.Claim, claimErr = json.Marshal(modelClaimJSON{name, encodeTerms(q.model.Terms()), encodePass(q.model.Pass()), bounds})
-	case q.system != nil:
+	if _, _, isSystem := q.system(); isSystem {
 		file.Claim, claimErr = json.Marshal(claimJSON{name, encodeSystem(q), bounds})
-	default:
-		return nil, errors.New("the certificate is empty: make one from the result of Rate")
+	} else {
+		file.Claim, claimErr = json.Marshal(modelClaimJSON{name, encodeTerms(q.model.Terms()), encodePass(q.model.Pass()), bounds})
 	}
 	file.Proof, proofErr = json.Marshal(b.proof)
 	if b.Linear != nil {
@@ -153,7 +156,7 @@ func (c *Certificate) UnmarshalJSON(data []byte) error {
 	}
 	q.delta = bounds.Delta
 	b := Bracket{Lower: bounds.Lower, Upper: infiniteIfNull(bounds.Upper), Verdict: bounds.Verdict, question: q, tried: iqcProver{1}}
-	if q.model != nil {
+	if !q.oneGradient() {
 		b.tried = lyapunovProver{}
 	}
 	if err := cmp.Or(b.decodeProof(file.Proof), b.decodeWitness(file.Witness)); err != nil {
@@ -213,7 +216,7 @@ func (b *Bracket) decodeWitness(object []byte) error {
 	switch {
 	case isNull(object):
 		return nil
-	case variantOf(object).Kind == linearKind && b.question.model != nil:
+	case variantOf(object).Kind == linearKind && !b.question.oneGradient():
 		var linear linearJSON
 		err := decodeObject("witness", object, &linear)
 		b.Linear = linear.decode()

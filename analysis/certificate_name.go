@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -27,19 +26,22 @@ func checkName(name string, tunedFor *lure.Class, q question) error {
 	if err != nil {
 		return err
 	}
-	got, want := q.fullPass(), question{system: named.System(), model: named.Model()}.fullPass()
+	if q.model == nil || named.Model() == nil {
+		return fmt.Errorf("the matrices are not those of %s tuned for %v", named.Name(), *tunedFor)
+	}
+	got, want := fullPass(q.model), fullPass(named.Model())
 	alike := func(a, b *big.Rat) bool {
 		x, y := exact.Rat(a).Float(), exact.Rat(b).Float()
 		return math.Abs(x-y) <= 1e-12*math.Abs(y)
 	}
 	entries := func(p lure.Pass) []*big.Rat { return slices.Concat(slices.Concat(p.A, p.B, p.C, p.D)...) }
-	if r := q.reduction(); r != nil { // the claim then depends on the start too
-		found := question{model: named.Model().Noiseless()}.reduction()
+	if r := q.model.Reduction(); r != nil { // the claim then depends on the start too
+		found := named.Model().Noiseless().Reduction()
 		if found == nil || !slices.EqualFunc(rowsOf(lure.Run{Start: r.Start}), rowsOf(lure.Run{Start: found.Start}), alikeRows) {
 			return fmt.Errorf("the start is not that of %s tuned for %v", named.Name(), *tunedFor)
 		}
 	}
-	if want.Terms == nil || !slices.Equal(got.Terms, want.Terms) || !slices.EqualFunc(entries(got), entries(want), alike) {
+	if !slices.Equal(got.Terms, want.Terms) || !slices.EqualFunc(entries(got), entries(want), alike) {
 		return fmt.Errorf("the matrices are not those of %s tuned for %v", named.Name(), *tunedFor)
 	}
 	return nil
@@ -52,16 +54,4 @@ func builtIn(name string, setup methods.Setup) (methods.Method, error) {
 		return methods.Method{}, fmt.Errorf("the method %.40q is said to be built in, but is not", name)
 	}
 	return methods.Parse(name, setup)
-}
-
-// pass returns the method's matrices, or the zero Pass if it has none.
-func (q question) pass() lure.Pass {
-	switch {
-	case q.model != nil:
-		return q.model.Pass()
-	case q.system == nil:
-		return lure.Pass{}
-	}
-	a, b, c := q.system.Rational()
-	return lure.Pass{Terms: []int{0}, A: a, B: slice.Rows(b, 1), C: [][]*big.Rat{c}, D: [][]*big.Rat{{new(big.Rat)}}}
 }

@@ -12,43 +12,19 @@ import (
 
 // Reduction returns what has left the matrices of the bracket's method of a larger pass, or
 // nil. The bracket is then about the states that the start of that pass can reach.
-func (b Bracket) Reduction() *lure.Reduction { return b.question.reduction() }
-
-func (q question) reduction() *lure.Reduction {
-	switch {
-	case q.model != nil:
-		return q.model.Reduction()
-	case q.system != nil:
-		return q.system.Reduction()
+func (b Bracket) Reduction() *lure.Reduction {
+	if b.question.model == nil {
+		return nil
 	}
-	return nil
+	return b.question.model.Reduction()
 }
 
-var errMergedCalls = errors.New("the method is reduced by taking two calls at one point to have one answer, which is false under noise")
-
-func (q question) mergesCalls() bool { return q.reduction() != nil && q.reduction().Window > 0 }
-
-func (q question) checkNoise() error {
-	if q.delta > 0 && q.mergesCalls() {
-		return errMergedCalls
-	}
-	return nil
-}
-
-// fullPass returns the method's matrices before any reduction.
-func (q question) fullPass() lure.Pass {
-	if r := q.reduction(); r != nil {
+// fullPass returns a model's matrices before any reduction.
+func fullPass(model *lure.Model) lure.Pass {
+	if r := model.Reduction(); r != nil {
 		return r.Pass
 	}
-	return q.pass()
-}
-
-// terms returns those of a question whose class has been checked.
-func (q question) terms() []lure.Term {
-	if q.model != nil {
-		return q.model.Terms()
-	}
-	return []lure.Term{q.class.Term()}
+	return model.Pass()
 }
 
 type reductionJSON struct {
@@ -79,25 +55,15 @@ func (r *reductionJSON) apply(q question) (question, error) {
 	if r == nil {
 		return q, nil
 	}
-	if q.model == nil {
-		if err := q.class.Check(); err != nil {
-			return q, err
-		}
-	}
 	repeats := slice.Map(r.Repeats, func(repeat repeatJSON) lure.Repeat { return lure.Repeat(repeat) })
 	reduction := &lure.Reduction{Names: r.Names, Start: r.Start.decode(), Pass: r.Pass.decode(), Window: r.Window, Repeats: repeats, Conserved: r.Conserved.Rats()}
-	model, err := reduction.Model(q.terms())
+	model, err := reduction.Model(q.model.Terms())
 	if err != nil {
 		return q, fmt.Errorf("the reduction fails: %w", err)
 	}
 	model = model.Noiseless()
-	if !slices.EqualFunc(rowsOf(lure.Run{Start: model.Pass()}), rowsOf(lure.Run{Start: q.pass()}), equalRows) {
+	if !slices.EqualFunc(rowsOf(lure.Run{Start: model.Pass()}), rowsOf(lure.Run{Start: q.model.Pass()}), equalRows) {
 		return q, errors.New("the reduction does not leave the matrices of the claim")
 	}
-	if q.model == nil {
-		q.system = model.System()
-	} else {
-		q.model = model
-	}
-	return q, nil
+	return question{model, q.delta}, nil
 }

@@ -19,8 +19,9 @@ type SensitivityCertificate struct {
 	TunedFor  *lure.Class
 	Equations *Equations
 
-	claim SensitivityClaim
-	proof *lmi.SensitivityProof
+	question question
+	claim    SensitivityClaim
+	proof    *lmi.SensitivityProof
 }
 
 // SensitivityClaim says that over Class the sensitivity of System lies in the bracket.
@@ -45,7 +46,7 @@ func (c SensitivityCertificate) Verify() (SensitivityClaim, error) {
 			return SensitivityClaim{}, fmt.Errorf("the proof of the upper bound %v on %v fails: %w", claim.Upper, claim.Class, err)
 		}
 	}
-	if err := c.Equations.checkConstant(question{system: claim.System, class: claim.Class}, true); err != nil {
+	if err := c.Equations.checkConstant(c.question, true); err != nil {
 		return SensitivityClaim{}, err
 	}
 	return claim, nil
@@ -53,7 +54,7 @@ func (c SensitivityCertificate) Verify() (SensitivityClaim, error) {
 
 // CheckName is [Certificate.CheckName].
 func (c SensitivityCertificate) CheckName() error {
-	return checkName(c.Method, c.TunedFor, question{system: c.claim.System})
+	return checkName(c.Method, c.TunedFor, c.question)
 }
 
 var sensitivityHeader = headerJSON{"lureopt-sensitivity-certificate", 2}
@@ -89,7 +90,7 @@ func (c SensitivityCertificate) MarshalJSON() ([]byte, error) {
 	file := sensitivityJSON{headerJSON: headerJSON{sensitivityHeader.Format, c.version()}, Proof: c.proof}
 	file.Claim.nameJSON = nameJSON{c.Method, (*classJSON)(c.TunedFor), c.Equations.encode()}
 	file.Claim.Reduction = encodeReduction(c.claim.System.Reduction())
-	file.Claim.systemJSON = encodeSystem(question{system: c.claim.System, class: c.claim.Class})
+	file.Claim.systemJSON = encodeSystem(c.question)
 	file.Claim.Lower, file.Claim.Upper = nullIfInfinite(c.claim.Lower), nullIfInfinite(c.claim.Upper)
 	file.Witness.Curvature = c.claim.Curvature
 	return encodeFile(file, new(SensitivityCertificate))
@@ -116,8 +117,8 @@ func (c *SensitivityCertificate) UnmarshalJSON(data []byte) error {
 	if err != nil {
 		return err
 	}
-	read := SensitivityCertificate{Method: file.Claim.Method, TunedFor: (*lure.Class)(file.Claim.TunedFor), Equations: equations, claim: SensitivityClaim{
-		q.system, q.class, SensitivityBracket{Lower: infiniteIfNull(file.Claim.Lower), Upper: infiniteIfNull(file.Claim.Upper), Curvature: file.Witness.Curvature},
+	read := SensitivityCertificate{Method: file.Claim.Method, TunedFor: (*lure.Class)(file.Claim.TunedFor), Equations: equations, question: q, claim: SensitivityClaim{
+		q.model.System(), q.class(), SensitivityBracket{Lower: infiniteIfNull(file.Claim.Lower), Upper: infiniteIfNull(file.Claim.Upper), Curvature: file.Witness.Curvature},
 	}}
 	if p := file.Proof; p != nil {
 		if err := checkProofSize(p.P, p.Values, p.Decrease, []exact.Number{p.Bound, p.Unit}); err != nil {

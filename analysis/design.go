@@ -124,7 +124,11 @@ func (d *designer) assess(method methods.Method, err error) *Candidate {
 	if d.failed(err) {
 		return nil
 	}
-	rate, err := d.question(method).rate(d.ctx, d.options)
+	q, err := d.question(method)
+	if d.failed(err) {
+		return nil
+	}
+	rate, err := q.rate(d.ctx, d.options)
 	if d.failed(err) {
 		return nil
 	}
@@ -143,26 +147,16 @@ func (d *designer) tighten(c *Candidate, options Options) *Candidate {
 	return &Candidate{c.Method, rate, c.Sensitivity}
 }
 
-// question is about the method's system if that has a rate of its own, and otherwise about its model.
-func (d *designer) question(method methods.Method) question {
-	if d.options.Delta == 0 && d.limit == 0 {
-		method = method.Noiseless()
+// question is about the method on its own terms, or on the design's class if it has none.
+func (d *designer) question(method methods.Method) (question, error) {
+	if method.Terms() == nil {
+		method = method.On(d.class)
 	}
-	q := question{system: method.System(), class: method.Class(d.class), delta: d.options.Delta}
-	if method.Typed() && method.Model() != nil {
-		model := method.Model()
-		if _, exact := model.Terms()[0].Class(); !exact || q.check() != nil {
-			return question{model: model, delta: q.delta}
-		}
+	q, err := questionOf(method, d.options.Delta)
+	if d.limit > 0 { // a cap is on the effect of noise, under which no call repeats another
+		q.model = method.Model()
 	}
-	return q
-}
-
-func (q question) rate(ctx context.Context, options Options) (Bracket, error) {
-	if options.Delta = q.delta; q.model != nil {
-		return ModelRate(ctx, q.model, options)
-	}
-	return Rate(ctx, q.system, q.class, options)
+	return q, err
 }
 
 // gradient returns the gradient method whose step balances the two ends of the class under the noise.

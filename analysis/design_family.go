@@ -238,14 +238,14 @@ func (s *familySearch) tidy() {
 func (s *familySearch) member(settings []methods.Setting) (methods.Method, question, bool) {
 	// A method that needs the horizon and the distance is not constant, and is to be told so.
 	method, err := s.family.Member(methods.Setup{Class: s.class, Steps: 10, Distance: 1}, settings...)
+	var q question
 	if err == nil {
-		err = method.CheckConstant()
+		q, err = s.question(method)
 	}
-	q := s.question(method)
 	if err == nil {
 		_, err = q.loop()
 	}
-	if err == nil && q.model != nil && (s.limit > 0 || !s.options.usesSpirals()) {
+	if err == nil && !q.oneGradient() && (s.limit > 0 || !s.options.usesSpirals()) {
 		err = fmt.Errorf("a cap on the sensitivity, and the analyses %s and %s, are for one gradient a step of a function in F(m, L) with m > 0, which %s is not", IQC, Sector, s.family.Name())
 	}
 	if err != nil {
@@ -263,8 +263,8 @@ func (s *familySearch) cost(settings []methods.Setting, ceiling float64) float64
 		return math.MaxFloat64
 	}
 	provers := []prover{s.searchProver()}
-	if q.model != nil { // later lifts cost far more, and move the best member little
-		provers = s.options.modelProvers(q.model.Calls())
+	if !q.oneGradient() { // later lifts cost far more, and move the best member little
+		provers = s.options.provers(q.model.Calls(), false)
 		provers = provers[:min(len(provers), 2)]
 	}
 	cost, proved := s.costOf(q, provers, familyAccuracy, ceiling)

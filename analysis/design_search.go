@@ -57,7 +57,8 @@ func (d *designer) cost(p methods.Parameters, r prover, accuracy float64) float6
 	if err != nil {
 		return math.MaxFloat64
 	}
-	cost, _ := d.costOf(question{system: system, class: d.class, delta: d.options.Delta}, []prover{r}, accuracy, math.Inf(1))
+	model, _ := system.Model(d.class) // the class has been checked
+	cost, _ := d.costOf(question{model, d.options.Delta}, []prover{r}, accuracy, math.Inf(1))
 	return cost
 }
 
@@ -91,17 +92,17 @@ func (d *designer) improve(start *Candidate) *Candidate {
 	descend := func(r prover, x []float64) []float64 {
 		return minimize(func(x []float64) float64 { return d.cost(d.parameters(x), r, accuracy) }, x, accuracy)
 	}
-	onCrease := descend(d.options.provers()[0], d.coordinates(start)[:2])
+	onCrease := descend(d.options.provers(1, true)[0], d.coordinates(start)[:2])
 	return fastestOf(start, d.assess(methods.Momentum(d.parameters(descend(d.searchProver(), append(onCrease, 0))))))
 }
 
 // searchProver returns the LMI for a search in all three coordinates. Under noise
 // the first lift moves the best method, and later ones only cost time.
 func (d *designer) searchProver() prover {
-	if provers := d.options.provers(); len(provers) > 1 && d.options.Delta > 0 {
+	if provers := d.options.provers(1, true); len(provers) > 1 && d.options.Delta > 0 {
 		return provers[1]
 	}
-	return d.options.provers()[0]
+	return d.options.provers(1, true)[0]
 }
 
 func (c *Candidate) converges() bool { return c != nil && c.Rate.Verdict == Converges }

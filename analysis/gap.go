@@ -30,7 +30,7 @@ func isLinear(t lure.Term) bool { return t.Conditions().Linear() }
 func (b *Bracket) closeGap(ctx context.Context, options Options) (settled bool, err error) {
 	q := b.question
 	// With two classes the bracket is unlikely to close, so the last digits of a long multiplier are not worth their cost.
-	coarse := options.Tolerance <= lmi.DefaultTolerance && q.model != nil && slices.ContainsFunc(q.model.Terms(), hasTwoClasses)
+	coarse := options.Tolerance <= lmi.DefaultTolerance && slices.ContainsFunc(q.model.Terms(), hasTwoClasses)
 	if coarse {
 		options.Tolerance = 30 * options.tolerance()
 	}
@@ -85,7 +85,7 @@ func (b *Bracket) searchSpirals(ctx context.Context, idle []int, search lure.Rat
 		return found, err
 	}
 	// For a set, a sum has one more check to pass.
-	if w := sumWitness(found.Sum, idle); q.model == nil || w.CheckModel(q.model, q.delta) == nil {
+	if w := sumWitness(found.Sum, idle); q.oneGradient() || w.CheckModel(q.model, q.delta) == nil {
 		b.Witness, b.Linear, b.Lower = w, nil, w.Rate
 	}
 	return found, err

@@ -3,11 +3,13 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/frequency"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/witness"
 )
 
@@ -21,15 +23,27 @@ type NoiseBracket struct {
 	Converges bool
 }
 
-// NoiseLimit brackets the largest δ under which a method converges. It ignores
+// NoiseLimitOf brackets the largest δ under which a method converges. It ignores
 // options.Delta, and reads the tolerance as a share of δ. Above κ = 10⁵, Auto is content
 // with a bracket whose width is the share 4e-5.
-func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, options Options) (NoiseBracket, error) {
-	options.Delta = 0
-	if err := cmp.Or(question{system: system, class: class}.check(), options.Check()); err != nil {
+func NoiseLimitOf(ctx context.Context, method methods.Method, options Options) (NoiseBracket, error) {
+	q, err := questionOf(method, 1)
+	if err != nil {
 		return NoiseBracket{}, err
 	}
-	s := limitSearch{ctx: ctx, system: system, class: class, share: options.tolerance() / 4}
+	return q.noiseLimit(ctx, options)
+}
+
+func (q question) noiseLimit(ctx context.Context, options Options) (NoiseBracket, error) {
+	options.Delta = 0
+	if err := cmp.Or(q.under(1).check(), options.Check()); err != nil {
+		return NoiseBracket{}, err
+	}
+	system, class, ok := q.system()
+	if !ok {
+		return NoiseBracket{}, errors.New("a noise limit is for one gradient a step of a function in F(m, L) with m > 0")
+	}
+	s := limitSearch{ctx: ctx, q: q, system: system, class: class, share: options.tolerance() / 4}
 	// At the limit a spiral is a cycle of some √κ steps or more, and each search for one is long.
 	s.stiff = options.closesGaps() && class.Kappa() > 1e5
 	b := NoiseBracket{} // with δ = 1 the noise can cancel every gradient
@@ -37,7 +51,7 @@ func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, opti
 		_, b.Upper = s.edge(0, 1, s.quadraticsConverge)
 	}
 	spiralsLeft := options.usesSpirals()
-	for _, prover := range options.provers() {
+	for _, prover := range options.provers(q.model.Calls(), q.oneGradient()) {
 		proved := func(delta float64) bool { return s.proves(prover, delta) }
 		if b.Upper > 0 && !s.closed(b) && (b.Converges || proved(0)) {
 			b.Converges = true
@@ -65,6 +79,7 @@ func NoiseLimit(ctx context.Context, system *lure.System, class lure.Class, opti
 // limitSearch asks yes-or-no questions about one δ after another, and keeps the first error.
 type limitSearch struct {
 	ctx    context.Context
+	q      question
 	system *lure.System
 	class  lure.Class
 	share  float64
@@ -87,7 +102,7 @@ func (s *limitSearch) spiralShare() float64 {
 // closeGap narrows the bracket with long multipliers and sums of spirals.
 func (s *limitSearch) closeGap(b *NoiseBracket, options Options) {
 	options.Tolerance = max(options.tolerance(), 1e-4)
-	noiseless, err := Rate(s.ctx, s.system, s.class, options)
+	noiseless, err := s.q.under(0).rate(s.ctx, options)
 	if s.err = cmp.Or(s.err, err); noiseless.Verdict != Converges {
 		if noiseless.Verdict == Diverges {
 			b.Upper = 0
@@ -96,7 +111,7 @@ func (s *limitSearch) closeGap(b *NoiseBracket, options Options) {
 	}
 	b.Converges = true
 	loopFor := func(delta float64) (*frequency.Loop, error) {
-		return question{system: s.system, class: s.class, delta: delta}.frequencyLoop(nil)
+		return s.q.under(delta).frequencyLoop(nil)
 	}
 	b.Lower, b.Upper, err = frequency.NoiseLimit(s.ctx, loopFor, noiseless.Upper, b.Lower, b.Upper, 4*s.share)
 	s.err = cmp.Or(s.err, err)
@@ -160,7 +175,7 @@ func (s *limitSearch) spiralsConverge(delta float64) bool {
 // proves tries one rate just below 1.
 func (s *limitSearch) proves(p prover, delta float64) bool {
 	lower := s.lower(witness.Quadratic(s.system, s.class, delta))
-	proof, err := p.prove(s.ctx, question{system: s.system, class: s.class, delta: delta}, lure.RateSearch{Tolerance: 1, Lower: lower, Upper: 1})
+	proof, err := p.prove(s.ctx, s.q.under(delta), lure.RateSearch{Tolerance: 1, Lower: lower, Upper: 1})
 	s.err = cmp.Or(s.err, err)
 	return proof != nil
 }
@@ -170,11 +185,19 @@ type NoiseCurve struct {
 	Delta, Lower, Upper []float64
 }
 
-// RateCurve returns the brackets at the given δ and, so that a drawing reaches the
+// RateCurveOf returns the brackets at the given δ and, so that a drawing reaches the
 // rate 1, at the two ends of the method's noise limit where they lie among them.
 // It ignores options.Delta.
-func RateCurve(ctx context.Context, system *lure.System, class lure.Class, deltas []float64, options Options) (NoiseCurve, error) {
-	limit, err := NoiseLimit(ctx, system, class, options)
+func RateCurveOf(ctx context.Context, method methods.Method, deltas []float64, options Options) (NoiseCurve, error) {
+	q, err := questionOf(method, 1)
+	if err != nil {
+		return NoiseCurve{}, err
+	}
+	return q.rateCurve(ctx, deltas, options)
+}
+
+func (q question) rateCurve(ctx context.Context, deltas []float64, options Options) (NoiseCurve, error) {
+	limit, err := q.noiseLimit(ctx, options)
 	if err != nil || len(deltas) == 0 {
 		return NoiseCurve{}, err
 	}
@@ -186,8 +209,8 @@ func RateCurve(ctx context.Context, system *lure.System, class lure.Class, delta
 	}
 	slices.Sort(c.Delta)
 	c.Delta = slices.Compact(c.Delta)
-	for _, options.Delta = range c.Delta {
-		b, err := Rate(ctx, system, class, options)
+	for _, delta := range c.Delta {
+		b, err := q.under(delta).rate(ctx, options)
 		if err != nil {
 			return NoiseCurve{}, err
 		}

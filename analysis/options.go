@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
 )
 
@@ -62,10 +63,11 @@ func (o Options) usesSpirals() bool { return o.Analysis != IQC && o.Analysis != 
 // closesGaps reports whether long multipliers and sums of spirals are used.
 func (o Options) closesGaps() bool { return cmp.Or(o.Analysis, Auto) == Auto && o.Lift == 0 }
 
-// provers returns the LMIs to try, the cheapest first.
-func (o Options) provers() []prover {
-	const defaultLift = 3
-	lift := max(cmp.Or(o.Lift, defaultLift), 0)
+// provers returns the LMIs to try, the cheapest first. Their size grows as the square of
+// the calls that they cover, so a long pass has fewer lifts by default.
+func (o Options) provers(calls int, oneGradient bool) (provers []prover) {
+	const defaultLift, usualCalls = 3, 18
+	lift := max(cmp.Or(o.Lift, min(defaultLift, usualCalls/calls-1)), 0)
 	switch o.Analysis {
 	case Sector:
 		return []prover{iqcProver{}}
@@ -74,9 +76,11 @@ func (o Options) provers() []prover {
 	case Lyapunov:
 		return []prover{lyapunovProver{lift}}
 	}
-	provers := []prover{iqcProver{min(lift, 1)}}
-	for l := 1; l <= lift; l++ {
+	for l := range min(lift+1, lure.MaxCalls/calls) {
 		provers = append(provers, lyapunovProver{l})
+	}
+	if oneGradient {
+		provers[0] = iqcProver{min(lift, 1)}
 	}
 	return provers
 }

@@ -22,7 +22,7 @@ func (p iqcProver) constraints(delta float64) []iqc.Constraint {
 }
 
 func (p iqcProver) prove(ctx context.Context, q question, search lure.RateSearch) (proof, error) {
-	found, err := iqc.Rate(ctx, q.system, q.class, p.constraints(q.delta), iqc.Options(search))
+	found, err := iqc.Rate(ctx, q.model.System(), q.class(), p.constraints(q.delta), iqc.Options(search))
 	if found == nil {
 		return nil, err
 	}
@@ -30,7 +30,7 @@ func (p iqcProver) prove(ctx context.Context, q question, search lure.RateSearch
 }
 
 func (p iqcProver) problem(ctx context.Context, q question, rho float64) (*sdp.Problem, error) {
-	return iqc.Problem(ctx, q.system, q.class, p.constraints(q.delta), rho)
+	return iqc.Problem(ctx, q.model.System(), q.class(), p.constraints(q.delta), rho)
 }
 
 func (p iqcProver) String() string {
@@ -50,7 +50,10 @@ type iqcProof struct {
 
 func (p iqcProof) rho() float64 { return p.Rho }
 
-func (p iqcProof) check(q question) error { return p.Check(q.system, q.class, p.constraints(q.delta)) }
+func (p iqcProof) check(q question) error {
+	system, class, _ := q.system()
+	return p.Check(system, class, p.constraints(q.delta))
+}
 
 func (iqcProof) version() int { return 1 }
 

@@ -3,7 +3,7 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"math"
 
 	"github.com/lureopt/lureopt/lure"
@@ -19,6 +19,9 @@ const (
 	Converges Verdict = "converges" // on every function of the class, under all admissible noise
 	Diverges  Verdict = "diverges"  // on the witness the method grows, or cycles for ever
 	Undecided Verdict = "undecided" // neither is proved
+	// NoLinearRate says that the slowest witness has the rate 1 exactly, as it has with no strong convexity, or
+	// with many solutions; see [Bracket.StaysAtASolution]. The method may well converge, and a horizon tells how fast.
+	NoLinearRate Verdict = "no-linear-rate"
 )
 
 // Bracket encloses a worst-case rate: Lower ≤ true rate ≤ Upper.
@@ -35,15 +38,11 @@ type Bracket struct {
 	proof     proof
 }
 
-// Rate brackets the worst-case rate of a constant method over a class, under the
-// relative noise in options. A method with no guarantee is an answer, not an error.
-//
-// It starts from the worst quadratic and tries the cheapest LMI just above it,
-// which is most often the end. While a gap remains it looks for a spiral, and then
-// for a long multiplier and a sum of spirals, which meet at the true rate. Only if
-// that search fails, or a lift is given, does it go on to Lyapunov functions of rising lift.
-func Rate(ctx context.Context, system *lure.System, class lure.Class, options Options) (Bracket, error) {
-	q := question{system: system, class: class, delta: options.Delta}
+// rate starts from the worst linear instance and tries the cheapest LMI just above it, which is most often
+// the end. While a gap remains it looks for a slower witness, and then for a long multiplier and a sum of spirals,
+// which meet at the true rate. Only if that search fails, or a lift is given, does it go on to higher lifts.
+func (q question) rate(ctx context.Context, options Options) (Bracket, error) {
+	options.Delta = q.delta
 	if err := cmp.Or(q.check(), options.Check(), ctx.Err()); err != nil {
 		return Bracket{}, err
 	}
@@ -51,29 +50,19 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, options Op
 	if err != nil {
 		return Bracket{}, err
 	}
-	lastBeforeSearch := 0
-	if q.delta > 0 { // under noise the first lift costs less than the search, and often closes the bracket
-		lastBeforeSearch = 1
+	if b.Lower < 1 && !options.usesSpirals() && !q.oneGradient() {
+		return Bracket{}, fmt.Errorf("the analysis %s is for one gradient a step of a function in F(m, L) with m > 0: for this method use %s or %s", options.Analysis, Auto, Lyapunov)
 	}
-	return b.narrowed(ctx, options.provers(), 0, lastBeforeSearch, options)
-}
-
-// start returns the bracket that the worst quadratic gives, or for a model the worst linear instance.
-func (q question) start(ctx context.Context) (b Bracket, err error) {
-	b = Bracket{Upper: math.Inf(1), question: q}
-	if q.system == nil {
-		if b.Linear, err = witness.WorstLinear(ctx, q.model, q.delta); err == nil {
-			b.Lower = b.Linear.Rate
-		}
-	} else if b.Witness, err = witness.Quadratic(q.system, q.class, q.delta); err == nil {
-		b.Lower = b.Witness.Rate
+	// Lift 1 costs less than the search for a slower witness, unless that is for a spiral. It costs less than
+	// the search for the true rate too, unless that has one gradient and no noise.
+	provers := options.provers(q.model.Calls(), q.oneGradient())
+	raiseAfter, searchAfter := min(1, len(provers)-1), min(1, len(provers)-1)
+	if q.oneGradient() {
+		raiseAfter = 0
 	}
-	return b, err
-}
-
-// narrowed tries the LMIs in turn, while the bracket is open. It looks for a slower
-// witness after the one numbered raiseAfter, and for the true rate after searchAfter.
-func (b Bracket) narrowed(ctx context.Context, provers []prover, raiseAfter, searchAfter int, options Options) (Bracket, error) {
+	if q.oneGradient() && q.delta == 0 {
+		searchAfter = 0
+	}
 	b.tried = provers[len(provers)-1]
 	for i, settled := 0, false; i < len(provers) && !settled; i++ {
 		err := b.lowerUpper(ctx, provers[i], options)
@@ -91,18 +80,26 @@ func (b Bracket) narrowed(ctx context.Context, provers []prover, raiseAfter, sea
 	return b, nil
 }
 
-func (q question) check() error {
-	if q.system == nil || q.system.Order() == 0 {
-		return errors.New("there is no constant system (A, B, C) to analyse: a method that varies in time has a finite horizon, not a rate")
+// start returns the bracket that the worst quadratic gives, or for a model the worst linear instance.
+func (q question) start(ctx context.Context) (b Bracket, err error) {
+	b = Bracket{Upper: math.Inf(1), question: q}
+	if system, class, ok := q.system(); !ok {
+		if b.Linear, err = witness.WorstLinear(ctx, q.model, q.delta); err == nil {
+			b.Lower = b.Linear.Rate
+		}
+	} else if b.Witness, err = witness.Quadratic(system, class, q.delta); err == nil {
+		b.Lower = b.Witness.Rate
 	}
-	return cmp.Or(q.class.Check(), q.checkNoise())
+	return b, err
 }
 
+// verdict takes the rate 1 for divergence only with one gradient of a strongly convex function. The
+// solution is then unique, and the witness stays at a fixed distance from it.
 func (b *Bracket) verdict() Verdict {
 	switch {
 	case b.Upper < 1:
 		return Converges
-	case b.Lower == 1 && b.question.model != nil:
+	case b.Lower == 1 && !b.question.oneGradient():
 		return NoLinearRate
 	case b.Lower >= 1:
 		return Diverges
@@ -141,13 +138,14 @@ func (b *Bracket) lowerUpper(ctx context.Context, p prover, options Options) err
 
 // raiseLower tries to better the lower bound with a spiral, or for a model with matrices that do not commute.
 func (b *Bracket) raiseLower(ctx context.Context, options Options) (err error) {
-	switch q := b.question; {
-	case q.model == nil && options.usesSpirals():
+	q := b.question
+	switch system, class, ok := q.system(); {
+	case ok && options.usesSpirals():
 		search := witness.Options{Tolerance: options.tolerance() / 100, Floor: b.Witness, Ceiling: b.search(options).Upper}
-		if b.Witness, err = witness.Spiral(ctx, q.system, q.class, q.delta, search); err == nil {
+		if b.Witness, err = witness.Spiral(ctx, system, class, q.delta, search); err == nil {
 			b.Lower = b.Witness.Rate
 		}
-	case q.model != nil && options.closesGaps() && b.mayRise() && len(q.model.Terms()) > 1:
+	case options.closesGaps() && b.mayRise() && len(q.model.Terms()) > 1:
 		if b.Linear, err = b.Linear.Improve(ctx, q.model, q.delta); err == nil {
 			b.Lower = b.Linear.Rate
 		}

@@ -74,6 +74,10 @@ func rateRobust(ctx context.Context, class lure.Class, nu float64, options Optio
 	if err != nil {
 		return tuning, Bracket{}, err
 	}
-	bracket, err := Rate(ctx, system, class, options)
+	q, err := systemQuestion(system, class, options.Delta)
+	if err != nil {
+		return tuning, Bracket{}, err
+	}
+	bracket, err := q.rate(ctx, options)
 	return tuning, bracket, err
 }

@@ -41,10 +41,11 @@ func Sensitivity(ctx context.Context, system *lure.System, class lure.Class, opt
 func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Class, options SensitivityOptions) (SensitivityBracket, SensitivityCertificate, error) {
 	var c SensitivityCertificate
 	const defaultLift, closed = 6, 1e-6
-	if err := cmp.Or(question{system: system, class: class}.check(), Options{Lift: options.Lift}.Check(), ctx.Err()); err != nil {
+	q, err := systemQuestion(system, class, 0)
+	if err := cmp.Or(err, Options{Lift: options.Lift}.Check(), ctx.Err()); err != nil {
 		return SensitivityBracket{}, SensitivityCertificate{}, err
 	}
-	if (question{system: system}).mergesCalls() {
+	if q.mergesCalls() {
 		return SensitivityBracket{}, SensitivityCertificate{}, errMergedCalls
 	}
 	lifts := []int{max(options.Lift, 0)}
@@ -52,7 +53,6 @@ func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Cla
 		lifts = []int{1, defaultLift}
 	}
 	b := SensitivityBracket{Upper: math.Inf(1), Lift: lifts[len(lifts)-1]}
-	var err error
 	if b.Lower, b.Curvature, err = witness.Sensitivity(system, class); err != nil {
 		return SensitivityBracket{}, SensitivityCertificate{}, err
 	}
@@ -68,6 +68,6 @@ func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Cla
 			b.Upper, b.Lift, c.proof = gamma, lift, proof
 		}
 	}
-	c.claim = SensitivityClaim{system, class, b}
+	c.question, c.claim = q, SensitivityClaim{system, class, b}
 	return b, c, nil
 }

@@ -26,6 +26,13 @@ type SweepPoint struct {
 	Model *lure.Model
 }
 
+func (p SweepPoint) question() (question, error) {
+	if p.Model == nil {
+		return systemQuestion(p.System, p.Class, p.Delta)
+	}
+	return newQuestion(p.Model, p.Delta), nil
+}
+
 // SweepRow is the result at one point of a sweep.
 type SweepRow struct {
 	Index        int
@@ -131,17 +138,21 @@ func (o SweepOptions) row(ctx context.Context, index int, point func(int) (Sweep
 	if row.Point, row.Err = point(index); row.Err != nil {
 		return row
 	}
-	at := row.Point
-	rate, err := question{system: at.System, class: at.Class, delta: at.Delta, model: at.Model}.rate(ctx, o.Rate)
-	if row.Err = err; err != nil {
-		return row
+	q, err := row.Point.question()
+	var rate Bracket
+	if err == nil {
+		rate, err = q.rate(ctx, o.Rate)
 	}
-	if o.Sensitivity {
-		sensitivity, err := Sensitivity(ctx, rate.question.system, rate.question.class, SensitivityOptions{})
-		if row.Err = err; err != nil {
-			return row
+	if err == nil && o.Sensitivity {
+		system, class, _ := q.system()
+		var sensitivity SensitivityBracket
+		if sensitivity, err = Sensitivity(ctx, system, class, SensitivityOptions{}); err == nil {
+			row.SensitivityLower, row.SensitivityUpper = sensitivity.Lower, sensitivity.Upper
 		}
-		row.SensitivityLower, row.SensitivityUpper = sensitivity.Lower, sensitivity.Upper
+	}
+	if err != nil {
+		row.Err = err
+		return row
 	}
 	row.Lower, row.Upper, row.Verdict = rate.Lower, rate.Upper, rate.Verdict
 	return row

@@ -35,7 +35,7 @@ func (s *System) placePoleAtOne() error {
 	if solution == nil {
 		return errCancelledPole
 	}
-	s.fixed = exact.ToFloats(solution[:n])
+	s.exactFixed, s.fixed = solution[:n], exact.ToFloats(solution[:n])
 	if err := checkEntries("the fixed point", s.fixed); err != nil {
 		return fmt.Errorf("the state is scaled too unevenly: %w", err)
 	}

@@ -61,14 +61,11 @@ func NewModel(terms []Term, pass Pass) (*Model, error) {
 
 // Model returns the system in feedback with a function of the class, which may have m = 0.
 func (s *System) Model(class Class) (*Model, error) {
-	if err := class.CheckConvex(); err != nil {
+	if err := cmp.Or(class.CheckConvex(), checkOrder(s.Order())); err != nil {
 		return nil, err
 	}
-	if s.reduction != nil {
-		return s.reduction.Model([]Term{class.Term()})
-	}
-	a, b, c := s.Rational()
-	return NewModel([]Term{class.Term()}, Pass{Terms: []int{0}, A: a, B: slice.Rows(b, 1), C: [][]*big.Rat{c}, D: [][]*big.Rat{{nil}}})
+	pass := exactPass{[]int{0}, s.exactA, slice.Rows(s.exactB, 1), exact.Matrix{s.exactC}, exact.NewMatrix(1)}
+	return &Model{terms: []Term{class.Term()}, pass: pass, rest: slice.Rows(s.exactFixed, 1), system: s, reduction: s.reduction}, nil
 }
 
 // findRest solves (A − I)ξ* = −Bu* and Cξ* = x* − Du*, for x* and each free answer in turn.

@@ -31,6 +31,7 @@ const (
 type System struct {
 	exactA         exact.Matrix
 	exactB, exactC []exact.Number
+	exactFixed     []exact.Number
 	a, b, c        []float64 // a is stored by rows
 	fixed          []float64
 	adjustment     float64
@@ -99,7 +100,7 @@ func Momentum(alpha, beta, gamma float64) (*System, error) {
 		s.a, s.b, s.c, s.fixed = s.a[:1], s.b[:1], s.c[:1], s.fixed[:1]
 	}
 	s.exactA = slice.Rows(exact.Floats(s.a), s.Order())
-	s.exactB, s.exactC = exact.Floats(s.b), exact.Floats(s.c)
+	s.exactB, s.exactC, s.exactFixed = exact.Floats(s.b), exact.Floats(s.c), exact.Floats(s.fixed)
 	return s, nil
 }
 

@@ -1,0 +1,140 @@
+package analysis
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
+)
+
+// question is what a rate or a sensitivity is about: a constant pass on its terms, under the relative noise δ.
+type question struct {
+	model *lure.Model
+	delta float64
+}
+
+var (
+	errNoModel     = errors.New("there is no constant model to analyse: a method that varies in time has a finite horizon, not a rate")
+	errMergedCalls = errors.New("the method is reduced by taking two calls at one point to have one answer, which is false under noise")
+)
+
+// questionOf returns the question about a method. Without noise, a call that repeats an earlier one is not made again.
+func questionOf(method methods.Method, delta float64) (question, error) {
+	if err := method.CheckConstant(); err != nil {
+		return question{}, err
+	}
+	if method.Model() == nil {
+		return question{}, fmt.Errorf("%s has no class to be analysed on: give it one with Method.On", method.Name())
+	}
+	return newQuestion(method.Model(), delta), nil
+}
+
+func newQuestion(model *lure.Model, delta float64) question {
+	if delta == 0 {
+		model = model.Noiseless()
+	}
+	return question{model, delta}
+}
+
+// under returns the question under another noise.
+func (q question) under(delta float64) question { return newQuestion(q.model, delta) }
+
+// check returns an error unless the model can be analysed under the noise.
+func (q question) check() error {
+	switch {
+	case q.model == nil || q.model.Order() == 0:
+		return errNoModel
+	case q.delta > 0 && q.mergesCalls():
+		return errMergedCalls
+	}
+	return nil
+}
+
+func (q question) mergesCalls() bool {
+	r := q.model.Reduction()
+	return r != nil && r.Window > 0
+}
+
+// oneGradient reports whether a pass is one gradient of a smooth, strongly convex function. The quadratic
+// shortcut, the spiral search and the papers' LMI apply to that shape.
+func (q question) oneGradient() bool {
+	_, _, ok := q.system()
+	return ok
+}
+
+// class returns the class of a model of one smooth function, rounded.
+func (q question) class() lure.Class {
+	class, _ := q.model.Terms()[0].Class()
+	return class
+}
+
+// system returns the question as a system on a class, if it is of one gradient and the constants are float64 values.
+// Claims and certificates have that shorter form where they can.
+func (q question) system() (system *lure.System, class lure.Class, ok bool) {
+	if q.model == nil || q.model.System() == nil {
+		return nil, lure.Class{}, false
+	}
+	class, isExact := q.model.Terms()[0].Class()
+	if !isExact || class.Check() != nil {
+		return nil, lure.Class{}, false
+	}
+	return q.model.System(), class, true
+}
+
+// String names the classes and the noise.
+func (q question) String() string {
+	if _, class, ok := q.system(); ok {
+		return fmt.Sprintf("%v at δ = %v", class, q.delta)
+	}
+	return fmt.Sprintf("%.80v at δ = %v", q.model.Terms(), q.delta)
+}
+
+func (q question) loop() (lmi.Loop, error) {
+	if err := q.check(); err != nil {
+		return lmi.Loop{}, err
+	}
+	return lmi.NewModelLoop(q.model, q.delta)
+}
+
+// idleTerms returns the numbers of the terms that pass any of the tests, but for the first if all do.
+func (q question) idleTerms(tests ...func(lure.Term) bool) (idle []int) {
+	terms := q.model.Terms()
+	if len(terms) == 1 {
+		return nil
+	}
+	for i, term := range terms {
+		if slices.ContainsFunc(tests, func(passes func(lure.Term) bool) bool { return passes(term) }) {
+			idle = append(idle, i)
+		}
+	}
+	if len(idle) == len(terms) {
+		return idle[1:]
+	}
+	return idle
+}
+
+// linearTerms returns those whose class has one member. A proof leaves them idle: it could show
+// that their signal is 0 only in the limit of weights that are infinite, or 0.
+func (q question) linearTerms() []int { return q.idleTerms(isLinear) }
+
+// checkIdle returns an error unless a proof loses no member of a class by leaving these terms idle.
+func (q question) checkIdle(terms []int) error {
+	for _, term := range terms {
+		if term < 0 || term >= len(q.model.Terms()) || !isLinear(q.model.Terms()[term]) {
+			return fmt.Errorf("term %d cannot be idle in a proof: it must be one of claim.terms whose class has one member", term)
+		}
+	}
+	return nil
+}
+
+// loopWithIdle returns the question's loop with some terms idle.
+func (q question) loopWithIdle(terms []int) (lmi.Loop, error) {
+	loop, err := q.loop()
+	if err != nil {
+		return loop, err
+	}
+	return loop.WithIdle(terms)
+}
