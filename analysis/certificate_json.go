@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/strict"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
@@ -185,20 +186,20 @@ func variantOf(object []byte) (variant variantJSON) {
 func decodeClaim(object []byte) (name nameJSON, q question, bounds boundsJSON, err error) {
 	if variantOf(object).Terms != nil {
 		var claim modelClaimJSON
-		if err = decodeObject("claim", object, &claim); err == nil {
+		if err = strict.Decode("claim", object, &claim); err == nil {
 			q.model, err = lure.NewModel(decodeTerms(claim.Terms), claim.decode())
 		}
 		return claim.nameJSON, q, claim.boundsJSON, err
 	}
 	var claim claimJSON
-	if err = decodeObject("claim", object, &claim); err == nil {
+	if err = strict.Decode("claim", object, &claim); err == nil {
 		q, err = claim.decode()
 	}
 	return claim.nameJSON, q, claim.boundsJSON, err
 }
 
 func (b *Bracket) decodeProof(object []byte) (err error) {
-	if isNull(object) {
+	if strict.IsNull(object) {
 		return nil
 	}
 	kind := Kind(variantOf(object).Kind)
@@ -214,14 +215,14 @@ func (b *Bracket) decodeProof(object []byte) (err error) {
 
 func (b *Bracket) decodeWitness(object []byte) error {
 	switch {
-	case isNull(object):
+	case strict.IsNull(object):
 		return nil
 	case variantOf(object).Kind == linearKind && !b.question.oneGradient():
 		var linear linearJSON
-		err := decodeObject("witness", object, &linear)
+		err := strict.Decode("witness", object, &linear)
 		b.Linear = linear.decode()
 		return err
 	}
 	b.Witness = new(witness.Witness)
-	return decodeObject("witness", object, b.Witness)
+	return strict.Decode("witness", object, b.Witness)
 }

@@ -3,12 +3,11 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"math"
-	"strings"
+	"fmt"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lureopt/lureopt/internal/pep"
+	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
@@ -16,7 +15,7 @@ import (
 )
 
 // HorizonOptions say what is asked of a horizon. The zero value asks for the gap with exact gradients.
-type HorizonOptions = lyapunov.HorizonOptions
+type HorizonOptions = lyapunov.HorizonOptions //nolint:staticcheck // the two were released as one type
 
 // HorizonBracket encloses a worst case after N steps: Lower ≤ true value ≤ Upper.
 type HorizonBracket struct {
@@ -48,9 +47,12 @@ type HorizonSample struct {
 // in any dimension. For ‖x₀ − x*‖ ≤ R, multiply a gap by R² and a norm by R.
 //
 // The method is a linear one's Schedule, constant or not. Its steps may take up to
-// [lyapunov.MaxGradients] gradients; [lure.Schedule.Run] says what exactly is analysed.
+// [horizon.MaxCalls] gradients; [lure.Schedule.Run] says what exactly is analysed.
 func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (HorizonBracket, error) {
-	run, err := pep.RunOf(schedule, class, steps)
+	if steps > horizon.MaxCalls {
+		return HorizonBracket{}, fmt.Errorf("%d steps is out of range: a horizon takes at most %d gradients", steps, horizon.MaxCalls)
+	}
+	run, err := schedule.Run(class, steps)
 	if err != nil {
 		return HorizonBracket{}, err
 	}
@@ -63,7 +65,7 @@ func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, ste
 // terms, [lure.GradientNorm] is the norm of the sum of their answers, and there is no noise.
 // It is an error if Given is identically 0.
 func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (HorizonBracket, error) {
-	problem, err := pep.New(ctx, run, options.Delta, options.Measure)
+	problem, err := horizon.New(ctx, run, options.Delta, options.Measure)
 	if err != nil {
 		return HorizonBracket{}, err
 	}
@@ -75,13 +77,13 @@ func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (Ho
 	if run.Measure == nil {
 		claim.Measure = cmp.Or(options.Measure, lure.Gap)
 	}
-	b := HorizonBracket{Lower: r.Lower, Upper: r.Upper, Reason: horizonReason(run, problem, r), evidence: horizonEvidence{claim, r.Proof, r.Witness}}
-	if !r.Path.Finite() {
+	b := HorizonBracket{Lower: r.Lower, Upper: r.Upper, Reason: r.Reason, evidence: horizonEvidence{claim, r.Proof, r.Witness}}
+	if r.Path.Start == nil {
 		return b, nil
 	}
 	b.Start, b.noises = r.Path.Start, r.Path.Noises
 	for _, samples := range r.Path.Samples {
-		b.Samples = append(b.Samples, slice.Map(samples, func(s pep.Sample) HorizonSample { return HorizonSample{s.Point, s.Answer, s.Value} }))
+		b.Samples = append(b.Samples, slice.Map(samples, func(s horizon.Sample) HorizonSample { return HorizonSample{s.Point, s.Answer, s.Value} }))
 	}
 	if class, _ := run.Terms[0].Class(); len(run.Terms) == 1 && class.L > 0 {
 		points, gradients, values := r.Path.Smooth()
@@ -90,44 +92,6 @@ func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (Ho
 		}
 	}
 	return b, nil
-}
-
-// horizonReason says only what the result shows: a direction is named if the witness runs along it.
-func horizonReason(run lure.Run, problem *pep.Problem, r pep.Result) string {
-	const open = 1e-5 // the relative width of a bracket that needs a reason
-	switch {
-	case r.Free != nil:
-		return rayReason(run, r.Free)
-	case math.IsInf(r.Lower, 1):
-		return "given allows every multiple of a run, and the measure grows with it"
-	case r.Lower == 0 && run.Measure != nil && problem.MeasureIsZero():
-		return "the measure is identically 0. In measure, each name has the value that the last pass left it: for an earlier one, keep a copy, as in x_prev = x"
-	case r.Lower == 0 && problem.MeasureIsZero():
-		return "the measure is identically 0: its parts cancel in every run"
-	case math.IsInf(r.Upper, 1) && run.Given != nil:
-		return "no proof was found, nor a run that grows without limit. If given can be 0 away from the solution, add a small multiple of norm(x0 - x_star)^2 to it"
-	case math.IsInf(r.Upper, 1):
-		return "no proof was found, nor a run that grows without limit"
-	case !problem.Interpolable() && r.Upper > r.Lower*(1+open):
-		return "the inequalities of an operator of two classes need not say all about it, so the upper bound may be loose, and the lower bound is for linear operators only"
-	}
-	return ""
-}
-
-// rayReason names the inputs that move along a ray: x₀, and then the terms' answers at x*.
-func rayReason(run lure.Run, moves []bool) string {
-	var free []string
-	cure := "add it to given"
-	if moves[0] {
-		free = append(free, "x₀ − x*")
-	}
-	for i, moved := range moves[1:] {
-		if moved {
-			free = append(free, "the answer of "+run.Terms[i].Name+" at x*")
-			cure = "the terms' answers at x* sum to zero but need not be zero, so let a given line bound them, or the distance from a state at rest that depends on them"
-		}
-	}
-	return "given leaves " + strings.Join(free, " and ") + " free, and the measure grows with it: " + cure
 }
 
 // Noise returns the noise behind Lower, for one run on Function from Start. Each call

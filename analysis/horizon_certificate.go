@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/pep"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -43,8 +43,8 @@ type HorizonClaim struct {
 
 type horizonEvidence struct {
 	claim   HorizonClaim
-	proof   *pep.Proof
-	witness *pep.Witness
+	proof   *horizon.Proof
+	witness *horizon.Witness
 }
 
 // Certificate returns the certificate of a bracket that Horizon or HorizonOfRun returned.
@@ -59,23 +59,20 @@ func (c HorizonCertificate) Verify(ctx context.Context) (HorizonClaim, error) {
 	if (claim.Run.Measure == nil) == (claim.Measure == "") {
 		return HorizonClaim{}, errors.New("the claim must have either a measure of its own, or the name of one")
 	}
-	problem, err := pep.New(ctx, claim.Run, claim.Delta, claim.Measure)
+	problem, err := horizon.New(ctx, claim.Run, claim.Delta, claim.Measure)
 	if err != nil {
 		return HorizonClaim{}, err
 	}
 	if err := c.Equations.checkRun(claim.Run); err != nil {
 		return HorizonClaim{}, err
 	}
-	lower, upper := 0.0, math.Inf(1) // the run that stays at the solution attains 0
-	if e.proof != nil {
-		if upper, err = problem.Proves(*e.proof); err != nil {
-			return HorizonClaim{}, fmt.Errorf("the proof of the upper bound %v fails: %w", claim.Upper, err)
-		}
+	upper, err := e.proof.Check(problem)
+	if err != nil {
+		return HorizonClaim{}, fmt.Errorf("the proof of the upper bound %v fails: %w", claim.Upper, err)
 	}
-	if e.witness != nil {
-		if lower, err = problem.Attains(*e.witness); err != nil {
-			return HorizonClaim{}, fmt.Errorf("the witness of the lower bound %v fails: %w", claim.Lower, err)
-		}
+	lower, err := e.witness.Check(problem)
+	if err != nil {
+		return HorizonClaim{}, fmt.Errorf("the witness of the lower bound %v fails: %w", claim.Lower, err)
 	}
 	switch {
 	case !(claim.Upper >= upper):
@@ -91,8 +88,8 @@ func (c HorizonCertificate) CheckName() error {
 	if c.TunedFor == nil {
 		return nil
 	}
-	if c.Steps > pep.MaxCalls {
-		return fmt.Errorf("%d steps is out of range: a horizon takes at most %d", c.Steps, pep.MaxCalls)
+	if c.Steps > horizon.MaxCalls {
+		return fmt.Errorf("%d steps is out of range: a horizon takes at most %d", c.Steps, horizon.MaxCalls)
 	}
 	named, err := builtIn(c.Method, methods.Setup{Class: *c.TunedFor, Steps: c.Steps, Distance: 1})
 	if err != nil {

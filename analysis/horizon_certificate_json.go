@@ -3,8 +3,8 @@ package analysis
 import (
 	"errors"
 
+	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/pep"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -19,8 +19,8 @@ const (
 type horizonCertificateJSON struct {
 	headerJSON
 	Claim   horizonClaimJSON `json:"claim"`
-	Proof   *pep.Proof       `json:"proof"`
-	Witness *pep.Witness     `json:"witness"`
+	Proof   *horizon.Proof   `json:"proof"`
+	Witness *horizon.Witness `json:"witness"`
 }
 
 type horizonClaimJSON struct {
@@ -95,10 +95,6 @@ func (c HorizonCertificate) MarshalJSON() ([]byte, error) {
 		Given: encodeForm(run.Given), Form: encodeForm(run.Measure), Measure: claim.Measure,
 		Delta: claim.Delta, Lower: nullIfInfinite(claim.Lower), Upper: nullIfInfinite(claim.Upper),
 	}, c.evidence.proof, c.evidence.witness}
-	if file.Proof != nil && file.Proof.Multipliers == nil { // a list is never null
-		proof := *file.Proof
-		proof.Multipliers, file.Proof = []pep.Multiplier{}, &proof
-	}
 	return encodeFile(file, new(HorizonCertificate))
 }
 
@@ -115,9 +111,6 @@ func (c HorizonCertificate) version() int {
 func (c *HorizonCertificate) UnmarshalJSON(data []byte) error {
 	var file horizonCertificateJSON
 	if err := decodeFile(data, headerJSON{horizonFormat, horizonVersion}, &file); err != nil {
-		return err
-	}
-	if err := errors.Join(file.Proof.CheckSize(), file.Witness.CheckSize()); err != nil {
 		return err
 	}
 	stated := file.Claim

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/methods"
 )
 
@@ -310,9 +310,9 @@ func BenchmarkLongHorizon(b *testing.B) {
 
 func TestHorizonAtTheLimitOfCalls(t *testing.T) {
 	testenv.Long(t)
-	method := tunedFor(t, "ogm", convex, lyapunov.MaxGradients)
-	want := method.Bounds(methods.Conditions{Class: convex, Distance: 1})[0].At(lyapunov.MaxGradients)[0]
-	if b := horizonOf(t, method, convex, lyapunov.MaxGradients, analysis.HorizonOptions{}); math.Abs(b.Lower/want-1) > 1e-9 {
+	method := tunedFor(t, "ogm", convex, horizon.MaxCalls)
+	want := method.Bounds(methods.Conditions{Class: convex, Distance: 1})[0].At(horizon.MaxCalls)[0]
+	if b := horizonOf(t, method, convex, horizon.MaxCalls, analysis.HorizonOptions{}); math.Abs(b.Lower/want-1) > 1e-9 {
 		t.Errorf("%v, want %v", b.Lower, want)
 	}
 }

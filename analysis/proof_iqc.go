@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/strict"
 	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
@@ -70,7 +71,7 @@ func (p iqcProof) MarshalJSON() ([]byte, error) {
 
 func decodeIQC(object []byte, rho float64) (proof, error) {
 	var p iqcJSON
-	if err := decodeObject("proof", object, &p); err != nil {
+	if err := strict.Decode("proof", object, &p); err != nil {
 		return nil, err
 	}
 	if err := checkProofSize(p.P, p.Multipliers); err != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/strict"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -85,7 +86,7 @@ func (p lyapunovProof) MarshalJSON() ([]byte, error) {
 
 func decodeLyapunov(object []byte, rho float64) (proof, error) {
 	var p lyapunovJSON
-	if err := decodeObject("proof", object, &p); err != nil {
+	if err := strict.Decode("proof", object, &p); err != nil {
 		return nil, err
 	}
 	return lyapunovProof{lyapunovProver{p.Lift}, p.liftedJSON, rho, p.Idle}, checkProofSize(p.P, p.Values, p.Decrease, p.Positivity)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/frequency"
+	"github.com/lureopt/lureopt/internal/strict"
 )
 
 // multiplierKind is the kind of proof that [Bracket.closeGap] finds. It is no analysis of its own.
@@ -72,7 +73,7 @@ func (p multiplierProof) MarshalJSON() ([]byte, error) {
 
 func decodeMultiplier(object []byte, rho float64) (proof, error) {
 	var p multiplierJSON
-	if err := decodeObject("proof", object, &p); err != nil {
+	if err := strict.Decode("proof", object, &p); err != nil {
 		return nil, err
 	}
 	m := &frequency.Multiplier{Rho: rho, Sector: p.Multipliers}

@@ -10,10 +10,10 @@ import (
 	"sync"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/spec"
 	"github.com/lureopt/lureopt/internal/lmi"
-	"github.com/lureopt/lureopt/internal/pep"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
@@ -33,7 +33,7 @@ var horizonHelp = cli.Help{
 	},
 	Notes: "The measures are f(x) − f*, ‖x − x*‖ and ‖∇f(x)‖ at the point that the method reports; none is squared.\n" +
 		"Equations may have their own given and measure lines, and need only the class flags that they use.\n" +
-		"The steps may take up to " + strconv.Itoa(pep.MaxCalls) + " gradients or other calls.",
+		"The steps may take up to " + strconv.Itoa(horizon.MaxCalls) + " gradients or other calls.",
 }
 
 // horizonStudy is one question, put to several methods or at several horizons.
@@ -50,7 +50,7 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	flags := cli.NewFlags(horizonHelp)
 	classFlags := flags.Class()
 	methodSpecs := flags.Inputs("method", "a method, as a `SPEC`, a file or equations; may be repeated")
-	steps := flags.Int("steps", 0, 1, pep.MaxCalls, "the horizon `N` (default: all the steps of a file that lists them)")
+	steps := flags.Int("steps", 0, 1, horizon.MaxCalls, "the horizon `N` (default: all the steps of a file that lists them)")
 	delta := flags.Number("delta", 0, "relative noise `D`: the gradient is off by at most D times its norm")
 	measure := flags.Choice("measure", string(lure.Gap), []string{string(lure.Gap), string(lure.Distance), string(lure.GradientNorm)},
 		"what is bounded; the distance where the problem has no gap")

@@ -10,9 +10,9 @@ import (
 	"strconv"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/spec"
-	"github.com/lureopt/lureopt/internal/pep"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -66,7 +66,7 @@ func projectedSpec(agdPlus methods.Family) string {
 // plan lists and checks every case. A method such as ogm is tuned afresh for each horizon.
 func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, everyStep bool, stderr io.Writer) error {
 	if s.steps = cmp.Or(s.steps, s.listedSteps(families)); s.steps == 0 {
-		return cli.Usagef("-steps is missing: give a horizon between 1 and %d", pep.MaxCalls)
+		return cli.Usagef("-steps is missing: give a horizon between 1 and %d", horizon.MaxCalls)
 	}
 	for _, family := range families {
 		var cases []horizonCase
@@ -78,7 +78,7 @@ func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, every
 			cases = append(cases, c)
 		}
 		last := cases[0]
-		problem, err := pep.New(ctx, last.run, s.delta, last.measure)
+		problem, err := horizon.New(ctx, last.run, s.delta, last.measure)
 		if err == nil {
 			err = problem.CheckGiven()
 		}
@@ -115,8 +115,8 @@ func (s *horizonStudy) newCase(ctx context.Context, family horizonFamily, steps 
 	if c.method, err = spec.Linear(family.analysed, s.class, steps); err != nil {
 		return c, err
 	}
-	if steps > pep.MaxCalls {
-		return c, cli.Usagef("%s has %d steps, and a horizon takes at most %d: give -steps", c.method.Name(), steps, pep.MaxCalls)
+	if steps > horizon.MaxCalls {
+		return c, cli.Usagef("%s has %d steps, and a horizon takes at most %d: give -steps", c.method.Name(), steps, horizon.MaxCalls)
 	}
 	if c.run, err = c.method.RunContext(ctx, s.class, steps); err != nil {
 		return c, cli.Usagef("%s: %w", c.method.Name(), err)

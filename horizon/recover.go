@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 // From the solver's Gram matrix to a witness.
 
@@ -34,17 +34,17 @@ func (s *search) offerWitness(p *program, found *solution) {
 		}
 	}
 	if best != nil && (s.worst == nil || s.lower(best) > s.lowerBound()) {
-		best.witness, best.signals = Witness{Vectors: vectors, Ceilings: p.ceilings(found)}, vectors
+		best.witness, best.signals = primalPoint{Vectors: vectors, Ceilings: p.ceilings(found)}, vectors
 		s.worst = best
 	}
 }
 
 // ceilings returns the solver's values where given has a positive weight on them, or the measure a negative one.
-func (p *program) ceilings(found *solution) (list []Ceiling) {
+func (p *program) ceilings(found *solution) (list []ceiling) {
 	for index, t := range p.terms {
 		for i, s := range t.samples {
 			if slices.ContainsFunc(slices.Concat(p.forms[bound].values, p.forms[unit].values), func(v weightedValue) bool { return v.at == s.y && v.weight.Sign() < 0 }) {
-				list = append(list, Ceiling{index, i, exact.Float(found.values[s.y]).Shift(p.sizes.values[s.y])})
+				list = append(list, ceiling{index, i, exact.Float(found.values[s.y]).Shift(p.sizes.values[s.y])})
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"errors"
@@ -12,25 +12,25 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-// Linear is a run in the plane, read as ℂ, on which each term has p = slope·y and each
+// linearRun is a run in the plane, read as ℂ, on which each term has p = slope·y and each
 // noise is e = Noise·answer. Whatever the classes, these are real members of them.
-type Linear struct {
-	Slopes []Slope        `json:"slopes"`
+type linearRun struct {
+	Slopes []slope        `json:"slopes"`
 	Noise  exact.Number   `json:"noise"`
 	Inputs []exact.Number `json:"inputs"`
 }
 
-// Slope is a complex number, or ∞ for the term that allows only y = 0.
-type Slope struct {
+// slope is a complex number, or ∞ for the term that allows only y = 0.
+type slope struct {
 	Re       exact.Number `json:"re"`
 	Im       exact.Number `json:"im"`
 	Infinite bool         `json:"infinite,omitempty"`
 }
 
-func (s Slope) complex() exact.Complex { return exact.Complex{Re: s.Re, Im: s.Im} }
+func (s slope) complex() exact.Complex { return exact.Complex{Re: s.Re, Im: s.Im} }
 
 // admits reports whether the class has a member with that slope. The slope 0 of a set is the whole space.
-func (t *term) admits(s Slope) bool {
+func (t *term) admits(s slope) bool {
 	switch {
 	case s.Infinite:
 		return t.high == nil && s.complex().IsZero()
@@ -44,7 +44,7 @@ func (t *term) admits(s Slope) bool {
 }
 
 // checkLinear returns an error unless the run is on members of the classes, with a solution at the origin.
-func (p *Problem) checkLinear(l Linear) error {
+func (p *Problem) checkLinear(l linearRun) error {
 	if len(l.Slopes) != len(p.terms) || len(l.Inputs) != p.inputs {
 		return fmt.Errorf("there are %d slopes and %d inputs where the run has %d and %d", len(l.Slopes), len(l.Inputs), len(p.terms), p.inputs)
 	}
@@ -65,7 +65,7 @@ func (p *Problem) checkLinear(l Linear) error {
 // A response returns the signal w of a sample of the term, which has y + α·w and p + β·w.
 type response func(term int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex
 
-func (l Linear) respond(term int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
+func (l linearRun) respond(term int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
 	if l.Slopes[term].Infinite {
 		if alpha.IsZero() { // an average of the term's points, which are all 0
 			return exact.Complex{}
@@ -106,7 +106,7 @@ func (p *Problem) follow(r planar, respond response, noise exact.Number, signals
 }
 
 // followExactly returns the first signals of a linear run.
-func (p *Problem) followExactly(l Linear, signals int) planar {
+func (p *Problem) followExactly(l linearRun, signals int) planar {
 	return p.follow(planar{p.vectors, slices.Clone(l.Inputs), make(lmi.Form, p.inputs)}, l.respond, l.Noise, signals, exact.Number.Reduced)
 }
 
@@ -134,7 +134,7 @@ func (r planar) signals() exact.Matrix {
 }
 
 // usableInputs returns the number of inputs that may differ from 0: only x₀ if a set is the whole space.
-func (p *Problem) usableInputs(slopes []Slope) int {
+func (p *Problem) usableInputs(slopes []slope) int {
 	for i, t := range p.terms {
 		if t.Kind == lure.SetTerm && !slopes[i].Infinite {
 			return 1
@@ -144,7 +144,7 @@ func (p *Problem) usableInputs(slopes []Slope) int {
 }
 
 // unseenInputs returns a basis of the inputs that change given in no run with the slopes and noise of l.
-func (p *Problem) unseenInputs(l Linear) exact.Matrix {
+func (p *Problem) unseenInputs(l linearRun) exact.Matrix {
 	given := func(inputs lmi.Form) exact.Number {
 		l.Inputs = p.padded(inputs)
 		return p.followExactly(l, p.givenSignals).evaluate(p.forms[bound])
@@ -168,14 +168,14 @@ func (p *Problem) unseenInputs(l Linear) exact.Matrix {
 func (p *Problem) padded(inputs lmi.Form) lmi.Form { return inputs.Plus(make(lmi.Form, p.inputs)) }
 
 // corners returns the runs, without inputs, in which each term has its least or its greatest real slope.
-func (p *Problem) corners() []Linear {
-	corners := []Linear{{}}
+func (p *Problem) corners() []linearRun {
+	corners := []linearRun{{}}
 	for _, t := range p.terms {
-		var longer []Linear
+		var longer []linearRun
 		for _, corner := range corners {
-			longer = append(longer, Linear{Slopes: append(slices.Clip(corner.Slopes), t.slope(0, 0))})
+			longer = append(longer, linearRun{Slopes: append(slices.Clip(corner.Slopes), t.slope(0, 0))})
 			if !t.affine() {
-				longer = append(longer, Linear{Slopes: append(slices.Clip(corner.Slopes), t.slope(1, 0))})
+				longer = append(longer, linearRun{Slopes: append(slices.Clip(corner.Slopes), t.slope(1, 0))})
 			}
 		}
 		corners = longer
@@ -185,7 +185,7 @@ func (p *Problem) corners() []Linear {
 
 // slope returns the member whose real part is the share across of the way from the least
 // to the greatest, and whose imaginary part is the share up, in [−1, 1], of the most that is left.
-func (t *term) slope(across, up float64) (s Slope) {
+func (t *term) slope(across, up float64) (s slope) {
 	unlimited := func(share float64) exact.Number {
 		if t.step.IsZero() {
 			return exact.Number{}
@@ -194,7 +194,7 @@ func (t *term) slope(across, up float64) (s Slope) {
 	}
 	switch {
 	case t.high == nil && across == 1:
-		return Slope{Infinite: true}
+		return slope{Infinite: true}
 	case t.Kind == lure.SetTerm || t.affine():
 		return s
 	case t.high == nil:

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"errors"
@@ -10,17 +10,17 @@ import (
 	"github.com/lureopt/lureopt/internal/lmi"
 )
 
-// Witness is a run on members of the classes: a linear one, or a vector for each signal.
+// primalPoint is a run on members of the classes: a linear one, or a vector for each signal.
 // With vectors, the values of the functions are the greatest that obey the inequalities
 // and the ceilings.
-type Witness struct {
-	Linear   *Linear      `json:"linear,omitempty"`
+type primalPoint struct {
+	Linear   *linearRun   `json:"linear,omitempty"`
 	Vectors  exact.Matrix `json:"vectors,omitempty"`
-	Ceilings []Ceiling    `json:"ceilings,omitempty"`
+	Ceilings []ceiling    `json:"ceilings,omitempty"`
 }
 
-// Ceiling limits the value h at a sample, where a greater one would lessen measure/given.
-type Ceiling struct {
+// ceiling limits the value h at a sample, where a greater one would lessen measure/given.
+type ceiling struct {
 	Term   int          `json:"term"`
 	Sample int          `json:"sample"`
 	Value  exact.Number `json:"value"`
@@ -28,7 +28,7 @@ type Ceiling struct {
 
 // attained is a witness that has passed the exact check.
 type attained struct {
-	witness        Witness
+	witness        primalPoint
 	signals        exact.Matrix
 	value          func(at int) exact.Number
 	given, measure exact.Number
@@ -45,9 +45,9 @@ func (a *attained) ratio() exact.Number {
 	return a.measure.Quo(a.given)
 }
 
-// Attains returns the lower bound that the witness shows, rounded down, or why it shows
+// attains returns the lower bound that the witness shows, rounded down, or why it shows
 // none. The bound is +Inf for a ray on which the measure grows without limit.
-func (p *Problem) Attains(w Witness) (float64, error) {
+func (p *Problem) attains(w primalPoint) (float64, error) {
 	a, err := p.attain(w)
 	if err != nil {
 		return 0, err
@@ -62,7 +62,7 @@ func (p *Problem) lower(a *attained) float64 {
 	return p.below(a.ratio())
 }
 
-func (p *Problem) attain(w Witness) (*attained, error) {
+func (p *Problem) attain(w primalPoint) (*attained, error) {
 	if w.Linear != nil {
 		if len(w.Vectors)+len(w.Ceilings) > 0 {
 			return nil, errors.New("a linear witness has no vectors or ceilings")
@@ -81,7 +81,7 @@ func (p *Problem) attain(w Witness) (*attained, error) {
 			return nil, fmt.Errorf("a ceiling is on sample %d of term %d, which does not exist", c.Sample, c.Term)
 		}
 	}
-	if !p.Interpolable() {
+	if !p.interpolable() {
 		return nil, errors.New("vectors need not lie on an operator of two classes, so the witness must be linear")
 	}
 	a := p.realise(p.quadratics(w.Vectors), w.Ceilings)
@@ -103,7 +103,7 @@ func (p *Problem) quadratics(signals exact.Matrix) lmi.Form {
 
 // realise returns the values, given and the measure that go with the sums of each form's
 // products, or nil if an inequality cannot be met.
-func (p *Problem) realise(sums lmi.Form, ceilings []Ceiling) *attained {
+func (p *Problem) realise(sums lmi.Form, ceilings []ceiling) *attained {
 	for k, f := range p.forms {
 		if k >= firstInequality && len(f.values) == 0 && sums[k].Sign() < 0 {
 			return nil

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 // given and the measure, as forms in the signals of a run.
 
@@ -139,9 +139,6 @@ func (p *Problem) CheckGiven() error {
 	return errors.New("given is identically 0, so it assumes nothing. In given, x is the first state, which is x0 unless a start line sets it. " +
 		"To assume something of a later point, take its steps in start lines, as in: start x1 = x0 - grad(x0)/L; start x2 = x1 - grad(x1)/L; given gap(x0) - gap(x2) <= 1")
 }
-
-// MeasureIsZero reports whether the parts of the measure cancel.
-func (p *Problem) MeasureIsZero() bool { return p.isZero(unit) }
 
 // isZero reports whether a form is 0 whatever the signals and values.
 func (p *Problem) isZero(k int) bool {

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 // given may also leave the level of a function free, as ‖∇f(x₀)‖ ≤ 1 does for m = 0: adding
 // one constant to its values, but for that at the solution, breaks no inequality of the face.

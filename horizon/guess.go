@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"context"
@@ -20,7 +20,7 @@ type guess struct {
 	*Problem
 	rounded exact.Matrix // the problem's vectors
 	runs    []planar     // each with given near 1
-	worst   Linear
+	worst   linearRun
 	highest exact.Number // its measure/given
 	ray     *attained
 }
@@ -54,7 +54,7 @@ func (p *Problem) guess(ctx context.Context) *guess {
 	if ctx.Err() != nil || g.ray != nil {
 		return g
 	}
-	if !p.Interpolable() && best != nil {
+	if !p.interpolable() && best != nil {
 		g.climb(ctx, g.scatter(ctx, best))
 	}
 	if p.hasSet() {
@@ -111,7 +111,7 @@ func (g *guess) varied(base []shares) (list [][]shares) {
 // try runs the method with the given slopes from each input, and reports whether it has
 // found a worse run. It also looks for a ray.
 func (g *guess) try(places []shares, noise exact.Number, keep bool) (worse bool) {
-	l := Linear{Noise: noise}
+	l := linearRun{Noise: noise}
 	for i, t := range g.terms {
 		l.Slopes = append(l.Slopes, t.slope(places[i].across, places[i].up))
 	}
@@ -125,7 +125,7 @@ func (g *guess) try(places []shares, noise exact.Number, keep bool) (worse bool)
 		measure := r.evaluate(g.forms[unit])
 		if given.Sign() <= 0 {
 			if measure.Sign() > 0 && g.ray == nil {
-				if a, err := g.attain(Witness{Linear: &Linear{l.Slopes, noise, l.Inputs}}); err == nil && a.unbounded() {
+				if a, err := g.attain(primalPoint{Linear: &linearRun{l.Slopes, noise, l.Inputs}}); err == nil && a.unbounded() {
 					g.ray = a
 				}
 			}

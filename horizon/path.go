@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"math"
@@ -10,10 +10,13 @@ import (
 )
 
 // Sample is a call in the worst run, with x* = 0 and given = 1. Answer is the gradient,
-// normal vector or operator's value at Point. P and H are the class's own signal and value.
+// normal vector or operator's value at Point.
 type Sample struct {
-	Point, Answer, P []float64
-	Value, H         float64 // Value is f(Point) − f(x*), for a function
+	Point, Answer []float64
+	Value         float64 // f(Point) − f(x*), for a function
+
+	p []float64 // the class's own signal
+	h float64   // and its value
 }
 
 // Path is the run of a witness, rounded.
@@ -49,10 +52,10 @@ func (p *Problem) path(a *attained) (path Path) {
 			if t.samples[0].p == 0 {
 				answer = star.PlusTimes(shift, y).PlusTimes(gain, own)
 			}
-			samples[i] = Sample{Point: exact.ToFloats(y), Answer: exact.ToFloats(answer), P: exact.ToFloats(own)}
+			samples[i] = Sample{Point: exact.ToFloats(y), Answer: exact.ToFloats(answer), p: exact.ToFloats(own)}
 			if t.class.HasValues() && i > 0 {
 				h := a.value(s.y).Rounded().Mul(scale).Mul(scale)
-				samples[i].H, samples[i].Value = h.Float(), star.PlusTimes(shift.Shift(-1), y).Dot(y).Add(gain.Mul(h)).Float()
+				samples[i].h, samples[i].Value = h.Float(), star.PlusTimes(shift.Shift(-1), y).Dot(y).Add(gain.Mul(h)).Float()
 			}
 		}
 		path.Samples = append(path.Samples, samples)
@@ -63,22 +66,23 @@ func (p *Problem) path(a *attained) (path Path) {
 	return path
 }
 
-// Finite reports whether there is a run, and it is within the range of a float64.
-func (path Path) Finite() bool {
+// finite reports whether the run is within the range of a float64.
+func (path Path) finite() bool {
 	all := append(dense.Rows{path.Start}, path.Noises...)
 	for _, s := range slices.Concat(path.Samples...) {
-		all = append(all, s.Point, s.Answer, s.P, []float64{s.Value, s.H})
+		all = append(all, s.Point, s.Answer, s.p, []float64{s.Value, s.h})
 	}
-	return path.Start != nil && all.Finite()
+	return all.Finite()
 }
 
-// Smooth returns the samples of the first term's h, with the solution only if there is no other.
+// Smooth returns the samples of h, where the first term is f = m‖·‖²/2 + (L − m)h. The solution is
+// among them only if there is no other.
 func (path Path) Smooth() (points, gradients [][]float64, values []float64) {
 	if len(path.Samples) == 0 {
 		return nil, nil, nil
 	}
 	for _, s := range path.Samples[0][min(1, len(path.Samples[0])-1):] {
-		points, gradients, values = append(points, s.Point), append(gradients, s.P), append(values, s.H)
+		points, gradients, values = append(points, s.Point), append(gradients, s.p), append(values, s.h)
 	}
 	return points, gradients, values
 }

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"cmp"
@@ -24,14 +24,6 @@ const (
 	maxBits = 1 << 18
 )
 
-// RunOf returns the first steps of a schedule on a function of the class.
-func RunOf(schedule *lure.Schedule, class lure.Class, steps int) (lure.Run, error) {
-	if steps > MaxCalls {
-		return lure.Run{}, fmt.Errorf("%d steps is out of range: a horizon takes at most %d gradients", steps, MaxCalls)
-	}
-	return schedule.Run(class, steps)
-}
-
 // New unrolls a run under the relative noise δ. Unless the run has a measure of its own,
 // the given one is taken of its output; the default is the gap.
 func New(ctx context.Context, run lure.Run, delta float64, measure lure.Measure) (*Problem, error) {
@@ -41,6 +33,7 @@ func New(ctx context.Context, run lure.Run, delta float64, measure lure.Measure)
 	}
 	u := unroller{ctx: ctx, bits: min(maxBits, maxWork/max(calls*calls, 1))}
 	u.Problem = &Problem{delta: exact.Float(delta), vectors: exact.Matrix{nil}, forms: make([]form, firstInequality)}
+	u.ownGiven, u.ownMeasure = run.Given != nil, run.Measure != nil
 	start, free := u.signal(), lure.FreeAnswers(run.Terms)
 	var last lmi.Form
 	for i, declared := range run.Terms {

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"slices"
@@ -13,6 +13,8 @@ import (
 type Problem struct {
 	delta   exact.Number
 	squared bool // the measure is the square of what is asked
+	// ownGiven and ownMeasure say that the run states these forms itself.
+	ownGiven, ownMeasure bool
 
 	signals      int
 	inputs       int // the first signals: x₀, then the free answers
@@ -112,9 +114,9 @@ func (t *term) affine() bool { return t.high != nil && t.high.IsZero() }
 // class. With just one call they lie on a linear one.
 func (t *term) interpolable() bool { return t.class.Exact || len(t.samples) <= 2 }
 
-// Interpolable reports whether the inequalities say all about the classes. If not, the
+// interpolable reports whether the inequalities say all about the classes. If not, the
 // bracket may stay open, with only linear operators behind its lower end.
-func (p *Problem) Interpolable() bool {
+func (p *Problem) interpolable() bool {
 	return !slices.ContainsFunc(p.terms, func(t *term) bool { return !t.interpolable() })
 }
 

@@ -2,15 +2,20 @@ package lyapunov
 
 import (
 	"context"
+	"fmt"
 
-	"github.com/lureopt/lureopt/internal/pep"
+	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/lure"
 )
 
 // MaxGradients is the largest number of gradients, or other calls, that the steps of a horizon may take.
-const MaxGradients = pep.MaxCalls
+//
+// Deprecated: Use [horizon.MaxCalls].
+const MaxGradients = horizon.MaxCalls
 
 // HorizonOptions say what is asked of a horizon. The zero value asks for the gap with exact gradients.
+//
+// Deprecated: Use the options of package analysis, or give these to [horizon.New] and [horizon.Problem.Solve].
 type HorizonOptions struct {
 	Delta   float64      // the relative noise: ‖r‖ ≤ δ‖∇f‖
 	Measure lure.Measure // the default is the gap
@@ -20,6 +25,8 @@ type HorizonOptions struct {
 
 // WorstCase encloses the largest measure from a start with ‖x₀ − x*‖ ≤ 1, and holds
 // the run behind Lower, with x* = 0 and f* = 0. The bounds are exact, and the run is rounded.
+//
+// Deprecated: Use [horizon.Result].
 type WorstCase struct {
 	Lower, Upper float64   // Upper is +Inf if nothing is proved
 	Start        []float64 // x₀
@@ -31,23 +38,30 @@ type WorstCase struct {
 }
 
 // CheckHorizon returns the error that Horizon would, and solves nothing.
+//
+// Deprecated: Use [horizon.New].
 func CheckHorizon(schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) error {
 	_, err := horizonProblem(context.Background(), schedule, class, steps, options)
 	return err
 }
 
-func horizonProblem(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (*pep.Problem, error) {
-	run, err := pep.RunOf(schedule, class, steps)
+func horizonProblem(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (*horizon.Problem, error) {
+	if steps > horizon.MaxCalls {
+		return nil, fmt.Errorf("%d steps is out of range: a horizon takes at most %d gradients", steps, horizon.MaxCalls)
+	}
+	run, err := schedule.Run(class, steps)
 	if err != nil {
 		return nil, err
 	}
-	return pep.New(ctx, run, options.Delta, options.Measure)
+	return horizon.New(ctx, run, options.Delta, options.Measure)
 }
 
 // Horizon brackets the worst case after the given number of steps, over the class,
 // which may have m = 0, over all admissible noise and in any dimension.
 //
 // Both bounds are checked exactly, for the entries of [lure.Schedule.Run].
+//
+// Deprecated: Use [horizon.New] and [horizon.Problem.Solve].
 func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (WorstCase, error) {
 	problem, err := horizonProblem(ctx, schedule, class, steps, options)
 	if err != nil {

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"context"
@@ -9,21 +9,8 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
-	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/sdp"
 )
-
-// Result encloses the worst case.
-type Result struct {
-	Lower   float64 // +Inf if the witness is a ray
-	Upper   float64 // +Inf if nothing is proved
-	Proof   *Proof
-	Witness *Witness
-	Path    Path // of the witness
-	// Free says, if the witness is a linear ray, which inputs move along it: x₀, and then the u* of
-	// each term but the last.
-	Free []bool
-}
 
 // attempt says how to solve once.
 type attempt struct {
@@ -74,7 +61,7 @@ func (p *Problem) Solve(ctx context.Context, progress func(done, total int)) (Re
 	g := p.guess(ctx)
 	s := &search{Problem: p, worst: g.ray, upper: math.Inf(1), watch: overRounds(progress)}
 	if g.ray == nil && len(g.runs) > 0 && ctx.Err() == nil {
-		s.worst, _ = p.attain(Witness{Linear: &g.worst})
+		s.worst, _ = p.attain(primalPoint{Linear: &g.worst})
 		if f := p.face(); !f.empty {
 			s.narrow(ctx, g, f)
 		}
@@ -82,17 +69,7 @@ func (p *Problem) Solve(ctx context.Context, progress func(done, total int)) (Re
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
 	}
-	r := Result{Upper: s.upper}
-	if s.worst != nil {
-		r.Lower, r.Witness, r.Path = p.lower(s.worst), &s.worst.witness, p.path(s.worst)
-	}
-	if s.proof != nil {
-		r.Proof = p.proofOf(s.proof)
-	}
-	if g.ray != nil {
-		r.Free = slice.Map(g.ray.witness.Linear.Inputs, func(x exact.Number) bool { return !x.IsZero() })
-	}
-	return r, nil
+	return s.result(), nil
 }
 
 func (s *search) lowerBound() float64 {
@@ -121,7 +98,7 @@ func (s *search) narrow(ctx context.Context, g *guess, f *face) {
 			return
 		}
 		c := newCoordinates(g, f, sizes, try)
-		if try.cluster > 0 && (len(c.twins) <= twins || !s.Interpolable()) {
+		if try.cluster > 0 && (len(c.twins) <= twins || !s.interpolable()) {
 			continue
 		}
 		twins = len(c.twins)
@@ -133,7 +110,7 @@ func (s *search) narrow(ctx context.Context, g *guess, f *face) {
 		if found == nil {
 			continue
 		}
-		if !s.Interpolable() && s.proof != nil && lmi.Doubt(found.Iterate) < closed/100 {
+		if !s.interpolable() && s.proof != nil && lmi.Doubt(found.Iterate) < closed/100 {
 			return
 		}
 		sizes = p.stretched(found)
@@ -161,7 +138,7 @@ func (s *search) exchange(ctx context.Context, p *program, first bool) *solution
 		if p.cluster == 0 {
 			s.offerProof(p.multipliers(found), p.face)
 		}
-		if !met && s.Interpolable() && ctx.Err() == nil {
+		if !met && s.interpolable() && ctx.Err() == nil {
 			s.offerWitness(p, found)
 		}
 		if last || p.meets(found, s.lowerBound()) {

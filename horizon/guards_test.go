@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 // Each forgery here passes every check but one.
 
@@ -96,8 +96,6 @@ func TestForgedRuns(t *testing.T) {
 		_, err := New(t.Context(), run, c.delta, c.measure)
 		expect(t, c.text, err, c.want)
 	}
-	_, err := RunOf(nil, lure.Class{L: 1}, MaxCalls+1) // before the schedule is read
-	expect(t, "a long schedule", err, "at most 128")
 }
 
 // A call that is wrongly taken for an earlier one would have a proof about fewer runs.
@@ -118,8 +116,8 @@ func TestOnlyCallsWithOneOutcomeShareASample(t *testing.T) {
 	}
 }
 
-func pair(term, i, j int, value float64) Multiplier {
-	return Multiplier{Term: term, I: i, J: j, Value: exact.Float(value)}
+func pair(term, i, j int, value float64) multiplier {
+	return multiplier{Term: term, I: i, J: j, Value: exact.Float(value)}
 }
 
 func TestForgedProofs(t *testing.T) {
@@ -128,23 +126,23 @@ func TestForgedProofs(t *testing.T) {
 	reversed := problemOf(t, "A in cocoercive(1); g = A(x); x = x - g; measure dot(g, x0 - x_star) - norm(g)^2", 1, 0, "")
 	// ‖x₁‖² = ‖x₀‖² − 2⟨p, x₁⟩ − ‖p‖² for the normal p, while u* is free.
 	projected := problemOf(t, "C in sets; f in F(0, 0); x = project(C, x - grad(f, x))", 1, 0, lure.Distance)
-	both := []Multiplier{pair(0, 1, 0, 2), pair(0, 0, 1, 2)}
-	with := func(m Multiplier) []Multiplier { return append(slices.Clip(both), m) }
+	both := []multiplier{pair(0, 1, 0, 2), pair(0, 0, 1, 2)}
+	with := func(m multiplier) []multiplier { return append(slices.Clip(both), m) }
 	for _, c := range []struct {
 		name        string
 		p           *Problem
 		bound, unit float64
-		multipliers []Multiplier
+		multipliers []multiplier
 		noise       []float64
 		want        string
 	}{
 		{"true", plain, 2, 1, both, nil, ""},
-		{"true under noise", noisy, 20, 1, []Multiplier{pair(0, 1, 0, 4), pair(0, 0, 1, 4)}, []float64{1}, ""},
-		{"true with a free direction", projected, 2, 1, []Multiplier{pair(0, 1, 0, 2), pair(0, 0, 1, 2)}, nil, ""},
+		{"true under noise", noisy, 20, 1, []multiplier{pair(0, 1, 0, 4), pair(0, 0, 1, 4)}, []float64{1}, ""},
+		{"true with a free direction", projected, 2, 1, []multiplier{pair(0, 1, 0, 2), pair(0, 0, 1, 2)}, nil, ""},
 		{"too low a bound", plain, 0.5, 1, both, nil, "not positive definite"},
-		{"a negative weight on a value", plain, 2, 1, []Multiplier{pair(0, 1, 0, 2.125), pair(0, 0, 1, 2)}, nil, "value is negative"},
-		{"a slope along the free direction", projected, 2, 1, []Multiplier{pair(0, 1, 0, 2.125), pair(0, 0, 1, 2)}, nil, "leaves free"},
-		{"the inequality reversed, to prove 0 for 1/4", reversed, 0, 1, []Multiplier{pair(0, 0, 1, -1)}, nil, "multiplier is negative"},
+		{"a negative weight on a value", plain, 2, 1, []multiplier{pair(0, 1, 0, 2.125), pair(0, 0, 1, 2)}, nil, "value is negative"},
+		{"a slope along the free direction", projected, 2, 1, []multiplier{pair(0, 1, 0, 2.125), pair(0, 0, 1, 2)}, nil, "leaves free"},
+		{"the inequality reversed, to prove 0 for 1/4", reversed, 0, 1, []multiplier{pair(0, 0, 1, -1)}, nil, "multiplier is negative"},
 		{"no unit", plain, 1, 0, nil, nil, "unit is 0"},
 		{"a negative unit", plain, 1, -1, nil, nil, "unit is 0"},
 		{"a noise that the run lacks", plain, 2, 1, both[:1], []float64{2}, "multipliers of noise"},
@@ -152,51 +150,51 @@ func TestForgedProofs(t *testing.T) {
 		{"a sample with itself, in the place of the bound", plain, 0, 1, with(pair(0, 1, 1, 2)), nil, "does not exist"},
 		{"a term before the first", plain, 2, 1, with(pair(-1, 0, 1, 0)), nil, "does not exist"},
 		{"a term after the last", plain, 2, 1, with(pair(1, 0, 1, 0)), nil, "does not exist"},
-		{"a second inequality", plain, 2, 1, with(Multiplier{Inequality: 1, J: 1}), nil, "does not exist"},
+		{"a second inequality", plain, 2, 1, with(multiplier{Inequality: 1, J: 1}), nil, "does not exist"},
 		{"a third sample as i", plain, 2, 1, with(pair(0, 2, 1, 0)), nil, "does not exist"},
 		{"a third sample as j", plain, 2, 1, with(pair(0, 1, 2, 0)), nil, "does not exist"},
 	} {
-		_, err := c.p.Proves(Proof{exact.Float(c.bound), exact.Float(c.unit), c.multipliers, exact.Floats(c.noise)})
+		_, err := c.p.proves(dualPoint{exact.Float(c.bound), exact.Float(c.unit), c.multipliers, exact.Floats(c.noise)})
 		expect(t, c.name, err, c.want)
 	}
 }
 
-func slopeOf(z complex128) Slope { return Slope{Re: exact.Float(real(z)), Im: exact.Float(imag(z))} }
+func slopeOf(z complex128) slope { return slope{Re: exact.Float(real(z)), Im: exact.Float(imag(z))} }
 
 func TestForgedLinearWitnesses(t *testing.T) {
 	const hair = 0x1p-50
-	infinite, one := Slope{Infinite: true}, []float64{1}
+	infinite, one := slope{Infinite: true}, []float64{1}
 	for _, c := range []struct {
 		text   string
-		slopes []Slope
+		slopes []slope
 		inputs []float64
 		noise  float64
 		want   string
 	}{
-		{descent, []Slope{slopeOf(1)}, one, -1, ""},
-		{descent, []Slope{slopeOf(1)}, one, 1 + hair, "noise is too large"},
-		{descent, []Slope{slopeOf(1)}, one, -1 - hair, "noise is too large"},
-		{descent, []Slope{{}, {}}, one, 0, "2 slopes"},
-		{descent, []Slope{{}}, []float64{1, 1}, 0, "2 inputs"},
-		{descent, []Slope{slopeOf(1 + hair)}, one, 0, "slope 1"},
-		{descent, []Slope{slopeOf(-hair)}, one, 0, "slope 1"},
-		{descent, []Slope{slopeOf(0.5 + hair*1i)}, one, 0, "slope 1"},
-		{descent, []Slope{infinite}, one, 0, "slope 1"},
-		{"f in F(1, 1); " + descent, []Slope{slopeOf(1)}, one, 0, "slope 1"},
-		{proximal, []Slope{infinite}, one, 0, ""},
-		{proximal, []Slope{{Re: exact.One(), Infinite: true}}, one, 0, "slope 1"},
-		{"A in cocoercive(1); x = x - A(x)", []Slope{slopeOf(0.5 + 0.5i)}, one, 0, ""},
-		{"A in cocoercive(1); x = x - A(x)", []Slope{slopeOf(0.5 + (0.5+hair)*1i)}, one, 0, "slope 1"},
-		{onASet, []Slope{{}, {}}, []float64{1, 0}, 0, ""},
-		{onASet, []Slope{{}, infinite}, []float64{1, 1}, 0, ""},
-		{onASet, []Slope{{}, {}}, []float64{1, hair}, 0, "whole space"},
-		{onASet, []Slope{{}, slopeOf(1)}, []float64{1, 0}, 0, "slope 2"},
+		{descent, []slope{slopeOf(1)}, one, -1, ""},
+		{descent, []slope{slopeOf(1)}, one, 1 + hair, "noise is too large"},
+		{descent, []slope{slopeOf(1)}, one, -1 - hair, "noise is too large"},
+		{descent, []slope{{}, {}}, one, 0, "2 slopes"},
+		{descent, []slope{{}}, []float64{1, 1}, 0, "2 inputs"},
+		{descent, []slope{slopeOf(1 + hair)}, one, 0, "slope 1"},
+		{descent, []slope{slopeOf(-hair)}, one, 0, "slope 1"},
+		{descent, []slope{slopeOf(0.5 + hair*1i)}, one, 0, "slope 1"},
+		{descent, []slope{infinite}, one, 0, "slope 1"},
+		{"f in F(1, 1); " + descent, []slope{slopeOf(1)}, one, 0, "slope 1"},
+		{proximal, []slope{infinite}, one, 0, ""},
+		{proximal, []slope{{Re: exact.One(), Infinite: true}}, one, 0, "slope 1"},
+		{"A in cocoercive(1); x = x - A(x)", []slope{slopeOf(0.5 + 0.5i)}, one, 0, ""},
+		{"A in cocoercive(1); x = x - A(x)", []slope{slopeOf(0.5 + (0.5+hair)*1i)}, one, 0, "slope 1"},
+		{onASet, []slope{{}, {}}, []float64{1, 0}, 0, ""},
+		{onASet, []slope{{}, infinite}, []float64{1, 1}, 0, ""},
+		{onASet, []slope{{}, {}}, []float64{1, hair}, 0, "whole space"},
+		{onASet, []slope{{}, slopeOf(1)}, []float64{1, 0}, 0, "slope 2"},
 	} {
 		delta := 0.0
 		if c.noise != 0 {
 			delta = 0.5
 		}
-		_, err := problemOf(t, c.text, 1, delta, lure.Distance).Attains(Witness{Linear: &Linear{c.slopes, exact.Float(c.noise), exact.Floats(c.inputs)}})
+		_, err := problemOf(t, c.text, 1, delta, lure.Distance).attains(primalPoint{Linear: &linearRun{c.slopes, exact.Float(c.noise), exact.Floats(c.inputs)}})
 		expect(t, fmt.Sprint(c), err, c.want)
 	}
 }
@@ -204,28 +202,28 @@ func TestForgedLinearWitnesses(t *testing.T) {
 // The signals of one step are x₀ and p₀, and for the gap also p₁.
 func TestForgedVectors(t *testing.T) {
 	gap, set := problemOf(t, descent, 1, 0, lure.Gap), problemOf(t, "C in sets; x = project(C, x)", 1, 0, lure.Distance)
-	huber, flat := onALine(1, 0.25, 0.25).Vectors, &Linear{Slopes: []Slope{{}}, Inputs: []exact.Number{exact.One()}}
-	ceiling := func(term, sample int) []Ceiling { return []Ceiling{{term, sample, exact.One()}} }
+	huber, flat := onALine(1, 0.25, 0.25).Vectors, &linearRun{Slopes: []slope{{}}, Inputs: []exact.Number{exact.One()}}
+	ceilingOn := func(term, sample int) []ceiling { return []ceiling{{term, sample, exact.One()}} }
 	for _, c := range []struct {
 		name string
 		p    *Problem
-		w    Witness
+		w    primalPoint
 		want string
 	}{
-		{"true", gap, Witness{Vectors: huber, Ceilings: ceiling(0, 2)}, ""},
-		{"linear with vectors", gap, Witness{Linear: flat, Vectors: huber}, "no vectors"},
-		{"linear with ceilings", gap, Witness{Linear: flat, Ceilings: ceiling(0, 1)}, "no vectors"},
+		{"true", gap, primalPoint{Vectors: huber, Ceilings: ceilingOn(0, 2)}, ""},
+		{"linear with vectors", gap, primalPoint{Linear: flat, Vectors: huber}, "no vectors"},
+		{"linear with ceilings", gap, primalPoint{Linear: flat, Ceilings: ceilingOn(0, 1)}, "no vectors"},
 		{"a vector too few", gap, onALine(1, 0), "3 vectors"},
-		{"a longer vector", gap, Witness{Vectors: exact.Matrix{huber[0], huber[1], {huber[2][0], {}}}}, "one length"},
-		{"a ceiling before the first term", gap, Witness{Vectors: huber, Ceilings: ceiling(-1, 1)}, "a ceiling"},
-		{"a ceiling after the last term", gap, Witness{Vectors: huber, Ceilings: ceiling(1, 1)}, "a ceiling"},
-		{"a ceiling on the solution", gap, Witness{Vectors: huber, Ceilings: ceiling(0, 0)}, "a ceiling"},
-		{"a ceiling after the last sample", gap, Witness{Vectors: huber, Ceilings: ceiling(0, 3)}, "a ceiling"},
+		{"a longer vector", gap, primalPoint{Vectors: exact.Matrix{huber[0], huber[1], {huber[2][0], {}}}}, "one length"},
+		{"a ceiling before the first term", gap, primalPoint{Vectors: huber, Ceilings: ceilingOn(-1, 1)}, "a ceiling"},
+		{"a ceiling after the last term", gap, primalPoint{Vectors: huber, Ceilings: ceilingOn(1, 1)}, "a ceiling"},
+		{"a ceiling on the solution", gap, primalPoint{Vectors: huber, Ceilings: ceilingOn(0, 0)}, "a ceiling"},
+		{"a ceiling after the last sample", gap, primalPoint{Vectors: huber, Ceilings: ceilingOn(0, 3)}, "a ceiling"},
 		{"a concave function", gap, onALine(1, 0.25, 0.5), "break an inequality"},
 		{"a projection", set, onALine(1, 0.5), ""},
 		{"a projection past x₀", set, onALine(1, 1.5), "break an inequality"},
 	} {
-		_, err := c.p.Attains(c.w)
+		_, err := c.p.attains(c.w)
 		expect(t, c.name, err, c.want)
 	}
 }
@@ -233,7 +231,7 @@ func TestForgedVectors(t *testing.T) {
 // Values are measured from the solution's, which a low ceiling pulls down too.
 func TestACeilingCannotLowerAValueBelowItsInequalities(t *testing.T) {
 	p := problemOf(t, "given gap(x) <= 1; "+descent, 1, 0, lure.Distance)
-	got, err := p.Attains(Witness{Vectors: onALine(1, 0.5).Vectors, Ceilings: []Ceiling{{0, 1, exact.Float(0x1p-20)}}})
+	got, err := p.attains(primalPoint{Vectors: onALine(1, 0.5).Vectors, Ceilings: []ceiling{{0, 1, exact.Float(0x1p-20)}}})
 	if want := math.Sqrt2; err != nil || math.Abs(got-want) > 1e-15 { // ‖x₁‖² = 1/4, and the gap is at least p²/2 = 1/8
 		t.Errorf("%v, %v; want %v", got, err, want)
 	}
@@ -247,9 +245,9 @@ func TestVectorsAreForOperatorsThatOneInequalityDescribes(t *testing.T) {
 		"cocoercive(1) & monotone(0.1)":           "must be linear",
 	} {
 		text := "A in " + class + "; x = x - A(x)"
-		_, err := problemOf(t, text, 2, 0, lure.Distance).Attains(onALine(1, 0.5, 0.2))
+		_, err := problemOf(t, text, 2, 0, lure.Distance).attains(onALine(1, 0.5, 0.2))
 		expect(t, class, err, want)
-		_, err = problemOf(t, text, 1, 0, lure.Distance).Attains(onALine(1, 0.5))
+		_, err = problemOf(t, text, 1, 0, lure.Distance).attains(onALine(1, 0.5))
 		expect(t, class+" with one call", err, "")
 	}
 }
@@ -260,7 +258,7 @@ func TestOnlyAPositiveMeasureAttainsAnything(t *testing.T) {
 		{2, 1, 0.5}, {1, -1, 0}, {-1, -1, 0}, {0, 0, 0}, {0, 1, math.Inf(1)}, {-1, 1, math.Inf(1)},
 	} {
 		text := fmt.Sprintf("given norm(grad(x))^2 + (%g)*norm(x - x_star)^2 <= 1; %s; measure norm(grad(x))^2 + (%g)*norm(x - x_star)^2", c.given, descent, c.measure)
-		if got, err := problemOf(t, text, 1, 0, "").Attains(onALine(1, 0, 0)); err != nil || got != c.want {
+		if got, err := problemOf(t, text, 1, 0, "").attains(onALine(1, 0, 0)); err != nil || got != c.want {
 			t.Errorf("%+v: %v, %v", c, got, err)
 		}
 	}
@@ -283,21 +281,21 @@ func TestBothEndsAreRoundedOutwards(t *testing.T) {
 
 func TestEvidenceThatIsTooLong(t *testing.T) {
 	long := func(bits int) exact.Number { return exact.One().Shift(bits).Add(exact.One()) }
-	multiplier, slope := long(maxMultiplierBits), long(maxSlopeBits)
+	large, steep := long(maxMultiplierBits), long(maxSlopeBits)
 	many := slices.Repeat(exact.Matrix{slices.Repeat([]exact.Number{long(maxVectorBits / 2)}, 256)}, 256)
-	for name, evidence := range map[string]interface{ CheckSize() error }{
-		"bound":        &Proof{Bound: multiplier},
-		"unit":         &Proof{Unit: multiplier},
-		"noise":        &Proof{Noise: []exact.Number{multiplier}},
-		"multiplier":   &Proof{Multipliers: []Multiplier{{Value: multiplier}}},
-		"real slope":   &Witness{Linear: &Linear{Slopes: []Slope{{Re: slope}}}},
-		"turn":         &Witness{Linear: &Linear{Slopes: []Slope{{Im: slope}}}},
-		"input":        &Witness{Linear: &Linear{Inputs: []exact.Number{slope}}},
-		"linear noise": &Witness{Linear: &Linear{Noise: slope}},
-		"ceiling":      &Witness{Ceilings: []Ceiling{{Value: long(2 * maxVectorBits)}}},
-		"vector":       &Witness{Vectors: exact.Matrix{{long(maxVectorBits)}}},
-		"all vectors":  &Witness{Vectors: many},
+	for name, evidence := range map[string]interface{ checkSize() error }{
+		"bound":        &dualPoint{Bound: large},
+		"unit":         &dualPoint{Unit: large},
+		"noise":        &dualPoint{Noise: []exact.Number{large}},
+		"multiplier":   &dualPoint{Multipliers: []multiplier{{Value: large}}},
+		"real slope":   &primalPoint{Linear: &linearRun{Slopes: []slope{{Re: steep}}}},
+		"turn":         &primalPoint{Linear: &linearRun{Slopes: []slope{{Im: steep}}}},
+		"input":        &primalPoint{Linear: &linearRun{Inputs: []exact.Number{steep}}},
+		"linear noise": &primalPoint{Linear: &linearRun{Noise: steep}},
+		"ceiling":      &primalPoint{Ceilings: []ceiling{{Value: long(2 * maxVectorBits)}}},
+		"vector":       &primalPoint{Vectors: exact.Matrix{{long(maxVectorBits)}}},
+		"all vectors":  &primalPoint{Vectors: many},
 	} {
-		expect(t, name, evidence.CheckSize(), "too long")
+		expect(t, name, evidence.checkSize(), "too long")
 	}
 }

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 // given may leave a direction z of the signals free, as ‖x₀ − x*‖ ≤ 1 leaves u*. If the
 // measure grows along z there is no bound. If it stays, then zᵀSz ≤ 0 for all multipliers,

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 // Runs on sets that are no subspaces, and so have no slope.
 
@@ -38,7 +38,7 @@ func (g *guess) addEllipses(start complex128, push float64) {
 		answer := exact.ComplexOf(turn(i-1, g.inputs) * complex(push, 0)).Scale(g.unitAnswer(i))
 		r.re, r.im = append(r.re, answer.Re), append(r.im, answer.Im)
 	}
-	flat := Linear{Slopes: make([]Slope, len(g.terms))}
+	flat := linearRun{Slopes: make([]slope, len(g.terms))}
 	respond := func(index int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
 		t := g.terms[index]
 		if t.Kind != lure.SetTerm {
@@ -94,7 +94,7 @@ func (g *guess) unitAnswer(input int) exact.Number {
 // offerHalfLines tries the runs on which each set is a half-line that ends at x*, all to one
 // side or to each side in turn. The other terms are as in the worst linear run. Such a run meets
 // many inequalities with no room, so that the solver's approximation of it is hard to repair.
-func (s *search) offerHalfLines(others Linear) {
+func (s *search) offerHalfLines(others linearRun) {
 	for _, turn := range []int{1, -1} {
 		respond := func(index int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
 			if s.terms[index].Kind != lure.SetTerm {
@@ -108,8 +108,8 @@ func (s *search) offerHalfLines(others Linear) {
 		}
 		for _, start := range []int{1, -1} {
 			inputs := planar{s.vectors, s.padded(lmi.Form{exact.Int(start)}), make(lmi.Form, s.inputs)}
-			w := Witness{Vectors: s.follow(inputs, respond, exact.Number{}, s.signals, exact.Number.Reduced).signals()}
-			if w.CheckSize() != nil {
+			w := primalPoint{Vectors: s.follow(inputs, respond, exact.Number{}, s.signals, exact.Number.Reduced).signals()}
+			if w.checkSize() != nil {
 				continue
 			}
 			if a, err := s.attain(w); err == nil && s.lower(a) > s.lowerBound() {

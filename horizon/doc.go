@@ -1,4 +1,4 @@
-// Package pep finds the worst case of a finite run by performance estimation (Drori and
+// Package horizon finds the worst case of a finite run by performance estimation (Drori and
 // Teboulle; Taylor, Hendrickx and Glineur), and checks both ends of it exactly.
 //
 // Put x* at the origin. Every vector of a run is then a combination of signals: the inputs,
@@ -17,6 +17,6 @@
 // scaling them attains measure/given. That fails for an operator of two classes, whose
 // witness must be linear.
 //
-// The solver only proposes. [Problem.Proves] and [Problem.Attains] decide, from the run's
+// The solver only proposes. [Proof.Check] and [Witness.Check] decide, from the run's
 // own rationals.
-package pep
+package horizon

@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"math"
@@ -26,7 +26,7 @@ func stepsOf(t *testing.T, term lure.Term, steps int, delta float64, measure lur
 	return p
 }
 
-func onALine(signals ...float64) (w Witness) {
+func onALine(signals ...float64) (w primalPoint) {
 	for _, x := range signals {
 		w.Vectors = append(w.Vectors, []exact.Number{exact.Float(x)})
 	}
@@ -48,7 +48,7 @@ func TestVectorsAttainOnlyWhatTheClassAllows(t *testing.T) {
 		{"a concave stretch", 0.25, 0, 0.25 + hair, -1},
 		{"too steep a stretch", 0.375, 0, -hair, -1},
 	} {
-		got, err := p.Attains(onALine(1, c.p0, c.e, c.p1))
+		got, err := p.attains(onALine(1, c.p0, c.e, c.p1))
 		if err != nil {
 			got = -1
 		}
@@ -60,17 +60,17 @@ func TestVectorsAttainOnlyWhatTheClassAllows(t *testing.T) {
 
 func TestOperatorOfTwoClassesNeedsALinearWitness(t *testing.T) {
 	p := stepsOf(t, lure.Term{Name: "A", Kind: lure.OperatorTerm, M: new(big.Rat), L: big.NewRat(1, 1)}, 2, 0, lure.Distance)
-	if _, err := p.Attains(onALine(1, 0.5, 0.25)); err == nil || !strings.Contains(err.Error(), "must be linear") {
+	if _, err := p.attains(onALine(1, 0.5, 0.25)); err == nil || !strings.Contains(err.Error(), "must be linear") {
 		t.Errorf("vectors give %v", err)
 	}
-	for slope, want := range map[complex128]float64{1i: 2, 0.5: 0.25, 1i + 0x1p-20: -1, -0x1p-50: -1} {
-		s := exact.ComplexOf(slope)
-		got, err := p.Attains(Witness{Linear: &Linear{Slopes: []Slope{{Re: s.Re, Im: s.Im}}, Inputs: []exact.Number{exact.One()}}})
+	for z, want := range map[complex128]float64{1i: 2, 0.5: 0.25, 1i + 0x1p-20: -1, -0x1p-50: -1} {
+		s := exact.ComplexOf(z)
+		got, err := p.attains(primalPoint{Linear: &linearRun{Slopes: []slope{{Re: s.Re, Im: s.Im}}, Inputs: []exact.Number{exact.One()}}})
 		if err != nil {
 			got = -1
 		}
 		if got != want {
-			t.Errorf("the slope %v attains %v, want %v", slope, got, want)
+			t.Errorf("the slope %v attains %v, want %v", z, got, want)
 		}
 	}
 }
@@ -82,7 +82,7 @@ func TestProofByHand(t *testing.T) {
 		{1.5625, 2, 2, 1.25}, {1.5625, 2, 2.5, 1.25},
 		{1 - 0x1p-50, 2, 2, math.Inf(1)}, {1.5625, 2.5, 2, math.Inf(1)}, {1.5625, 0, 0, math.Inf(1)}, {1e6, -1, 2, math.Inf(1)},
 	} {
-		got, err := p.Proves(Proof{Bound: exact.Float(c.bound), Unit: exact.One(), Multipliers: []Multiplier{
+		got, err := p.proves(dualPoint{Bound: exact.Float(c.bound), Unit: exact.One(), Multipliers: []multiplier{
 			{I: 1, J: 0, Value: exact.Float(c.forth)}, {I: 0, J: 1, Value: exact.Float(c.back)},
 		}})
 		if err != nil {

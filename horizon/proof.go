@@ -1,4 +1,4 @@
-package pep
+package horizon
 
 import (
 	"errors"
@@ -9,16 +9,16 @@ import (
 	"github.com/lureopt/lureopt/internal/lmi"
 )
 
-// Proof shows that the measure is at most Bound/Unit. A pair that it does not list has the multiplier 0.
-type Proof struct {
+// dualPoint shows that the measure is at most Bound/Unit. A pair that it does not list has the multiplier 0.
+type dualPoint struct {
 	Bound       exact.Number   `json:"bound"`
 	Unit        exact.Number   `json:"unit"`
-	Multipliers []Multiplier   `json:"multipliers"`
+	Multipliers []multiplier   `json:"multipliers"`
 	Noise       []exact.Number `json:"noise,omitempty"` // for each noise signal
 }
 
-// Multiplier is that of one inequality of a term's class, for its samples I and J.
-type Multiplier struct {
+// multiplier is that of one inequality of a term's class, for its samples I and J.
+type multiplier struct {
 	Term       int          `json:"term"`
 	Inequality int          `json:"inequality"`
 	I          int          `json:"i"`
@@ -37,20 +37,20 @@ func (p *Problem) noiseForms() (count int) {
 }
 
 // proofOf labels a multiplier for each form.
-func (p *Problem) proofOf(x []exact.Number) *Proof {
-	proof := &Proof{Bound: x[bound], Unit: x[unit], Multipliers: []Multiplier{}, Noise: slices.Clone(x[firstInequality:][:p.noiseForms()])}
+func (p *Problem) proofOf(x []exact.Number) dualPoint {
+	proof := dualPoint{Bound: x[bound], Unit: x[unit], Multipliers: []multiplier{}, Noise: slices.Clone(x[firstInequality:][:p.noiseForms()])}
 	for index, t := range p.terms {
 		t.eachPair(func(rule, i, j, k int) {
 			if !x[k].IsZero() {
-				proof.Multipliers = append(proof.Multipliers, Multiplier{index, rule, i, j, x[k]})
+				proof.Multipliers = append(proof.Multipliers, multiplier{index, rule, i, j, x[k]})
 			}
 		})
 	}
 	return proof
 }
 
-// Proves returns the upper bound that the proof shows, rounded up, or why it shows none.
-func (p *Problem) Proves(proof Proof) (float64, error) {
+// proves returns the upper bound that the proof shows, rounded up, or why it shows none.
+func (p *Problem) proves(proof dualPoint) (float64, error) {
 	if len(proof.Noise) != p.noiseForms() {
 		return 0, fmt.Errorf("there are %d multipliers of noise where the run has %d noises", len(proof.Noise), p.noiseForms())
 	}
