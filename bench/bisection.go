@@ -22,7 +22,7 @@ func bisect(p methods.Parameters, class lure.Class, delta float64) (rho float64,
 		return math.Inf(1), solves
 	}
 	low, high := 0.0, 1.0
-	for high-low > 1e-6 {
+	for high-low > rateTolerance {
 		if middle := (low + high) / 2; holds(middle) {
 			high = middle
 		} else {

@@ -71,7 +71,8 @@ func longMomentum(order int) (*lure.System, error) {
 		weight := 0.25 / float64(i*i)
 		a.Set(0, i, weight)
 		a.Set(1, i, weight)
-		if c[i] = weight / 2; i > 1 {
+		c[i] = weight / 2
+		if i > 1 {
 			a.Set(i, i-1, 1)
 		}
 	}

@@ -51,7 +51,7 @@ func compareRates(ctx context.Context, stdout io.Writer) error {
 			if err != nil {
 				return err
 			}
-			if !agree(theirs, ours.Upper) || auto.Lower > theirs+1e-6 || auto.Lower < 1 && !(auto.Upper-auto.Lower <= 1e-6) {
+			if !agree(theirs, ours.Upper) || auto.Lower > theirs+rateTolerance || auto.Lower < 1 && !(auto.Upper-auto.Lower <= rateTolerance) {
 				return fmt.Errorf("%s at δ = %g: CSDP finds %g, iqc %g and auto [%g, %g]", method.Name(), delta, theirs, ours.Upper, auto.Lower, auto.Upper)
 			}
 			fmt.Fprintf(table, "%s\t%g\t%.6f\t%.6f\t%d", method.Name(), delta, theirs, ours.Upper, solves)
@@ -69,11 +69,15 @@ func compareRates(ctx context.Context, stdout io.Writer) error {
 	return table.Flush()
 }
 
+// rateTolerance is the width to which both sides bracket a rate.
+const rateTolerance = 1e-6
+
 // agree allows the bisection to stop high. It does so for the triple momentum
 // method, whose margin is the square of the distance to its rate.
 func agree(bisected, proved float64) bool {
 	if math.IsInf(bisected, 1) {
 		return math.IsInf(proved, 1)
 	}
-	return proved < bisected+2e-6 && bisected < proved+2e-4
+	const stopsHigh = 2e-4
+	return proved < bisected+2*rateTolerance && bisected < proved+stopsHigh
 }

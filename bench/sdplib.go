@@ -72,7 +72,8 @@ func compareFolder(ctx context.Context, lure, folder string, table io.Writer) (c
 func sumUp(w io.Writer, name string, compared []comparison) {
 	logSum, inaccurate, worst := 0.0, 0, compared[0]
 	for _, c := range compared {
-		if logSum += math.Log(c.ratio()); c.ratio() > worst.ratio() {
+		logSum += math.Log(c.ratio())
+		if c.ratio() > worst.ratio() {
 			worst = c
 		}
 		if c.Status == "inaccurate" {

@@ -31,10 +31,10 @@ func (b *balance) add(first, second, column int, w float64) {
 
 // solve centres the nodes and the columns by turns.
 func (b *balance) solve(nodes, columns int, store *arena) {
-	maxPasses, settled := 100, 0.1
-	if b.thorough { // along a chain, as in a moment matrix, a pass moves little
-		const edgeVisits = 20_000_000
-		maxPasses, settled = max(maxPasses, edgeVisits/(len(b.edges)+1000)), 1e-3
+	maxPasses, settled := 100, 0.1 // settled is a change in log₂ of a scale, which need only be roughly right
+	if b.thorough {                // along a chain, as in a moment matrix, a pass moves little
+		const edgeVisits, passOverhead = 20_000_000, 1000 // the work allowed, and the fixed cost of a pass, in edges
+		maxPasses, settled = max(maxPasses, edgeVisits/(len(b.edges)+passOverhead)), 1e-3
 	}
 	b.node, b.column = store.vector(nodes), store.vector(columns)
 	sum, count := store.vector(max(nodes, columns)), store.vector(max(nodes, columns))

@@ -36,6 +36,7 @@ func (c *cone) blockRatio(b *blockCone, v []float64, bound float64) float64 {
 	m := c.ratio(b, v)
 	if b.order >= dense.Large {
 		least, _ := c.eigen.Extremes(b.order, m, false, -bound, stepTolerance)
+		// Lanczos's estimate lies above the eigenvalue. A second, wider margin is cheaper than the full reduction.
 		for _, margin := range [...]float64{2 * stepTolerance, 20 * stepTolerance} {
 			guess := min(bound, least*(1+margin))
 			for i := range b.order {

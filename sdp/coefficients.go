@@ -90,7 +90,8 @@ func (l *coefficientList) list(p *Problem, b *blockData) {
 		}
 		i, left := l.frameIndex(e.i)
 		j, right := l.frameIndex(e.j)
-		if e.weight *= left * right; i != j {
+		e.weight *= left * right
+		if i != j {
 			e.weight /= 2
 		}
 		l.unsorted = append(l.unsorted, entry{e.term, max(i, j), min(i, j)})
@@ -103,7 +104,8 @@ func (l *coefficientList) list(p *Problem, b *blockData) {
 		}
 		c := coefficient{column: p.column(rest[0].variable), entries: l.factorLowRank(rest[:count])}
 		for k, e := range c.entries {
-			if c.factored = c.factored || e.i >= n; e.i == e.j {
+			c.factored = c.factored || e.i >= n
+			if e.i == e.j {
 				c.entries[k].weight /= 2
 			}
 		}
@@ -124,7 +126,8 @@ func (l *coefficientList) findEqualFactors() {
 	}
 	slices.SortFunc(l.byValue, func(a, b int32) int { return slices.Compare(l.factor(a), l.factor(b)) })
 	for at, k := range l.byValue {
-		if l.same[k] = k; at > 0 && slices.Equal(l.factor(k), l.factor(l.byValue[at-1])) {
+		l.same[k] = k
+		if at > 0 && slices.Equal(l.factor(k), l.factor(l.byValue[at-1])) {
 			l.same[k] = l.same[l.byValue[at-1]]
 		}
 	}

@@ -167,7 +167,8 @@ func TestDependentCoefficients(t *testing.T) {
 			verify(t, p, wantOptimum(t, p, optimum), 1e-6)
 			addCombination(p, randomVector(newRand(seed), p.variables), 1e-3)
 			r := solve(t, p, Options{})
-			if verify(t, p, r, 1e-8); r.Status != DualInfeasible {
+			verify(t, p, r, 1e-8)
+			if r.Status != DualInfeasible {
 				t.Errorf("with a cost that does not match: %v", r.Status)
 			}
 		})

@@ -78,7 +78,8 @@ func (d *denseBlock) load(p *Problem, w *partWorkspace, store *arena) {
 
 func (d *denseBlock) rescale(ctx context.Context) {
 	n, g := d.cone.order, d.cone.g
-	for first := 0; first < d.scaled.Stride && (n < 32 || ctx.Err() == nil); first += chunk {
+	const quickOrder = 32 // a smaller block is done too soon to be worth asking ctx
+	for first := 0; first < d.scaled.Stride && (n < quickOrder || ctx.Err() == nil); first += chunk {
 		data, w := d.column(first)
 		half := dense.Matrix{Data: d.work.matrix, Stride: n * w}
 		dense.Mul(dense.Set, n, n*w, n, 1, g, dense.Matrix{Data: data, Stride: n * w}, half)

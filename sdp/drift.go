@@ -49,7 +49,8 @@ func (d *drift) begin(s *Solver) {
 		}
 	}
 	if d.large {
-		s.start(max(1, s.largestStart()/16), 1)
+		const roundingRoom = 16 // so that the start's own rounding errors stay well below the tolerance
+		s.start(max(1, s.largestStart()/roundingRoom), 1)
 	} else {
 		s.start(1, 1)
 	}
@@ -58,7 +59,8 @@ func (d *drift) begin(s *Solver) {
 // restart goes to a larger start if the solution is drifting away, and reports whether it did.
 func (d *drift) restart(s *Solver, now Iterate) bool {
 	// Near the end, rounding in so large a solution sets a floor, which Q does not lower.
-	if d.started > s.spent && now.Gap < 30*s.options.Tolerance {
+	const nearEnd = 30 // tolerances
+	if d.started > s.spent && now.Gap < nearEnd*s.options.Tolerance {
 		s.newton.projector.affordable = false
 	}
 	if !s.mayStartLarge() || d.large {
@@ -76,7 +78,8 @@ func (d *drift) restart(s *Solver, now Iterate) bool {
 	const overshoot = 1.5
 	degree, growth := float64(s.cone.degree), overshoot*now.Gap/s.options.Tolerance
 	limit := s.largestStart()
-	if old := d.history[len(d.history)-1]; dual/old.dual < math.Sqrt(old.tau/s.tau()) {
+	old := d.history[len(d.history)-1]
+	if dual/old.dual < math.Sqrt(old.tau/s.tau()) { // Z has not kept up with 1/τ, so it is S that grows
 		s.start(min(largestSlack*growth, limit), dual/degree)
 	} else {
 		s.start(slack/degree, min(largestDual*growth, limit))
@@ -88,19 +91,31 @@ func (d *drift) restart(s *Solver, now Iterate) bool {
 
 // drifting reports whether τ goes on falling although the gap is small.
 func (d *drift) drifting(tolerance float64) bool {
+	const (
+		steadyFall = 0.95 // of τ at each step; where the optimum is attained, τ settles
+		smallGap   = 5e-3 // above it, τ also falls on the way to an ordinary solution
+		farFromEnd = 1e3  // tolerances; nearer than that, a new path costs more than it saves
+		leastPower = 0.25 // of the gap, as which τ must fall
+	)
 	now, old := d.history[0], d.history[len(d.history)-1]
 	for i, before := range d.history[1:] {
-		if !(d.history[i].tau < 0.95*before.tau) {
+		if !(d.history[i].tau < steadyFall*before.tau) {
 			return false
 		}
 	}
-	return now.gap < 5e-3 && now.gap > 1e3*tolerance && now.gap < old.gap && now.tau/old.tau < math.Pow(now.gap/old.gap, 0.25)
+	followsGap := now.gap < old.gap && now.tau/old.tau < math.Pow(now.gap/old.gap, leastPower)
+	return now.gap < smallGap && now.gap > farFromEnd*tolerance && followsGap
 }
 
 // exhausted reports whether the path from a restart has met the floor that the size of
 // that start sets: the gap no longer follows tr(SZ) down.
 func (d *drift) exhausted(s *Solver, iterations int) bool {
-	return d.large && s.best.Iterations > d.started && iterations-s.best.Iterations >= 4 && s.best.merit < 1e3*s.options.Tolerance
+	const (
+		patience     = 4   // steps with no better iterate
+		highestFloor = 1e3 // tolerances; a pause above that is not due to rounding
+	)
+	paused := s.best.Iterations > d.started && iterations-s.best.Iterations >= patience
+	return d.large && paused && s.best.merit < highestFloor*s.options.Tolerance
 }
 
 func sumAndMax(x []float64) (sum, largest float64) { return floats.Sum(x), floats.Max(x) }

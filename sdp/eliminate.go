@@ -35,7 +35,8 @@ func (e *elimination) reduce(p *Problem) (*Problem, error) {
 	if p.err != nil || len(p.equalities) == 0 {
 		return p, p.err
 	}
-	if err := checkMemory(3 * float64(len(p.equalities)) * float64(p.variables+1)); err != nil {
+	const copies = 3 // the table of equations, with an allowance for the formulas made from it
+	if err := checkMemory(copies * float64(len(p.equalities)) * float64(p.variables+1)); err != nil {
 		return nil, err
 	}
 	q := &e.reduced
@@ -67,7 +68,8 @@ func (e *elimination) solveEqualities(p *Problem) (consistent bool) {
 	for i := range p.equalities {
 		row := e.table[i*width:][:width]
 		pivot := e.choosePivot(row[:p.variables])
-		if e.pivots[i] = pivot; pivot < 0 {
+		e.pivots[i] = pivot
+		if pivot < 0 {
 			consistent = consistent && row[p.variables] == 0
 			continue
 		}

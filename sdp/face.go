@@ -131,7 +131,10 @@ func simpleFraction(x, slack float64) (fraction exact.Number, simple bool) {
 	for rest := x; ; {
 		whole := math.Round(rest)
 		top, bottom, oldTop, oldBottom = whole*top+oldTop, whole*bottom+oldBottom, top, bottom
-		if !(max(math.Abs(top), math.Abs(bottom)) < 0x1p52 && (bottom*bottom*slack < 0.1 || math.Abs(bottom) == 1)) {
+		// Any number lies within 1/q² of its convergent p/q, so only a much closer one means something.
+		const chance = 0.1
+		whollyHeld := max(math.Abs(top), math.Abs(bottom)) < 0x1p52
+		if short := bottom*bottom*slack < chance || math.Abs(bottom) == 1; !whollyHeld || !short {
 			return exact.Number{}, false
 		}
 		if math.Abs(top/bottom-x) <= slack {

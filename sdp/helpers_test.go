@@ -126,7 +126,8 @@ func newAudit(tb testing.TB, p *Problem, r Result, tau float64) audit {
 		for _, e := range b.data().allEntries() {
 			i, j := int(e.i), int(e.j)
 			slack.SetSym(i, j, slack.At(i, j)+e.weight*x[p.column(e.variable)])
-			if add(e.term, z.At(i, j)); i != j {
+			add(e.term, z.At(i, j))
+			if i != j {
 				add(e.term, z.At(i, j))
 			}
 		}

@@ -92,7 +92,8 @@ func (s *linearSystem) solve(ctx context.Context) []exact.Number {
 	for _, step := range slices.Backward(alone) {
 		equation := s.equations[step.equation]
 		own := equation[slices.IndexFunc(equation, func(t summand) bool { return t.index == step.unknown })]
-		if values[own.index] = values[own.index].Sub(equation.at(values).Quo(own.weight)).Reduced(); ctx.Err() != nil {
+		values[own.index] = values[own.index].Sub(equation.at(values).Quo(own.weight)).Reduced()
+		if ctx.Err() != nil {
 			return nil
 		}
 	}
@@ -121,13 +122,14 @@ func (s *linearSystem) influences(l linear) []float64 {
 // separate takes out, one after another, the equations with an unknown that none of the
 // remaining ones has. They can be solved singly, in the reverse order.
 func (s *linearSystem) separate() (alone []step, coupled []int) {
-	const leastInfluence = 1e-3
+	const leastInfluence = 1e-3 // an unknown with less would have to move far to mend its equation
 	uses, shares := make([]int, len(s.unknowns)), make([][]float64, len(s.equations))
 	for i, l := range s.equations {
 		for _, t := range l {
 			uses[t.index]++
 		}
-		if shares[i] = s.influences(l); len(l) > 0 {
+		shares[i] = s.influences(l)
+		if len(l) > 0 {
 			coupled = append(coupled, i)
 		}
 	}
@@ -161,7 +163,10 @@ const maxCoupled = 300
 // choosePivots finds independent equations, and an unknown for each, by elimination in
 // floating point. It takes the free unknowns first, and then the largest entry.
 func (s *linearSystem) choosePivots(equations []int) (pivots []step) {
-	const negligible, maxEntries = 1e-11, 1 << 23
+	const (
+		negligible = 1e-11   // a smaller pivot is what rounding leaves of a dependent equation
+		maxEntries = 1 << 23 // of the dense matrix: 64 MiB
+	)
 	var unknowns []int
 	column := make([]int, len(s.unknowns)) // from 1
 	for _, i := range equations {
@@ -228,7 +233,8 @@ func (s *linearSystem) solveTogether(pivots []step, values []exact.Number) bool 
 				m[k][place[t.index]-1] = t.weight
 			}
 		}
-		if residuals[k] = s.equations[p.equation].at(values); !m[k : k+1].FitsIn(bits) {
+		residuals[k] = s.equations[p.equation].at(values)
+		if !m[k : k+1].FitsIn(bits) {
 			return false
 		}
 	}

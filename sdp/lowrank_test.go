@@ -131,7 +131,8 @@ func TestUnattainedOptimaTakeFewSteps(t *testing.T) {
 	const order = 72
 	bisection := maxCut(order, true)
 	r := solve(t, bisection, Options{})
-	if verify(t, bisection, r, 1e-7); r.Iterations > 20 {
+	verify(t, bisection, r, 1e-7)
+	if r.Iterations > 20 {
 		t.Errorf("a bisection takes %d iterations", r.Iterations)
 	}
 	// Add min 30a with [a 1; 1 b] ⪰ 0, where b must grow; or with [0 a; a 1] ⪰ 0, where Z must.
@@ -139,7 +140,8 @@ func TestUnattainedOptimaTakeFewSteps(t *testing.T) {
 	for _, primal := range []bool{true, false} {
 		p := maxCut(order, false)
 		a, corner := p.Scalar(), p.Block(2)
-		if p.Minimize(a, 30); primal {
+		p.Minimize(a, 30)
+		if primal {
 			corner.AddEntry(a, 0, 0, 1)
 			corner.AddEntry(Constant, 0, 1, 1)
 			corner.AddEntry(p.Scalar(), 1, 1, 1)

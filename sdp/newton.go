@@ -123,12 +123,19 @@ func (s *Solver) findStep(eta, e float64, predictor bool) (accurate bool) {
 // the dual residual that it is to remove. The first equation holds by
 // construction.
 func (s *Solver) refine(h float64) (accurate bool) {
-	const maxRounds = 4
+	const (
+		maxRounds = 4
+		share     = 1e-3 // of the dual residual, which the error may reach without slowing its fall
+		safety    = 50   // by which the last step's error must be less, for this one to go unmeasured
+		leastGain = 4    // of a round; with less, the factor is too poor for more rounds to help
+		tolerated = 100  // times the aim: the step still removes most of the residual
+	)
 	n, step := &s.newton, &s.newton.step
-	allowed := 1e-3 * max(s.dualNorm(s.dualResidual), s.options.Tolerance*s.tau())
+	allowed := share * max(s.dualNorm(s.dualResidual), s.options.Tolerance*s.tau())
 	if n.large && n.projector.method == bySchur { // errors grow slowly, and the last step's is known
 		copy(n.residual, s.dualResidual)
-		if dense.AddScaled(n.residual, -1, n.expected); s.dualNorm(n.residual) <= allowed/50 {
+		dense.AddScaled(n.residual, -1, n.expected)
+		if s.dualNorm(n.residual) <= allowed/safety {
 			return true
 		}
 	}
@@ -141,8 +148,8 @@ func (s *Solver) refine(h float64) (accurate bool) {
 		if size <= allowed {
 			return true
 		}
-		if round == maxRounds || !(size < previous/4) {
-			return size <= 100*allowed
+		if round == maxRounds || !(size < previous/leastGain) {
+			return size <= tolerated*allowed
 		}
 		previous = size
 		dense.Scale(n.residual, -1, n.residual)
@@ -177,19 +184,21 @@ func (s *Solver) correct(sigma float64) (accurate bool) {
 
 // advance takes one predictor-corrector step, and reports whether it could.
 func (s *Solver) advance(ctx context.Context) bool {
-	const leastStep = 1e-6
+	const leastStep = 1e-6 // a shorter one makes no progress
 	var reach, sigma float64
 	for {
 		s.respond()
-		if reach = s.predict(); ctx.Err() != nil {
+		reach = s.predict()
+		if ctx.Err() != nil {
 			return false
 		}
-		sigma = (1 - reach) * (1 - reach) * (1 - reach)
+		sigma = (1 - reach) * (1 - reach) * (1 - reach) // Mehrotra's rule
 		if s.correct(sigma) || !s.newton.projector.nextMethod(ctx) {
 			break
 		}
 	}
-	// The further the predictor reached, the nearer to the boundary it is safe to go.
+	// The further the predictor reached, the nearer to the boundary it is safe to go:
+	// from 90% of the way to 99.9%.
 	step, share := &s.newton.step, 0.9+0.099*reach
 	alpha := share * s.distance(1/share, false)
 	if !(alpha > leastStep) || !s.cone.move(alpha, step.ds, step.dz) {

@@ -37,6 +37,7 @@ func (d *panel) findColumns(p *Problem, b *blockData, place []int) {
 	for _, j := range d.columns {
 		place[j] = 0
 	}
+	// With about four fifths of the columns in use, gathering them costs more than it saves.
 	if d.whole = 5*dense.Pad(len(d.columns)) >= 4*len(place)-2*dense.Lanes; !d.whole {
 		slices.Sort(d.columns)
 		return

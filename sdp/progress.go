@@ -114,6 +114,9 @@ func (s *Solver) judge(now Iterate) Status {
 		now.PrimalResidual = s.evaluate() / s.tau()
 		merit = now.merit()
 	}
+	// A second attempt prefers a rough optimum to any ray that it has not followed to the end.
+	displacesRay := s.retrying && best.status != Optimal && merit <= looseTolerance
+	isFirst := now.Iterations == s.spent
 	stop := s.options.Monitor != nil && s.options.Monitor(now)
 	switch {
 	case merit <= s.options.Tolerance:
@@ -127,7 +130,7 @@ func (s *Solver) judge(now Iterate) Status {
 		return Stopped
 	case residual <= looseRayTolerance && residual < best.merit:
 		s.keep(now, ray, residual)
-	case merit < best.merit || best.status != Optimal && merit <= looseTolerance && s.retrying || now.Iterations == s.spent:
+	case merit < best.merit || displacesRay || isFirst:
 		s.keep(now, Optimal, merit)
 	}
 	return Failed
@@ -143,12 +146,16 @@ func (s *Solver) keep(now Iterate, status Status, merit float64) {
 // whereas the merit may rise for long before it settles. But once μ is down at
 // rounding level, its fall means nothing unless the merit follows.
 func (s *Solver) stalled(iterations int) bool {
-	const patience, latePatience, roundingLevel = 10, 3, 1e-16
+	const (
+		patience      = 10 // steps in which μ must halve
+		latePatience  = 3  // steps in which the merit must improve, once μ is at rounding level
+		roundingLevel = 1e-16
+	)
+	stuck := iterations-s.best.halved >= patience
+	settled := s.best.merit < looseTolerance && iterations-s.best.Iterations >= latePatience
 	if s.retrying { // τ may settle anywhere
-		settled := s.best.status == Optimal && s.best.merit < looseTolerance && s.mu < roundingLevel*s.unit()*s.tau()*s.tau()
-		return iterations-s.best.halved >= patience || settled && iterations-s.best.Iterations >= latePatience
+		return stuck || settled && s.best.status == Optimal && s.mu < roundingLevel*s.unit()*s.tau()*s.tau()
 	}
-	return iterations-s.best.halved >= patience || s.drift.exhausted(s, iterations) ||
-		iterations-s.best.Iterations >= latePatience && s.mu < roundingLevel*s.unit() && s.best.merit < looseTolerance ||
-		s.mu < roundingLevel*roundingLevel*s.unit()
+	vanished := s.mu < roundingLevel*roundingLevel*s.unit()
+	return stuck || vanished || settled && s.mu < roundingLevel*s.unit() || s.drift.exhausted(s, iterations)
 }

@@ -136,7 +136,8 @@ func (p *projector) nextMethod(ctx context.Context) bool {
 	if p.method == byQR || !p.affordable {
 		return false
 	}
-	if w := p.a.width; p.q.Data == nil {
+	if p.q.Data == nil {
+		w := p.a.width
 		p.a.expand(ctx, p.store)
 		p.q, p.qT = p.store.matrix(p.size, w), p.store.matrix(w, p.size)
 		p.second = dense.Cholesky{N: p.variables, R: p.store.matrix(w, w), Inverse: p.store.vector(w)}

@@ -54,7 +54,8 @@ func (p *Problem) Proves(ctx context.Context, r Result) (bool, error) {
 		if !found || slices.ContainsFunc(tried, func(old []face) bool { return slices.EqualFunc(old, faces, face.equal) }) {
 			continue
 		}
-		if tried = append(tried, faces); prove(ctx, faces) {
+		tried = append(tried, faces)
+		if prove(ctx, faces) {
 			return true, nil
 		}
 	}
@@ -152,7 +153,8 @@ func (s *statement) provesDual(ctx context.Context, faces []face, x []float64) b
 			if e.index == s.variables {
 				continue
 			}
-			if add(e.i, e.j, e.summand); e.i != e.j {
+			add(e.i, e.j, e.summand)
+			if e.i != e.j {
 				add(e.j, e.i, e.summand)
 			}
 		}

@@ -39,7 +39,10 @@ func randomInfeasible(seed uint64, variables, order int, status Status) *Problem
 		cost := rng.NormFloat64()
 		if v == Constant {
 			shift--
-		} else if p.Scalar(); v == 0 && status == DualInfeasible {
+		} else {
+			p.Scalar()
+		}
+		if v == 0 && status == DualInfeasible {
 			shift, cost = 3*float64(order), -1
 		}
 		p.Minimize(v, cost)
@@ -126,7 +129,8 @@ func TestTermsAddedToAFileCount(t *testing.T) {
 	r := solve(t, p, Options{})
 	for added, want := range map[float64]bool{0.25: true, 0.5: false} {
 		q := read(t, file)
-		if q.Rows()[0].Add(Constant, added); proves(t, q, r) != want {
+		q.Rows()[0].Add(Constant, added)
+		if proves(t, q, r) != want {
 			t.Errorf("with %g added, proved is %t", added, !want)
 		}
 	}
@@ -138,7 +142,8 @@ func TestFeasibleProblemsAreNeverProved(t *testing.T) {
 		for _, status := range []Status{PrimalInfeasible, DualInfeasible} {
 			p := mixed(seed, Optimal)
 			r := solve(t, p, Options{MaxIterations: 1 + int(seed)})
-			if r.Status = status; proves(t, p, r) || proves(t, p, Result{Status: status}) {
+			r.Status = status
+			if proves(t, p, r) || proves(t, p, Result{Status: status}) {
 				t.Errorf("seed %d: a problem with an optimum is proved %v", seed, status)
 			}
 		}
@@ -191,8 +196,10 @@ func TestMostSmallInfeasibleProblemsAreProved(t *testing.T) {
 		if !(r.LeastSize >= 0) {
 			t.Errorf("%q has the size %g", file, r.LeastSize)
 		}
-		if ok := proves(t, p, r); !extreme && (r.Status == PrimalInfeasible || r.Status == DualInfeasible) {
-			if infeasible++; ok {
+		ok := proves(t, p, r)
+		if !extreme && (r.Status == PrimalInfeasible || r.Status == DualInfeasible) {
+			infeasible++
+			if ok {
 				proved++
 			}
 		}

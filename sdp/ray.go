@@ -71,8 +71,10 @@ func (s *Solver) traces(vanishing float64) (traces, sizes []float64) {
 		b, z := &p.blocks[k], view(&s.output.duals[k])
 		addEntries := func(entries []entry) {
 			for _, e := range entries {
-				if x := z.Row(int(e.i))[e.j]; min(diagonal[e.i], diagonal[e.j]) > floor {
-					if add(e.term, x); e.i != e.j {
+				x := z.Row(int(e.i))[e.j]
+				if min(diagonal[e.i], diagonal[e.j]) > floor {
+					add(e.term, x)
+					if e.i != e.j {
 						add(e.term, x)
 					}
 				}

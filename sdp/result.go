@@ -186,8 +186,10 @@ func (s *Solver) evaluate() float64 {
 			}
 		}
 		// A Cholesky factor is quicker, and keeps the digits of rows that differ in size.
-		if factor := s.cone.scratch(2, b); !s.options.Scaled || b.order >= dense.Large {
-			if copy(factor.Data, scaled.Data[:len(slack.Data)]); s.cone.factor(b.order, factor) {
+		if !s.options.Scaled || b.order >= dense.Large {
+			factor := s.cone.scratch(2, b)
+			copy(factor.Data, scaled.Data[:len(slack.Data)])
+			if s.cone.factor(b.order, factor) {
 				continue
 			}
 		}

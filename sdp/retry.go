@@ -24,7 +24,8 @@ func (s *Solver) needsRetry(r Result) bool {
 		return r.PrimalResidual > 0
 	case Inaccurate:
 		if s.newton.projector.costly { // the second attempt does without the large start
-			return s.drift.large && r.merit() > 100*max(s.options.Tolerance, defaultTolerance)
+			const worthRepeating = 100 // tolerances: a costly solve is not repeated for a digit or two
+			return s.drift.large && r.merit() > worthRepeating*max(s.options.Tolerance, defaultTolerance)
 		}
 		return r.merit() > defaultTolerance
 	}
@@ -34,7 +35,10 @@ func (s *Solver) needsRetry(r Result) bool {
 // tracesCancel reports whether each tr(FᵢZ) is small beside its own terms, and tr(F₀Z)
 // is not, once the rows of Z that tend to zero are left out. No scaling changes that.
 func (s *Solver) tracesCancel() bool {
-	const vanishing, small = 1e-7, 1e-4
+	const (
+		vanishing = 1e-7 // the share of Z's largest diagonal entry below which a row tends to zero
+		small     = 1e-4 // the worst cancellation in a tr(FᵢZ), as a share of that in tr(F₀Z)
+	)
 	traces, sizes := s.traces(vanishing)
 	worst, m := 0.0, s.problem.variables
 	for i, trace := range traces[:m] {

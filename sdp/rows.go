@@ -20,7 +20,9 @@ type rowPart struct {
 }
 
 func (r *rowPart) plan(p *Problem) {
-	isFull := func(row []term) bool { return 4*len(row) > p.variables || p.variables < 16 }
+	// The dense kernels are quicker once a quarter of a row is filled, and on any short row.
+	const filledShare, shortRow = 4, 16
+	isFull := func(row []term) bool { return filledShare*len(row) > p.variables || p.variables < shortRow }
 	r.place, r.full = resize(r.place, len(p.rows)), 0
 	for i, row := range p.rows {
 		if isFull(row) {

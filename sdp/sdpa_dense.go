@@ -33,7 +33,8 @@ func (in *sdpaReader) readDense() error {
 			}
 		}
 	}
-	if in.skipToNumber(); in.atNumber() {
+	in.skipToNumber()
+	if in.atNumber() {
 		return fmt.Errorf("%.30q follows the last of the %d matrices of a dense file", in.peek(), in.problem.variables+1)
 	}
 	return nil
@@ -62,7 +63,8 @@ func (in *sdpaReader) readDenseBlock(matrix, k int) error {
 				return err
 			}
 			if j >= i {
-				if upper = append(upper, x.value); x.value != 0 || !isZero(in.text[x.start:in.at]) {
+				upper = append(upper, x.value)
+				if x.value != 0 || !isZero(in.text[x.start:in.at]) {
 					in.addEntry(matrix, k+1, i+1, j+1, x)
 				}
 			} else if mirror := upper[j*n-triangle(j)+i]; math.Abs(x.value-mirror) > cancelled*math.Abs(mirror) {

@@ -60,7 +60,8 @@ func (in *scanner) nextLine() bool {
 		for in.end < len(in.text) && in.text[in.end] != '\n' && in.text[in.end] != '\r' {
 			in.end++
 		}
-		if in.next = in.end + 1; bytes.HasPrefix(in.text[in.end:], []byte("\r\n")) {
+		in.next = in.end + 1
+		if bytes.HasPrefix(in.text[in.end:], []byte("\r\n")) {
 			in.next++
 		}
 		in.line++

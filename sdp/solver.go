@@ -97,7 +97,8 @@ func (s *Solver) attempt(ctx context.Context, p *Problem, options Options) (Resu
 	defer func() { s.cone.eigen.Interrupt = nil }()
 	s.drift.begin(s)
 	var result Result
-	if status, iterations := s.iterate(ctx); ctx.Err() == nil {
+	status, iterations := s.iterate(ctx)
+	if ctx.Err() == nil {
 		result = s.result(p, status, iterations)
 	}
 	if err := ctx.Err(); err != nil {

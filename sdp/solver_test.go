@@ -73,7 +73,8 @@ func planted(seed uint64, variables, order, slackRank, dualRank int, density flo
 				}
 				b.AddEntry(v, i, j, w)
 				s.SetSym(i, j, s.At(i, j)-w*x)
-				if cost += w * z.At(i, j); i != j {
+				cost += w * z.At(i, j)
+				if i != j {
 					cost += w * z.At(i, j)
 				}
 			}

@@ -50,6 +50,9 @@ func (s *sparseBlock) plan(p *Problem, columns int) (numbers float64, cheaper bo
 		s.list(p, b)
 		entries, factors = float64(len(s.entries)), float64(s.size-s.order)
 	}
+	// The multiplications of one iteration. Dense, each coefficient is scaled and then meets every other.
+	// Sparse, a few products of order n are followed by the cheaper of two ways to the Schur complement:
+	// entry by entry, or through a matrix for each coefficient. That count is the rougher, so it must win by half.
 	asDense := m*n*n*(1.5*n+m/4) + scalarCost*m*n*n
 	asSparse := 24*n*n*n + scalarCost*(10*n*n+min(entries*entries, entries*m/2+min(entries, m*n)*n*n/scalarCost))
 	if 2*asSparse+factors*n*(factors/2+10*n) >= asDense {
@@ -79,18 +82,20 @@ func (s *sparseBlock) load(p *Problem, w *partWorkspace, store *arena) {
 		s.columnOf = append(s.columnOf, int32(c.column))
 		size := 0.0
 		for _, e := range c.entries {
-			if size = max(size, s.entrySize(e, s.cone.balance)); int(e.i) < n {
+			size = max(size, s.entrySize(e, s.cone.balance))
+			if int(e.i) < n {
 				plain++
 			}
 		}
 		w.addLink(s.index, c.column, size)
 	}
-	s.nearlyFull = 8*plain > n*n
+	s.nearlyFull = 8*plain > n*n // the entries fill a quarter of a triangle
 }
 
 func (s *sparseBlock) rescale(ctx context.Context) {
 	n := s.order
-	if dense.TransposeTo(s.scaled, n, n, s.cone.g); s.size > n {
+	dense.TransposeTo(s.scaled, n, n, s.cone.g)
+	if s.size > n {
 		dense.Product(ctx, dense.Set, s.size-n, s.scaled.Stride, n, 1, s.frame, s.scaled, s.scaled.From(n, 0))
 		dense.TransposeTo(s.columns, s.size, n, s.scaled)
 	}
@@ -104,7 +109,8 @@ func (s *sparseBlock) mul(mode dense.Mode, m, k int, a, b, c dense.Matrix) {
 
 func (s *sparseBlock) apply(v, u []float64) {
 	n, sum := s.order, s.scratch(0)
-	if clear(s.half.Data); s.nearlyFull {
+	clear(s.half.Data)
+	if s.nearlyFull {
 		clear(sum.Data[:n*sum.Stride])
 	}
 	for at := range s.coefficients {
@@ -157,10 +163,13 @@ func (s *sparseBlock) addAdjoint(u, v []float64) {
 			i, j := int(e.i), int(e.j)
 			if i < n && s.nearlyFull {
 				x = z.Data[i*z.Stride+j]
-			} else if x = dense.LongDot(s.half.Row(i), s.scaled.Row(j)); halved && i == j {
-				x *= 2
-			} else if halved {
-				x += dense.LongDot(s.half.Row(j), s.scaled.Row(i))
+			} else {
+				x = dense.LongDot(s.half.Row(i), s.scaled.Row(j))
+				if halved && i == j {
+					x *= 2
+				} else if halved {
+					x += dense.LongDot(s.half.Row(j), s.scaled.Row(i))
+				}
 			}
 			sum += e.weight * x
 		}
@@ -204,7 +213,8 @@ func (s *sparseBlock) congruence(c coefficient, t dense.Matrix) dense.Matrix {
 func (s *sparseBlock) addSchur(ctx context.Context, m dense.Matrix) {
 	n, shared := s.order, s.shared
 	dense.Product(ctx, dense.Lower, shared, dense.Pad(shared), n, 1, s.scaled, s.columns, s.w)
-	if dense.Mirror(shared, s.w); s.size > shared {
+	dense.Mirror(shared, s.w)
+	if s.size > shared {
 		first := shared &^ (dense.Lanes - 1)
 		dense.Product(ctx, dense.Set, shared, s.w.Stride-first, n, 1, s.scaled, s.columns.From(0, first), s.w.From(0, first))
 	}

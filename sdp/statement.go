@@ -109,7 +109,8 @@ func (s *statement) addWritten(w written, firstRow int, read []int) bool {
 	}
 	s.unit = take(decimal{digits: exact.One()})
 	for i, c := range w.costs {
-		if s.cost = append(s.cost, summand{i, take(decimals[i])}); c.value != 0 {
+		s.cost = append(s.cost, summand{i, take(decimals[i])})
+		if c.value != 0 {
 			read[len(s.blocks)]++
 		}
 	}
@@ -147,7 +148,8 @@ func parseDecimal(token []byte) (d decimal, short bool) {
 	}
 	if at := bytes.IndexAny(token, "eEdD"); at >= 0 {
 		exponent, err := strconv.ParseInt(string(token[at+1:]), 10, 16)
-		if token, d.exponent = token[:at], int(exponent); err != nil {
+		token, d.exponent = token[:at], int(exponent)
+		if err != nil {
 			return decimal{}, false
 		}
 	}

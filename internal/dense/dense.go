@@ -79,7 +79,8 @@ func MulVec(y []float64, a Matrix, x []float64) {
 	_ = a.Data[(len(y)-1)*a.Stride+len(x)-1]
 	done := 0
 	if vectorized {
-		if done = len(y); len(x)%Lanes != 0 {
+		done = len(y)
+		if len(x)%Lanes != 0 {
 			done &^= Lanes - 1
 		}
 		mulVecVector(done, len(x), &a.Data[0], a.Stride, &x[0], &y[0])

@@ -33,7 +33,8 @@ func gram(rng *rand.Rand, n int) (Matrix, *mat.SymDense) {
 
 func wantClose(t *testing.T, what string, got, want mat.Matrix) {
 	t.Helper()
-	if m, n := want.Dims(); !mat.EqualApprox(got, want, 1e-10) {
+	if !mat.EqualApprox(got, want, 1e-10) {
+		m, n := want.Dims()
 		t.Fatalf("%s, %d×%d: got\n%.4g\nwant\n%.4g", what, m, n, mat.Formatted(got), mat.Formatted(want))
 	}
 }

@@ -29,8 +29,15 @@ func NewEigen(n int, space []float64) Eigen {
 // Interrupted reports whether to drop the work on a matrix of order n. That on a
 // small one is over too soon to be worth asking.
 func (e *Eigen) Interrupted(n int) bool {
-	return n >= 128 && e.Interrupt != nil && e.Interrupt.Err() != nil
+	const quickOrder = 128
+	return n >= quickOrder && e.Interrupt != nil && e.Interrupt.Err() != nil
 }
+
+// negligibleSquare is the squared length below which a row needs no reflection: one would divide by a number near underflow.
+const negligibleSquare = 1e-290
+
+// maxSweeps is LAPACK's allowance of QL sweeps for each eigenvalue, which usually takes two.
+const maxSweeps = 30
 
 // Reduce takes the matrix a of order n, stored in full with room for Pad(n) rows,
 // and destroys it.
@@ -49,7 +56,7 @@ func (e *Eigen) reduce(n int, a, g Matrix) {
 		row := a.Data[i*a.Stride:][:i+1]
 		e.diagonal[i], e.off[i-1] = row[i], row[i-1]
 		rest := Dot(row[:i-1], row)
-		if rest < 1e-290 {
+		if rest < negligibleSquare {
 			continue
 		}
 		last := row[i-1]
@@ -135,7 +142,8 @@ func (e *Eigen) Least(sign, ceiling, tolerance float64) float64 {
 // share negligible of the values beside it. A Large a needs only its lower triangle.
 func (e *Eigen) Diagonalize(n int, a, g Matrix, negligible float64) (values []float64) {
 	large := n >= Large
-	if e.reduce(n, a, g); large {
+	e.reduce(n, a, g)
+	if large {
 		e.large.reflect(e.Interrupt, n, a, g)
 	}
 	d, off, width := e.diagonal, e.off, Pad(n)
@@ -148,7 +156,7 @@ func (e *Eigen) Diagonalize(n int, a, g Matrix, negligible float64) (values []fl
 			l++
 			continue
 		}
-		if sweeps++; sweeps > 30*n || e.Interrupted(n) {
+		if sweeps++; sweeps > maxSweeps*n || e.Interrupted(n) {
 			return nil
 		}
 		half, square := (d[l+1]-d[l])/2, off[l]*off[l]

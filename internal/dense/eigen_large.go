@@ -23,11 +23,13 @@ func (e *Eigen) reduceLower(n int, a Matrix) {
 		AddScaled(x, -v[i], p[:i+1])
 		AddScaled(x, -p[i], v[:i+1])
 		e.diagonal[i], v[i], p[i] = x[i], 0, 0
-		if clear(x[i:]); i == 0 {
+		clear(x[i:])
+		if i == 0 {
 			break
 		}
 		last, rest := x[i-1], LongDot(x[:i-1], x)
-		if e.off[i-1] = last; rest < 1e-290 {
+		e.off[i-1] = last
+		if rest < negligibleSquare {
 			clear(x[:i])
 		} else {
 			norm := math.Copysign(math.Sqrt(rest+last*last), last)
@@ -163,7 +165,10 @@ const lanczosSteps = 40
 // neither of those wanted by tolerance·max(|it|, floor). The estimates lie inside the
 // spectrum, and nothing bounds their error.
 func (e *Eigen) Extremes(n int, a Matrix, both bool, floor, tolerance float64) (least, largest float64) {
-	const between = 4
+	const (
+		between   = 4    // steps from one estimate to the next
+		breakdown = 1e-8 // a smaller β means that the Krylov space is invariant
+	)
 	w := Pad(n)
 	clear(e.work[:3*w])
 	before, q, next := e.work[:w], e.work[w:2*w], e.work[2*w:3*w]
@@ -181,14 +186,15 @@ func (e *Eigen) Extremes(n int, a Matrix, both bool, floor, tolerance float64) (
 		beta = math.Sqrt(LongDot(next, next))
 		e.diagonal, e.off = e.diagonal[:k], e.off[:k]
 		e.diagonal[k-1], e.off[k-1] = alpha, 0
-		if spent := k == lanczosSteps || !(beta > 1e-8*floor); spent || k%between == 0 {
+		if spent := k == lanczosSteps || !(beta > breakdown*floor); spent || k%between == 0 {
 			low, high := e.Least(1, math.Inf(1), tolerance/8), largest
 			settled := least-low <= tolerance*max(math.Abs(low), floor)
 			if both {
 				high = -e.Least(-1, math.Inf(1), tolerance/8)
 				settled = settled && high-largest <= tolerance*max(math.Abs(high), floor)
 			}
-			if least, largest = low, high; spent || settled {
+			least, largest = low, high
+			if spent || settled {
 				return least, largest
 			}
 		}

@@ -89,6 +89,7 @@ func Product(ctx context.Context, mode Mode, m, n, k int, alpha float64, a, b, c
 func (p product) share(ctx context.Context, n int, work float64) {
 	width, packed := productStrip, min(p.m, n) >= packedOrder
 	if packed {
+		// About three strips for each core even out the load, and a single core gets one.
 		strips := max((n+packedStrip-1)/packedStrip, min(3*runtime.GOMAXPROCS(0)-2, n/productStrip))
 		width = ((n-1)/strips/diagonalStep + 1) * diagonalStep
 	}
@@ -121,7 +122,8 @@ func (p *product) strip(j, n int, room *packing) {
 		for i < end && wanted > 0 {
 			rows, columns, from := productBand, wanted, first
 			if p.mode&Triangular != 0 {
-				if rows = min(rows, first-i); i >= first {
+				rows = min(rows, first-i)
+				if i >= first {
 					rows, from = diagonalStep, i
 				}
 			}

@@ -192,7 +192,10 @@ func (m Rows) Triangularize() {
 
 // GramianFactor returns R with RRᵀ near Σ mᵏ·BBᵀ·(mᵀ)ᵏ, by doubling the number of terms.
 func (m Rows) GramianFactor(b Rows) Rows {
-	const maxDoublings, settled = 60, 1e-3
+	const (
+		maxDoublings = 60   // 2⁶⁰ terms outlast any pole that a float64 tells from 1
+		settled      = 1e-3 // the share that the last doubling may add to each row's square
+	)
 	n, width := len(m), len(b[0])
 	r, later, powers := NewRows(n, 2*max(width, 2*n)), make(Rows, n), NewRows(2*n, n)
 	for i := range r {
@@ -208,7 +211,8 @@ func (m Rows) GramianFactor(b Rows) Rows {
 			growing = growing || Inner(later[i], later[i]) > settled*Inner(r[i], r[i])
 			r[i] = r[i][:width]
 		}
-		if m = powers[k%2*n:][:n].SetProduct(m, m); width > 2*n {
+		m = powers[k%2*n:][:n].SetProduct(m, m)
+		if width > 2*n {
 			r.Triangularize()
 			width = n
 			for i := range r {

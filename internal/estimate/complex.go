@@ -22,7 +22,7 @@ func Shorten(w complex128) complex128 {
 // Reciprocal is 1/z, several times faster than complex division.
 func Reciprocal(z complex128) complex128 {
 	norm := Dot(z, z)
-	if norm < 1e-300 || norm > 1e300 {
+	if norm < 1e-300 || norm > 1e300 { // |z|² is about to underflow or overflow
 		return 1 / z
 	}
 	return Scaled(cmplx.Conj(z), 1/norm)

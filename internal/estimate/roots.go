@@ -41,7 +41,10 @@ func Roots(p exact.Polynomial) []complex128 {
 
 // Aberth moves up to 64 roots at once, given Newton's step p/p′.
 func Aberth(roots []complex128, newton func(complex128) complex128) {
-	const maxSweeps = 150
+	const (
+		maxSweeps     = 150   // a multiple root is approached only linearly
+		roundingError = 1e-14 // a root has settled once its step is this share of it
+	)
 	var settled uint64
 	for sweep := 0; sweep < maxSweeps && settled != 1<<len(roots)-1; sweep++ {
 		for i, w := range roots {
@@ -58,7 +61,7 @@ func Aberth(roots []complex128, newton func(complex128) complex128) {
 			if step *= Reciprocal(1 - step*repulsion); !NotFinite(step) {
 				roots[i] -= step
 			}
-			if NotFinite(step) || Taxicab(step) <= 1e-14*Taxicab(w) {
+			if NotFinite(step) || Taxicab(step) <= roundingError*Taxicab(w) {
 				settled |= 1 << i
 			}
 		}
@@ -76,7 +79,7 @@ func Ring(n int, radius float64) []complex128 {
 
 // SolveQuadratic returns the roots of w² + bw + c.
 func SolveQuadratic(b, c complex128) (large, small complex128) {
-	if Taxicab(b) > 1e150 {
+	if Taxicab(b) > 1e150 { // b² is about to overflow
 		return -b, -c / b
 	}
 	root := cmplx.Sqrt(b*b - 4*c)

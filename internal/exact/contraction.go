@@ -16,8 +16,11 @@ func ContractingCoordinates(a, b, c Matrix) (t, inverse Matrix) {
 		radius = 2*radius + 1
 	}
 	a = NewMatrix(n).PlusTimes(One().Shift(-radius), a)
-	const mostBits, slack = 1 << 20, 4
-	for bits := 32; bits*n*n <= mostBits && bits <= 2048; bits *= 2 {
+	const (
+		mostBits, mostPrecision = 1 << 20, 2048 // of all of T and of one entry, which bound the work
+		slack                   = 4             // bits by which a squared norm may exceed that in ideal coordinates
+	)
+	for bits := 32; bits*n*n <= mostBits && bits <= mostPrecision; bits *= 2 {
 		g := gramian(a, b, c, 4*bits)
 		if t = triangularRoot(g, 4*bits, bits); t == nil {
 			continue

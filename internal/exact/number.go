@@ -362,7 +362,8 @@ func Dot(x, y []Number) (sum Number) {
 func (x Number) Pow(n int) Number {
 	power := One()
 	for bit := bits.Len(uint(n)) - 1; bit >= 0; bit-- {
-		if power = power.Mul(power); n>>bit&1 == 1 {
+		power = power.Mul(power)
+		if n>>bit&1 == 1 {
 			power = power.Mul(x)
 		}
 	}

@@ -28,7 +28,8 @@ func TestArithmeticAgreesWithBigRat(t *testing.T) {
 		for range 5 {
 			operand := randomRat(rng)
 			before, text := got, want.RatString()
-			switch y := Rat(operand); rng.IntN(4) {
+			y := Rat(operand)
+			switch rng.IntN(4) {
 			case 0:
 				got, want = got.Add(y), want.Add(want, operand)
 			case 1:

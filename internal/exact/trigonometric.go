@@ -63,6 +63,7 @@ var errCircleWork = errors.New("it has too many terms of too high a degree to be
 // the number of truncations in each row from its diagonal, which leaves a matrix below H. That is
 // definite everywhere if it is so at ω = 0 and its determinant, a sum of cosines, is never 0.
 func (m CircleMatrix) PositiveDefinite() (err error) {
+	// The precisions rise by whole words of 64 bits, less two, and end at over twice the first.
 	for _, precision := range []int{64*len(m) - 2, 64*len(m) + 62, 128*len(m) + 190} {
 		var tooClose bool
 		if tooClose, err = m.definiteWithin(precision); !tooClose {
@@ -359,7 +360,8 @@ func (s *cosineSeries) onArc(j int, storage *[]big.Int) (x float64, verdict Defi
 		}
 		taylor := (*storage)[:d]
 		s.extendTo(d)
-		if s.coefficient(&taylor[d-1], j, d-1); d > 1 {
+		s.coefficient(&taylor[d-1], j, d-1)
+		if d > 1 {
 			spread.Add(&spread, term.Abs(&taylor[d-1]))
 		}
 		remainder := s.sizes[d]
@@ -381,7 +383,8 @@ func (s *cosineSeries) onArc(j int, storage *[]big.Int) (x float64, verdict Defi
 		if ok {
 			return 0, Definite
 		}
-		if nextTrial = d + 3 + d/4; last {
+		nextTrial = d + 3 + d/4
+		if last {
 			if x, ok := exceeds(taylor, bound.Neg(&bound)); !ok {
 				return x, NotDefinite
 			}

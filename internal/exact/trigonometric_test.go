@@ -156,7 +156,8 @@ func TestPlanesCarryAsMathBigDoes(t *testing.T) {
 	for _, length := range []int{64, 65, 128, 191, 320} {
 		x, y := longNumbers(rng, 300, length), longNumbers(rng, 300, 192)
 		newPlanes(x, length).dot(&got, newPlanes(y, 192))
-		if bigDot(&want, x, y); got.Cmp(&want) != 0 {
+		bigDot(&want, x, y)
+		if got.Cmp(&want) != 0 {
 			t.Errorf("%d bits: %v, want %v", length, &got, &want)
 		}
 	}

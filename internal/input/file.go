@@ -162,10 +162,12 @@ func unifyLineEnds(data []byte) []byte {
 	text := data[:0]
 	for {
 		line, rest, found := bytes.Cut(data, []byte("\r"))
-		if text = append(text, line...); !found {
+		text = append(text, line...)
+		if !found {
 			return text
 		}
-		if data = rest; !hasPrefix(rest, "\n", "\r\n") {
+		data = rest
+		if !hasPrefix(rest, "\n", "\r\n") {
 			text = append(text, '\n')
 		}
 	}

@@ -80,12 +80,15 @@ func spellingDistance(typed, name []rune) (distance float64, isClose bool) {
 	if shared == len(typed) {
 		return 1 - float64(shared)/float64(max(len(name), 1)), shared > 0
 	}
-	if swapped := slices.Clone(typed); shared+1 < len(typed) {
-		if slices.Reverse(swapped[shared : shared+2]); slices.Equal(swapped, name) {
+	if shared+1 < len(typed) {
+		swapped := slices.Clone(typed)
+		slices.Reverse(swapped[shared : shared+2])
+		if slices.Equal(swapped, name) {
 			return 0.1, true
 		}
 	}
 	wrong := levenshtein.ComputeDistance(string(typed), string(name))
+	isClose = 3*wrong <= max(len(typed), len(name)) || wrong == 1 && shared > 0 // a third of the letters, or one after the first
 	// Of two names that are equally far, the one that starts like the word is the likelier.
-	return float64(wrong) + 1/float64(2+shared), 3*wrong <= max(len(typed), len(name)) || wrong == 1 && shared > 0
+	return float64(wrong) + 1/float64(2+shared), isClose
 }

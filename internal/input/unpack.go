@@ -119,7 +119,8 @@ func decompress(format string, reader io.Reader, err error, limit int) ([]byte, 
 			more, err = reader.Read(piece[n:])
 			n += more
 		}
-		if pieces, size = append(pieces, piece[:n]), size+n; size > limit {
+		pieces, size = append(pieces, piece[:n]), size+n
+		if size > limit {
 			return nil, tooLarge(unpackedSubject, limit)
 		}
 	}

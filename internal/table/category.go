@@ -27,7 +27,8 @@ func (c *category) add(cell string) {
 func (c *category) order() {
 	key := make(map[string]string, len(c.levels))
 	for _, cell := range c.levels {
-		if key[cell] = levelOf(cell); cell == "+" {
+		key[cell] = levelOf(cell)
+		if cell == "+" {
 			key[cell] = "-+"
 		}
 	}

@@ -70,7 +70,7 @@ func (p *profile) mostlyDistinct() bool {
 	if distinct <= maxLevels { // few enough to be one category in several spellings
 		distinct = len(p.levels())
 	}
-	return distinct > 2 && 10*distinct >= 9*p.filled()
+	return distinct > 2 && 10*distinct >= 9*p.filled() // nine in ten, since even names and dates repeat now and then
 }
 
 // tellsRowsApart reports whether the values are those of ids: they seldom recur, or they
@@ -211,10 +211,12 @@ func (p *profile) classifyWords() columnKind {
 	levels, words := p.levels(), slices.DeleteFunc(slices.Collect(maps.Keys(p.cells)), isNumber)
 	recur := 2*len(levels) <= p.filled()
 	few, lone := recur && len(levels) <= fewLevels, slices.ContainsFunc(words, func(word string) bool { return levels[levelOf(word)] == 1 })
-	switch codes := count(words, identifier().MatchString); {
+	const leastCodes = 5 // fewer words such as A17, or under a tenth of the column, may be slips among numbers
+	hasCodes := count(words, identifier().MatchString) >= leastCodes && 10*p.words >= p.filled()
+	switch {
 	case p.mostlyNumbers() && few && !lone:
 		return categoryColumn
-	case p.mostlyNumbers() && codes >= 5 && 10*p.words >= p.filled():
+	case p.mostlyNumbers() && hasCodes:
 		return textColumn
 	case p.mostlyNumbers():
 		return numberColumn

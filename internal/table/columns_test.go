@@ -120,7 +120,8 @@ func TestLayoutsOfRandomTables(t *testing.T) {
 					want = append(want, float64(i%3%2), float64(i%3/2))
 					return towns[i%3]
 				}
-				if want = append(want, x); decimalComma {
+				want = append(want, x)
+				if decimalComma {
 					return strings.Replace(fmt.Sprint(x), ".", ",", 1)
 				}
 				return fmt.Sprint(x)

@@ -40,7 +40,8 @@ func (t *Table) findLayout(sample []Row) (preamble int, err error) {
 		}
 		kind, comment := compareRow(row, sample[end+1:], numeric).kind(), isComment(row.Cells[0])
 		if kind == namesRow && (header < 0 || !comment) || kind == numberedRow && header < 0 {
-			if header = end; kind == numberedRow || !comment && !slices.Contains(numeric, true) {
+			header = end
+			if kind == numberedRow || !comment && !slices.Contains(numeric, true) {
 				break
 			}
 			continue
@@ -167,7 +168,8 @@ func numbersOf(cells []string) []float64 {
 }
 
 func (c *comparison) addNumber(x float64, column []float64) {
-	if c.numbers = append(c.numbers, x); len(column) < 2 {
+	c.numbers = append(c.numbers, x)
+	if len(column) < 2 {
 		return
 	}
 	least, greatest := slices.Min(column), slices.Max(column)
@@ -199,12 +201,13 @@ func isCount(numbers []float64) bool {
 // fall throughout by chance.
 func isOrdered(numbers []float64) bool {
 	const tooManyForChance = 10
+	const uneven = 0.02 // steps that were rounded for print differ by less
 	if len(numbers) < 3 {
 		return isCount(numbers)
 	}
 	first := numbers[1] - numbers[0]
 	for i := 1; i < len(numbers); i++ {
-		if step := numbers[i] - numbers[i-1]; !(step*first > 0) || len(numbers) < tooManyForChance && math.Abs(step/first-1) > 0.02 {
+		if step := numbers[i] - numbers[i-1]; !(step*first > 0) || len(numbers) < tooManyForChance && math.Abs(step/first-1) > uneven {
 			return false
 		}
 	}

@@ -92,7 +92,8 @@ func encodeLabels(labels []label, options DataOptions) (values []float64, note s
 		return nil, "", errors.New("every label is " + list + ": two classes are needed")
 	}
 	for i, l := range labels {
-		if values[i] = -1; l.sameClass(positive) {
+		values[i] = -1
+		if l.sameClass(positive) {
 			values[i] = 1
 		}
 	}

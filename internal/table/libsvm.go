@@ -19,10 +19,11 @@ var severalLabels = pattern(`^\d+(,\d+)+$`)
 
 // isLIBSVM looks for a line "label index:value …" near the top.
 func isLIBSVM(text string) bool {
+	const enough = 1000 // bytes of a line, which may have millions
 	seen := 0
 	for _, line := range libsvmLines(text) {
-		if len(line) > 1000 {
-			line = strings.TrimSpace(line[:strings.LastIndexAny(line[:1000], " \t")+1])
+		if len(line) > enough {
+			line = strings.TrimSpace(line[:strings.LastIndexAny(line[:enough], " \t")+1])
 		}
 		if libsvmLine().MatchString(line) {
 			first, weight, weighted := strings.Cut(strings.Fields(line)[0], ":")

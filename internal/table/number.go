@@ -42,7 +42,8 @@ func pattern(expression string) func() *regexp.Regexp {
 
 // readNumber reads a cell by itself, and takes a doubtful mark as the decimal mark.
 func readNumber(cell string) (x float64, s spelling, ok bool) {
-	if x, s, ok = readPlain(cell); ok || !strings.ContainsAny(cell, "0123456789０１２３４５６７８９") || len(cell) > 200 {
+	const longest = 200 // bytes; a longer cell is text, and is spared the patterns
+	if x, s, ok = readPlain(cell); ok || !strings.ContainsAny(cell, "0123456789０１２３４５６７８９") || len(cell) > longest {
 		return x, s, ok
 	}
 	if first := cell[0] | 0x20; first >= 'a' && first <= 'z' {
@@ -79,7 +80,8 @@ func readPlain(cell string) (x float64, s spelling, ok bool) {
 	for i := range len(cell) {
 		switch c := cell[i]; c {
 		case '.', ',':
-			if mark = i; c == ',' && (i == 0 || i+1 == len(cell)) {
+			mark = i
+			if c == ',' && (i == 0 || i+1 == len(cell)) {
 				return 0, s, false
 			}
 		case 'd', 'D': // without a mark and a sign, as in 3D4, it is likelier a code
@@ -111,16 +113,19 @@ func isNumber(cell string) bool {
 	return ok
 }
 
+// longestMark is the length of the longest mark for no value. Longer cells are not worth folding to lower case.
+const longestMark = len("-infinity")
+
 // isMissing reports whether a cell is empty or one of the usual marks for no value.
 func isMissing(cell string) bool {
 	marks := []string{"", "?", "-", "--", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "inf", "+inf", "-inf", "infinity", "-infinity", "#div/0!", "#value!", "#num!", "#ref!", "#null!", `\n`}
-	return len(cell) < 10 && slices.Contains(marks, strings.ToLower(input.PlainMinus(cell)))
+	return len(cell) <= longestMark && slices.Contains(marks, strings.ToLower(input.PlainMinus(cell)))
 }
 
 // mayBeMissing reports whether a word means no value among numbers, though among words it
 // is a category.
 func mayBeMissing(cell string) bool {
-	return len(cell) < 10 && slices.Contains([]string{"none", "nil", "missing", "unknown", "n.a.", "n.a", "n.d."}, strings.ToLower(cell))
+	return len(cell) <= longestMark && slices.Contains([]string{"none", "nil", "missing", "unknown", "n.a.", "n.a", "n.d."}, strings.ToLower(cell))
 }
 
 func isText(cell string) bool { return !isMissing(cell) && !isNumber(cell) }

@@ -58,7 +58,8 @@ func fitSeparator(s splitter) separatorFit {
 		}
 	}
 	fit.score /= float64(len(rows))
-	if fit.rows == len(rows) && fit.score > 0.5 && !rows[0].hasNumber() && slices.ContainsFunc(rows, Row.hasNumber) {
+	regular := fit.rows == len(rows) && fit.score > 0.5 // all of one width, and most cells single values
+	if regular && !rows[0].hasNumber() && slices.ContainsFunc(rows, Row.hasNumber) {
 		fit.score++
 	}
 	return fit
@@ -73,7 +74,8 @@ func usualWidth(rows []Row) (width int) {
 		if length < 2 || isComment(row.Cells[0]) {
 			continue
 		}
-		if votes[length]++; row.hasNumber() {
+		votes[length]++
+		if row.hasNumber() {
 			votes[length] += 3
 		}
 		if cmp.Or(cmp.Compare(votes[length], votes[width]), cmp.Compare(length, width)) > 0 {

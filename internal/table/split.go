@@ -39,7 +39,8 @@ func (s *splitter) next() (row Row, ok bool) {
 		s.cells = s.cells[:0]
 		for more := true; more; {
 			var cell string
-			if cell, more = s.cell(); len(s.cells) <= MaxColumns {
+			cell, more = s.cell()
+			if len(s.cells) <= MaxColumns {
 				s.cells = append(s.cells, cell)
 			}
 			blank = blank && cell == ""

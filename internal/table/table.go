@@ -90,7 +90,8 @@ var summary = pattern(`(?i)^((grand |sub-?)?total[es]?|sum|summe|gesamt|mean|ave
 // summaryName returns the word Total or the like among the row's first cells, or "".
 func summaryName(row Row) string {
 	for _, cell := range row.Cells[:min(len(row.Cells), 3)] {
-		if cell != "" && cell[0] >= 'A' && len(cell) < 40 && summary().MatchString(cell) {
+		isShortWord := cell != "" && cell[0] >= 'A' && len(cell) < 40 // so that numbers and prose are spared the pattern
+		if isShortWord && summary().MatchString(cell) {
 			return cell
 		}
 	}

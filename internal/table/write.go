@@ -47,7 +47,8 @@ func (w *Writer) Number(xs ...float64) {
 		if size := math.Abs(x); size != 0 && (size < 1e-4 || size >= 1e15) {
 			format = 'e'
 		}
-		if w.row = w.next(); limit.Finite(x) {
+		w.row = w.next()
+		if limit.Finite(x) {
 			w.row = strconv.AppendFloat(w.row, x, format, -1, 64)
 		}
 	}
