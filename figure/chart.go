@@ -73,7 +73,8 @@ func (c Chart) panel(styles *styleCycle, options Options) (panel, error) {
 	}
 	if c.showsRuns && c.Y.Log {
 		x, y := c.viewOfRuns()
-		if c.Y = y; options.Y == (Limits{}) { // other limits may bring more of the runs into view
+		c.Y = y
+		if options.Y == (Limits{}) { // other limits may bring more of the runs into view
 			c.X = x
 		}
 	}
@@ -119,7 +120,8 @@ func (c Chart) extents(lines []line) (x, y *extent) {
 	// A value counts towards the y axis only where the x axis shows it.
 	include := func(xs, ys []float64) {
 		for i, v := range ys {
-			if x.include(xs[i]); x.shows(xs[i]) && (!c.X.isFixed() || xs[i] >= c.X.Min && xs[i] <= c.X.Max) {
+			x.include(xs[i])
+			if x.shows(xs[i]) && (!c.X.isFixed() || xs[i] >= c.X.Min && xs[i] <= c.X.Max) {
 				y.include(v)
 			}
 		}

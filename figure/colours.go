@@ -36,7 +36,7 @@ func methodColours(series []Series) map[string]color.NRGBA {
 			taken[base] = true
 		}
 		if len(names[family]) <= maxShades {
-			maps.Copy(colours, shadesOf(base, names[family]))
+			maps.Copy(colours, assignShades(base, names[family]))
 		}
 	}
 	return colours
@@ -66,11 +66,15 @@ func ownShade(name string) (shade int, distance float64) {
 	return []int{lightShade, plainShade, darkShade}[third], math.Abs(3*nu - float64(third) - 0.5)
 }
 
-// shadesOf gives the settings of one method their own shades, and the rest to those that lost theirs.
-func shadesOf(base color.NRGBA, names []string) map[string]color.NRGBA {
-	shades := []color.NRGBA{
+func shadesOf(base color.NRGBA) []color.NRGBA {
+	return []color.NRGBA{
 		plainShade: base, darkShade: blend(base, black, 0.45), lightShade: blend(base, white, 0.4), darkestShade: blend(base, black, 0.8),
 	}
+}
+
+// assignShades gives the settings of one method their own shades, and the rest to those that lost theirs.
+func assignShades(base color.NRGBA, names []string) map[string]color.NRGBA {
+	shades := shadesOf(base)
 	slices.SortFunc(names, func(a, b string) int {
 		_, first := ownShade(a)
 		_, second := ownShade(b)
@@ -115,10 +119,20 @@ func newStyleCycle(series []Series) *styleCycle {
 	s.byMarkers = slices.ContainsFunc(series, func(s Series) bool { return len(s.Companions) > 0 && !s.isHorizon() })
 	s.methods, s.free = methodColours(series), palette
 	if len(s.methods) > 0 {
-		taken := slices.Collect(maps.Values(s.methods))
-		s.free = slices.DeleteFunc(slices.Concat([]color.NRGBA{black}, methodPalette), func(c color.NRGBA) bool { return c != black && slices.Contains(taken, c) })
+		s.free = freeColours(slices.Collect(maps.Values(s.methods)))
 	}
 	return s
+}
+
+// freeColours returns the colours of which no shade is taken, after black. Black comes last
+// if a darkest shade is taken, which looks much like it.
+func freeColours(taken []color.NRGBA) []color.NRGBA {
+	isTaken := func(c color.NRGBA) bool { return slices.Contains(taken, c) }
+	free := slices.DeleteFunc(slices.Clone(methodPalette), func(c color.NRGBA) bool { return slices.ContainsFunc(shadesOf(c), isTaken) })
+	if slices.ContainsFunc(methodPalette, func(c color.NRGBA) bool { return isTaken(shadesOf(c)[darkestShade]) }) {
+		return append(free, black)
+	}
+	return slices.Insert(free, 0, black)
 }
 
 func (s *styleCycle) colourOf(name string) color.NRGBA {

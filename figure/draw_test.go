@@ -215,7 +215,8 @@ func TestLegendStaysBelowTheData(t *testing.T) {
 		r, listed := record(t, chart), 0
 		for _, l := range r.labels {
 			if strings.HasPrefix(l.text, "name") {
-				if listed++; l.at.Y+l.size > r.frame().Min.Y-xTickRoom {
+				listed++
+				if l.at.Y+l.size > r.frame().Min.Y-xTickRoom {
 					t.Errorf("%q reaches the axes", l.text)
 				}
 			}

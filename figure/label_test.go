@@ -42,7 +42,7 @@ func TestLabels(t *testing.T) {
 func TestMethodKeepsItsColour(t *testing.T) {
 	seen := map[string]color.NRGBA{}
 	for _, names := range [][]string{
-		{"gm", "fgm", "rmm:nu=0.2", "mine"}, {"mine", "rmm:nu=0.5", "rmm:nu=0.2"}, {"fgm"}, {"rmm:nu=0.5"}, {"rmm:nu=0.4", "rmm:nu=0.5", "rmm:nu=0.9", "rmm:nu=0"}, {"rmm:nu=0.2", "rmm:nu=0.5", "tmm", "hb", "gm-fast", "ram:rho=0.9", "fgm", "gm"},
+		{"gm", "fgm", "rmm:nu=0.2", "mine"}, {"mine", "rmm:nu=0.5", "rmm:nu=0.2"}, {"fgm"}, {"rmm:nu=0.5"}, {"rmm:nu=0.4", "rmm:nu=0.5", "rmm:nu=0.9"}, {"rmm:nu=0.2", "rmm:nu=0.5", "tmm", "hb", "gm-fast", "ram:rho=0.9", "fgm", "gm"},
 		{"gm", "agd", "agd+", "axgd", "to-agd+", "ogm", "item"},
 	} {
 		chart := methodChart(names...)
@@ -55,8 +55,11 @@ func TestMethodKeepsItsColour(t *testing.T) {
 			seen[e.name], colours = e.line.colour, append(colours, e.line.colour)
 		}
 	}
-	byHand := record(t, RateChart{Curves: []RateCurve{{Name: "RMM, best ν"}, {Name: "RMM, ν = 0.5"}}}).page.legend.entries
+	byHand := record(t, RateChart{Curves: []RateCurve{{Name: "RMM, best ν"}, {Name: "RMM, ν = 0.5"}, {Name: "designed"}}}).page.legend.entries
 	if best, half := byHand[0].line.colour, byHand[1].line.colour; half != vermilion || half != seen["RMM, ν = 0.5"] || best == half {
 		t.Errorf("labels by hand have the colours %v and %v", best, half)
+	}
+	if other := byHand[2].line.colour; other == black || slices.Contains(shadesOf(vermilion), other) {
+		t.Errorf("beside the best ν, another curve has the colour %v", other)
 	}
 }

@@ -73,7 +73,8 @@ func newLegend(entries []entry, width vg.Length) legend {
 	l := newColumnLegend(entries, width)
 	for l.rows = 0; l.rows < len(l.names); {
 		l.rows++
-		if l.measure(); l.size.X <= width {
+		l.measure()
+		if l.size.X <= width {
 			break
 		}
 	}
@@ -105,15 +106,18 @@ func (l legend) draw(s surface, top vg.Point, left, right vg.Length) {
 	at := vg.Point{X: max(min(top.X-l.size.X/2, right-l.size.X), left)}
 	for i, e := range l.entries {
 		if i%l.rows == 0 {
-			if at.Y = top.Y - padding; i > 0 {
+			at.Y = top.Y - padding
+			if i > 0 {
 				at.X += l.widths[i/l.rows-1]
 			}
 		}
 		start := vg.Point{X: at.X, Y: at.Y - smallType*(1-capHeight/2)}
 		end := start.Add(vg.Point{X: sampleWidth})
-		if half := (vg.Point{Y: 3.5}); e.patch.A > 0 {
+		if e.patch.A > 0 {
+			half := vg.Point{Y: 3.5}
 			box := vg.Rectangle{Min: start.Sub(half), Max: end.Add(half)}.Path()
-			if s.fill(box, e.patch); e.patch.A == 0xff {
+			s.fill(box, e.patch)
+			if e.patch.A == 0xff {
 				s.stroke(box, pen{colour: darkGrey, width: hairline})
 			}
 		}

@@ -47,7 +47,8 @@ func TestPageHasTheSizeAskedFor(t *testing.T) {
 }
 
 func box(l label) vg.Rectangle {
-	if end := l.aligned(-1).at; l.upwards {
+	end := l.aligned(-1).at
+	if l.upwards {
 		return vg.Rectangle{Min: l.at.Sub(vg.Point{X: capHeight * l.size}), Max: end}
 	}
 	return vg.Rectangle{Min: l.at, Max: l.aligned(-1).at.Add(vg.Point{Y: capHeight * l.size})}
@@ -101,7 +102,8 @@ func TestFontSize(t *testing.T) {
 		t.Errorf("the label is not set at 12 points: %v", err)
 	}
 	crowded := column
-	if crowded.FontSize = 30; !strings.Contains(warnings(t, crowded, SVG, methodChart("gm")), "points, not 30") {
+	crowded.FontSize = 30
+	if !strings.Contains(warnings(t, crowded, SVG, methodChart("gm")), "points, not 30") {
 		t.Error("smaller text is not warned of")
 	}
 }

@@ -43,12 +43,15 @@ func (o Options) layOut(figure Figure) (page, error) {
 	}
 	l := layout{title: grid.Title, titleSize: titleType + 1, panels: panels, columns: min(grid.Columns, len(panels))}
 	retitled := o.Title != "" || o.NoTitle
-	if only := &panels[0]; len(panels) == 1 {
-		if only.ownLegend = false; l.title == "" || retitled { // so that the title has the whole width
+	if len(panels) == 1 {
+		only := &panels[0]
+		only.ownLegend = false
+		if l.title == "" || retitled { // so that the title has the whole width
 			l.title, l.titleSize, only.title = only.title, titleType, ""
 		}
 	}
-	if l.title = cmp.Or(o.Title, l.title); o.NoTitle {
+	l.title = cmp.Or(o.Title, l.title)
+	if o.NoTitle {
 		l.title = ""
 	}
 	o.relabel(panels)
@@ -61,7 +64,8 @@ func (o Options) layOut(figure Figure) (page, error) {
 	for asked := zoom; ; zoom *= 0.9 {
 		l.size = vg.Point{X: vg.Length(o.Width) / zoom, Y: vg.Length(o.Height) / zoom}
 		if p, room := l.best(); room >= leastFrame*leastFrame || zoom < 0.01 {
-			if p.zoom = zoom; zoom < asked {
+			p.zoom = zoom
+			if zoom < asked {
 				o.warnf("the text is set at %.1f points, not %g, to leave room for the axes: make the figure larger, or its title and legend shorter", zoom*labelType, o.fontSize())
 			}
 			return p, nil
@@ -73,7 +77,8 @@ func (o Options) layOut(figure Figure) (page, error) {
 func (l layout) texts() []string {
 	texts := []string{l.title}
 	for _, p := range l.panels {
-		if texts = append(texts, p.title, p.x.Label, p.y.Label); p.bar != nil {
+		texts = append(texts, p.title, p.x.Label, p.y.Label)
+		if p.bar != nil {
 			texts = append(texts, p.bar.Label)
 		}
 		for _, e := range p.entries {
@@ -171,7 +176,8 @@ func (l layout) arrange(frameSize vg.Point) (p page, spare vg.Point) {
 	}
 	p.corners = make([]vg.Point, len(p.panels))
 	width := p.placeColumns(l.columns)
-	if p.size.X = l.size.X; l.size.X == 0 {
+	p.size.X = l.size.X
+	if l.size.X == 0 {
 		p.size.X = width
 	}
 	p.heading = newParagraph(l.title, l.titleSize, p.size.X-2*padding)
@@ -186,7 +192,8 @@ func (l layout) arrange(frameSize vg.Point) (p page, spare vg.Point) {
 		p.legendAt = vg.Point{X: (first.X + last) / 2, Y: height}
 		height += p.legend.height()
 	}
-	if p.size.Y = height + padding; l.size.Y > 0 {
+	p.size.Y = height + padding
+	if l.size.Y > 0 {
 		spare, p.size = l.size.Sub(vg.Point{X: width, Y: p.size.Y}), l.size
 		for i := range p.corners {
 			p.corners[i] = p.corners[i].Add(spare.Scale(0.5))

@@ -61,7 +61,8 @@ func (r RateChart) panel(styles *styleCycle, options Options) (panel, error) {
 		rates.include(m.Y)
 	}
 	if !r.Y.isFixed() {
-		if chart.Y.Min, chart.Y.Max = math.Inf(-1), 1; rates.low < 1 {
+		chart.Y.Min, chart.Y.Max = math.Inf(-1), 1
+		if rates.low < 1 {
 			chart.Y.Min = rates.low - dataMargin*(1-rates.low)
 		}
 	}

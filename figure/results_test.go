@@ -107,7 +107,8 @@ func TestNyquistCurvesDifferInDashesAndHaveArrows(t *testing.T) {
 	for _, f := range r.fills {
 		if f.colour == palette[1] {
 			tip, base := f.path[0].Pos.Sub(centre), between(f.path[1].Pos, f.path[2].Pos, 0.5).Sub(centre)
-			if arrows++; base.Dot(vg.Point{X: tip.Y, Y: -tip.X}) >= 0 {
+			arrows++
+			if base.Dot(vg.Point{X: tip.Y, Y: -tip.X}) >= 0 {
 				t.Errorf("the arrow %v turns anticlockwise", f.path)
 			}
 		}

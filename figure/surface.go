@@ -66,7 +66,8 @@ type zoomed struct {
 func (s zoomed) enlarged(path vg.Path) vg.Path {
 	path = slices.Clone(path)
 	for i, piece := range path {
-		if path[i].Pos = piece.Pos.Scale(s.zoom); piece.Type == vg.CurveComp {
+		path[i].Pos = piece.Pos.Scale(s.zoom)
+		if piece.Type == vg.CurveComp {
 			path[i].Control = []vg.Point{piece.Control[0].Scale(s.zoom), piece.Control[1].Scale(s.zoom)}
 		}
 	}

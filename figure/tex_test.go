@@ -64,7 +64,8 @@ func TestTeXCompilesAloneToWhatThePNGShows(t *testing.T) {
 		// The text is in another font, so only the inside of the frame is compared.
 		x, y := float64(square.X)*72/pngDPI, r.page.size.Y.Points()-float64(square.Y)*72/pngDPI
 		if f := r.frame(); x > f.Min.X.Points() && x < f.Max.X.Points() && y > f.Min.Y.Points() && y < f.Max.Y.Points() {
-			if compared++; got[square]-want[square] > 0.2 || got[square]-want[square] < -0.2 {
+			compared++
+			if got[square]-want[square] > 0.2 || got[square]-want[square] < -0.2 {
 				t.Fatalf("at %v the darkness is %.2f, want %.2f", square, got[square], want[square])
 			}
 		}

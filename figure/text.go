@@ -60,7 +60,8 @@ const (
 
 // aligned moves the label back along its baseline by a share of its width.
 func (l label) aligned(share vg.Length) label {
-	if l.align += share; l.upwards {
+	l.align += share
+	if l.upwards {
 		l.at.Y -= share * textWidth(l.text, l.size)
 	} else {
 		l.at.X -= share * textWidth(l.text, l.size)
@@ -133,7 +134,8 @@ func wrap(text string, size, width vg.Length) []string {
 				break
 			}
 			if strings.ContainsRune(" ,/", rest[end]) {
-				if lastBreak = end + 1; !strings.ContainsAny(string(rest[max(end-1, 0):min(end+2, len(rest))]), "=≈≤≥−+/") {
+				lastBreak = end + 1
+				if !strings.ContainsAny(string(rest[max(end-1, 0):min(end+2, len(rest))]), "=≈≤≥−+/") {
 					lastGoodBreak = lastBreak // outside a formula
 				}
 			}

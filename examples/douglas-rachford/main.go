@@ -37,7 +37,8 @@ func main() {
 		formula := figure.Companion{Name: "closed form", X: floats.LogSpan(make([]float64, 241), 0.01, 10)}
 		proved := figure.Series{Name: fmt.Sprint("proved, relaxed by ", relax), NoLine: true}
 		for i, step := range formula.X {
-			if formula.Y = append(formula.Y, closedForm(step, relax)); i%15 != 0 {
+			formula.Y = append(formula.Y, closedForm(step, relax))
+			if i%15 != 0 {
 				continue
 			}
 			method := must(family.Member(methods.Setup{Class: class}, methods.Setting{Key: "step", Value: step}, methods.Setting{Key: "relax", Value: relax}))

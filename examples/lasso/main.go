@@ -28,7 +28,8 @@ func data() (*mat.Dense, []float64) {
 		feature := rng.NormFloat64()
 		for j := range columns {
 			feature = 0.95*feature + 0.3*rng.NormFloat64()
-			if x.Set(i, j, feature); j%10 == 0 {
+			x.Set(i, j, feature)
+			if j%10 == 0 {
 				y[i] += float64(1-j%20/5) * feature
 			}
 		}
