@@ -3,6 +3,7 @@ package methods
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/input"
@@ -41,9 +42,12 @@ type Axis struct {
 
 // ParseFamily reads a spec whose values may be lists, such as
 // "momentum:alpha=0.01:0.1:10,beta=0.1,0.2".
-func ParseFamily(spec string) (Family, error) {
-	if path, settings, ok := cutFile(spec); ok {
-		family, err := readFamily(path)
+func ParseFamily(spec string) (Family, error) { return ParseFamilyFS(input.Disk{}, spec) }
+
+// ParseFamilyFS is [ParseFamily] for a spec whose file, if it names one, is among the given files.
+func ParseFamilyFS(files fs.FS, spec string) (Family, error) {
+	if path, settings, ok := cutFile(files, spec); ok {
+		family, err := readFamily(files, path)
 		if err != nil {
 			return Family{}, err
 		}
@@ -63,7 +67,7 @@ func ParseFamily(spec string) (Family, error) {
 	name := canonicalName(typed.Name)
 	entry, err := Lookup(name)
 	if err != nil {
-		return Family{}, unknownMethod(name, input.NearestFile(name, ".lure", ".json"))
+		return Family{}, unknownMethod(name, input.NearestFile(files, name, ".lure", ".json"))
 	}
 	return Family{entry: entry, builtIn: true}.withAxes(typed)
 }

@@ -3,7 +3,7 @@ package methods
 import (
 	"bytes"
 	"fmt"
-	"os"
+	"io/fs"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -15,15 +15,15 @@ import (
 
 // cutFile splits a spec that names a file into its path and its settings. The catalogue
 // wins, so that a stray file called "fgm" changes nothing, but a file wins over an alias.
-func cutFile(spec string) (path, settings string, ok bool) {
+func cutFile(files fs.FS, spec string) (path, settings string, ok bool) {
 	name, _, _ := strings.Cut(spec, ":")
 	hasExtension := func(path string) bool { return isExtension(path, ".json") || isExtension(path, ".lure") }
-	exists := func(path string) bool { _, err := os.Stat(path); return err == nil }
+	exists := func(path string) bool { _, err := fs.Stat(files, path); return err == nil }
 	if _, err := Lookup(input.Normal(name)); err == nil && !hasExtension(spec) {
 		return "", "", false
 	}
 	if _, err := Lookup(canonicalName(name)); err == nil && !hasExtension(spec) {
-		if info, err := os.Stat(name); err != nil || info.IsDir() {
+		if info, err := fs.Stat(files, name); err != nil || info.IsDir() {
 			return "", "", false
 		}
 	}
@@ -89,8 +89,8 @@ func shortName(text string) string {
 
 // readFamily reads a file of equations or of matrices. Where the extension does not say
 // which it is, the first character does.
-func readFamily(path string) (Family, error) {
-	text, err := input.ReadText(path, maxMethodFile)
+func readFamily(files fs.FS, path string) (Family, error) {
+	text, err := input.ReadText(files, path, maxMethodFile)
 	if err != nil {
 		return Family{}, err
 	}

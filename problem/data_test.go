@@ -7,13 +7,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
 func readData(tb testing.TB, name string, opts table.DataOptions) *table.Data {
 	tb.Helper()
-	return must(table.ReadData(testenv.DataFile(tb, "regression/"+name), opts))
+	return must(table.ReadData(input.Disk{}, testenv.DataFile(tb, "regression/"+name), opts))
 }
 
 func readSeizures(tb testing.TB) *table.Data {

@@ -2,9 +2,11 @@ package problem
 
 import (
 	"fmt"
+	"io/fs"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/internal/table"
 )
 
@@ -22,6 +24,8 @@ type DataOptions struct {
 	RealTargets bool
 	// Missing says what becomes of an empty cell, a ? or an NA.
 	Missing Missing
+	// FS holds the file. If it is nil, the path is one of the operating system.
+	FS fs.FS
 }
 
 // Missing is a way to treat the values that a data set lacks.
@@ -58,7 +62,10 @@ func ReadData(path string, options DataOptions) (*Data, error) {
 	if options.Missing < MissingRefuse || options.Missing > MissingMean {
 		return nil, fmt.Errorf("the option Missing is %d: it must be MissingRefuse, MissingDrop or MissingMean", options.Missing)
 	}
-	data, err := table.ReadData(path, table.DataOptions{
+	if options.FS == nil {
+		options.FS = input.Disk{}
+	}
+	data, err := table.ReadData(options.FS, path, table.DataOptions{
 		Label: options.Label, Positive: options.Positive, RealTargets: options.RealTargets, Missing: table.Missing(options.Missing),
 	})
 	return (*Data)(data), err

@@ -4,7 +4,7 @@ package main
 
 import (
 	"github.com/lureopt/lureopt/internal/command"
-	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 )
 
-func main() { cli.Main("lure", command.Lure) }
+func main() { terminal.Main("lure", command.Lure) }

@@ -3,8 +3,8 @@
 package main
 
 import (
-	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/nyquist"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 )
 
-func main() { cli.Main("nyquist", nyquist.Run) }
+func main() { terminal.Main("nyquist", nyquist.Command) }

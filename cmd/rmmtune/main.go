@@ -3,8 +3,8 @@
 package main
 
 import (
-	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/rmmtune"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 )
 
-func main() { cli.Main("rmmtune", rmmtune.Run) }
+func main() { terminal.Main("rmmtune", rmmtune.Command) }

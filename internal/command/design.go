@@ -85,8 +85,7 @@ func (f *frontier) find(ctx context.Context, goal analysis.DesignOptions) (desig
 	return d, err
 }
 
-func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(designHelp)
+func defineDesign(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	methodSpec := flags.Input("method", "search the parameters of this method, a `SPEC` or a file, in place of α, β and γ")
 	deltas := flags.List("delta", "relative noise: a number or a `LIST` (default 0)")
@@ -98,44 +97,43 @@ func runDesign(ctx context.Context, args []string, stdout, stderr io.Writer) err
 	rows := flags.CSV("write the designs as a table, which lure sweep -from can read")
 	flags.JSON()
 	jobs := flags.Jobs()
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	f := frontier{alongCap: *caps != nil && len(*deltas) <= 1}
-	var err error
-	if flags.Given("method") {
-		f.family = new(methods.Family)
-		*f.family, f.class, err = spec.ReadWithClass(*methodSpec, classFlags, stderr)
-	} else {
-		f.class, err = classFlags.Get()
-	}
-	if err != nil {
-		return err
-	}
-	if err := f.setGoals(analysisFlags, *deltas, *caps); err != nil {
-		return err
-	}
-	if f.asked = len(f.goals); f.asked > 1 && (methodFile.Given() || certificateFile.Given()) {
-		return cli.Usagef("-save and -certificate hold one method, but the list has %d values: give one value, or write all with -csv", len(f.goals))
-	}
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		f := frontier{alongCap: *caps != nil && len(*deltas) <= 1}
+		var err error
+		if flags.Given("method") {
+			f.family = new(methods.Family)
+			*f.family, f.class, err = spec.ReadWithClass(call, *methodSpec, classFlags)
+		} else {
+			f.class, err = classFlags.Get()
+		}
+		if err != nil {
+			return none, err
+		}
+		if err := f.setGoals(analysisFlags, *deltas, *caps); err != nil {
+			return none, err
+		}
+		if f.asked = len(f.goals); f.asked > 1 && (methodFile.Given() || certificateFile.Given()) {
+			return none, cli.Usagef("-save and -certificate hold one method, but the list has %d values: give one value, or write all with -csv", len(f.goals))
+		}
 
-	progress := cli.StartProgress(stderr, "designing")
-	defer progress.Stop()
-	stopped := f.design(ctx, *jobs, progress)
-	if len(f.designs) == 0 {
-		return stopped
-	}
-	if stopped == nil {
-		stopped = picture.Draw(stderr, func() (figure.Figure, error) { return f.chart(ctx, *jobs) })
-	}
-	progress.Stop()
+		progress := call.Stage("designing")
+		stopped := f.design(ctx, *jobs, progress)
+		if len(f.designs) == 0 {
+			return none, stopped
+		}
+		if stopped == nil {
+			stopped = picture.Of(func() (figure.Figure, error) { return f.chart(ctx, *jobs) }).Write()
+		}
+		progress.Stop()
 
-	// A design takes seconds, so no failure keeps the finished ones from the other outputs.
-	failed := cmp.Or(f.save(methodFile, certificateFile), rows.Write(f.writeCSV), flags.Answer(f.writeJSON, f.report))
-	if failed != nil || stopped == nil {
-		return failed
+		// A design takes seconds, so no failure keeps the finished ones from the other outputs.
+		failed := cmp.Or(f.save(methodFile, certificateFile), rows.Write(f.writeCSV))
+		answer := cli.Answer{JSON: f.writeJSON, Report: f.report}
+		if failed != nil || stopped == nil {
+			return answer, failed
+		}
+		return answer, cli.Partial(stopped, fmt.Sprintf("the output holds the %d finished designs of %d", len(f.designs), f.asked))
 	}
-	return cli.Partial(stopped, fmt.Sprintf("the output holds the %d finished designs of %d", len(f.designs), f.asked))
 }
 
 func (f *frontier) setGoals(analysisFlags *cli.AnalysisFlags, deltas, caps []float64) error {
@@ -181,7 +179,7 @@ func (f *frontier) place(i int) float64 {
 
 // design searches for each goal on its own, so a row of a list equals the run for that one value.
 // If it is stopped, it keeps the goals that it has finished, with their designs.
-func (f *frontier) design(ctx context.Context, jobs int, progress *cli.Progress) error {
+func (f *frontier) design(ctx context.Context, jobs int, progress cli.Progress) error {
 	goals, finished := f.goals, make([]*design, len(f.goals))
 	var done atomic.Int64
 	err := forEach(ctx, len(goals), jobs, func(ctx context.Context, i int) error {
@@ -189,7 +187,8 @@ func (f *frontier) design(ctx context.Context, jobs int, progress *cli.Progress)
 		if err != nil {
 			return err
 		}
-		if finished[i] = &design; len(goals) > 1 {
+		finished[i] = &design
+		if len(goals) > 1 {
 			progress.Report(int(done.Add(1)), len(goals))
 		}
 		return nil
@@ -235,5 +234,5 @@ func (f *frontier) save(methodFile, certificateFile *cli.Output) error {
 	} else {
 		certificate.Equations = analysis.EquationsOf(design.Method)
 	}
-	return writeCertificate(certificateFile, certificate)
+	return certificateFile.Write(indented(certificate))
 }

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -24,7 +24,7 @@ func TestStoppedDesignKeepsWhatIsFinished(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		time.AfterFunc(wait, cancel)
 		var stdout, stderr strings.Builder
-		code := cli.Run(ctx, "lure", Lure, append(strings.Fields(line+"0:0.5:1000 -json -csv"), path), &stdout, &stderr)
+		code := terminal.Run(ctx, "lure", Lure, append(strings.Fields(line+"0:0.5:1000 -json -csv"), path), &stdout, &stderr)
 		table, err := os.ReadFile(path)
 		if err != nil && stderr.String() == "lure: interrupted\n" && wait < time.Minute {
 			continue
@@ -34,7 +34,7 @@ func TestStoppedDesignKeepsWhatIsFinished(t *testing.T) {
 		if json.Unmarshal([]byte(stdout.String()), &answer) != nil || len(answer.Designs) != count || !strings.HasPrefix(string(table), first) {
 			t.Errorf("the table is\n%s\nand the JSON\n%s", table, &stdout)
 		}
-		if want := fmt.Sprintf("interrupted; the output holds the %d finished designs of 1000", count); code != cli.ExitFailure || !strings.Contains(stderr.String(), want) {
+		if want := fmt.Sprintf("interrupted; the output holds the %d finished designs of 1000", count); code != terminal.ExitFailure || !strings.Contains(stderr.String(), want) {
 			t.Errorf("exit %d with %q, want 1 with %q", code, &stderr, want)
 		}
 		return
@@ -47,7 +47,7 @@ func TestDesignStoppedAtOnceLeavesAnOldTable(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "designs.csv")
 	clitest.Run(t, Lure, "design -kappa 10 -analysis iqc -csv", path).OK()
 	old := testenv.Read(t, path)
-	if err := Lure(ctx, append(strings.Fields("design -kappa 10 -delta 0.1,0.2 -csv"), path), io.Discard, io.Discard); err == nil || testenv.Read(t, path) != old {
+	if err := terminal.Answer(ctx, Lure, append(strings.Fields("design -kappa 10 -delta 0.1,0.2 -csv"), path), io.Discard, io.Discard); err == nil || testenv.Read(t, path) != old {
 		t.Errorf("the error is %v, and the table\n%s", err, testenv.Read(t, path))
 	}
 }

@@ -1,7 +1,6 @@
 package command
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"io"
@@ -46,8 +45,7 @@ type horizonStudy struct {
 	cases       [][]horizonCase // for each method, by rising steps
 }
 
-func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(horizonHelp)
+func defineHorizon(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	methodSpecs := flags.Inputs("method", "a method, as a `SPEC`, a file or equations; may be repeated")
 	steps := flags.Int("steps", 0, 1, horizon.MaxCalls, "the horizon `N` (default: all the steps of a file that lists them)")
@@ -61,44 +59,35 @@ func runHorizon(ctx context.Context, args []string, stdout, stderr io.Writer) er
 	jobs := flags.Jobs()
 	flags.JSON()
 	flags.Require("method")
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	study := horizonStudy{delta: *delta, constrained: flags.Given("set"), steps: *steps}
-	if flags.Given("measure") {
-		study.measure = lure.Measure(*measure)
-	}
-	if err := study.check(*set, certificate.Given(), len(*methodSpecs)); err != nil {
-		return cli.Usage(err)
-	}
-	families, err := study.read(*methodSpecs, stderr)
-	if err != nil {
-		return err
-	}
-	analysed := slice.Map(families, func(f horizonFamily) methods.Family { return f.analysed })
-	if study.class, err = spec.Class(classFlags, analysed...); err != nil {
-		return err
-	}
-	if err := study.plan(ctx, families, table.Given() || picture.Given(), stderr); err != nil {
-		return err
-	}
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		study := horizonStudy{delta: *delta, constrained: flags.Given("set"), steps: *steps}
+		if flags.Given("measure") {
+			study.measure = lure.Measure(*measure)
+		}
+		if err := study.check(*set, certificate.Given(), len(*methodSpecs)); err != nil {
+			return none, cli.Usage(err)
+		}
+		families, err := study.read(call, *methodSpecs)
+		if err != nil {
+			return none, err
+		}
+		analysed := slice.Map(families, func(f horizonFamily) methods.Family { return f.analysed })
+		if study.class, err = spec.Class(classFlags, analysed...); err != nil {
+			return none, err
+		}
+		if err := study.plan(ctx, families, table.Given() || picture.Given(), call.Warn); err != nil {
+			return none, err
+		}
 
-	progress := cli.StartProgress(stderr, "solving")
-	err = study.solve(ctx, *jobs, progress.Report)
-	progress.Stop()
-	if err != nil {
-		return err
+		if err := study.solve(ctx, *jobs, call.Stage("solving").Report); err != nil {
+			return none, err
+		}
+		return cli.Answer{
+			JSON:     cli.AsJSON(study.json()),
+			Report:   study.report,
+			Products: []cli.Pending{table.Of(study.writeCSV), picture.Of(study.chart), certificate.Of(study.writeCertificate)},
+		}, study.refuted()
 	}
-	if err := table.Write(study.writeCSV); err != nil {
-		return err
-	}
-	if err := picture.Draw(stderr, study.chart); err != nil {
-		return err
-	}
-	if err := certificate.Write(study.writeCertificate); err != nil {
-		return err
-	}
-	return cmp.Or(flags.Answer(cli.AsJSON(study.json()), study.report), study.refuted())
 }
 
 func (s *horizonStudy) check(set string, certified bool, methods int) error {
@@ -141,7 +130,8 @@ func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, to
 		if err != nil {
 			return err
 		}
-		if c.HorizonBracket = b; c.steps < s.steps { // only the last needs its evidence
+		c.HorizonBracket = b
+		if c.steps < s.steps { // only the last needs its evidence
 			c.HorizonBracket = analysis.HorizonBracket{Lower: b.Lower, Upper: b.Upper}
 		}
 		c.reconcile()

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -35,14 +34,15 @@ type horizonFamily struct {
 }
 
 // read reads the methods. Under -set, each must have a constrained form.
-func (s *horizonStudy) read(specs []string, stderr io.Writer) (families []horizonFamily, err error) {
+func (s *horizonStudy) read(call *cli.Call, specs []string) (families []horizonFamily, err error) {
 	for _, text := range specs {
 		var f horizonFamily
-		if f.named, err = spec.Read(text, stderr); err != nil {
+		if f.named, err = spec.Read(call, text); err != nil {
 			return nil, err
 		}
-		if f.analysed = f.named; s.constrained && f.named.BuiltIn() && f.named.Name() == "agd+" {
-			if f.analysed, err = spec.Read(projectedSpec(f.named), stderr); err != nil {
+		f.analysed = f.named
+		if s.constrained && f.named.BuiltIn() && f.named.Name() == "agd+" {
+			if f.analysed, err = spec.Read(call, projectedSpec(f.named)); err != nil {
 				return nil, err
 			}
 		}
@@ -64,7 +64,7 @@ func projectedSpec(agdPlus methods.Family) string {
 }
 
 // plan lists and checks every case. A method such as ogm is tuned afresh for each horizon.
-func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, everyStep bool, stderr io.Writer) error {
+func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, everyStep bool, warn func(string)) error {
 	if s.steps = cmp.Or(s.steps, s.listedSteps(families)); s.steps == 0 {
 		return cli.Usagef("-steps is missing: give a horizon between 1 and %d", horizon.MaxCalls)
 	}
@@ -86,7 +86,7 @@ func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, every
 			return cmp.Or(ctx.Err(), cli.Usagef("%s: %w", last.method.Name(), err))
 		}
 		if last.measure == "" && s.measure != "" {
-			cli.Warn(stderr, last.method.Name()+" has a measure line, which is used in place of -measure")
+			warn(last.method.Name() + " has a measure line, which is used in place of -measure")
 		}
 		slices.Reverse(cases)
 		s.cases = append(s.cases, cases)

@@ -23,14 +23,14 @@ type verifiedHorizonJSON struct {
 	Equations *equationsJSON `json:"equations,omitempty"`
 }
 
-func verifyHorizon(ctx context.Context, text []byte) (verified, error) {
+func verifyHorizon(ctx context.Context, text []byte) (cli.Answer, error) {
 	var certificate analysis.HorizonCertificate
 	if err := certificate.UnmarshalJSON(text); err != nil {
-		return verified{}, err
+		return cli.Answer{}, err
 	}
 	claim, err := certificate.Verify(ctx)
 	if err != nil {
-		return verified{}, err
+		return cli.Answer{}, err
 	}
 	v := verifiedHorizonJSON{
 		Valid: true, Method: certificate.Method, Passes: len(claim.Run.Passes), Delta: claim.Delta, Upper: cli.Float(claim.Upper), Lower: cli.Float(claim.Lower),
@@ -39,7 +39,7 @@ func verifyHorizon(ctx context.Context, text []byte) (verified, error) {
 	if certificate.TunedFor != nil {
 		v.Steps = certificate.Steps
 	}
-	return verified{cli.AsJSON(v), func(w io.Writer) {
+	return cli.Answer{JSON: cli.AsJSON(v), Report: func(w io.Writer) {
 		const digits = cli.Digits(10)
 		when := fmt.Sprint("pass ", v.Passes)
 		if v.Steps > 0 {

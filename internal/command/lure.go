@@ -1,10 +1,9 @@
-// Package command holds the subcommands of lure.
 package command
 
 import "github.com/lureopt/lureopt/internal/command/cli"
 
-// Lure runs a subcommand of lure.
-var Lure = cli.Dispatch(cli.Help{
+// Lure is the program of that name.
+var Lure = cli.Group{Help: cli.Help{
 	Name:    "lure",
 	Summary: "Analyses and simulates first-order optimization methods.",
 	Examples: []string{
@@ -14,15 +13,15 @@ var Lure = cli.Dispatch(cli.Help{
 		"lure sweep -kappa 10 -method fgm -method tmm -delta 0:0.5:26 -o rates.png",
 	},
 	Notes: "lure SUBCOMMAND -h shows its examples and flags.",
-}, []cli.Subcommand{
-	{Name: "methods", Summary: "list the built-in methods", Run: runMethods},
-	{Name: "show", Summary: "print a method's equations, matrices and transfer function", Run: cli.Interruptible("building the passes", runShow)},
-	{Name: "rate", Summary: "bracket the worst-case rate, with a proof and a counter-example", Run: runRate},
-	{Name: "verify", Summary: "check a certificate again, with no solver", Run: cli.Interruptible("checking", runVerify)},
-	{Name: "sweep", Summary: "rate a grid or a table of tunings, and draw curves or a map", Run: runSweep},
-	{Name: "design", Summary: "search for the fastest method under noise or a cap on sensitivity", Run: runDesign},
-	{Name: "sensitivity", Summary: "bracket the noise floor under additive noise", Run: runSensitivity},
-	{Name: "horizon", Summary: "bracket the worst case after N steps, of a constant or time-varying method", Run: runHorizon},
-	{Name: "sdp", Summary: "solve a semidefinite program in SDPA format", Run: runSDP},
-	{Name: "simulate", Summary: "run methods on a problem, beside their rates and bounds", Run: runSimulate},
-})
+}, Subcommands: []cli.Subcommand{
+	{Command: cli.Command{Help: methodsHelp, Define: defineMethods}, Summary: "list the built-in methods"},
+	{Command: cli.Command{Help: showHelp, Define: defineShow}, Summary: "print a method's equations, matrices and transfer function"},
+	{Command: cli.Command{Help: rateHelp, Define: defineRate}, Summary: "bracket the worst-case rate, with a proof and a counter-example"},
+	{Command: cli.Command{Help: verifyHelp, Define: defineVerify}, Summary: "check a certificate again, with no solver"},
+	{Command: cli.Command{Help: sweepHelp, Define: defineSweep}, Summary: "rate a grid or a table of tunings, and draw curves or a map"},
+	{Command: cli.Command{Help: designHelp, Define: defineDesign}, Summary: "search for the fastest method under noise or a cap on sensitivity"},
+	{Command: cli.Command{Help: sensitivityHelp, Define: defineSensitivity}, Summary: "bracket the noise floor under additive noise"},
+	{Command: cli.Command{Help: horizonHelp, Define: defineHorizon}, Summary: "bracket the worst case after N steps, of a constant or time-varying method"},
+	{Command: cli.Command{Help: sdpHelp, Define: defineSDP}, Summary: "solve a semidefinite program in SDPA format"},
+	{Command: cli.Command{Help: simulateHelp, Define: defineSimulate}, Summary: "run methods on a problem, beside their rates and bounds"},
+}}

@@ -22,36 +22,36 @@ type catalogueEntryJSON struct {
 	Aliases []string `json:"aliases"`
 }
 
-func runMethods(_ context.Context, args []string, stdout, _ io.Writer) error {
-	flags := cli.NewFlags(cli.Help{
-		Name:     "lure methods",
-		Summary:  "Lists the built-in methods and their settings.",
-		Examples: []string{"lure methods", "lure methods -json"},
-	})
-	asJSON := flags.JSON()
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	if *asJSON {
+var methodsHelp = cli.Help{
+	Name:     "lure methods",
+	Summary:  "Lists the built-in methods and their settings.",
+	Examples: []string{"lure methods", "lure methods -json"},
+}
+
+func defineMethods(flags *cli.Flags) cli.Work {
+	flags.JSON()
+	return func(context.Context, *cli.Call) (cli.Answer, error) {
 		var catalogue catalogueJSON
 		for _, entry := range methods.Catalogue() {
 			catalogue.Methods = append(catalogue.Methods, catalogueEntryJSON{entry.Name, append([]string{}, entry.Keys...), entry.Summary, entry.Source, append([]string{}, entry.Aliases...)})
 		}
-		return cli.WriteJSON(stdout, catalogue)
+		return cli.Answer{JSON: cli.AsJSON(catalogue), Report: catalogue.report}, nil
 	}
-	columns := cli.Columns(stdout)
+}
+
+func (c catalogueJSON) report(w io.Writer) {
+	columns := cli.Columns(w)
 	fmt.Fprintln(columns, "name\tsettings\tmethod")
-	for _, entry := range methods.Catalogue() {
+	for _, entry := range c.Methods {
 		also := ""
-		if entry.Aliases != nil {
+		if len(entry.Aliases) > 0 {
 			also = " [also " + strings.Join(entry.Aliases, ", ") + "]"
 		}
 		fmt.Fprintf(columns, "%s\t%s\t%s%s\n", entry.Name, strings.Join(entry.Keys, ","), entry.Summary, also)
 	}
 	columns.Flush()
-	fmt.Fprint(stdout, `
+	fmt.Fprint(w, `
 Name one as in -method rmm:nu=0.5; -json adds each one's source, and lure show prints its equations.
 For your own, give -method the equations, as in 'x = x - grad(x)/L', or a .lure file that holds them.
 `)
-	return nil
 }

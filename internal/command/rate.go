@@ -45,18 +45,19 @@ type rateJSON struct {
 	Note       string     `json:"note,omitempty"`
 }
 
-func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(cli.Help{
-		Name:    "lure rate",
-		Summary: "Brackets a method's worst-case rate: an upper bound with a proof, and a lower bound with a problem\non which the method is that slow. Both are checked in exact arithmetic, and are for a pass with all its calls.",
-		Examples: []string{
-			"lure rate -kappa 10 -method rmm:nu=0.5 -delta 0.25",
-			"lure rate -kappa 10 -method 'f in F(m, L); g in convex; x = prox(g, 1/L, x - grad(f, x)/L)'",
-			"lure rate -kappa 25 -method hb -o witness.png",
-			"lure rate -m 2 -L 50 -method mine.json -certificate proof.json",
-			"lure rate -kappa 10 -method tmm -check-L 11",
-		},
-	})
+var rateHelp = cli.Help{
+	Name:    "lure rate",
+	Summary: "Brackets a method's worst-case rate: an upper bound with a proof, and a lower bound with a problem\non which the method is that slow. Both are checked in exact arithmetic, and are for a pass with all its calls.",
+	Examples: []string{
+		"lure rate -kappa 10 -method rmm:nu=0.5 -delta 0.25",
+		"lure rate -kappa 10 -method 'f in F(m, L); g in convex; x = prox(g, 1/L, x - grad(f, x)/L)'",
+		"lure rate -kappa 25 -method hb -o witness.png",
+		"lure rate -m 2 -L 50 -method mine.json -certificate proof.json",
+		"lure rate -kappa 10 -method tmm -check-L 11",
+	},
+}
+
+func defineRate(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	methodSpec := flags.Input("method", "the method, as a `SPEC`, a file or its equations")
 	delta := flags.Number("delta", 0, "relative noise `D`: the gradient is off by at most D times its norm")
@@ -67,74 +68,68 @@ func runRate(ctx context.Context, args []string, stdout, stderr io.Writer) error
 	picture := flags.Figure("draw the method's path on the witness")
 	flags.JSON()
 	flags.Require("method")
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	family, tunedFor, err := spec.ReadWithClass(*methodSpec, classFlags, stderr)
-	if err != nil {
-		return err
-	}
-	method, err := spec.Rated(family, tunedFor)
-	if err != nil {
-		return err
-	}
-	options, err := analysisFlags.Get(*delta)
-	if err != nil {
-		return err
-	}
-	if *delta == 0 {
-		method = method.Noiseless()
-	}
-	class, model, err := subjectOfRate(family, method, tunedFor, checkFlags)
-	if err != nil {
-		return err
-	}
-
-	progress := cli.StartProgress(stderr, "rating")
-	defer progress.Stop()
-	var bracket analysis.Bracket
-	if model == nil {
-		bracket, err = analysis.Rate(ctx, method.System(), class, options)
-	} else if bracket, err = analysis.ModelRate(ctx, model, options); ctx.Err() == nil {
-		err = cli.Usage(err) // an option that does not apply to the model
-	}
-	if err != nil {
-		return err
-	}
-
-	claim := bracket.Claim()
-	certificate := claim.Certificate(method.Name())
-	if family.BuiltIn() {
-		certificate.TunedFor = &tunedFor
-	} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
-		certificate.Equations.OtherClasses = checkFlags.Given()
-	}
-	result := rateJSON{claimJSON: newClaimJSON(certificate, claim), Adjustment: spec.Adjustment(method)}
-	if model != nil {
-		result.describeFlags(family, tunedFor, class)
-	}
-	if claim.Lower >= 1 {
-		result.Note = whyNotConserved(method)
-	}
-	if err := writeCertificate(certificateFile, certificate); err != nil {
-		return err
-	}
-	if err := sdpaFile.Write(func(w io.Writer) (err error) {
-		result.Margin, err = writeLMI(ctx, w, claim.Bracket)
-		return err
-	}); err != nil {
-		return err
-	}
-	if err := picture.Draw(stderr, func() (figure.Figure, error) {
-		if claim.Model != nil {
-			return pathFigure(method.Name(), claim)
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		family, tunedFor, err := spec.ReadWithClass(call, *methodSpec, classFlags)
+		if err != nil {
+			return none, err
 		}
-		return witnessFigure(ctx, method.Name(), claim)
-	}); err != nil {
-		return err
+		method, err := spec.Rated(family, tunedFor)
+		if err != nil {
+			return none, err
+		}
+		options, err := analysisFlags.Get(*delta)
+		if err != nil {
+			return none, err
+		}
+		if *delta == 0 {
+			method = method.Noiseless()
+		}
+		class, model, err := subjectOfRate(family, method, tunedFor, checkFlags)
+		if err != nil {
+			return none, err
+		}
+
+		call.Stage("rating")
+		var bracket analysis.Bracket
+		if model == nil {
+			bracket, err = analysis.Rate(ctx, method.System(), class, options)
+		} else if bracket, err = analysis.ModelRate(ctx, model, options); ctx.Err() == nil {
+			err = cli.Usage(err) // an option that does not apply to the model
+		}
+		if err != nil {
+			return none, err
+		}
+
+		claim := bracket.Claim()
+		certificate := claim.Certificate(method.Name())
+		if family.BuiltIn() {
+			certificate.TunedFor = &tunedFor
+		} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
+			certificate.Equations.OtherClasses = checkFlags.Given()
+		}
+		result := rateJSON{claimJSON: newClaimJSON(certificate, claim), Adjustment: spec.Adjustment(method)}
+		if model != nil {
+			result.describeFlags(family, tunedFor, class)
+		}
+		if claim.Lower >= 1 {
+			result.Note = whyNotConserved(method)
+		}
+		lmi := func(w io.Writer) (err error) {
+			result.Margin, err = writeLMI(ctx, w, claim.Bracket)
+			return err
+		}
+		path := func() (figure.Figure, error) {
+			if claim.Model != nil {
+				return pathFigure(method.Name(), claim)
+			}
+			return witnessFigure(ctx, method.Name(), claim)
+		}
+		return cli.Answer{
+			JSON:     cli.AsJSON(&result),
+			Report:   func(w io.Writer) { reportRate(w, result, claim.Bracket, cli.DigitsFor(options.Tolerance)) },
+			Products: []cli.Pending{certificateFile.Of(indented(certificate)), sdpaFile.Of(lmi), picture.Of(path)},
+		}, nil
 	}
-	progress.Stop()
-	return flags.Answer(cli.AsJSON(result), func(w io.Writer) { reportRate(w, result, claim.Bracket, cli.DigitsFor(options.Tolerance)) })
 }
 
 // subjectOfRate returns the class on which to rate a method, and its model on that class.
@@ -219,12 +214,13 @@ func (c claimJSON) headline() string {
 	return fmt.Sprintf("%s on %s: %s", name, problem, c.Verdict)
 }
 
-func writeCertificate(output *cli.Output, certificate json.Marshaler) error {
-	return output.Write(func(w io.Writer) error {
+// indented returns how to write a certificate.
+func indented(certificate json.Marshaler) func(io.Writer) error {
+	return func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(certificate)
-	})
+	}
 }
 
 // writeLMI writes the bracket's LMI and returns the margin that our solver finds for it.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -36,7 +36,7 @@ func TestRateOfSeveralCalls(t *testing.T) {
 		t.Error("the second call is not drawn")
 	}
 	forged := testenv.File(t, "forged.json", strings.Replace(testenv.Read(t, proof), "relax=2", "relax=1", 1))
-	if result := clitest.Run(t, Lure, "verify", forged); result.Code != cli.ExitFailure || !strings.Contains(result.Stderr, "not those of douglas-rachford") {
+	if result := clitest.Run(t, Lure, "verify", forged); result.Code != terminal.ExitFailure || !strings.Contains(result.Stderr, "not those of douglas-rachford") {
 		t.Errorf("under another name: exit %d, %s", result.Code, result.Stderr)
 	}
 }
@@ -80,7 +80,7 @@ func TestVerifyASensitivity(t *testing.T) {
 	}
 	clitest.Run(t, Lure, "verify", proof).OK("valid", "tuned for F(1, 10)", "sensitivity ≤")
 	forged := testenv.File(t, "forged.json", strings.Replace(testenv.Read(t, proof), `"L": 11`, `"L": 12`, 1))
-	if result := clitest.Run(t, Lure, "verify", forged); result.Code != cli.ExitFailure || !strings.Contains(result.Stderr, "F(1, 12) fails") {
+	if result := clitest.Run(t, Lure, "verify", forged); result.Code != terminal.ExitFailure || !strings.Contains(result.Stderr, "F(1, 12) fails") {
 		t.Errorf("for a larger class: exit %d, %s", result.Code, result.Stderr)
 	}
 }

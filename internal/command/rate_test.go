@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -100,7 +100,7 @@ func TestVerify(t *testing.T) {
 	} {
 		forged := testenv.File(t, "forged.json", strings.Replace(string(text), c[0], c[1], 1))
 		result := clitest.Run(t, Lure, "verify -json", forged)
-		if result.Code != cli.ExitFailure || !strings.Contains(result.Stdout, `"valid": false`) || !strings.Contains(result.Stderr, c[2]) {
+		if result.Code != terminal.ExitFailure || !strings.Contains(result.Stdout, `"valid": false`) || !strings.Contains(result.Stderr, c[2]) {
 			t.Errorf("%s for %s: exit %d, %s%s", c[1], c[0], result.Code, result.Stdout, result.Stderr)
 		}
 	}

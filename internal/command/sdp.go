@@ -63,54 +63,51 @@ func solveSDP(ctx context.Context, problem *sdp.Problem, options sdp.Options) (o
 	return out, err
 }
 
-func runSDP(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(cli.Help{
-		Name:      "lure sdp",
-		Summary:   "Solves a semidefinite program in an SDPA file, sparse or dense: minimize cᵀx subject to Σ xᵢFᵢ − F₀ ⪰ 0.",
-		Examples:  []string{"lure sdp control1.dat-s", "lure sdp -tol 1e-10 -json lmi.dat-s"},
-		Arguments: []string{"FILE"},
-		Notes: "The status is optimal, inaccurate (within 1e-3 but short of -tol), primal infeasible, dual infeasible\n" +
-			"or failed, which exits with 1. The primal is the problem above, as in SDPA; CSDP calls it the dual.\n" +
-			"Infeasibility is proved only where its certificate passes an exact check on the numbers as written.",
-	})
+var sdpHelp = cli.Help{
+	Name:      "lure sdp",
+	Summary:   "Solves a semidefinite program in an SDPA file, sparse or dense: minimize cᵀx subject to Σ xᵢFᵢ − F₀ ⪰ 0.",
+	Examples:  []string{"lure sdp control1.dat-s", "lure sdp -tol 1e-10 -json lmi.dat-s"},
+	Arguments: []string{"FILE"},
+	Notes: "The status is optimal, inaccurate (within 1e-3 but short of -tol), primal infeasible, dual infeasible\n" +
+		"or failed, which exits with 1. The primal is the problem above, as in SDPA; CSDP calls it the dual.\n" +
+		"Infeasibility is proved only where its certificate passes an exact check on the numbers as written.",
+}
+
+func defineSDP(flags *cli.Flags) cli.Work {
 	tolerance := flags.Number("tol", 1e-8, "the relative gap and residuals `T` to reach")
 	limit := flags.Int("max-iterations", 100, 1, 10_000, "stop after `N` iterations")
 	flags.JSON()
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	if !(*tolerance > 0 && *tolerance < 1) {
-		return cli.Usagef("-tol is %g; it must be above 0 and below 1", *tolerance)
-	}
-	path := flags.Args()[0]
-	text, err := input.ReadText(path, sdp.MaxFileSize)
-	if err != nil {
-		return cli.Usage(err)
-	}
-	problem, err := sdp.ReadSDPA(bytes.NewReader(text))
-	if err != nil {
-		return cli.Usagef("%s: %w", path, err)
-	}
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		if !(*tolerance > 0 && *tolerance < 1) {
+			return none, cli.Usagef("-tol is %g; it must be above 0 and below 1", *tolerance)
+		}
+		path := flags.Args()[0]
+		text, err := input.ReadText(call.Files(), path, sdp.MaxFileSize)
+		if err != nil {
+			return none, cli.Usage(err)
+		}
+		problem, err := sdp.ReadSDPA(bytes.NewReader(text))
+		if err != nil {
+			return none, cli.Usagef("%s: %w", path, err)
+		}
 
-	progress := cli.StartProgress(stderr, "solving")
-	options := sdp.Options{Tolerance: *tolerance, MaxIterations: *limit, Monitor: reportDigits(progress, *tolerance)}
-	result, err := solveSDP(ctx, problem, options)
-	progress.Stop()
-	if errors.Is(err, sdp.ErrTooLarge) {
-		return cli.Usagef("%s: %w", path, err)
-	} else if err != nil {
-		return err
-	}
+		options := sdp.Options{Tolerance: *tolerance, MaxIterations: *limit, Monitor: reportDigits(call.Stage("solving"), *tolerance)}
+		result, err := solveSDP(ctx, problem, options)
+		if errors.Is(err, sdp.ErrTooLarge) {
+			return none, cli.Usagef("%s: %w", path, err)
+		} else if err != nil {
+			return none, err
+		}
 
-	err = flags.Answer(cli.AsJSON(newSDPJSON(result)), result.report)
-	if err == nil && result.Status == sdp.Failed {
-		return cli.ErrReported
+		if result.Status == sdp.Failed {
+			err = cli.ErrReported
+		}
+		return cli.Answer{JSON: cli.AsJSON(newSDPJSON(result)), Report: result.report}, err
 	}
-	return err
 }
 
 // reportDigits shows progress as the share of the wanted digits that are reached.
-func reportDigits(progress *cli.Progress, tolerance float64) func(sdp.Iterate) bool {
+func reportDigits(progress cli.Progress, tolerance float64) func(sdp.Iterate) bool {
 	reached := 0.0
 	return func(now sdp.Iterate) bool {
 		if share := math.Log(max(now.Gap, now.PrimalResidual, now.DualResidual)) / math.Log(tolerance); share > reached {

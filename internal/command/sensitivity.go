@@ -28,17 +28,18 @@ type sensitivityJSON struct {
 	reductionJSON
 }
 
-func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(cli.Help{
-		Name:    "lure sensitivity",
-		Summary: "Brackets a method's noise floor: the steady-state RMS of y − y* per unit of zero-mean noise added to\nthe gradient. The upper bound has a proof and the lower a quadratic, both checked in exact arithmetic.",
-		Examples: []string{
-			"lure sensitivity -kappa 100 -method fgm",
-			"lure sensitivity -kappa 100 -method ram:rho=0.95 -lift 2 -json",
-			"lure sensitivity -m 2 -L 50 -method mine.json -certificate proof.json",
-		},
-		Notes: "lure sweep -sensitivity draws it against the rate.",
-	})
+var sensitivityHelp = cli.Help{
+	Name:    "lure sensitivity",
+	Summary: "Brackets a method's noise floor: the steady-state RMS of y − y* per unit of zero-mean noise added to\nthe gradient. The upper bound has a proof and the lower a quadratic, both checked in exact arithmetic.",
+	Examples: []string{
+		"lure sensitivity -kappa 100 -method fgm",
+		"lure sensitivity -kappa 100 -method ram:rho=0.95 -lift 2 -json",
+		"lure sensitivity -m 2 -L 50 -method mine.json -certificate proof.json",
+	},
+	Notes: "lure sweep -sensitivity draws it against the rate.",
+}
+
+func defineSensitivity(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	methodSpec := flags.Input("method", "the method, as a `SPEC` or a file")
 	lift := flags.Int("lift", 0, 0, lyapunov.MaxLift, "the `N` past steps that the proof remembers (default 6, or 1 if that closes the bracket)")
@@ -46,43 +47,43 @@ func runSensitivity(ctx context.Context, args []string, stdout, stderr io.Writer
 	certificateFile := flags.Output("certificate", "save the claim, the proof and the witness, for lure verify")
 	flags.JSON()
 	flags.Require("method")
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	family, tunedFor, err := spec.ReadWithClass(*methodSpec, classFlags, stderr)
-	if err != nil {
-		return err
-	}
-	method, err := spec.Constant(family, tunedFor)
-	if err != nil {
-		return err
-	}
-	class, err := checkFlags.Get(method.Class(tunedFor))
-	if err != nil {
-		return err
-	}
-	var options analysis.SensitivityOptions
-	if flags.Given("lift") {
-		options.Lift = cmp.Or(*lift, analysis.NoLift)
-	}
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		family, tunedFor, err := spec.ReadWithClass(call, *methodSpec, classFlags)
+		if err != nil {
+			return none, err
+		}
+		method, err := spec.Constant(family, tunedFor)
+		if err != nil {
+			return none, err
+		}
+		class, err := checkFlags.Get(method.Class(tunedFor))
+		if err != nil {
+			return none, err
+		}
+		var options analysis.SensitivityOptions
+		if flags.Given("lift") {
+			options.Lift = cmp.Or(*lift, analysis.NoLift)
+		}
 
-	progress := cli.StartProgress(stderr, "solving")
-	b, certificate, err := analysis.CertifySensitivity(ctx, method.System(), class, options)
-	progress.Stop()
-	if err != nil {
-		return err
+		call.Stage("solving")
+		b, certificate, err := analysis.CertifySensitivity(ctx, method.System(), class, options)
+		if err != nil {
+			return none, err
+		}
+		certificate.Method = method.Name()
+		if family.BuiltIn() {
+			certificate.TunedFor = &tunedFor
+		} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
+			certificate.Equations.OtherClasses = checkFlags.Given()
+		}
+		result := newSensitivityJSON(certificate, analysis.SensitivityClaim{System: method.System(), Class: class, SensitivityBracket: b})
+		result.Adjustment = spec.Adjustment(method)
+		return cli.Answer{
+			JSON:     cli.AsJSON(result),
+			Report:   func(w io.Writer) { reportSensitivity(w, result, b) },
+			Products: []cli.Pending{certificateFile.Of(indented(certificate))},
+		}, nil
 	}
-	if certificate.Method = method.Name(); family.BuiltIn() {
-		certificate.TunedFor = &tunedFor
-	} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
-		certificate.Equations.OtherClasses = checkFlags.Given()
-	}
-	if err := writeCertificate(certificateFile, certificate); err != nil {
-		return err
-	}
-	result := newSensitivityJSON(certificate, analysis.SensitivityClaim{System: method.System(), Class: class, SensitivityBracket: b})
-	result.Adjustment = spec.Adjustment(method)
-	return flags.Answer(cli.AsJSON(result), func(w io.Writer) { reportSensitivity(w, result, b) })
 }
 
 func newSensitivityJSON(certificate analysis.SensitivityCertificate, claim analysis.SensitivityClaim) sensitivityJSON {

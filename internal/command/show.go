@@ -33,40 +33,40 @@ type shownMethod struct {
 // passesAsRead is enough to show the start, a momentum's first use, and how a weight moves.
 const passesAsRead = 3
 
-func runShow(_ context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(cli.Help{
-		Name:    "lure show",
-		Summary: "Prints a method's equations, its matrices, its transfer function and its start, and says if it is a\nbuilt-in method in other coordinates. All but the equations are comments, so the output is a method file.",
-		Examples: []string{
-			"lure show -kappa 10 -method fgm > mine.lure",
-			"lure show -kappa 10 -method mine.lure:beta=0.6 -json",
-			"lure show -m 0 -L 1 -method ogm -steps 5",
-		},
-	})
+var showHelp = cli.Help{
+	Name:    "lure show",
+	Summary: "Prints a method's equations, its matrices, its transfer function and its start, and says if it is a\nbuilt-in method in other coordinates. All but the equations are comments, so the output is a method file.",
+	Examples: []string{
+		"lure show -kappa 10 -method fgm > mine.lure",
+		"lure show -kappa 10 -method mine.lure:beta=0.6 -json",
+		"lure show -m 0 -L 1 -method ogm -steps 5",
+	},
+}
+
+func defineShow(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	methodSpec := flags.Input("method", "the method, as a `SPEC` or a file")
 	steps := flags.Int("steps", 3, 1, 1000, "the `N` passes to print of a method that varies in time, and its horizon")
 	flags.JSON()
 	flags.Require("method")
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	family, err := spec.Read(*methodSpec, stderr)
-	if err != nil {
-		return err
-	}
-	class, err := spec.Class(classFlags, family)
-	var shown *shownMethod
-	if err == nil {
-		shown, err = describeMethod(family, class, *steps)
-	} else if shown, err = describeWithoutClass(family, classFlags, *steps, err); err == nil {
-		class = lure.Class{}
-	}
-	if err != nil {
-		return cli.Usage(err)
-	}
-	shown.equivalent = equivalentBuiltIn(shown, family, class)
-	return flags.Answer(func(w io.Writer) error { return cli.WriteJSON(w, shown.json()) }, shown.report)
+	return cli.Interruptible("building the passes", func(_ context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		family, err := spec.Read(call, *methodSpec)
+		if err != nil {
+			return none, err
+		}
+		class, err := spec.Class(classFlags, family)
+		var shown *shownMethod
+		if err == nil {
+			shown, err = describeMethod(family, class, *steps)
+		} else if shown, err = describeWithoutClass(family, classFlags, *steps, err); err == nil {
+			class = lure.Class{}
+		}
+		if err != nil {
+			return none, cli.Usage(err)
+		}
+		shown.equivalent = equivalentBuiltIn(shown, family, class)
+		return cli.Answer{JSON: func(w io.Writer) error { return cli.WriteJSON(w, shown.json()) }, Report: shown.report}, nil
+	})
 }
 
 // describeWithoutClass describes a method whose matrices do not depend on the class flags

@@ -72,8 +72,7 @@ type outcome struct {
 	roundingLevel float64
 }
 
-func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(simulateHelp)
+func defineSimulate(flags *cli.Flags) cli.Work {
 	methodSpecs := flags.Inputs("method", "a method, as a `SPEC` or a file; may be repeated")
 	problemFlags := addProblemFlags(flags)
 	steps := flags.Int("steps", 1000, 1, sim.MaxSteps, "the number `N` of steps in a run")
@@ -88,30 +87,26 @@ func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) e
 	logSteps := flags.Bool("log-steps", "give the figure a logarithmic axis of steps")
 	flags.JSON()
 	flags.Require("method")
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	s := &simulation{options: sim.Options{Steps: *steps, Runs: *runs, Seed: *seed, Jobs: *jobs, Tolerance: *tolerance, Samples: *samples}}
-	if err := problemFlags.read(&s.options); err != nil {
-		return err
-	}
-	var err error
-	if *problemFlags.name == "witness" {
-		err = s.runWitnesses(ctx, problemFlags, *methodSpecs, stderr)
-	} else {
-		err = s.runProblem(ctx, problemFlags, *methodSpecs, !*skipRate, stderr)
-	}
-	if err != nil {
-		return err
-	}
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		s := &simulation{options: sim.Options{Steps: *steps, Runs: *runs, Seed: *seed, Jobs: *jobs, Tolerance: *tolerance, Samples: *samples}}
+		if err := problemFlags.read(&s.options); err != nil {
+			return none, err
+		}
+		var err error
+		if *problemFlags.name == "witness" {
+			err = s.runWitnesses(ctx, call, problemFlags, *methodSpecs)
+		} else {
+			err = s.runProblem(ctx, call, problemFlags, *methodSpecs, !*skipRate)
+		}
+		if err != nil {
+			return none, err
+		}
 
-	if err := csv.Write(func(w io.Writer) error { return s.writeCSV(w, *eachRun) }); err != nil {
-		return err
+		return cli.Answer{JSON: cli.AsJSON(s.asJSON()), Report: s.report, Products: []cli.Pending{
+			csv.Of(func(w io.Writer) error { return s.writeCSV(w, *eachRun) }),
+			picture.Of(func() (figure.Figure, error) { return s.chart(*logSteps), nil }),
+		}}, nil
 	}
-	if err := picture.Draw(stderr, func() (figure.Figure, error) { return s.chart(*logSteps), nil }); err != nil {
-		return err
-	}
-	return flags.Answer(cli.AsJSON(s.asJSON()), s.report)
 }
 
 // refusal marks the error of a call that fails only on bad input, or when it is interrupted.
@@ -122,31 +117,32 @@ func refusal(ctx context.Context, err error) error {
 	return cli.Usage(err)
 }
 
-func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, methodSpecs []string, certify bool, stderr io.Writer) error {
-	families, err := spec.ReadAll(methodSpecs, stderr)
+func (s *simulation) runProblem(ctx context.Context, call *cli.Call, flags *problemFlags, methodSpecs []string, certify bool) error {
+	families, err := spec.ReadAll(call, methodSpecs)
 	if err != nil {
 		return err
 	}
-	if err := s.checkInMiniature(ctx, flags, families); err != nil {
+	if err := s.checkInMiniature(ctx, call.Unheard(), flags, families); err != nil {
 		return err
 	}
-	p, err := flags.build(ctx, *flags.dim, s.options.Seed, stderr)
+	p, err := flags.build(ctx, call, *flags.dim, s.options.Seed)
 	if err != nil {
 		return err
 	}
-	all, err := s.tune(flags, families, p, stderr)
+	all, err := s.tune(call, flags, families, p)
 	if err != nil {
 		return err
 	}
 	noise, _ := p.Guarantee(s.options.Noise) // Setup has checked it
 	s.describe(p, noise)
-	results, err := compareMethods(ctx, all, p, s.options, stderr)
+	options := s.options
+	options.Progress = call.Stage("simulating").Report
+	results, err := sim.Compare(ctx, all, p, options)
 	if err != nil {
-		return err
+		return refusal(ctx, err)
 	}
 
-	progress := cli.StartProgress(stderr, "analysing")
-	defer progress.Stop()
+	progress := call.Stage("analysing")
 	certify = certify && p.Class().Check() == nil && !math.IsInf(noise.Delta, 1)
 	for i, method := range all {
 		o := outcome{name: method.Name(), Result: results[i], adjustment: spec.Adjustment(method), roundingLevel: roundingLevel(p, results[i].Median[0])}
@@ -164,12 +160,12 @@ func (s *simulation) runProblem(ctx context.Context, flags *problemFlags, method
 }
 
 // tune returns the member of each family that is to run on p.
-func (s *simulation) tune(flags *problemFlags, families []methods.Family, p *problem.Problem, stderr io.Writer) ([]methods.Method, error) {
+func (s *simulation) tune(call *cli.Call, flags *problemFlags, families []methods.Family, p *problem.Problem) ([]methods.Method, error) {
 	setup, err := sim.Setup(p, s.options)
 	if err != nil {
 		return nil, cli.Usage(err)
 	}
-	if setup.Class, err = flags.tunedFor(setup.Class, stderr); err != nil {
+	if setup.Class, err = flags.tunedFor(call, setup.Class); err != nil {
 		return nil, err
 	}
 	all := make([]methods.Method, len(families))
@@ -182,15 +178,15 @@ func (s *simulation) tune(flags *problemFlags, families []methods.Family, p *pro
 }
 
 // checkInMiniature refuses a large simulation before its problem is built, by trying it in a small dimension.
-func (s *simulation) checkInMiniature(ctx context.Context, flags *problemFlags, families []methods.Family) error {
+func (s *simulation) checkInMiniature(ctx context.Context, call *cli.Call, flags *problemFlags, families []methods.Family) error {
 	if *flags.dim < costlyDim {
 		return nil
 	}
-	p, err := flags.build(ctx, miniatureDim, s.options.Seed, io.Discard)
+	p, err := flags.build(ctx, call, miniatureDim, s.options.Seed)
 	if err != nil {
 		return err
 	}
-	all, err := s.tune(flags, families, p, io.Discard)
+	all, err := s.tune(call, flags, families, p)
 	if err != nil && *flags.name == "synthetic" { // its m falls with the dimension, and a method's range may follow
 		return nil
 	} else if err != nil {
@@ -239,12 +235,4 @@ func (s *simulation) describe(p *problem.Problem, noise problem.Guarantee) {
 		s.noise = s.options.Noise.String()
 	}
 	s.options.Runs = s.runs(p)
-}
-
-func compareMethods(ctx context.Context, all []methods.Method, p *problem.Problem, options sim.Options, stderr io.Writer) ([]*sim.Result, error) {
-	progress := cli.StartProgress(stderr, "simulating")
-	defer progress.Stop()
-	options.Progress = progress.Report
-	results, err := sim.Compare(ctx, all, p, options)
-	return results, refusal(ctx, err)
 }

@@ -231,7 +231,8 @@ func (s *simulation) writeCSV(w io.Writer, eachRun bool) error {
 	// rows writes a row for each step; a run of 0 has no column.
 	rows := func(o outcome, run int, series ...[]float64) {
 		for k, step := range o.Steps {
-			if out.Text(o.name); run > 0 {
+			out.Text(o.name)
+			if run > 0 {
 				out.Int(run)
 			}
 			out.Int(step)

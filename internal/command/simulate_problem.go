@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
+	"io/fs"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/command/cli"
@@ -80,7 +80,8 @@ func (f *problemFlags) read(options *sim.Options) (err error) {
 		return cli.Usagef("-l1: %w", err)
 	}
 	if *f.mirror == "entropy" {
-		if options.Mirror = (problem.Entropy{}); f.feasible != (problem.Simplex{}) {
+		options.Mirror = problem.Entropy{}
+		if f.feasible != (problem.Simplex{}) {
 			return cli.Usagef("-mirror entropy is defined on the simplex: add -set simplex")
 		}
 	}
@@ -175,27 +176,26 @@ func parseSet(text string) (problem.Set, error) {
 var defaultClass = lure.Class{M: 1, L: 10}
 
 // tunedFor returns the class to tune the methods for, given the one that suits them.
-func (f *problemFlags) tunedFor(suits lure.Class, stderr io.Writer) (lure.Class, error) {
+func (f *problemFlags) tunedFor(call *cli.Call, suits lure.Class) (lure.Class, error) {
 	if !f.class.Given() || *f.name == "quadratic" || *f.name == "kinked" || *f.name == "operator" {
 		return suits, nil
 	}
 	class, err := f.class.GetConvex()
 	if err == nil && (class.M > suits.M || class.L < suits.L) {
-		cli.Warn(stderr, fmt.Sprintf("the methods are tuned for %v, which does not hold the problem's %v", class, suits))
+		call.Warn(fmt.Sprintf("the methods are tuned for %v, which does not hold the problem's %v", class, suits))
 	}
 	return class, err
 }
 
 // build returns the problem with its second term and its start. A dimension of 0 is the problem's default.
-func (f *problemFlags) build(ctx context.Context, dim int, seed uint64, stderr io.Writer) (*problem.Problem, error) {
-	progress := cli.StartProgress(stderr, "preparing the problem")
-	p, warnings, err := f.objective(ctx, dim, seed)
+func (f *problemFlags) build(ctx context.Context, call *cli.Call, dim int, seed uint64) (*problem.Problem, error) {
+	call.Stage("preparing the problem")
+	p, warnings, err := f.objective(ctx, call.Files(), dim, seed)
 	if err == nil && f.feasible != nil {
 		p, err = p.Over(ctx, f.feasible)
 	} else if err == nil && *f.l1 > 0 {
 		p, err = p.Plus(ctx, f.penalty)
 	}
-	progress.Stop()
 	if err != nil {
 		return nil, refusal(ctx, err)
 	}
@@ -210,13 +210,13 @@ func (f *problemFlags) build(ctx context.Context, dim int, seed uint64, stderr i
 	}
 	for _, warning := range append(warnings, p.Note()) {
 		if warning != "" {
-			cli.Warn(stderr, warning)
+			call.Warn(warning)
 		}
 	}
 	return p, nil
 }
 
-func (f *problemFlags) objective(ctx context.Context, dim int, seed uint64) (p *problem.Problem, warnings []string, err error) {
+func (f *problemFlags) objective(ctx context.Context, files fs.FS, dim int, seed uint64) (p *problem.Problem, warnings []string, err error) {
 	switch *f.name {
 	case "quadratic", "kinked", "operator":
 		class := defaultClass
@@ -240,13 +240,13 @@ func (f *problemFlags) objective(ctx context.Context, dim int, seed uint64) (p *
 	case "counterexample":
 		p = problem.Counterexample()
 	default:
-		return f.regression(ctx)
+		return f.regression(ctx, files)
 	}
 	return p, nil, err
 }
 
-func (f *problemFlags) regression(ctx context.Context) (*problem.Problem, []string, error) {
-	fit, options := problem.Logistic, problem.DataOptions{Label: *f.label, Positive: *f.positive}
+func (f *problemFlags) regression(ctx context.Context, files fs.FS) (*problem.Problem, []string, error) {
+	fit, options := problem.Logistic, problem.DataOptions{Label: *f.label, Positive: *f.positive, FS: files}
 	options.Missing = problem.Missing(slices.Index(missingNames, *f.missing))
 	if *f.name == "least-squares" {
 		fit, options.RealTargets = problem.LeastSquares, true

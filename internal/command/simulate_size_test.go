@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lureopt/lureopt/internal/command/terminal"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -24,7 +25,7 @@ func TestSimulateRefusesBeforeItAllocates(t *testing.T) {
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		err := runSimulate(t.Context(), append(strings.Fields(c.flags), "-dim", "20000000", "-method", c.method), io.Discard, io.Discard)
+		err := terminal.Answer(t.Context(), Lure, append(strings.Fields("simulate "+c.flags), "-dim", "20000000", "-method", c.method), io.Discard, io.Discard)
 		runtime.ReadMemStats(&after)
 		if taken := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), c.want) || taken > mostBytes {
 			t.Errorf("%s: %v after %d bytes, want %q", c.flags, err, taken, c.want)

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -182,7 +182,7 @@ func TestSimulateRefusals(t *testing.T) {
 		clitest.Run(t, Lure, "simulate "+line).Refused(want)
 	}
 	r := clitest.Run(t, Lure, "simulate -problem counterexample -m 5 -L 25 -method primal-dual -tol 1e-3")
-	if r.Code != cli.ExitUsage || !strings.Contains(r.Stderr, "tuned for m = 5, above the problem's m = 1") {
+	if r.Code != terminal.ExitUsage || !strings.Contains(r.Stderr, "tuned for m = 5, above the problem's m = 1") {
 		t.Errorf("exit %d: %s", r.Code, r.Stderr)
 	}
 }

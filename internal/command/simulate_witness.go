@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/lureopt/lureopt/analysis"
@@ -17,8 +16,8 @@ import (
 )
 
 // runWitnesses runs each method on the function, noise and state behind its lower bound.
-func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, methodSpecs []string, stderr io.Writer) error {
-	families, err := spec.ReadAll(methodSpecs, stderr)
+func (s *simulation) runWitnesses(ctx context.Context, call *cli.Call, flags *problemFlags, methodSpecs []string) error {
+	families, err := spec.ReadAll(call, methodSpecs)
 	if err != nil {
 		return err
 	}
@@ -51,7 +50,7 @@ func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, meth
 		}
 	}
 	for _, method := range all {
-		if err := s.runWitness(ctx, method, question, stderr); err != nil {
+		if err := s.runWitness(ctx, call, method, question); err != nil {
 			return err
 		}
 	}
@@ -60,11 +59,9 @@ func (s *simulation) runWitnesses(ctx context.Context, flags *problemFlags, meth
 	return nil
 }
 
-func (s *simulation) runWitness(ctx context.Context, method methods.Method, question analysis.Options, stderr io.Writer) error {
-	progress := cli.StartProgress(stderr, "simulating")
-	defer progress.Stop()
+func (s *simulation) runWitness(ctx context.Context, call *cli.Call, method methods.Method, question analysis.Options) error {
 	options := s.options
-	options.Progress = progress.Report
+	options.Progress = call.Stage("simulating").Report
 	if question.Delta == 0 {
 		method = method.Noiseless()
 	}

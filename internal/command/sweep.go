@@ -33,7 +33,7 @@ One axis draws curves, and two draw a map. A point that cannot be rated gets a r
 verdict invalid. Rows reach the -csv file as they are finished; after any stop, -resume adds the rest.`,
 }
 
-// sweepCommand is the command line of lure sweep.
+// sweepCommand is one request for lure sweep.
 type sweepCommand struct {
 	flags              *cli.Flags
 	kappa, m, l, delta *[]float64
@@ -46,12 +46,11 @@ type sweepCommand struct {
 	jobs               *int
 	table              *cli.Output
 	picture            *cli.Figure
-	stdout, stderr     io.Writer
+	call               *cli.Call
 }
 
-func runSweep(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(sweepHelp)
-	c := &sweepCommand{flags: flags, stdout: stdout, stderr: stderr}
+func defineSweep(flags *cli.Flags) cli.Work {
+	c := &sweepCommand{flags: flags}
 	c.kappa = flags.List("kappa", "condition ratios L/m; alone it means m = 1")
 	c.m = flags.List("m", "strong convexity; give any two of -kappa, -m and -L")
 	c.l = flags.List("L", "smoothness")
@@ -71,16 +70,16 @@ func runSweep(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	flags.Exclusive("method", "from")
 	flags.Needs("x", "o")
 	flags.Needs("show", "o")
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		c.call = call
+		switch {
+		case len(flags.Args()) > 0:
+			return c.merge(ctx)
+		case !flags.Given("method") && !flags.Given("from"):
+			return none, cli.Usagef("nothing to sweep: give -method SPEC, -from TABLE, or saved tables to merge and draw")
+		}
+		return c.compute(ctx)
 	}
-	switch {
-	case len(flags.Args()) > 0:
-		return c.merge(ctx)
-	case !flags.Given("method") && !flags.Given("from"):
-		return cli.Usagef("nothing to sweep: give -method SPEC, -from TABLE, or saved tables to merge and draw")
-	}
-	return c.compute(ctx)
 }
 
 func (c *sweepCommand) parseShard(text string) error {
@@ -94,32 +93,30 @@ func (c *sweepCommand) parseShard(text string) error {
 	return nil
 }
 
-func (c *sweepCommand) warn(message string) { cli.Warn(c.stderr, message) }
-
-func (c *sweepCommand) compute(ctx context.Context) error {
+func (c *sweepCommand) compute(ctx context.Context) (none cli.Answer, _ error) {
 	options, err := c.analysis.Get(0)
 	if err != nil {
-		return err
+		return none, err
 	}
 	plan, err := sweep.NewPlan(ctx, sweep.Request{
-		Methods: *c.methods, From: *c.from, Kappa: *c.kappa, M: *c.m, L: *c.l, Delta: *c.delta, Rate: options, Sensitivity: *c.sensitivity,
+		Files: c.call.Files(), Methods: *c.methods, From: *c.from, Kappa: *c.kappa, M: *c.m, L: *c.l, Delta: *c.delta, Rate: options, Sensitivity: *c.sensitivity,
 	})
 	if err != nil {
-		return err
+		return none, err
 	}
 	view, err := c.view(plan.Layout, c.shard.Size(plan.Layout.Points))
 	if err != nil {
-		return err
+		return none, err
 	}
 	defer relaxCollector()()
 
-	progress := cli.StartProgress(c.stderr, "sweeping")
+	progress := c.call.Stage("sweeping")
 	report := c.newReport(plan.Layout, cli.DigitsFor(options.Tolerance), progress)
 	var records []sweep.Record
 	err = sweep.Run{
-		Plan: plan, Shard: c.shard, Jobs: *c.jobs, Table: c.table, Resume: *c.resume, Warn: c.warn, Progress: progress,
+		Plan: plan, Shard: c.shard, Jobs: *c.jobs, Table: c.table, Resume: *c.resume, Warn: c.call.Warn, Progress: progress,
 		Visit: func(r sweep.Record) error {
-			if c.picture.Given() {
+			if c.picture.Given() || c.call.Stream() == nil {
 				records = append(records, r)
 			}
 			return report.Add(r)
@@ -127,9 +124,9 @@ func (c *sweepCommand) compute(ctx context.Context) error {
 	}.Do(ctx)
 	progress.Stop()
 	if err != nil {
-		return cmp.Or(err, report.Abandon())
+		return none, cmp.Or(err, report.Abandon())
 	}
-	return cmp.Or(report.Finish(c.warn), c.draw(plan.Layout, records, view))
+	return c.finish(report, records, view)
 }
 
 // relaxCollector trades some 30 MB for speed, and returns how to undo that. A
@@ -143,51 +140,69 @@ func relaxCollector() (restore func()) {
 	return func() { runtime.KeepAlive(ballast) }
 }
 
-func (c *sweepCommand) merge(ctx context.Context) error {
+func (c *sweepCommand) merge(ctx context.Context) (none cli.Answer, _ error) {
 	paths := c.flags.Args()
 	for _, name := range []string{"method", "from", "kappa", "m", "L", "delta", "analysis", "lift", "tol", "shard", "resume"} {
 		if c.flags.Given(name) {
-			return cli.Usagef("unexpected argument %.40q beside -%s: saved tables are only merged and drawn, and a list has commas, not spaces", paths[0], name)
+			return none, cli.Usagef("unexpected argument %.40q beside -%s: saved tables are only merged and drawn, and a list has commas, not spaces", paths[0], name)
 		}
 	}
-	saved, err := sweep.Merge(ctx, paths)
+	saved, err := sweep.Merge(ctx, c.call.Files(), paths)
 	if err != nil {
-		return err
+		return none, err
 	}
 	if *c.sensitivity && !saved.Layout.Sensitivity {
-		return cli.Usagef("%s has no sensitivities: run its sweep again with -sensitivity", paths[0])
+		return none, cli.Usagef("%s has no sensitivities: run its sweep again with -sensitivity", paths[0])
 	}
 	view, err := c.view(saved.Layout, len(saved.Records))
 	if err != nil {
-		return err
+		return none, err
 	}
 	if missing := saved.Missing(); missing != nil && c.table.Given() {
-		return missing
+		return none, missing
 	} else if missing != nil {
-		c.warn(missing.Error())
+		c.call.Warn(missing.Error())
 	}
-	if err := saved.Write(c.table, c.warn); err != nil {
-		return err
+	if err := saved.Write(c.table, c.call.Warn); err != nil {
+		return none, err
 	}
-	report := c.newReport(saved.Layout, cli.DigitsFor(0), new(cli.Progress))
+	report := c.newReport(saved.Layout, cli.DigitsFor(0), cli.NoProgress{})
 	for _, record := range saved.Records {
 		if err := report.Add(record); err != nil {
-			return err
+			return none, err
 		}
 	}
-	return cmp.Or(report.Finish(c.warn), c.draw(saved.Layout, saved.Records, view))
+	return c.finish(report, saved.Records, view)
 }
 
-// newReport lists the rows for a person only if they go nowhere else.
-func (c *sweepCommand) newReport(layout sweep.Layout, digits cli.Digits, progress *cli.Progress) *sweep.Report {
-	report := &sweep.Report{Layout: layout, Digits: digits, Progress: progress, Out: c.flags.Report()}
+// newReport returns the report that takes the rows as they come. With no stream it only counts them.
+func (c *sweepCommand) newReport(layout sweep.Layout, digits cli.Digits, progress cli.Progress) *sweep.Report {
+	report := &sweep.Report{Layout: layout, Form: c.textForm(), Digits: digits, Progress: progress, Out: c.call.Stream()}
 	switch {
+	case report.Out == nil:
+		report.Form, report.Out = sweep.Summary, io.Discard
 	case *c.asJSON:
-		report.Form, report.Out = sweep.JSON, c.stdout
-	case c.table.Given() || c.picture.Given():
-		report.Form = sweep.Summary
+		report.Form = sweep.JSON
 	}
 	return report
+}
+
+// textForm lists the rows for a person only if they go nowhere else.
+func (c *sweepCommand) textForm() sweep.Form {
+	if c.table.Given() || c.picture.Given() {
+		return sweep.Summary
+	}
+	return sweep.Listing
+}
+
+// finish ends the report and draws the figure. Rows that were not streamed are the answer.
+func (c *sweepCommand) finish(report *sweep.Report, records []sweep.Record, view sweep.View) (answer cli.Answer, _ error) {
+	if c.call.Stream() == nil {
+		answer.JSON = func(w io.Writer) error { return report.Repeat(w, sweep.JSON, records) }
+		answer.Report = func(w io.Writer) { _ = report.Repeat(w, c.textForm(), records) } // the result notices a failed write
+	}
+	picture := c.picture.Of(func() (figure.Figure, error) { return sweep.Figure(report.Layout, records, view), nil })
+	return answer, cmp.Or(report.Finish(c.call.Warn), picture.Write())
 }
 
 func (c *sweepCommand) view(layout sweep.Layout, rows int) (sweep.View, error) {
@@ -195,8 +210,4 @@ func (c *sweepCommand) view(layout sweep.Layout, rows int) (sweep.View, error) {
 		return sweep.View{}, cli.Usagef("-o cannot draw %d rows: a figure takes between 1 and %d", rows, sweep.MaxPlotted)
 	}
 	return sweep.View{X: *c.x, Show: *c.show}.Check(layout)
-}
-
-func (c *sweepCommand) draw(layout sweep.Layout, records []sweep.Record, view sweep.View) error {
-	return c.picture.Draw(c.stderr, func() (figure.Figure, error) { return sweep.Figure(layout, records, view), nil })
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -24,7 +25,7 @@ func (do midway) Write(p []byte) (int, error) {
 }
 
 func sweepWhile(t *testing.T, path string, do func()) error {
-	return Lure(t.Context(), append(strings.Fields(longSweep), path, "-json"), midway(sync.OnceFunc(do)), io.Discard)
+	return terminal.Answer(t.Context(), Lure, append(strings.Fields(longSweep), path, "-json"), midway(sync.OnceFunc(do)), io.Discard)
 }
 
 func TestSweepHoldsItsLockThroughout(t *testing.T) {

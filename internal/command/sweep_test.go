@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -112,7 +113,7 @@ func TestSweepResumesAfterInterrupt(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "rows.csv")
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if err := Lure(ctx, append(strings.Fields(line), path, "-json"), midway(cancel), io.Discard); err == nil || !strings.Contains(err.Error(), "-resume") {
+	if err := terminal.Answer(ctx, Lure, append(strings.Fields(line), path, "-json"), midway(cancel), io.Discard); err == nil || !strings.Contains(err.Error(), "-resume") {
 		t.Fatalf("error %v, want advice to resume", err)
 	}
 	clitest.Run(t, Lure, line, path).Refused("holds 200 of this sweep's 500 rows")

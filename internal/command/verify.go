@@ -12,14 +12,8 @@ import (
 	"github.com/lureopt/lureopt/internal/input"
 )
 
-// verified says what a valid certificate proves, in both forms.
-type verified struct {
-	asJSON func(io.Writer) error
-	report func(io.Writer)
-}
-
 // verify goes by the certificate's format. That of a rate refuses what is of no format.
-func verify(ctx context.Context, text []byte) (verified, error) {
+func verify(ctx context.Context, text []byte) (cli.Answer, error) {
 	var header struct {
 		Format string `json:"format"`
 	}
@@ -39,43 +33,38 @@ type rejectedJSON struct {
 	Reason string `json:"reason"`
 }
 
-func runVerify(ctx context.Context, args []string, stdout, _ io.Writer) error {
-	flags := cli.NewFlags(cli.Help{
-		Name:      "lure verify",
-		Summary:   "Checks a certificate again, in exact arithmetic and with no solver, and says what it proves.",
-		Examples:  []string{"lure rate -kappa 10 -method fgm -certificate fgm.json", "lure verify fgm.json"},
-		Arguments: []string{"FILE"},
-		Notes:     "A rejected certificate gives exit code 1.",
-	})
-	asJSON := flags.JSON()
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	path := flags.Args()[0]
-	text, err := input.ReadText(path, analysis.MaxCertificateSize)
-	if err != nil {
-		return cli.Usage(err)
-	}
-	proved, err := verify(ctx, text)
-	if err != nil {
-		if *asJSON {
-			if err := cli.WriteJSON(stdout, rejectedJSON{Reason: err.Error()}); err != nil {
-				return err
-			}
-		}
-		return fmt.Errorf("%s is rejected: %w", path, err)
-	}
-	return flags.Answer(proved.asJSON, proved.report)
+var verifyHelp = cli.Help{
+	Name:      "lure verify",
+	Summary:   "Checks a certificate again, in exact arithmetic and with no solver, and says what it proves.",
+	Examples:  []string{"lure rate -kappa 10 -method fgm -certificate fgm.json", "lure verify fgm.json"},
+	Arguments: []string{"FILE"},
+	Notes:     "A rejected certificate gives exit code 1.",
 }
 
-func verifyRate(text []byte) (verified, error) {
+func defineVerify(flags *cli.Flags) cli.Work {
+	flags.JSON()
+	return cli.Interruptible("checking", func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		path := flags.Args()[0]
+		text, err := input.ReadText(call.Files(), path, analysis.MaxCertificateSize)
+		if err != nil {
+			return none, cli.Usage(err)
+		}
+		proved, err := verify(ctx, text)
+		if err != nil {
+			return cli.Answer{JSON: cli.AsJSON(rejectedJSON{Reason: err.Error()})}, fmt.Errorf("%s is rejected: %w", path, err)
+		}
+		return proved, nil
+	})
+}
+
+func verifyRate(text []byte) (cli.Answer, error) {
 	var certificate analysis.Certificate
 	if err := certificate.UnmarshalJSON(text); err != nil {
-		return verified{}, err
+		return cli.Answer{}, err
 	}
 	claim, err := certificate.Verify()
 	if err != nil {
-		return verified{}, err
+		return cli.Answer{}, err
 	}
 	result := newClaimJSON(certificate, claim)
 	asJSON := cli.AsJSON(struct {
@@ -83,7 +72,7 @@ func verifyRate(text []byte) (verified, error) {
 		claimJSON
 		Equations *equationsJSON `json:"equations,omitempty"`
 	}{true, result, newEquationsJSON(certificate.Equations)})
-	return verified{asJSON, func(w io.Writer) {
+	return cli.Answer{JSON: asJSON, Report: func(w io.Writer) {
 		reportClaim(w, result, claim)
 		reportName(w, certificate.TunedFor != nil, certificate.Equations)
 	}}, certificate.CheckName()
@@ -167,14 +156,14 @@ func reportName(w io.Writer, builtIn bool, e *analysis.Equations) {
 	}
 }
 
-func verifySensitivity(text []byte) (verified, error) {
+func verifySensitivity(text []byte) (cli.Answer, error) {
 	var certificate analysis.SensitivityCertificate
 	if err := certificate.UnmarshalJSON(text); err != nil {
-		return verified{}, err
+		return cli.Answer{}, err
 	}
 	claim, err := certificate.Verify()
 	if err != nil {
-		return verified{}, err
+		return cli.Answer{}, err
 	}
 	result := newSensitivityJSON(certificate, claim)
 	asJSON := cli.AsJSON(struct {
@@ -182,7 +171,7 @@ func verifySensitivity(text []byte) (verified, error) {
 		sensitivityJSON
 		Equations *equationsJSON `json:"equations,omitempty"`
 	}{true, result, newEquationsJSON(certificate.Equations)})
-	return verified{asJSON, func(w io.Writer) {
+	return cli.Answer{JSON: asJSON, Report: func(w io.Writer) {
 		fmt.Fprintln(w, "The certificate is valid.")
 		reportSensitivity(w, result, claim.SensitivityBracket)
 		fmt.Fprintf(w, "\nThis was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())

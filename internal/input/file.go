@@ -15,11 +15,28 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
+// Disk is the files of the process, by any path that the system takes. The path "-" is standard input.
+type Disk struct{}
+
+// Open opens a file or a folder.
+func (Disk) Open(name string) (fs.File, error) {
+	if name == "-" {
+		return keptOpen{os.Stdin}, nil
+	}
+	return os.Open(name)
+}
+
+// Stat does not open the file, which for a named pipe would wait for its writer.
+func (Disk) Stat(name string) (fs.FileInfo, error) { return os.Stat(name) }
+
+type keptOpen struct{ fs.File }
+
+func (keptOpen) Close() error { return nil }
+
 // ReadText returns a file's content as UTF-8 with LF line ends and no byte-order
-// mark. The path "-" is standard input. The limit, in bytes, applies both to the
-// file and to what it unpacks to.
-func ReadText(name string, limit int) ([]byte, error) {
-	data, err := readFile(name, limit)
+// mark. The limit, in bytes, applies both to the file and to what it unpacks to.
+func ReadText(files fs.FS, name string, limit int) ([]byte, error) {
+	data, err := readFile(files, name, limit)
 	if err == nil {
 		data, err = Decode(data, limit)
 	}
@@ -27,7 +44,7 @@ func ReadText(name string, limit int) ([]byte, error) {
 		err = (*pathError).Err
 	}
 	if errors.Is(err, fs.ErrNotExist) {
-		if other := NearestFile(name); other != "" {
+		if other := NearestFile(files, name); other != "" {
 			err = fmt.Errorf("%w (did you mean %.200q?)", err, other)
 		}
 	}
@@ -37,15 +54,12 @@ func ReadText(name string, limit int) ([]byte, error) {
 	return data, nil
 }
 
-func readFile(name string, limit int) ([]byte, error) {
-	file := os.Stdin
-	if name != "-" {
-		var err error
-		if file, err = os.Open(name); err != nil {
-			return nil, err
-		}
-		defer func() { _ = file.Close() }()
+func readFile(files fs.FS, name string, limit int) ([]byte, error) {
+	file, err := files.Open(name)
+	if err != nil {
+		return nil, err
 	}
+	defer func() { _ = file.Close() }()
 	info, err := file.Stat()
 	if err != nil {
 		return nil, err

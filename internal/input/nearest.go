@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -34,14 +33,18 @@ func DidYouMean(word string, names []string) string {
 
 // NearestFile returns the file in the path's folder that the path most likely stands for, or
 // "". Extensions do not count in the comparison; if any are given, the file has one of them.
-func NearestFile(path string, extensions ...string) string {
+func NearestFile(files fs.FS, path string, extensions ...string) string {
 	const mostEntries = 10_000
 	folder, name := filepath.Split(path)
-	dir, err := os.Open(cmp.Or(folder, "."))
+	file, err := files.Open(cmp.Or(folder, "."))
 	if err != nil {
 		return ""
 	}
-	defer func() { _ = dir.Close() }()
+	defer func() { _ = file.Close() }()
+	dir, isDir := file.(fs.ReadDirFile)
+	if !isDir {
+		return ""
+	}
 	entries, _ := dir.ReadDir(mostEntries)
 	// Of two files with one stem, the one with the path's extension comes first.
 	rank := func(e fs.DirEntry) string {
@@ -52,15 +55,15 @@ func NearestFile(path string, extensions ...string) string {
 	}
 	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return cmp.Compare(rank(a), rank(b)) })
 	stem := func(name string) string { before, _, _ := strings.Cut(name, "."); return before }
-	var files, stems []string
+	var names, stems []string
 	for _, entry := range entries {
 		file := entry.Name()
 		if !entry.IsDir() && file != name && (extensions == nil || slices.Contains(extensions, strings.ToLower(filepath.Ext(file)))) {
-			files, stems = append(files, file), append(stems, stem(file))
+			names, stems = append(names, file), append(stems, stem(file))
 		}
 	}
 	if nearest, isClose := Nearest(stem(name), stems); isClose {
-		return folder + files[slices.Index(stems, nearest)]
+		return folder + names[slices.Index(stems, nearest)]
 	}
 	return ""
 }

@@ -33,7 +33,7 @@ func TestAFileCutAtAnyByteIsRefused(t *testing.T) {
 }
 
 func TestTheEndOfAnXZFile(t *testing.T) {
-	if _, err := ReadText(testenv.Case(t, "reading/cut.csv.xz"), 1<<20); err == nil || !strings.Contains(err.Error(), "cut short") {
+	if _, err := ReadText(Disk{}, testenv.Case(t, "reading/cut.csv.xz"), 1<<20); err == nil || !strings.Contains(err.Error(), "cut short") {
 		t.Errorf("a file that ends between two blocks gives %v", err)
 	}
 	if _, err := Decode([]byte(testenv.Read(t, "testdata/blocks.xz")+"\x00\x00\x00\x00"), 1<<20); err != nil {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"io/fs"
 	"math"
 	"slices"
 
@@ -28,8 +29,8 @@ type Data struct {
 }
 
 // ReadData reads a table or a LIBSVM file. Every error is a usage error.
-func ReadData(path string, options DataOptions) (*Data, error) {
-	text, err := input.ReadText(path, MaxSize)
+func ReadData(files fs.FS, path string, options DataOptions) (*Data, error) {
+	text, err := input.ReadText(files, path, MaxSize)
 	if err != nil {
 		return nil, err
 	}

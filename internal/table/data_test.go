@@ -156,7 +156,7 @@ var sameData = []struct{ name, text, warning string }{
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for _, test := range sameData {
-		data, err := ReadData(testenv.File(t, "data", test.text), DataOptions{})
+		data, err := ReadData(input.Disk{}, testenv.File(t, "data", test.text), DataOptions{})
 		if err != nil {
 			t.Errorf("%s: %v", test.name, err)
 			continue
@@ -226,7 +226,7 @@ var badData = []struct{ text, message string }{
 
 func TestDoubtfulFilesAreRefused(t *testing.T) {
 	for _, test := range badData {
-		if _, err := ReadData(testenv.File(t, "data", test.text), DataOptions{}); err == nil || !strings.Contains(err.Error(), test.message) {
+		if _, err := ReadData(input.Disk{}, testenv.File(t, "data", test.text), DataOptions{}); err == nil || !strings.Contains(err.Error(), test.message) {
 			t.Errorf("%.80q: error %v, want %q", test.text, err, test.message)
 		}
 	}
@@ -268,7 +268,7 @@ func TestSizeLimit(t *testing.T) {
 	for _, size := range []int{limit, limit + 1} {
 		text := strings.Repeat("1", size)
 		for _, content := range []string{text, gzipped(text), xzPacked(text), zipped(text, "a")} {
-			got, err := input.ReadText(testenv.File(t, "data", content), limit)
+			got, err := input.ReadText(input.Disk{}, testenv.File(t, "data", content), limit)
 			if size == limit && string(got) != text || size > limit && (err == nil || !strings.Contains(err.Error(), "limit")) {
 				t.Errorf("%d bytes as %.4q: read %d, error %v", size, content, len(got), err)
 			}
@@ -278,7 +278,7 @@ func TestSizeLimit(t *testing.T) {
 
 func TestSizeLimitOfBzip2(t *testing.T) {
 	path := testenv.Case(t, "faults/tiny.svm.bz2") // 80 bytes, which unpack to 87
-	if _, err := input.ReadText(path, 86); err == nil || !strings.Contains(err.Error(), "unpacked content is larger") {
+	if _, err := input.ReadText(input.Disk{}, path, 86); err == nil || !strings.Contains(err.Error(), "unpacked content is larger") {
 		t.Errorf("error %v", err)
 	}
 }
@@ -296,7 +296,7 @@ func TestPublicDataSets(t *testing.T) {
 		{"sonar.csv", DataOptions{}, 208, 60, 97},
 		{"ionosphere.csv", DataOptions{}, 351, 34, 225},
 	} {
-		data := testenv.Must(ReadData(testenv.DataFile(t, "regression/"+test.file), test.options))
+		data := testenv.Must(ReadData(input.Disk{}, testenv.DataFile(t, "regression/"+test.file), test.options))
 		rows, columns := data.Features.Dims()
 		if positives := (rows + int(floats.Sum(data.Labels))) / 2; rows != test.rows || columns != test.columns || positives != test.positives {
 			t.Errorf("%s: %d×%d with %d positives, want %+v", test.file, rows, columns, positives, test)
@@ -307,7 +307,7 @@ func TestPublicDataSets(t *testing.T) {
 func BenchmarkSeizureData(b *testing.B) {
 	path := testenv.DataFile(b, "regression/epileptic_seizure_recognition.csv.zip")
 	for b.Loop() {
-		if _, err := ReadData(path, DataOptions{Positive: "1"}); err != nil {
+		if _, err := ReadData(input.Disk{}, path, DataOptions{Positive: "1"}); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"io/fs"
 	"iter"
 	"slices"
 	"strconv"
@@ -34,8 +35,8 @@ type Table struct {
 
 // Read reads a table. It finds the separator (comma, semicolon, tab, bar or
 // blanks), the decimal mark, any title and any header.
-func Read(path string) (*Table, error) {
-	text, err := input.ReadText(path, MaxSize)
+func Read(files fs.FS, path string) (*Table, error) {
+	text, err := input.ReadText(files, path, MaxSize)
 	if err != nil {
 		return nil, err
 	}

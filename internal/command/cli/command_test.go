@@ -16,11 +16,13 @@ import (
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
-func demo(_ context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(cli.Help{Name: "demo", Summary: "Shows flags.", Examples: []string{"demo -kappa 10"}, Arguments: []string{"[FILE]"}})
+var demo = cli.Command{Help: cli.Help{Name: "demo", Summary: "Shows flags.", Examples: []string{"demo -kappa 10"}, Arguments: []string{"[FILE]"}}, Define: defineDemo}
+
+func defineDemo(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	delta := flags.Number("delta", 0.25, "noise `D`")
 	steps := flags.Int("steps", 5, 1, 1e6, "steps")
@@ -28,33 +30,30 @@ func demo(_ context.Context, args []string, stdout, stderr io.Writer) error {
 	inputs := flags.Inputs("method", "a method")
 	convex := flags.Bool("convex", "allow m = 0")
 	fail := flags.Bool("fail", "fail halfway through the table")
-	rows, picture, asJSON := flags.CSV("table"), flags.Figure("figure"), flags.JSON()
+	rows, picture := flags.CSV("table"), flags.Figure("figure")
+	flags.JSON()
 	flags.Exclusive("steps", "convex")
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	class, err := classFlags.Get()
-	if *convex {
-		class, err = classFlags.GetConvex()
-	}
-	if err != nil {
-		return err
-	}
-	err = rows.Write(func(w io.Writer) error {
-		if fmt.Fprint(w, "new"); *fail {
-			return errors.New("failed\nhalfway")
+	return func(context.Context, *cli.Call) (cli.Answer, error) {
+		class, err := classFlags.Get()
+		if *convex {
+			class, err = classFlags.GetConvex()
 		}
-		return nil
-	})
-	chart := figure.Chart{Title: "own title", Series: []figure.Series{{Name: "first", Y: []float64{1, 2}}, {Name: "second", Y: []float64{2, 1}}}}
-	if err := errors.Join(err, picture.Draw(stderr, func() (figure.Figure, error) { return chart, nil })); err != nil {
-		return err
+		if err != nil {
+			return cli.Answer{}, err
+		}
+		table := rows.Of(func(w io.Writer) error {
+			if fmt.Fprint(w, "new"); *fail {
+				return errors.New("failed\nhalfway")
+			}
+			return nil
+		})
+		chart := figure.Chart{Title: "own title", Series: []figure.Series{{Name: "first", Y: []float64{1, 2}}, {Name: "second", Y: []float64{2, 1}}}}
+		return cli.Answer{
+			JSON:     cli.AsJSON([]cli.Float{cli.Float(*delta), cli.Float(math.Inf(1)), cli.Null()}),
+			Report:   func(w io.Writer) { fmt.Fprintln(w, class, *delta, *steps, *mode, *inputs, flags.Args()) },
+			Products: []cli.Pending{table, picture.Of(func() (figure.Figure, error) { return chart, nil })},
+		}, nil
 	}
-	if *asJSON {
-		return cli.WriteJSON(stdout, []cli.Float{cli.Float(*delta), cli.Float(math.Inf(1)), cli.Null()})
-	}
-	fmt.Fprintln(flags.Report(), class, *delta, *steps, *mode, *inputs, flags.Args())
-	return nil
 }
 
 func TestFlags(t *testing.T) {
@@ -109,7 +108,7 @@ func TestBadFlags(t *testing.T) {
 }
 
 func TestDispatch(t *testing.T) {
-	program := cli.Dispatch(cli.Help{Name: "tool"}, []cli.Subcommand{{Name: "demo", Summary: "show flags", Run: demo}})
+	program := cli.Group{Help: cli.Help{Name: "tool"}, Subcommands: []cli.Subcommand{{Command: demo, Summary: "show flags"}}}
 	clitest.Run(t, program, "demo -kappa 2").OK("F(1, 2)")
 	clitest.Run(t, program, "-h").OK("show flags")
 	clitest.Run(t, program, "help demo").OK("demo -kappa 10")
@@ -126,7 +125,7 @@ func (w failingWriter) Write([]byte) (int, error) { return 0, w.err }
 func TestFailures(t *testing.T) {
 	for cause, want := range map[error]string{syscall.EPIPE: "", errors.New("disk full"): "demo: disk full\n", context.Canceled: "demo: interrupted\n"} {
 		var stderr strings.Builder
-		if code := cli.Run(t.Context(), "demo", demo, []string{"-kappa", "2"}, failingWriter{cause}, &stderr); code != 1 || stderr.String() != want {
+		if code := terminal.Run(t.Context(), "demo", demo, []string{"-kappa", "2"}, failingWriter{cause}, &stderr); code != 1 || stderr.String() != want {
 			t.Errorf("%v: exit %d with %q, want 1 with %q", cause, code, stderr.String(), want)
 		}
 	}
@@ -189,17 +188,20 @@ func TestSpecialOutputs(t *testing.T) {
 }
 
 func TestInterruptibleCommand(t *testing.T) {
-	clitest.Run(t, cli.Interruptible("checking", demo), "-kappa 2").OK("F(1, 2)")
-	clitest.Run(t, cli.Interruptible("checking", demo), "-kappa 0").Refused("at least 1")
+	interruptible := cli.Command{Define: func(flags *cli.Flags) cli.Work { return cli.Interruptible("checking", defineDemo(flags)) }}
+	clitest.Run(t, interruptible, "-kappa 2 -json").OK("0.25")
+	clitest.Run(t, interruptible, "-kappa 2").OK("F(1, 2)")
+	clitest.Run(t, interruptible, "-kappa 0").Refused("at least 1")
 
 	ctx, cancel := context.WithCancel(t.Context())
-	deaf := func(context.Context, []string, io.Writer, io.Writer) error {
+	deaf := func(context.Context, *cli.Call) (cli.Answer, error) {
 		cancel()
 		<-t.Context().Done()
-		return nil
+		return cli.Answer{}, nil
 	}
+	interruptible.Define = func(*cli.Flags) cli.Work { return cli.Interruptible("checking", deaf) }
 	var stderr strings.Builder
-	if code := cli.Run(ctx, "demo", cli.Interruptible("checking", deaf), nil, io.Discard, &stderr); code != 1 || stderr.String() != "demo: interrupted\n" {
+	if code := terminal.Run(ctx, "demo", interruptible, nil, io.Discard, &stderr); code != 1 || stderr.String() != "demo: interrupted\n" {
 		t.Errorf("exit %d with %q", code, stderr.String())
 	}
 }

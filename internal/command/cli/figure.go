@@ -29,7 +29,7 @@ func (f *Flags) Figure(usage string) *Figure {
 	})
 	o := &p.options
 	shape := func(name, usage string, mayBeEmpty bool, parse func(string) error) {
-		f.set.Var(value{mayBeEmpty: mayBeEmpty, set: func(text string) error { return cmp.Or(parse(text), o.Check()) }}, name, usage)
+		f.set.Var(value{kind: TextFlag, mayBeEmpty: mayBeEmpty, set: func(text string) error { return cmp.Or(parse(text), o.Check()) }}, name, usage)
 		f.Needs(name, "o")
 	}
 	shape("title", "the figure's title as `TEXT`, or '' for none", true, func(text string) error {
@@ -77,7 +77,8 @@ func limitsParser(limits *figure.Limits) func(string) error {
 				values[i], err = input.Number(end)
 			}
 		}
-		if *limits = (figure.Limits{Min: values[0], Max: values[1]}); err == nil && limits.Min >= limits.Max {
+		*limits = figure.Limits{Min: values[0], Max: values[1]}
+		if err == nil && limits.Min >= limits.Max {
 			return fmt.Errorf("%.40q is out of order: in LO:HI the first must be below the second", text)
 		}
 		return err
@@ -97,11 +98,11 @@ func (p *Figure) parseLegend(text string) (err error) {
 // Given reports whether a figure was asked for.
 func (p *Figure) Given() bool { return p.file.Given() }
 
-// Draw writes the figure that build returns, and its warnings. Without -o, build is not called.
-func (p *Figure) Draw(stderr io.Writer, build func() (figure.Figure, error)) error {
+// Of returns the product that draws what build returns. Without -o, build is not called.
+func (p *Figure) Of(build func() (figure.Figure, error)) Pending {
 	options := p.options
-	options.Warn = func(message string) { Warn(stderr, message) }
-	return p.file.Write(func(w io.Writer) error {
+	options.Warn = p.file.call.Warn
+	return p.file.Of(func(w io.Writer) error {
 		drawing, err := build()
 		if err != nil {
 			return err

@@ -1,17 +1,18 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"io"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/pflag"
-
-	"github.com/lureopt/lureopt/internal/input"
 )
+
+// Version is the release of the toolkit.
+const Version = "0.1.0"
 
 // Help is what -h says of a command, besides its flags.
 type Help struct {
@@ -22,22 +23,23 @@ type Help struct {
 	Notes     string   // printed last
 }
 
-// print writes the help round a section whose columns are separated by tabs.
-func (h Help) print(stdout io.Writer, usage, heading string, rows []string) error {
-	fmt.Fprintln(stdout, "Examples:")
+// text returns the help round a section whose columns are separated by tabs.
+func (h Help) text(usage, heading string, rows []string) string {
+	w := new(strings.Builder)
+	fmt.Fprintln(w, "Examples:")
 	for _, example := range h.Examples {
-		fmt.Fprintln(stdout, " ", example)
+		fmt.Fprintln(w, " ", example)
 	}
-	fmt.Fprintf(stdout, "\n%s\n\nUsage: %s %s\n\n%s:\n", h.Summary, h.Name, usage, heading)
-	columns := Columns(stdout)
+	fmt.Fprintf(w, "\n%s\n\nUsage: %s %s\n\n%s:\n", h.Summary, h.Name, usage, heading)
+	columns := Columns(w)
 	for _, row := range rows {
 		fmt.Fprintln(columns, " ", row)
 	}
 	columns.Flush()
 	if h.Notes != "" {
-		fmt.Fprintf(stdout, "\n%s\n", strings.TrimSpace(h.Notes))
+		fmt.Fprintf(w, "\n%s\n", strings.TrimSpace(h.Notes))
 	}
-	return errAnswered
+	return w.String()
 }
 
 // ColumnWriter aligns tab-separated cells.
@@ -46,25 +48,24 @@ type ColumnWriter struct{ *tabwriter.Writer }
 // Columns returns a ColumnWriter for a report.
 func Columns(w io.Writer) ColumnWriter { return ColumnWriter{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)} }
 
-// Flush prints the cells. [Run] notices a failed write, as it does for the rest of a report.
+// Flush prints the cells. A [Result] notices a failed write, as it does for the rest of a report.
 func (c ColumnWriter) Flush() { _ = c.Writer.Flush() }
 
-func (f *Flags) printHelp(stdout io.Writer) error {
+func (f *Flags) helpText() string {
 	var rows []string
-	f.set.VisitAll(func(flag *pflag.Flag) {
-		placeholder, usage := pflag.UnquoteUsage(flag)
-		if flag.DefValue != "" {
-			usage += " (default " + flag.DefValue + ")"
+	for _, flag := range f.describe() {
+		if flag.Default != "" {
+			flag.Usage += " (default " + flag.Default + ")"
 		}
-		rows = append(rows, fmt.Sprintf("-%s %s\t%s", flag.Name, placeholder, usage))
-	})
+		rows = append(rows, fmt.Sprintf("-%s %s\t%s", flag.Name, flag.Placeholder, flag.Usage))
+	}
 	rows = append(rows, "-h, -version\tprint this help, or the version")
 	usage := strings.Join(append([]string{"[flags]"}, f.help.Arguments...), " ")
 	help := f.help
 	if f.set.Lookup("method") != nil {
 		help.Notes = specNote + help.Notes
 	}
-	return help.print(stdout, usage, "Flags (one dash or two)", rows)
+	return help.text(usage, "Flags (one dash or two)", rows)
 }
 
 // specNote opens the notes of each command that takes -method.
@@ -75,39 +76,57 @@ const specNote = `A SPEC is a name and any settings, as name:key=value,key=value
 
 `
 
-// Subcommand is one row of a program's table.
-type Subcommand struct {
-	Name, Summary string
-	Run           Command
+func versionText(name string) string {
+	program, _, _ := strings.Cut(name, " ")
+	text := program + " (lureopt) " + Version
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" {
+				text += fmt.Sprintf(", commit %.12s", setting.Value)
+			}
+		}
+	}
+	return text + "\n"
 }
 
-// Dispatch returns the command that runs the subcommand named by its first argument.
-func Dispatch(help Help, subcommands []Subcommand) Command {
-	var names, rows []string
-	for _, subcommand := range subcommands {
-		names = append(names, subcommand.Name)
-		rows = append(rows, subcommand.Name+"\t"+subcommand.Summary)
-	}
-	choices := strings.Join(names, ", ")
-	return func(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-		if len(args) == 0 {
-			return Usagef("a subcommand is missing: give one of %s, or -h for examples", choices)
-		}
-		word, isFlag := trimDashes(args[0])
-		switch {
-		case word == "help" && len(args) > 1 && !isFlag && !strings.HasPrefix(args[1], "-") && args[1] != "help":
-			word, args = args[1], []string{args[1], "-h"}
-		case word == "help", word == "h" && isFlag:
-			return help.print(stdout, "SUBCOMMAND [flags]", "Subcommands", rows)
-		case word == "version":
-			return printVersion(stdout, help.Name)
-		case isFlag:
-			return Usagef("%.40q stands where the subcommand belongs: start with one of %s", args[0], choices)
-		}
-		index := slices.Index(names, strings.ToLower(word))
-		if index < 0 {
-			return Usagef("unknown subcommand %.40q%s: the subcommands are %s", word, input.DidYouMean(word, names), choices)
-		}
-		return subcommands[index].Run(ctx, args[1:], stdout, stderr)
-	}
+// FlagKind says what a flag's value is.
+type FlagKind string
+
+// The kinds of flag.
+const (
+	SwitchFlag  FlagKind = "switch"
+	NumberFlag  FlagKind = "number"
+	IntegerFlag FlagKind = "integer"
+	ListFlag    FlagKind = "list" // of numbers
+	TextFlag    FlagKind = "text"
+	ChoiceFlag  FlagKind = "choice"
+	InputFlag   FlagKind = "input"  // a text that is, or may be, the name of a file to read
+	OutputFlag  FlagKind = "output" // the path of a product
+)
+
+// FlagHelp describes a flag, for -h and for a front that offers it in another language.
+type FlagHelp struct {
+	Name, Placeholder, Usage string
+	Kind                     FlagKind
+	Default                  string // empty if the flag has none, or Usage tells of it
+	Choices                  []string
+	Required, Repeats        bool
+}
+
+// Flags describes the command's flags, in the order of its help.
+func (c Command) Flags() []FlagHelp {
+	flags, _ := c.define()
+	return flags.describe()
+}
+
+func (f *Flags) describe() (all []FlagHelp) {
+	f.set.VisitAll(func(flag *pflag.Flag) {
+		v := valueOf(flag)
+		placeholder, usage := pflag.UnquoteUsage(flag)
+		all = append(all, FlagHelp{
+			Name: flag.Name, Placeholder: placeholder, Usage: usage, Kind: v.kind, Default: v.fallback,
+			Choices: slices.Clone(v.choices), Required: slices.Contains(f.required, flag.Name), Repeats: v.repeats,
+		})
+	})
+	return all
 }

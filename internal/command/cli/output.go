@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"os"
@@ -10,11 +11,13 @@ import (
 	"github.com/lureopt/lureopt/internal/output"
 )
 
-// Output is a file that a flag asks for. The path "-" is standard output.
+// Output is a product that a flag asks for. It goes to a file if the request saves its products,
+// to the request's stream if its path is "-", and otherwise into the result.
 type Output struct {
 	flag, path string
-	file       *output.File // nil for standard output
-	stdout     io.Writer
+	call       *Call
+	file       *output.File // nil unless it is saved
+	streamed   bool
 }
 
 // Output adds a flag for a file that the command writes.
@@ -30,30 +33,11 @@ func (f *Flags) CSV(usage string) *Output {
 func (f *Flags) output(name, usage string, check func(path string) error) *Output {
 	o := &Output{flag: name}
 	f.outputs = append(f.outputs, o)
-	f.set.Var(value{placeholder: "FILE", set: func(path string) error {
+	f.set.Var(value{kind: OutputFlag, placeholder: "FILE", set: func(path string) error {
 		o.path = path
 		return check(path)
 	}}, name, usage)
 	return o
-}
-
-// Report returns where the report for a person goes: standard output, or
-// nowhere if -json or an output file has taken it.
-func (f *Flags) Report() io.Writer {
-	if *f.json || slices.ContainsFunc(f.outputs, (*Output).IsStdout) {
-		return io.Discard
-	}
-	return f.stdout
-}
-
-// Answer prints a command's result: by asJSON under -json, and otherwise by report.
-func (f *Flags) Answer(asJSON func(io.Writer) error, report func(io.Writer)) error {
-	if *f.json {
-		return asJSON(f.stdout)
-	}
-	watched := &watchedWriter{Writer: f.Report()}
-	report(watched)
-	return watched.err
 }
 
 // Given reports whether the output was asked for.
@@ -62,11 +46,11 @@ func (o *Output) Given() bool { return o.path != "" }
 // Path returns the path as it was typed.
 func (o *Output) Path() string { return o.path }
 
-// IsStdout reports whether the output goes to standard output.
-func (o *Output) IsStdout() bool { return o.Given() && o.file == nil }
+// IsStreamed reports whether the output goes to the request's stream.
+func (o *Output) IsStreamed() bool { return o.streamed }
 
-// IsTerminal reports whether the output goes to standard output, and that is a terminal.
-func (o *Output) IsTerminal() bool { return o.IsStdout() && IsTerminal(o.stdout) }
+// IsWatched reports whether a person reads the output as it is written.
+func (o *Output) IsWatched() bool { return o.streamed && o.call.request.Watched }
 
 // IsFile reports whether the output is an ordinary file, which can be read back.
 func (o *Output) IsFile() bool { return o.file != nil && o.file.IsRegular() }
@@ -74,16 +58,23 @@ func (o *Output) IsFile() bool { return o.file != nil && o.file.IsRegular() }
 // Lock opens an output that is an ordinary file, for a writer that must have it to itself.
 func (o *Output) Lock() (*output.Locked, error) { return o.file.Lock() }
 
-func (f *Flags) checkOutputs() error {
+func (c *Call) streamIsTaken() bool {
+	return slices.ContainsFunc(c.flags.outputs, (*Output).IsStreamed)
+}
+
+// prepareOutputs checks, before any work, that each output can be written and harms no input or other output.
+func (c *Call) prepareOutputs() error {
+	f := c.flags
 	var earlier []*Output
 	for _, o := range f.outputs {
+		o.call = c
 		if !o.Given() {
 			continue
 		}
-		if err := o.prepare(f.stdout); err != nil {
+		if err := o.prepare(c.request); err != nil {
 			return fmt.Errorf("-%s: %w", o.flag, err)
 		}
-		if o.IsStdout() && *f.json {
+		if o.streamed && *f.json {
 			return fmt.Errorf("-json and -%s %s both want standard output: give -%[1]s a file", o.flag, o.path)
 		}
 		for _, input := range slices.Concat(f.inputs, f.Args()) {
@@ -94,7 +85,7 @@ func (f *Flags) checkOutputs() error {
 			}
 		}
 		for _, other := range earlier {
-			if o.IsStdout() && other.IsStdout() || other.file != nil && o.file != nil && (o.overwrites(other.path) || other.overwrites(o.path)) {
+			if o.streamed && other.streamed || other.file != nil && o.file != nil && (o.overwrites(other.path) || other.overwrites(o.path)) {
 				return fmt.Errorf("-%s %s and -%s %s are the same output: give each its own", other.flag, other.path, o.flag, o.path)
 			}
 		}
@@ -105,18 +96,23 @@ func (f *Flags) checkOutputs() error {
 
 func (o *Output) overwrites(path string) bool { return o.file != nil && o.file.Overwrites(path) }
 
-func (o *Output) prepare(stdout io.Writer) (err error) {
-	if o.stdout = stdout; o.path == "-" || o.path == "/dev/stdout" || redirectsTo(stdout, o.path) {
-		return nil
+func (o *Output) prepare(request Request) error {
+	isStdout := o.path == "-" || o.path == "/dev/stdout" || redirectsTo(request.Stream, o.path)
+	if request.Save && !isStdout {
+		file, err := output.Prepare(o.path)
+		if err != nil {
+			return err
+		}
+		if isStdout = file.IsStdout(); !isStdout {
+			o.file = file
+		}
 	}
-	if o.file, err = output.Prepare(o.path); err == nil && o.file.IsStdout() {
-		o.file = nil
-	}
-	return err
+	o.streamed = isStdout && request.Stream != nil
+	return nil
 }
 
-func redirectsTo(stdout io.Writer, path string) bool {
-	file := fileBehind(stdout)
+func redirectsTo(stream io.Writer, path string) bool {
+	file, _ := stream.(*os.File)
 	info, err := os.Stat(path)
 	if file == nil || err != nil || !info.Mode().IsRegular() {
 		return false
@@ -126,7 +122,7 @@ func redirectsTo(stdout io.Writer, path string) bool {
 }
 
 func (o *Output) name() string {
-	if o.IsStdout() {
+	if o.streamed {
 		return "standard output"
 	}
 	return o.path
@@ -139,10 +135,31 @@ func (o *Output) Failure(err error) error { return output.Failure(o.name(), err)
 // keeps its old content or stays absent. Without the flag, fill is not called.
 func (o *Output) Write(fill func(io.Writer) error) error {
 	switch {
-	case o.IsStdout():
-		return output.Stream(o.name(), o.stdout, fill)
-	case o.Given():
+	case !o.Given():
+		return nil
+	case o.streamed:
+		return output.Stream(o.name(), o.call.request.Stream, fill)
+	case o.file != nil:
 		return o.file.Write(fill)
 	}
+	var content bytes.Buffer
+	if err := fill(&content); err != nil {
+		return err
+	}
+	o.call.mutex.Lock()
+	defer o.call.mutex.Unlock()
+	o.call.products = append(o.call.products, Product{Flag: o.flag, Path: o.path, Content: content.Bytes()})
 	return nil
 }
+
+// Pending is a product that has yet to be written.
+type Pending struct {
+	output *Output
+	fill   func(io.Writer) error
+}
+
+// Of returns the product that fill writes, for an [Answer].
+func (o *Output) Of(fill func(io.Writer) error) Pending { return Pending{o, fill} }
+
+// Write is [Output.Write].
+func (p Pending) Write() error { return p.output.Write(p.fill) }

@@ -34,7 +34,7 @@ func WriteJSON[T any](w io.Writer, value T) error {
 	return encoder.Encode(value)
 }
 
-// AsJSON returns a call of WriteJSON, for [Flags.Answer].
+// AsJSON returns a call of WriteJSON, for an [Answer].
 func AsJSON[T any](value T) func(io.Writer) error {
 	return func(w io.Writer) error { return WriteJSON(w, value) }
 }

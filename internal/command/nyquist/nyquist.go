@@ -40,9 +40,10 @@ var help = cli.Help{
 		"tried too, and the one that passes the exact test is shown. No other rate is called certified.",
 }
 
-// Run runs the command.
-func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(help)
+// Command is nyquist.
+var Command = cli.Command{Help: help, Define: define}
+
+func define(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	specs := flags.Inputs("method", "a method, as a `SPEC` or a file; may be repeated")
 	margins := flags.Inputs("nu", "short for -method rmm:nu=`V`; may be a list, or repeated")
@@ -52,39 +53,32 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	picture := flags.Figure("draw the curves, a panel for each method")
 	points := flags.CSV("write the points of the curves")
 	flags.JSON()
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	constraint, err := nyquist.ParseConstraint(*constraintName)
-	if err != nil {
-		return cli.Usage(err)
-	}
-	chosen, class, err := chooseMethods(*specs, *margins, classFlags, stderr)
-	if err != nil {
-		return err
-	}
-	if len(*rates) > maxRates {
-		return cli.Usagef("-rho has %d values: at most %d are allowed", len(*rates), maxRates)
-	}
-	slices.Sort(*rates)
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		constraint, err := nyquist.ParseConstraint(*constraintName)
+		if err != nil {
+			return none, cli.Usage(err)
+		}
+		chosen, class, err := chooseMethods(call, *specs, *margins, classFlags)
+		if err != nil {
+			return none, err
+		}
+		if len(*rates) > maxRates {
+			return none, cli.Usagef("-rho has %d values: at most %d are allowed", len(*rates), maxRates)
+		}
+		slices.Sort(*rates)
 
-	s := study{class: class, constraint: constraint}
-	progress := cli.StartProgress(stderr, "testing")
-	err = s.test(ctx, chosen, slices.Compact(*rates), progress.Report)
-	if err == nil {
-		err = picture.Draw(stderr, func() (figure.Figure, error) { return s.chart(ctx) })
+		s := study{class: class, constraint: constraint}
+		if err := s.test(ctx, chosen, slices.Compact(*rates), call.Stage("testing").Report); err != nil {
+			return none, err
+		}
+		return cli.Answer{JSON: s.writeJSON, Report: s.report, Products: []cli.Pending{
+			picture.Of(func() (figure.Figure, error) { return s.chart(ctx) }),
+			points.Of(func(w io.Writer) error { return s.writeCSV(ctx, w) }),
+		}}, nil
 	}
-	progress.Stop()
-	if err != nil {
-		return err
-	}
-	if err := points.Write(func(w io.Writer) error { return s.writeCSV(ctx, w) }); err != nil {
-		return err
-	}
-	return flags.Answer(s.writeJSON, s.report)
 }
 
-func chooseMethods(specs, margins []string, flags *cli.ClassFlags, stderr io.Writer) (chosen []methods.Method, class lure.Class, err error) {
+func chooseMethods(call *cli.Call, specs, margins []string, flags *cli.ClassFlags) (chosen []methods.Method, class lure.Class, err error) {
 	for _, text := range margins {
 		list, err := input.List(text)
 		if err != nil {
@@ -100,7 +94,7 @@ func chooseMethods(specs, margins []string, flags *cli.ClassFlags, stderr io.Wri
 	case len(specs) > maxMethods:
 		return nil, class, cli.Usagef("%d methods are given: at most %d are allowed", len(specs), maxMethods)
 	}
-	families, err := spec.ReadAll(specs, stderr)
+	families, err := spec.ReadAll(call, specs)
 	if err != nil {
 		return nil, class, err
 	}

@@ -28,7 +28,7 @@ type answer struct {
 func curves(t *testing.T, line string, extra ...string) []string {
 	t.Helper()
 	var lines []string
-	for _, c := range clitest.JSON[answer](clitest.Run(t, Run, line+" -json", extra...)).Curves {
+	for _, c := range clitest.JSON[answer](clitest.Run(t, Command, line+" -json", extra...)).Curves {
 		nu := "null"
 		if c.Nu != nil {
 			nu = fmt.Sprintf("%.8f", *c.Nu)
@@ -78,23 +78,23 @@ func TestSlowerRates(t *testing.T) {
 }
 
 func TestReport(t *testing.T) {
-	clitest.Run(t, Run, "-kappa 10 -method fgm -nu 0,0.5").OK("fgm: the fastest certified rate is 0.7518212309", "rmm:nu=0:", "0.50000000  marginal")
-	clitest.Run(t, Run, "-kappa 25 -method hb").OK("no rate below 1 is certified", "right half-plane")
-	clitest.Run(t, Run, "-kappa 10 -method gm:alpha=3").OK("does not converge", "outside the circle")
+	clitest.Run(t, Command, "-kappa 10 -method fgm -nu 0,0.5").OK("fgm: the fastest certified rate is 0.7518212309", "rmm:nu=0:", "0.50000000  marginal")
+	clitest.Run(t, Command, "-kappa 25 -method hb").OK("no rate below 1 is certified", "right half-plane")
+	clitest.Run(t, Command, "-kappa 10 -method gm:alpha=3").OK("does not converge", "outside the circle")
 }
 
 func TestFullPrintsItsLags(t *testing.T) {
-	clitest.Run(t, Run, "-kappa 10 -method fgm -iqc full").OK("fastest certified rate is 0.75128", "-1: ", "+18: ")
-	clitest.Run(t, Run, "-kappa 10 -method fgm -iqc full -rho 0.7513 -json").OK(`"certified": true`, `"lag": -1`)
+	clitest.Run(t, Command, "-kappa 10 -method fgm -iqc full").OK("fastest certified rate is 0.75128", "-1: ", "+18: ")
+	clitest.Run(t, Command, "-kappa 10 -method fgm -iqc full -rho 0.7513 -json").OK(`"certified": true`, `"lag": -1`)
 }
 
 func TestARateJustBelowTheTruthIsNotCertified(t *testing.T) {
-	clitest.Run(t, Run, "-kappa 10 -method gm:alpha=0.099999999995 -rho 0.9").OK("no, but 0.9000000001 is")
+	clitest.Run(t, Command, "-kappa 10 -method gm:alpha=0.099999999995 -rho 0.9").OK("no, but 0.9000000001 is")
 }
 
 func TestAnAdjustedMatrixIsReported(t *testing.T) {
 	method := testenv.File(t, "mine.json", `{"A": [[1.1, -0.1], [1, 0]], "B": [-0.1, 0], "C": [1, 0]}`)
-	result := clitest.Run(t, Run, "-kappa 10 -json -method", method)
+	result := clitest.Run(t, Command, "-kappa 10 -json -method", method)
 	if result.OK(`"adjustment"`); !strings.Contains(result.Stderr, "one entry of A was changed") {
 		t.Errorf("the warnings are %q", result.Stderr)
 	}
@@ -103,12 +103,12 @@ func TestAnAdjustedMatrixIsReported(t *testing.T) {
 func TestHelpExamplesRun(t *testing.T) {
 	t.Chdir(filepath.Dir(testenv.File(t, "mine.json", `{"A": [[1]], "B": ["-1/50"], "C": [1]}`)))
 	for _, example := range help.Examples {
-		clitest.Run(t, Run, strings.TrimPrefix(example, help.Name)).OK()
+		clitest.Run(t, Command, strings.TrimPrefix(example, help.Name)).OK()
 	}
 }
 
 func TestCSV(t *testing.T) {
-	rows, err := csv.NewReader(strings.NewReader(clitest.Run(t, Run, "-kappa 10 -method gm -rho 0.9 -csv -").OK())).ReadAll()
+	rows, err := csv.NewReader(strings.NewReader(clitest.Run(t, Command, "-kappa 10 -method gm -rho 0.9 -csv -").OK())).ReadAll()
 	if err != nil || strings.Join(rows[0], ",") != "method,rho,nu,stability,certified,omega,re,im" || len(rows) < 500 {
 		t.Fatalf("%d rows, %v", len(rows), err)
 	}
@@ -123,7 +123,7 @@ func TestCSV(t *testing.T) {
 func TestNameStaysText(t *testing.T) {
 	method := testenv.File(t, "mine.json", `{"name": "=a<b> & $c$", "A": [[1]], "B": [-0.1], "C": [1]}`)
 	picture := filepath.Join(t.TempDir(), "curves.svg")
-	clitest.Run(t, Run, "-kappa 10 -csv - -method", method, "-o", picture).OK("\n'=a<b> & $c$,")
+	clitest.Run(t, Command, "-kappa 10 -csv - -method", method, "-o", picture).OK("\n'=a<b> & $c$,")
 	if content, err := os.ReadFile(picture); err != nil || !strings.Contains(string(content), ">=a&lt;b&gt; &amp; $c$</text>") {
 		t.Errorf("the figure lacks the name: %v", err)
 	}
@@ -148,7 +148,7 @@ func TestRefusals(t *testing.T) {
 		"-kappa 10 -method gm -o a.gif":         "svg",
 		"-kappa 10 -method gm -o nowhere/a.png": "nowhere",
 	} {
-		clitest.Run(t, Run, line).Refused(fragment)
+		clitest.Run(t, Command, line).Refused(fragment)
 	}
 	if left, _ := os.ReadDir("."); len(left) > 0 {
 		t.Errorf("%s was left behind", left[0].Name())

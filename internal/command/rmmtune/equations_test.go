@@ -12,7 +12,7 @@ import (
 func TestPrintedEquationsReadBack(t *testing.T) {
 	for flags, class := range map[string]lure.Class{"-kappa 10": {M: 1, L: 10}, "-m 1e6 -L 3e7": {M: 1e6, L: 3e7}, "-kappa 1": {M: 1, L: 1}} {
 		var text string
-		for line := range strings.Lines(clitest.Run(t, Run, flags+" -nu 0.25").OK()) {
+		for line := range strings.Lines(clitest.Run(t, Command, flags+" -nu 0.25").OK()) {
 			if strings.Contains(line, "x_prev") {
 				text += line
 			}

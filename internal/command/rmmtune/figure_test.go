@@ -13,7 +13,7 @@ import (
 func TestTheFigureAgreesWithTheTable(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "rates.svg")
 	check := func(line string, wantGap, wantBest bool) {
-		clitest.JSON[struct{}](clitest.Run(t, Run, line+" -json -o "+path))
+		clitest.JSON[struct{}](clitest.Run(t, Command, line+" -json -o "+path))
 		drawn := string(testenv.Must(os.ReadFile(path)))
 		if gap, best := strings.Contains(drawn, "gap to the lower bound"), strings.Contains(drawn, "best ν"); gap != wantGap || best != wantBest {
 			t.Errorf("%s: a gap is shaded: %t; the best ν is drawn: %t", line, gap, best)

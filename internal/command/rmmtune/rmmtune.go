@@ -4,7 +4,6 @@ package rmmtune
 
 import (
 	"context"
-	"io"
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
@@ -26,9 +25,10 @@ var help = cli.Help{
 		"The search for ν, the tolerated δ and the field rate use the papers' LMI, which is much quicker.",
 }
 
-// Run runs the command.
-func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	flags := cli.NewFlags(help)
+// Command is rmmtune.
+var Command = cli.Command{Help: help, Define: define}
+
+func define(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	nu := flags.Number("nu", 0, "the margin `V`, from 0 (fastest) to 1 − 1/(2κ) (the gradient method)")
 	rho := flags.Number("rho", 0, "the rate `R` without noise, from 1 − 1/√κ to 1 − 1/κ")
@@ -40,56 +40,48 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.JSON()
 	jobs := flags.Jobs()
 	flags.Exclusive("nu", "rho")
-	if err := flags.Parse(args, stdout); err != nil {
-		return err
-	}
-	s := study{jobs: *jobs, noiseGiven: flags.Given("delta")}
-	var err error
-	if s.tunedFor, err = classFlags.Get(); err != nil {
-		return err
-	}
-	if s.class, err = checkFlags.Get(s.tunedFor); err != nil {
-		return err
-	}
-	if s.options, err = analysisFlags.Get(*delta); err != nil {
-		return err
-	}
-	if s.narrow = !flags.Given("analysis") && !flags.Given("lift"); flags.Given("tol") || *delta == 0 && s.class.Kappa() <= 1e4 {
-		s.trueRateTolerance = s.options.Tolerance
-	} else { // the last digits would take seconds
-		s.trueRateTolerance = 1e-4
-	}
-	s.rateAsked = s.noiseGiven || checkFlags.Given()
+	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
+		s := study{jobs: *jobs, noiseGiven: flags.Given("delta")}
+		var err error
+		if s.tunedFor, err = classFlags.Get(); err != nil {
+			return none, err
+		}
+		if s.class, err = checkFlags.Get(s.tunedFor); err != nil {
+			return none, err
+		}
+		if s.options, err = analysisFlags.Get(*delta); err != nil {
+			return none, err
+		}
+		s.narrow = !flags.Given("analysis") && !flags.Given("lift")
+		if flags.Given("tol") || *delta == 0 && s.class.Kappa() <= 1e4 {
+			s.trueRateTolerance = s.options.Tolerance
+		} else { // the last digits would take seconds
+			s.trueRateTolerance = 1e-4
+		}
+		s.rateAsked = s.noiseGiven || checkFlags.Given()
 
-	progress := cli.StartProgress(stderr, "tuning")
-	defer progress.Stop()
-	tunings := make([]methods.RobustTuning, 1)
-	switch {
-	case flags.Given("nu"):
-		tunings[0], err = methods.TuneRobust(s.tunedFor, *nu)
-		err = cli.Usage(err)
-	case flags.Given("rho"):
-		tunings[0], err = methods.TuneRobustForRate(s.tunedFor, *rho)
-		err = cli.Usage(err)
-	case s.noiseGiven:
-		s.searched = true
-		tunings[0], _, err = analysis.BestRobust(ctx, s.tunedFor, s.options)
-	default:
-		tunings, err = tradeOff(s.tunedFor)
+		call.Stage("tuning")
+		tunings := make([]methods.RobustTuning, 1)
+		switch {
+		case flags.Given("nu"):
+			tunings[0], err = methods.TuneRobust(s.tunedFor, *nu)
+			err = cli.Usage(err)
+		case flags.Given("rho"):
+			tunings[0], err = methods.TuneRobustForRate(s.tunedFor, *rho)
+			err = cli.Usage(err)
+		case s.noiseGiven:
+			s.searched = true
+			tunings[0], _, err = analysis.BestRobust(ctx, s.tunedFor, s.options)
+		default:
+			tunings, err = tradeOff(s.tunedFor)
+		}
+		if err != nil {
+			return none, err
+		}
+		if err := s.analyse(ctx, tunings); err != nil {
+			return none, err
+		}
+		chart := func() (figure.Figure, error) { return s.chart(ctx) }
+		return cli.Answer{JSON: s.writeJSON, Report: s.report, Products: []cli.Pending{picture.Of(chart), rows.Of(s.writeCSV)}}, nil
 	}
-	if err != nil {
-		return err
-	}
-	if err := s.analyse(ctx, tunings); err != nil {
-		return err
-	}
-	if err := picture.Draw(stderr, func() (figure.Figure, error) { return s.chart(ctx) }); err != nil {
-		return err
-	}
-	progress.Stop()
-
-	if err := rows.Write(s.writeCSV); err != nil {
-		return err
-	}
-	return flags.Answer(s.writeJSON, s.report)
 }

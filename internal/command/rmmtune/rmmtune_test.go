@@ -9,12 +9,13 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 )
 
 // requireFields checks JSON fields by name, each to within the tolerance.
 func requireFields(t *testing.T, line string, tolerance float64, want map[string]float64) map[string]any {
 	t.Helper()
-	got := clitest.JSON[map[string]any](clitest.Run(t, Run, line+" -json"))
+	got := clitest.JSON[map[string]any](clitest.Run(t, Command, line+" -json"))
 	for key, value := range want {
 		if x, ok := got[key].(float64); !ok || math.Abs(x-value) > tolerance {
 			t.Errorf("%s: %s = %v, want %v", line, key, got[key], value)
@@ -42,7 +43,7 @@ func TestNoGuaranteeIsAnAnswer(t *testing.T) {
 		if rate, present := got["rate"]; !present || rate != nil || got["verdict"] != "diverges" {
 			t.Errorf("%s: %v", line, got)
 		}
-		clitest.Run(t, Run, line).OK("diverges")
+		clitest.Run(t, Command, line).OK("diverges")
 	}
 }
 
@@ -59,16 +60,16 @@ func TestSensitivity(t *testing.T) {
 }
 
 func TestReports(t *testing.T) {
-	clitest.Run(t, Run, "-kappa 10 -nu 0.5").OK("0.7617529709", "0.4911339551", "0.50447", "grad(y)", "GM", "FGM", "TMM", "iterations per digit")
-	clitest.Run(t, Run, "-kappa 10").OK("ν = 0.1 ", "ν = 0.95 ")
-	if got := clitest.JSON[struct{ Tunings []struct{ Nu float64 } }](clitest.Run(t, Run, "-kappa 2 -json")).Tunings; len(got) != 9 || got[8].Nu != 0.75 {
+	clitest.Run(t, Command, "-kappa 10 -nu 0.5").OK("0.7617529709", "0.4911339551", "0.50447", "grad(y)", "GM", "FGM", "TMM", "iterations per digit")
+	clitest.Run(t, Command, "-kappa 10").OK("ν = 0.1 ", "ν = 0.95 ")
+	if got := clitest.JSON[struct{ Tunings []struct{ Nu float64 } }](clitest.Run(t, Command, "-kappa 2 -json")).Tunings; len(got) != 9 || got[8].Nu != 0.75 {
 		t.Errorf("the trade-off at κ = 2 is %v", got)
 	}
-	if table := clitest.Run(t, Run, "-kappa 10 -nu 0.5 -csv -").OK("alpha,beta,gamma"); strings.Count(table, "\n") != 2 {
+	if table := clitest.Run(t, Command, "-kappa 10 -nu 0.5 -csv -").OK("alpha,beta,gamma"); strings.Count(table, "\n") != 2 {
 		t.Errorf("the table is %q", table)
 	}
 	path := filepath.Join(t.TempDir(), "rates.svg")
-	clitest.Run(t, Run, "-kappa 10 -nu 0.5 -o", path).OK()
+	clitest.Run(t, Command, "-kappa 10 -nu 0.5 -o", path).OK()
 	if picture, err := os.ReadFile(path); err != nil || !strings.Contains(string(picture), "RMM, ν = 0.5") {
 		t.Errorf("the figure lacks the tuning: %v", err)
 	}
@@ -88,20 +89,20 @@ func TestBadInput(t *testing.T) {
 		"-kappa 10 -tol 0":              "-tol",
 		"-nu 0.5":                       "-kappa",
 	} {
-		clitest.Run(t, Run, line).Refused(fragment)
+		clitest.Run(t, Command, line).Refused(fragment)
 	}
 }
 
 func TestTheTableHasTheTrueRateUnlessAnAnalysisIsNamed(t *testing.T) {
-	clitest.Run(t, Run, "-kappa 10 -nu 0.5").OK("[0.751281, 0.751282]")
-	clitest.Run(t, Run, "-kappa 10 -nu 0.5 -analysis iqc").OK("[0.683772, 0.751822]")
+	clitest.Run(t, Command, "-kappa 10 -nu 0.5").OK("[0.751281, 0.751282]")
+	clitest.Run(t, Command, "-kappa 10 -nu 0.5 -analysis iqc").OK("[0.683772, 0.751822]")
 }
 
 func BenchmarkTable(b *testing.B) {
 	for _, line := range []string{"-kappa 10 -nu 0.5", "-kappa 1e8 -nu 0.2 -analysis auto"} {
 		b.Run(line, func(b *testing.B) {
 			for b.Loop() {
-				if err := Run(b.Context(), strings.Fields(line), io.Discard, io.Discard); err != nil {
+				if err := terminal.Answer(b.Context(), Command, strings.Fields(line), io.Discard, io.Discard); err != nil {
 					b.Fatal(err)
 				}
 			}

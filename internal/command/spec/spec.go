@@ -5,37 +5,36 @@ package spec
 import (
 	"cmp"
 	"fmt"
-	"io"
 
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
 
-// Read reads a spec, and prints its warnings.
-func Read(text string, stderr io.Writer) (methods.Family, error) {
-	family, err := methods.ParseFamily(text)
+// Read reads a spec, and passes on its warnings.
+func Read(call *cli.Call, text string) (methods.Family, error) {
+	family, err := methods.ParseFamilyFS(call.Files(), text)
 	if err != nil {
 		return family, cli.Usage(err)
 	}
 	for _, warning := range family.Warnings() {
-		cli.Warn(stderr, warning)
+		call.Warn(warning)
 	}
 	return family, nil
 }
 
 // ReadAll is Read for each of the specs.
-func ReadAll(texts []string, stderr io.Writer) (families []methods.Family, err error) {
+func ReadAll(call *cli.Call, texts []string) (families []methods.Family, err error) {
 	families = make([]methods.Family, len(texts))
 	for i := 0; i < len(texts) && err == nil; i++ {
-		families[i], err = Read(texts[i], stderr)
+		families[i], err = Read(call, texts[i])
 	}
 	return families, err
 }
 
 // ReadWithClass is Read followed by Class.
-func ReadWithClass(text string, flags *cli.ClassFlags, stderr io.Writer) (methods.Family, lure.Class, error) {
-	family, err := Read(text, stderr)
+func ReadWithClass(call *cli.Call, text string, flags *cli.ClassFlags) (methods.Family, lure.Class, error) {
+	family, err := Read(call, text)
 	if err != nil {
 		return family, lure.Class{}, err
 	}

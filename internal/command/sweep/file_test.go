@@ -8,6 +8,7 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/internal/output"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
@@ -38,7 +39,7 @@ func TestTableThatCannotBeReadIsNotOverwritten(t *testing.T) {
 		}
 	}
 
-	plan := testenv.Must(NewPlan(t.Context(), Request{Methods: []string{"gm"}, Kappa: []float64{10}}))
+	plan := testenv.Must(NewPlan(t.Context(), Request{Files: input.Disk{}, Methods: []string{"gm"}, Kappa: []float64{10}}))
 	denied := errors.New("denied")
 	for _, start := range []string{"", "index,", strings.Join(plan.Layout.header(), ",") + "\n0,gm"} {
 		if _, err := (Run{Plan: plan}).scan(t.Context(), io.MultiReader(strings.NewReader(start), iotest.ErrReader(denied)), nil); !errors.Is(err, denied) {

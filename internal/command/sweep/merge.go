@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/command/cli"
@@ -18,13 +19,13 @@ type Saved struct {
 
 // Merge reads tables of one sweep. They may overlap, and may have been joined or
 // saved again by a spreadsheet.
-func Merge(ctx context.Context, paths []string) (*Saved, error) {
+func Merge(ctx context.Context, files fs.FS, paths []string) (*Saved, error) {
 	s := new(Saved)
 	for _, path := range paths {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if err := s.read(path); err != nil {
+		if err := s.read(files, path); err != nil {
 			return nil, cli.Usage(err)
 		}
 	}
@@ -42,9 +43,9 @@ func Merge(ctx context.Context, paths []string) (*Saved, error) {
 	return s, nil
 }
 
-func (s *Saved) read(path string) error {
+func (s *Saved) read(files fs.FS, path string) error {
 	const unfinished = "if the sweep was cut short, finish it with -resume"
-	source, err := table.Read(path)
+	source, err := table.Read(files, path)
 	if err != nil {
 		return err
 	}

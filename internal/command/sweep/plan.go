@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"slices"
 	"sort"
@@ -23,6 +24,7 @@ import (
 
 // Request is what a command line asks for. A list that was not given is nil.
 type Request struct {
+	Files              fs.FS
 	Methods            []string // specs, or else
 	From               string   // the path of a table of tunings
 	Kappa, M, L, Delta []float64
@@ -69,7 +71,7 @@ func (p *Plan) readMethods() (err error) {
 		return err
 	}
 	for _, text := range p.request.Methods {
-		family, err := methods.ParseFamily(text)
+		family, err := methods.ParseFamilyFS(p.request.Files, text)
 		if err != nil {
 			return cli.Usage(err)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/input"
 	"github.com/lureopt/lureopt/internal/testenv"
 )
 
@@ -74,6 +75,7 @@ func TestFigureFitsTheSweep(t *testing.T) {
 		{Request{Methods: specs("gm fgm"), Kappa: ten}, View{}, "ρ on index: GM; FGM"},
 		{Request{From: testenv.File(t, "t.csv", tunings)}, View{}, "ρ on α: Momentum"},
 	} {
+		test.request.Files = input.Disk{}
 		plan := testenv.Must(NewPlan(t.Context(), test.request))
 		var records []Record
 		for i := range plan.Layout.Points {

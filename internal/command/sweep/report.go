@@ -28,7 +28,7 @@ type Report struct {
 	Form     Form
 	Digits   cli.Digits
 	Out      io.Writer
-	Progress *cli.Progress
+	Progress cli.Progress
 
 	block            bytes.Buffer
 	rows             int
@@ -58,7 +58,8 @@ func (p *Report) Add(r Record) error {
 	if p.rows == 0 {
 		p.start()
 	}
-	switch p.counts[r.Verdict]++; {
+	p.counts[r.Verdict]++
+	switch {
 	case r.Verdict == analysis.Invalid && p.invalid == nil:
 		p.invalid = &r
 	case r.Verdict == analysis.Converges && (p.fastest == nil || r.Upper < p.fastest.Upper):
@@ -167,6 +168,17 @@ func (p *Report) Finish(warn func(string)) error {
 		warn(fmt.Sprintf("%d of %d points are invalid; the first has the index %d: %s", p.counts[analysis.Invalid], p.rows, p.invalid.Index, p.invalid.Note))
 	}
 	return err
+}
+
+// Repeat writes a whole report of the same sweep in another form.
+func (p *Report) Repeat(w io.Writer, form Form, records []Record) error {
+	again := Report{Layout: p.Layout, Form: form, Digits: p.Digits, Out: w, Progress: cli.NoProgress{}}
+	for _, record := range records {
+		if err := again.Add(record); err != nil {
+			return err
+		}
+	}
+	return again.Finish(func(string) {})
 }
 
 func (p *Report) summarise() {

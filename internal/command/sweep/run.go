@@ -27,7 +27,7 @@ type Run struct {
 	Resume   bool
 	Visit    func(Record) error // sees every row in order, resumed ones too
 	Warn     func(string)
-	Progress *cli.Progress
+	Progress cli.Progress
 }
 
 // flushInterval bounds the finished work that kill -9 can take away. A write for
@@ -58,9 +58,10 @@ func (r Run) compute(ctx context.Context, w *table.Writer, skip int) (err error)
 		r.Warn(warning)
 	}
 	var flushed time.Time
-	eager := r.Table.IsTerminal()
+	eager := r.Table.IsWatched()
 	flush := func() {
-		if flushed = time.Now(); eager {
+		flushed = time.Now()
+		if eager {
 			r.Progress.Aside(func() { err = w.Flush() })
 		} else {
 			err = w.Flush()

@@ -27,7 +27,7 @@ type tuningColumn struct {
 const tuningsRule = "a table of tunings has the columns m, L, alpha, beta, gamma and optionally delta"
 
 func readTunings(request Request) (*tunings, []string, error) {
-	source, err := table.Read(request.From)
+	source, err := table.Read(request.Files, request.From)
 	if err != nil {
 		return nil, nil, err
 	}

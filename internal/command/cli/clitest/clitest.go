@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/command/terminal"
 )
 
 // Result is what a command left behind.
@@ -19,18 +20,18 @@ type Result struct {
 
 // Run runs the command with the words of line, followed by the extra arguments
 // as they are. Paths belong in extra, since they may hold spaces.
-func Run(tb testing.TB, command cli.Command, line string, extra ...string) Result {
+func Run(tb testing.TB, program cli.Program, line string, extra ...string) Result {
 	tb.Helper()
 	args := append(strings.Fields(line), extra...)
 	var stdout, stderr strings.Builder
-	code := cli.Run(tb.Context(), "test", command, args, &stdout, &stderr)
+	code := terminal.Run(tb.Context(), "test", program, args, &stdout, &stderr)
 	return Result{code, stdout.String(), stderr.String(), tb, args}
 }
 
 // OK requires exit code 0 and each fragment on standard output, which it returns.
 func (r Result) OK(fragments ...string) string {
 	r.tb.Helper()
-	if r.Code != cli.ExitAnswer {
+	if r.Code != terminal.ExitAnswer {
 		r.tb.Fatalf("%q: exit %d, want 0: %s", r.args, r.Code, r.Stderr)
 	}
 	r.contains(r.Stdout, fragments)
@@ -40,7 +41,7 @@ func (r Result) OK(fragments ...string) string {
 // Refused requires exit code 2, no output, and one line of error with each fragment.
 func (r Result) Refused(fragments ...string) {
 	r.tb.Helper()
-	if r.Code != cli.ExitUsage || r.Stdout != "" || strings.Count(r.Stderr, "\n") != 1 {
+	if r.Code != terminal.ExitUsage || r.Stdout != "" || strings.Count(r.Stderr, "\n") != 1 {
 		r.tb.Errorf("%q: exit %d, stdout %q, stderr %q; want exit 2 and one line of error", r.args, r.Code, r.Stdout, r.Stderr)
 	}
 	r.contains(r.Stderr, fragments)

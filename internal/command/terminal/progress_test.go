@@ -1,4 +1,4 @@
-package cli
+package terminal
 
 import (
 	"strings"
@@ -42,7 +42,7 @@ func TestProgressIsDrawnAndErased(t *testing.T) {
 func TestQuickWorkShowsNoProgress(t *testing.T) {
 	var screen strings.Builder
 	startProgress(&screen, "working", time.Hour).Stop()
-	if screen.Len() > 0 || IsTerminal(&screen) {
+	if screen.Len() > 0 || isTerminal(&screen) {
 		t.Errorf("drew %q", screen.String())
 	}
 }
@@ -60,7 +60,7 @@ func TestClockRunsWithoutReports(t *testing.T) {
 
 func TestProgressReturnsAfterOtherOutput(t *testing.T) {
 	var screen strings.Builder
-	progress := &Progress{w: &screen, line: "| working 2s"}
+	progress := &progress{w: &screen, line: "| working 2s"}
 	if progress.Aside(func() { screen.WriteString("row\n") }); !strings.HasSuffix(screen.String(), " \rrow\n| working 2s\r") {
 		t.Errorf("the screen shows %q", screen.String())
 	}

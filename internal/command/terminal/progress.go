@@ -1,8 +1,9 @@
-package cli
+package terminal
 
 import (
 	"fmt"
 	"io"
+	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -17,10 +18,9 @@ const (
 	progressInterval = 100 * time.Millisecond
 )
 
-// Progress shows how far a computation has come. It draws only on a terminal and
-// only after a second: a spinner and a clock, and a bar once Report gives a total.
-// The zero value draws nothing.
-type Progress struct {
+// progress shows how far a computation has come, after a second: a spinner and a clock,
+// and a bar once Report gives a total.
+type progress struct {
 	done, total atomic.Int64
 	stop        func()
 
@@ -29,23 +29,14 @@ type Progress struct {
 	line   string // what is on the screen
 }
 
-// StartProgress starts the clock. Call Stop before printing anything but a warning.
-func StartProgress(stderr io.Writer, label string) *Progress {
-	if !IsTerminal(stderr) {
-		return &Progress{stop: func() {}}
-	}
-	return startProgress(stderr, label, progressDelay)
-}
-
-// IsTerminal reports whether w writes to a terminal.
-func IsTerminal(w io.Writer) bool {
-	file := fileBehind(w)
-	return file != nil && term.IsTerminal(int(file.Fd()))
+func isTerminal(w io.Writer) bool {
+	file, isFile := w.(*os.File)
+	return isFile && term.IsTerminal(int(file.Fd()))
 }
 
 // lineWidth returns the number of characters that w can show without starting a new line.
 func lineWidth(w io.Writer) int {
-	if file := fileBehind(w); file != nil {
+	if file, isFile := w.(*os.File); isFile {
 		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
 			return columns - 1
 		}
@@ -56,9 +47,9 @@ func lineWidth(w io.Writer) int {
 // blankLine is what erases the line of the cursor, also on a terminal without escape codes.
 func blankLine(w io.Writer) string { return "\r" + strings.Repeat(" ", lineWidth(w)) + "\r" }
 
-func startProgress(w io.Writer, label string, delay time.Duration) *Progress {
+func startProgress(w io.Writer, label string, delay time.Duration) *progress {
 	quit, ended := make(chan struct{}), make(chan struct{})
-	p := &Progress{w: w, stop: sync.OnceFunc(func() {
+	p := &progress{w: w, stop: sync.OnceFunc(func() {
 		close(quit)
 		<-ended
 	})}
@@ -69,7 +60,7 @@ func startProgress(w io.Writer, label string, delay time.Duration) *Progress {
 	return p
 }
 
-func (p *Progress) animate(label string, delay time.Duration, quit <-chan struct{}) {
+func (p *progress) animate(label string, delay time.Duration, quit <-chan struct{}) {
 	start := time.Now()
 	var first status // the pace is measured from here, as a resumed count does not start at 0
 	for wait := delay; ; wait = progressInterval {
@@ -96,7 +87,7 @@ func (p *Progress) animate(label string, delay time.Duration, quit <-chan struct
 
 // draw ignores write errors: a display that fails must not fail the computation. It
 // leaves the cursor at the start of the line, so that what a pipe prints covers it.
-func (p *Progress) draw() {
+func (p *progress) draw() {
 	if p.line != "" {
 		fmt.Fprint(p.w, p.line+"\r")
 	}
@@ -136,16 +127,16 @@ func clock(seconds float64) string {
 
 // Report records that done of total units are finished. It is cheap, and safe
 // from many goroutines.
-func (p *Progress) Report(done, total int) {
+func (p *progress) Report(done, total int) {
 	p.done.Store(int64(done))
 	p.total.Store(int64(total))
 }
 
 // Stop erases the display. It may be called more than once.
-func (p *Progress) Stop() { p.stop() }
+func (p *progress) Stop() { p.stop() }
 
 // Aside keeps the display away while write puts whole lines on the terminal.
-func (p *Progress) Aside(write func()) {
+func (p *progress) Aside(write func()) {
 	p.screen.Lock()
 	defer p.screen.Unlock()
 	if p.line != "" {
