@@ -10,7 +10,6 @@ import (
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
-	"github.com/lureopt/lureopt/lure"
 )
 
 // coordinates is the problem as the solver sees it. Each signal, value and form is divided
@@ -97,7 +96,7 @@ func (c *coordinates) findTwins(vectors, guessed scaled, shifts []int) {
 		return floats.Norm(inGuess, math.Inf(1)) < c.cluster
 	}
 	for _, t := range c.terms {
-		for i := 2; i < len(t.samples); i++ {
+		for i := 2; i < len(t.samples) && t.relatesCalls(); i++ {
 			for j := 1; j < i; j++ {
 				later, earlier := t.samples[i], t.samples[j]
 				signal, of := signalOf[later.y], signalOf[earlier.y]
@@ -174,11 +173,9 @@ func (c *coordinates) sizeInEquation(k int, e *equation, sizes []wide) (least wi
 func (c *coordinates) findRoom(guessed scaled) {
 	c.room = guessed.quadratics(c.forms, c.units)
 	for _, t := range c.terms {
-		if !t.class.HasValues() {
-			continue
-		}
-		t.eachPair(func(_, i, j, k int) { // the values cancel in the sum of a pair's two inequalities
-			if back := t.pairs[0][j][i]; i < j {
+		t.eachPair(func(rule, i, j, k int) { // the values cancel in the sum of a pair's two inequalities
+			if i < j && !t.class.Inequalities[rule].Value.IsZero() {
+				back := t.pairs[rule][j][i]
 				shift := c.units[k] - c.units[back]
 				sum := c.room[k] + math.Ldexp(c.room[back], shift)
 				c.room[k], c.room[back] = sum, math.Ldexp(sum, -shift)
@@ -195,7 +192,7 @@ func (c *coordinates) findRoom(guessed scaled) {
 			switch {
 			case c.original(t, i) == c.original(t, j):
 				c.room[k] = 0
-			case c.bold && t.Kind == lure.SetTerm && !c.void[k]:
+			case c.bold && t.isSet() && !c.void[k]:
 				c.room[k] = c.margin / 4
 			}
 		})
@@ -219,6 +216,9 @@ func (c *coordinates) coverTwins(x []exact.Number, scale float64) {
 	for _, t := range c.twins {
 		for _, table := range t.term.pairs {
 			forth, back := table[t.sample][t.original], table[t.original][t.sample]
+			if forth == unstated {
+				continue
+			}
 			var whole form // the inequality without its cancellation
 			for _, q := range c.forms[forth].products {
 				whole.addProduct(q.weight, difference{plus: q.u.plus}, difference{plus: q.v.plus})

@@ -33,7 +33,7 @@ func (p *Problem) freeDirections() (free freeDirections) {
 		}
 	}
 	for _, l := range p.corners() {
-		for _, l.Inputs = range p.unseenInputs(l) {
+		for _, l.Inputs = range p.givenKernel(l) {
 			if r := p.followExactly(l, p.signals); r.evaluate(p.forms[unit]).IsZero() {
 				add(r.re)
 			}

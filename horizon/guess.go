@@ -9,7 +9,6 @@ import (
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
-	"github.com/lureopt/lureopt/lure"
 )
 
 // guess is the run on many simple members of the classes, rounded, each in dimensions of
@@ -25,24 +24,21 @@ type guess struct {
 	ray     *attained
 }
 
-// shares places a slope in its class; see [term.slope].
-type shares struct{ across, up float64 }
-
 func (p *Problem) guess(ctx context.Context) *guess {
 	g := &guess{Problem: p, rounded: slice.Map(p.vectors, func(v []exact.Number) []exact.Number { return slice.Map(v, exact.Number.Rounded) })}
 	noises := []int{0}
 	if p.noiseForms() > 0 {
 		noises = []int{0, -1, 1}
 	}
-	var best []shares
-	tryAll := func(list [][]shares, noise exact.Number) {
+	var best []position
+	tryAll := func(list [][]position, noise exact.Number) {
 		for _, places := range list {
 			if ctx.Err() == nil && g.ray == nil && g.try(places, noise, true) {
 				best = places
 			}
 		}
 	}
-	flat := make([]shares, len(p.terms))
+	flat := make([]position, len(p.terms))
 	for _, noise := range noises {
 		tryAll(slices.Concat(g.alike(), g.varied(flat)), exact.Int(noise))
 	}
@@ -73,33 +69,33 @@ func (g *guess) flatShares() (list []float64) {
 }
 
 // innerShares returns slopes inside a class.
-func (g *guess) innerShares() (inner []shares) {
-	turning := slices.ContainsFunc(g.terms, func(t *term) bool { return t.Kind == lure.OperatorTerm || t.Kind == lure.MapTerm })
+func (g *guess) innerShares() (inner []position) {
+	turning := slices.ContainsFunc(g.terms, (*term).rotates)
 	for _, share := range append(g.flatShares(), 0.75, 0.9375) {
-		if inner = append(inner, shares{share, 0}); turning {
-			inner = append(inner, shares{share, 1}, shares{0, share})
+		if inner = append(inner, position{share, 0}); turning {
+			inner = append(inner, position{share, 1}, position{0, share})
 		}
 	}
 	if turning {
-		inner = append(inner, shares{0, 1})
+		inner = append(inner, position{0, 1})
 	}
 	return inner
 }
 
 // alike returns the corners, and the inner slopes given to all terms alike.
-func (g *guess) alike() (list [][]shares) {
+func (g *guess) alike() (list [][]position) {
 	n := len(g.terms)
 	for corner := range 1 << n {
-		list = append(list, slice.Make(n, func(i int) shares { return shares{across: float64(corner >> i & 1)} }))
+		list = append(list, slice.Make(n, func(i int) position { return position{re: float64(corner >> i & 1)} }))
 	}
 	for _, s := range g.innerShares() {
-		list = append(list, slices.Repeat([]shares{s}, n))
+		list = append(list, slices.Repeat([]position{s}, n))
 	}
 	return list
 }
 
 // varied returns the slopes that differ from base in one of several terms.
-func (g *guess) varied(base []shares) (list [][]shares) {
+func (g *guess) varied(base []position) (list [][]position) {
 	for _, s := range g.innerShares() {
 		for i := 0; i < len(base) && len(base) > 1; i++ {
 			list = append(list, slices.Replace(slices.Clone(base), i, i+1, s))
@@ -110,12 +106,12 @@ func (g *guess) varied(base []shares) (list [][]shares) {
 
 // try runs the method with the given slopes from each input, and reports whether it has
 // found a worse run. It also looks for a ray.
-func (g *guess) try(places []shares, noise exact.Number, keep bool) (worse bool) {
+func (g *guess) try(places []position, noise exact.Number, keep bool) (worse bool) {
 	l := linearRun{Noise: noise}
 	for i, t := range g.terms {
-		l.Slopes = append(l.Slopes, t.slope(places[i].across, places[i].up))
+		l.Slopes = append(l.Slopes, t.slope(places[i]))
 	}
-	inputs := g.unseenInputs(l)
+	inputs := g.givenKernel(l)
 	for i := range g.usableInputs(l.Slopes) {
 		inputs = append(inputs, g.padded(lmi.Signal(i)))
 	}
@@ -147,13 +143,13 @@ func (g *guess) keep(r planar, given exact.Number) {
 }
 
 // scatter returns the worst of best and a fixed sample of slopes, in which operators may turn opposite ways.
-func (g *guess) scatter(ctx context.Context, best []shares) []shares {
+func (g *guess) scatter(ctx context.Context, best []position) []position {
 	const perTerm, grid = 40, 16
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := 0; i < perTerm*len(best) && ctx.Err() == nil; i++ {
-		places := make([]shares, len(best))
+		places := make([]position, len(best))
 		for j := range places { // half are flattest, and most are on the rim of the class
-			places[j] = shares{float64(rng.IntN(2)*rng.IntN(grid+1)) / grid, min(max(float64(rng.IntN(4*grid+1))/grid-2, -1), 1)}
+			places[j] = position{float64(rng.IntN(2)*rng.IntN(grid+1)) / grid, min(max(float64(rng.IntN(4*grid+1))/grid-2, -1), 1)}
 		}
 		if g.try(places, g.worst.Noise, false) {
 			best = places
@@ -163,14 +159,14 @@ func (g *guess) scatter(ctx context.Context, best []shares) []shares {
 }
 
 // climb improves the worst linear run by a compass search. It is all the lower bound that an operator of two classes has.
-func (g *guess) climb(ctx context.Context, best []shares) {
+func (g *guess) climb(ctx context.Context, best []position) {
 	const finest, mostRounds = 0x1p-16, 60
 	for round, stride := 0, 0.25; round < mostRounds && stride >= finest && ctx.Err() == nil; round++ {
 		moved := false
 		for i := range best {
-			for _, move := range []shares{{stride, 0}, {-stride, 0}, {0, stride}, {0, -stride}} {
+			for _, move := range []position{{stride, 0}, {-stride, 0}, {0, stride}, {0, -stride}} {
 				next := slices.Clone(best)
-				next[i] = shares{min(max(best[i].across+move.across, 0), 1), min(max(best[i].up+move.up, -1), 1)}
+				next[i] = position{min(max(best[i].re+move.re, 0), 1), min(max(best[i].im+move.im, -1), 1)}
 				if next[i] != best[i] && g.try(next, g.worst.Noise, false) {
 					best, moved = next, true
 				}

@@ -55,13 +55,18 @@ func (p *Problem) cancelValues(t *term, x []exact.Number) {
 		}
 		add(k, x[k])
 	}
+	edges := t.edges()
 	for i := 1; i+1 < len(t.samples); i++ {
-		left, k := weights[t.samples[i].y], t.pairs[0][i+1][i]
+		left, from, to := weights[t.samples[i].y], i+1, i
 		if left.Sign() < 0 {
-			k = t.pairs[0][i][i+1]
+			from, to = to, from
 		}
-		more := left.Abs().Quo(t.class.Inequalities[0].Value)
-		x[k] = x[k].Add(more)
-		add(k, more)
+		// Any edge between the two will do. If there is none, the weight stays, for the exact check to judge.
+		if at := slices.IndexFunc(edges[from], func(e edge) bool { return e.to == to }); at >= 0 {
+			e := edges[from][at]
+			more := left.Abs().Quo(e.weight)
+			x[e.form] = x[e.form].Add(more)
+			add(e.form, more)
+		}
 	}
 }

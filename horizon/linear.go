@@ -9,7 +9,6 @@ import (
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
-	"github.com/lureopt/lureopt/lure"
 )
 
 // linearRun is a run in the plane, read as ℂ, on which each term has p = slope·y and each
@@ -33,14 +32,22 @@ func (s slope) complex() exact.Complex { return exact.Complex{Re: s.Re, Im: s.Im
 func (t *term) admits(s slope) bool {
 	switch {
 	case s.Infinite:
-		return t.high == nil && s.complex().IsZero()
-	case t.affine() || t.Kind == lure.SetTerm:
+		return !t.class.SingleValued() && s.complex().IsZero()
+	case t.affine() || t.isSet():
 		return s.complex().IsZero()
-	case t.Kind == lure.FunctionTerm:
-		return s.Im.IsZero() && s.Re.Sign() >= 0 && (t.high == nil || s.Re.Cmp(*t.high) <= 0)
 	}
-	member := lmi.Sample{Y: lmi.Signal(0), P: lmi.Form{s.Re, s.Im}}
-	return !slices.ContainsFunc(t.class.Inequalities, func(q interpolation.Inequality) bool { return lmi.Slack(q, member, lmi.Sample{}).Sign() < 0 })
+	outside := func(sector interpolation.Sector) bool {
+		if sector.High == nil {
+			return s.Re.Cmp(sector.Low) < 0
+		}
+		return s.Im.Mul(s.Im).Cmp(squaredHeight(sector, s.Re)) > 0
+	}
+	return (t.rotates() || s.Im.IsZero()) && !slices.ContainsFunc(t.sectors, outside)
+}
+
+// squaredHeight returns the most that Im² can be at re in the disc of a bounded sector. It is negative beside the disc.
+func squaredHeight(sector interpolation.Sector, re exact.Number) exact.Number {
+	return re.Sub(sector.Low).Mul(sector.High.Sub(re))
 }
 
 // checkLinear returns an error unless the run is on members of the classes, with a solution at the origin.
@@ -53,10 +60,10 @@ func (p *Problem) checkLinear(l linearRun) error {
 	}
 	for i, t := range p.terms {
 		if !t.admits(l.Slopes[i]) {
-			return fmt.Errorf("slope %d is not that of a member of %v", i+1, t.Term)
+			return fmt.Errorf("slope %d is not that of a member of %v", i+1, t.declared)
 		}
-		if t.Kind == lure.SetTerm && !l.Slopes[i].Infinite && !t.samples[0].answer.Dot(l.Inputs).IsZero() {
-			return fmt.Errorf("%.40s is the whole space, but its u* is not 0", t.Name)
+		if t.isSet() && !l.Slopes[i].Infinite && !t.samples[0].answer.Dot(l.Inputs).IsZero() {
+			return fmt.Errorf("%.40s is the whole space, but its u* is not 0", t.declared.Name)
 		}
 	}
 	return nil
@@ -124,9 +131,10 @@ func (r planar) evaluate(f form) exact.Number { return f.quadratic(r.inner).Add(
 
 // signals returns a row for each signal, with a second column only if the run leaves the real line.
 func (r planar) signals() exact.Matrix {
-	signals, turns := make(exact.Matrix, len(r.re)), !r.im.IsZero()
+	signals, rotates := make(exact.Matrix, len(r.re)), !r.im.IsZero()
 	for i := range signals {
-		if signals[i] = []exact.Number{r.re[i]}; turns {
+		signals[i] = []exact.Number{r.re[i]}
+		if rotates {
 			signals[i] = append(signals[i], r.im[i])
 		}
 	}
@@ -136,15 +144,15 @@ func (r planar) signals() exact.Matrix {
 // usableInputs returns the number of inputs that may differ from 0: only x₀ if a set is the whole space.
 func (p *Problem) usableInputs(slopes []slope) int {
 	for i, t := range p.terms {
-		if t.Kind == lure.SetTerm && !slopes[i].Infinite {
+		if t.isSet() && !slopes[i].Infinite {
 			return 1
 		}
 	}
 	return p.inputs
 }
 
-// unseenInputs returns a basis of the inputs that change given in no run with the slopes and noise of l.
-func (p *Problem) unseenInputs(l linearRun) exact.Matrix {
+// givenKernel returns a basis of the inputs that change given in no run with the slopes and noise of l.
+func (p *Problem) givenKernel(l linearRun) exact.Matrix {
 	given := func(inputs lmi.Form) exact.Number {
 		l.Inputs = p.padded(inputs)
 		return p.followExactly(l, p.givenSignals).evaluate(p.forms[bound])
@@ -173,9 +181,9 @@ func (p *Problem) corners() []linearRun {
 	for _, t := range p.terms {
 		var longer []linearRun
 		for _, corner := range corners {
-			longer = append(longer, linearRun{Slopes: append(slices.Clip(corner.Slopes), t.slope(0, 0))})
+			longer = append(longer, linearRun{Slopes: append(slices.Clip(corner.Slopes), t.slope(position{}))})
 			if !t.affine() {
-				longer = append(longer, linearRun{Slopes: append(slices.Clip(corner.Slopes), t.slope(1, 0))})
+				longer = append(longer, linearRun{Slopes: append(slices.Clip(corner.Slopes), t.slope(position{re: 1}))})
 			}
 		}
 		corners = longer
@@ -183,44 +191,47 @@ func (p *Problem) corners() []linearRun {
 	return corners
 }
 
-// slope returns the member whose real part is the share across of the way from the least
-// to the greatest, and whose imaginary part is the share up, in [−1, 1], of the most that is left.
-func (t *term) slope(across, up float64) (s slope) {
+// position places a slope in its class. Its real part lies the share re, in [0, 1], of the way from the
+// least to the greatest, and its imaginary part is the share im, in [−1, 1], of the most that is allowed there.
+type position struct{ re, im float64 }
+
+// slope returns the linear member at the position.
+func (t *term) slope(at position) (s slope) {
+	// An unlimited range is divided by what the first prox does: it removes that share of its argument.
 	unlimited := func(share float64) exact.Number {
 		if t.step.IsZero() {
 			return exact.Number{}
 		}
 		return exact.Float(share / (1 - share)).Quo(t.step).Rounded()
 	}
+	low, high := t.slopes.Low, t.slopes.High
 	switch {
-	case t.high == nil && across == 1:
+	case high == nil && at.re == 1:
 		return slope{Infinite: true}
-	case t.Kind == lure.SetTerm || t.affine():
+	case t.isSet() || t.affine():
 		return s
-	case t.high == nil:
-		s.Re = unlimited(across)
+	case high == nil:
+		s.Re = low.Add(unlimited(at.re))
 	default:
-		s.Re = t.low.Add(t.high.Sub(t.low).Mul(exact.Float(across)))
+		s.Re = low.Add(high.Sub(low).Mul(exact.Float(at.re)))
 	}
-	if up == 0 || t.Kind == lure.FunctionTerm {
+	if at.im == 0 || !t.rotates() {
 		return s
 	}
-	if t.high == nil {
-		if s.Im = unlimited(min(math.Abs(up), 0.99)); up < 0 {
+	if high == nil {
+		const nearlyAll = 0.99 // the share 1 would be an infinite rotation, which is no slope
+		s.Im = unlimited(min(math.Abs(at.im), nearlyAll))
+		if at.im < 0 {
 			s.Im = s.Im.Neg()
 		}
 		return s
 	}
-	// Each inequality falls by a multiple of Im².
-	var most *exact.Number
-	for _, q := range t.class.Inequalities {
-		onAxis := lmi.Slack(q, lmi.Sample{Y: lmi.Signal(0), P: lmi.Form{s.Re}}, lmi.Sample{})
-		if fall := lmi.Slack(q, lmi.Sample{P: lmi.Signal(0)}, lmi.Sample{}).Neg(); fall.Sign() > 0 {
-			if square := onAxis.Quo(fall); most == nil || square.Cmp(*most) < 0 {
-				most = &square
-			}
+	height := math.Inf(1)
+	for _, sector := range t.sectors {
+		if sector.High != nil {
+			height = min(height, squaredHeight(sector, s.Re).RootBelow())
 		}
 	}
-	s.Im = exact.Float(most.RootBelow() * up)
+	s.Im = exact.Float(height * at.im)
 	return s
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -72,15 +73,15 @@ func (u *unroller) measure(measure lure.Measure, point lmi.Form) (f form) {
 // answerAt returns a term's answer at y. Where it may have several, that is the one that its prox gave there.
 func (u *unroller) answerAt(index int, y lmi.Form) (lmi.Form, error) {
 	t := u.terms[index]
-	if t.Kind == lure.SetTerm {
-		return nil, fmt.Errorf("%v has no gradient: measure the gap or the distance", t.Term)
+	if t.isSet() {
+		return nil, fmt.Errorf("%v has no gradient: measure the gap or the distance", t.declared)
 	}
-	if t.SingleValued() {
+	if t.class.SingleValued() {
 		return u.call(index, y, exact.Number{}).answer, nil
 	}
 	s, ok := u.find(t, y, exact.Number{})
 	if !ok || s.mean != nil {
-		return nil, fmt.Errorf("%v is not smooth, so the run knows an answer of it only at a point that its prox or resolvent returns: measure the gradient at such a point", t.Term)
+		return nil, fmt.Errorf("%v is not smooth, so the run knows an answer of it only at a point that its prox or resolvent returns: measure the gradient at such a point", t.declared)
 	}
 	return s.answer, nil
 }
@@ -90,12 +91,12 @@ func (u *unroller) addGap(f *form, weight exact.Number, y lmi.Form) error {
 	var curvature exact.Number
 	var slope lmi.Form
 	for i, t := range u.terms {
-		switch t.Kind {
-		case lure.SetTerm:
+		switch {
+		case t.isSet():
 			if _, inside := u.inHull(i, y); !inside {
-				return fmt.Errorf("the gap is infinite outside %.40s, and the run does not show that the point lies in it: take the gap at a projection, or at an average of projections", t.Name)
+				return fmt.Errorf("the gap is infinite outside %.40s, and the run does not show that the point lies in it: take the gap at a projection, or at an average of projections", t.declared.Name)
 			}
-		case lure.FunctionTerm:
+		case t.class.HasValues():
 			s, err := u.valueAt(i, y)
 			if err != nil {
 				return err
@@ -103,27 +104,27 @@ func (u *unroller) addGap(f *form, weight exact.Number, y lmi.Form) error {
 			f.addValue(weight.Mul(t.class.Gain), s.y)
 			curvature, slope = curvature.Add(t.class.Shift), slope.Plus(t.samples[0].answer)
 		default:
-			return fmt.Errorf("%v has no values, so the problem has no gap: measure the distance or the gradient, which is the sum of the answers", t.Term)
+			return fmt.Errorf("%v has no values, so the problem has no gap: measure the distance or the gradient, which is the sum of the answers", t.declared)
 		}
 	}
-	if !slices.ContainsFunc(u.terms, func(t *term) bool { return t.Kind == lure.FunctionTerm }) {
+	if !slices.ContainsFunc(u.terms, func(t *term) bool { return t.class.HasValues() }) {
 		return errors.New("a problem of sets alone has no gap: measure a distance")
 	}
 	f.addProduct(weight, difference{plus: u.vector(slope.PlusTimes(curvature.Shift(-1), y))}, difference{plus: u.vector(y)})
 	return nil
 }
 
-// valueAt returns a sample that has a function's value at y. One that is not smooth is finite
+// valueAt returns a sample that has a function's value at y. A convex one that is not smooth is finite
 // at each average of its points. It may have no subgradient there, but the greatest of finitely
 // many affine functions below it has, and keeps its samples and nearly its value.
 func (u *unroller) valueAt(index int, y lmi.Form) (sample, error) {
 	t := u.terms[index]
-	if _, known := u.find(t, y, exact.Number{}); known || t.SingleValued() {
+	if _, known := u.find(t, y, exact.Number{}); known || t.class.SingleValued() {
 		return u.call(index, y, exact.Number{}), nil
 	}
 	weights, inside := u.inHull(index, y)
-	if !inside {
-		return sample{}, fmt.Errorf("%v is not smooth, and the run does not show that it is finite at the point: take the gap at a result of its prox, or at an average of such results", t.Term)
+	if !inside || !slices.ContainsFunc(t.class.Inequalities, interpolation.Inequality.IsConvexity) {
+		return sample{}, fmt.Errorf("%v is not smooth, and the run does not show that it is finite at the point: take the gap at a result of its prox, or at an average of such results", t.declared)
 	}
 	s := u.call(index, y, exact.Number{})
 	t.samples[len(t.samples)-1].mean = weights

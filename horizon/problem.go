@@ -6,7 +6,6 @@ import (
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
-	"github.com/lureopt/lureopt/lure"
 )
 
 // Problem is a run, unrolled. It never changes once made.
@@ -45,21 +44,6 @@ type origin struct {
 	at int
 }
 
-// term is a term with the calls that the run makes of it.
-type term struct {
-	lure.Term
-	class interpolation.Class
-	// The real slopes p/y of the class run from low to high, which is nil for no limit.
-	low  exact.Number
-	high *exact.Number
-	// step is that of the first prox.
-	step exact.Number
-	// samples holds the solution, and then each different call.
-	samples []sample
-	// pairs holds, for each of the class's inequalities, the form of each pair of samples.
-	pairs [][][]int
-}
-
 // sample is a call at the vector y, with the class's p, which is measured from u* unless
 // the term is a set. But for the solution, p is the vector after y. A function's value h
 // there has the number y too.
@@ -90,32 +74,8 @@ type weightedValue struct {
 	at     int
 }
 
-func newTerm(declared lure.Term, star lmi.Form) *term {
-	t := &term{Term: declared, class: declared.Conditions(), samples: []sample{{answer: star}}}
-	inSignal := func(slope exact.Number) exact.Number {
-		if t.class.Gain.IsZero() {
-			return exact.Number{}
-		}
-		return slope.Sub(t.class.Shift).Quo(t.class.Gain)
-	}
-	slopes := t.class.Slopes()
-	t.low = inSignal(slopes.Low)
-	if slopes.High != nil {
-		high := inSignal(*slopes.High)
-		t.high = &high
-	}
-	return t
-}
-
-// affine reports whether the class has only the members u = u* + Shift·y, and so needs no samples.
-func (t *term) affine() bool { return t.high != nil && t.high.IsZero() }
-
-// interpolable reports whether samples that obey the inequalities lie on a member of the
-// class. With just one call they lie on a linear one.
-func (t *term) interpolable() bool { return t.class.Exact || len(t.samples) <= 2 }
-
 // interpolable reports whether the inequalities say all about the classes. If not, the
-// bracket may stay open, with only linear operators behind its lower end.
+// bracket may stay open, with only linear members behind its lower end.
 func (p *Problem) interpolable() bool {
 	return !slices.ContainsFunc(p.terms, func(t *term) bool { return !t.interpolable() })
 }
@@ -137,19 +97,6 @@ func (p *Problem) stateInequalities(t *term) {
 			return len(p.forms) - 1
 		})
 		t.pairs = append(t.pairs, table)
-	}
-}
-
-// eachPair visits the form of every inequality of the term once.
-func (t *term) eachPair(visit func(rule, i, j, k int)) {
-	for rule, table := range t.pairs {
-		for i, row := range table {
-			for j, k := range row {
-				if i < j || i > j && k != table[j][i] {
-					visit(rule, i, j, k)
-				}
-			}
-		}
 	}
 }
 

@@ -55,7 +55,9 @@ func newProgram(c *coordinates, working []bool, solver *sdp.Solver) *program {
 	}
 	for _, t := range c.twins {
 		for _, table := range t.term.pairs {
-			working[table[t.sample][t.original]], working[table[t.original][t.sample]] = true, true
+			if forth, back := table[t.sample][t.original], table[t.original][t.sample]; forth != unstated {
+				working[forth], working[back] = true, true
+			}
 		}
 	}
 	for _, e := range c.face.equations {

@@ -59,13 +59,13 @@ func (p *Problem) proves(proof dualPoint) (float64, error) {
 	copy(x[firstInequality:], proof.Noise)
 	within := func(i, count int) bool { return i >= 0 && i < count }
 	for _, m := range proof.Multipliers {
-		k := 0
+		k := unstated
 		if within(m.Term, len(p.terms)) {
 			if t := p.terms[m.Term]; within(m.Inequality, len(t.pairs)) && within(m.I, len(t.samples)) && within(m.J, len(t.samples)) {
 				k = t.pairs[m.Inequality][m.I][m.J]
 			}
 		}
-		if k == 0 || !x[k].IsZero() {
+		if k == unstated || !x[k].IsZero() {
 			return 0, fmt.Errorf("inequality %d of term %d for the pair (%d, %d) does not exist, or is listed twice", m.Inequality, m.Term, m.I, m.J)
 		}
 		x[k] = m.Value

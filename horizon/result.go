@@ -67,7 +67,7 @@ func (p *Problem) rayReason(inputs []exact.Number) string {
 	}
 	for i, answer := range inputs[1:] {
 		if !answer.IsZero() {
-			free = append(free, "the answer of "+p.terms[i].Name+" at x*")
+			free = append(free, "the answer of "+p.terms[i].declared.Name+" at x*")
 			cure = "the terms' answers at x* sum to zero but need not be zero, so let a given line bound them, or the distance from a state at rest that depends on them"
 		}
 	}

@@ -9,11 +9,10 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
-	"github.com/lureopt/lureopt/lure"
 )
 
 func (p *Problem) hasSet() bool {
-	return slices.ContainsFunc(p.terms, func(t *term) bool { return t.Kind == lure.SetTerm })
+	return slices.ContainsFunc(p.terms, (*term).isSet)
 }
 
 // addSets adds runs on ellipses to the guess, from near and from afar. The far starts lie in
@@ -41,7 +40,7 @@ func (g *guess) addEllipses(start complex128, push float64) {
 	flat := linearRun{Slopes: make([]slope, len(g.terms))}
 	respond := func(index int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
 		t := g.terms[index]
-		if t.Kind != lure.SetTerm {
+		if !t.isSet() {
 			return flat.respond(index, y, p, alpha, beta)
 		}
 		normal := turn(index, len(g.terms))
@@ -81,7 +80,7 @@ func ontoEllipse(v complex128) (nearest complex128, outside bool) {
 func (g *guess) unitAnswer(input int) exact.Number {
 	for i, o := range g.origins {
 		weight := entry(g.rounded[o.at], input)
-		if g.terms[o.term].Kind == lure.SetTerm {
+		if g.terms[o.term].isSet() {
 			weight = entry(g.rounded[o.at+1], input).Quo(g.rounded[o.at+1][g.inputs+i])
 		}
 		if !weight.IsZero() {
@@ -97,7 +96,7 @@ func (g *guess) unitAnswer(input int) exact.Number {
 func (s *search) offerHalfLines(others linearRun) {
 	for _, turn := range []int{1, -1} {
 		respond := func(index int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
-			if s.terms[index].Kind != lure.SetTerm {
+			if !s.terms[index].isSet() {
 				return others.respond(index, y, p, alpha, beta)
 			}
 			v := p.Scale(exact.Int(-1).Quo(beta))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
@@ -27,6 +28,10 @@ const (
 // New unrolls a run under the relative noise δ. Unless the run has a measure of its own,
 // the given one is taken of its output; the default is the gap.
 func New(ctx context.Context, run lure.Run, delta float64, measure lure.Measure) (*Problem, error) {
+	return unroll(ctx, run, lure.Term.Conditions, delta, measure)
+}
+
+func unroll(ctx context.Context, run lure.Run, classOf func(lure.Term) interpolation.Class, delta float64, measure lure.Measure) (*Problem, error) {
 	calls, err := check(run, delta, measure)
 	if err != nil {
 		return nil, err
@@ -42,10 +47,11 @@ func New(ctx context.Context, run lure.Run, delta float64, measure lure.Measure)
 			star = u.signal()
 			last = last.Minus(star)
 		}
-		u.terms = append(u.terms, newTerm(declared, star))
-		if declared.Kind == lure.SetTerm {
-			u.terms[i].samples[0].p = u.vector(star)
+		t := newTerm(declared, classOf(declared), star)
+		if t.isSet() {
+			t.samples[0].p = u.vector(star)
 		}
+		u.terms, u.err = append(u.terms, t), cmp.Or(u.err, t.checkValues())
 	}
 	u.inputs = u.signals
 
@@ -117,6 +123,12 @@ type unroller struct {
 	err  error
 }
 
+// failed reports whether there is an error, which a cancelled context is too.
+func (u *unroller) failed() bool {
+	u.err = cmp.Or(u.err, u.ctx.Err())
+	return u.err != nil
+}
+
 func (u *unroller) signal() lmi.Form {
 	u.signals++
 	return lmi.Signal(u.signals - 1)
@@ -146,12 +158,12 @@ func (u *unroller) shortened(f lmi.Form) lmi.Form {
 
 // pass makes the calls of a pass, and returns its rows.
 func (u *unroller) pass(pass lure.Pass, state []lmi.Form, noisy bool) []lmi.Form {
-	if u.err = cmp.Or(u.err, u.ctx.Err()); u.err != nil {
+	if u.failed() {
 		return nil
 	}
 	stage := lmi.StageOf(pass)
 	rows := stage.Apply(state, func(call int, v lmi.Form) lmi.Form {
-		if u.err = cmp.Or(u.err, u.ctx.Err()); u.err != nil {
+		if u.failed() {
 			return nil
 		}
 		step := stage.D[call][call].Neg()
@@ -172,6 +184,9 @@ func (u *unroller) pass(pass lure.Pass, state []lmi.Form, noisy bool) []lmi.Form
 // know has y = 0.
 func (u *unroller) call(index int, v lmi.Form, step exact.Number) sample {
 	t := u.terms[index]
+	if !step.IsZero() {
+		u.err = cmp.Or(u.err, t.checkProx(step))
+	}
 	if known, ok := u.find(t, v, step); ok {
 		return known
 	}
@@ -179,10 +194,11 @@ func (u *unroller) call(index int, v lmi.Form, step exact.Number) sample {
 		t.step = step
 	}
 	var y, p, answer lmi.Form
-	switch star := t.samples[0].answer; {
+	star := t.samples[0].answer
+	switch {
 	case t.affine():
 		return sample{answer: lmi.Call(t.class, v.PlusTimes(step.Neg(), star), step.Neg(), nil).Gradient.Plus(star)}
-	case t.Kind == lure.SetTerm:
+	case t.isSet():
 		if _, inside := u.inHull(index, v); inside {
 			return sample{}
 		}
@@ -203,7 +219,7 @@ func (u *unroller) find(t *term, v lmi.Form, step exact.Number) (sample, bool) {
 next:
 	for _, s := range t.samples {
 		y := u.vectors[s.y]
-		if i := slices.IndexFunc(s.answer, func(x exact.Number) bool { return !x.IsZero() }); t.Kind == lure.SetTerm && i >= 0 && !step.IsZero() {
+		if i := slices.IndexFunc(s.answer, func(x exact.Number) bool { return !x.IsZero() }); t.isSet() && i >= 0 && !step.IsZero() {
 			if multiple := entry(v, i).Sub(entry(y, i)).Quo(step.Mul(s.answer[i])); multiple.Sign() > 0 {
 				s.answer = s.answer.Times(multiple)
 			}

@@ -82,7 +82,7 @@ func (p *Problem) attain(w primalPoint) (*attained, error) {
 		}
 	}
 	if !p.interpolable() {
-		return nil, errors.New("vectors need not lie on an operator of two classes, so the witness must be linear")
+		return nil, errors.New("vectors that obey the inequalities need not lie on a member, as for an operator of two classes, so the witness must be linear")
 	}
 	a := p.realise(p.quadratics(w.Vectors), w.Ceilings)
 	if a == nil {
@@ -114,16 +114,19 @@ func (p *Problem) realise(sums lmi.Form, ceilings []ceiling) *attained {
 		if !t.class.HasValues() {
 			continue
 		}
+		edges := t.edges()
+		lengths := edgeLengths(edges, sums)
+		// The solution has h = 0, and each other value starts as high as an edge from there allows.
 		h := make([]exact.Number, len(t.samples))
-		for j, k := range t.pairs[0][0][1:] {
-			h[j+1] = sums[k]
+		for _, e := range edges[0] {
+			h[e.to] = lengths[e.form]
 		}
 		for _, c := range ceilings {
 			if c.Term == index && c.Value.Cmp(h[c.Sample]) < 0 {
 				h[c.Sample] = c.Value
 			}
 		}
-		if !relax(h, t.pairs[0], sums) {
+		if !relax(h, edges, lengths) {
 			return nil
 		}
 		for j, s := range t.samples {
@@ -136,10 +139,22 @@ func (p *Problem) realise(sums lmi.Form, ceilings []ceiling) *attained {
 	return a
 }
 
-// relax lowers the values until h_j ≤ h_i + sums[pairs[i][j]] for all i and j, which is the
-// inequality of a function. These are shortest paths (Bellman and Ford), so it fails
-// exactly if some cycle is negative.
-func relax(h []exact.Number, pairs [][]int, sums lmi.Form) bool {
+// edgeLengths returns the sums, with that of each edge's form divided by its weight.
+func edgeLengths(edges [][]edge, sums lmi.Form) lmi.Form {
+	lengths, one := slices.Clone(sums), exact.One()
+	for _, from := range edges {
+		for _, e := range from {
+			if e.weight.Cmp(one) != 0 { // a quotient would leave the sums' common denominator
+				lengths[e.form] = sums[e.form].Quo(e.weight)
+			}
+		}
+	}
+	return lengths
+}
+
+// relax lowers the values until h_j ≤ h_i + length for every edge from i to j. These are shortest
+// paths (Bellman and Ford), so it fails exactly if some cycle is negative. Passes alternate in direction (Yen).
+func relax(h []exact.Number, edges [][]edge, lengths lmi.Form) bool {
 	n := len(h)
 	stale, parent := slices.Repeat([]bool{true}, n), slices.Repeat([]int{-1}, n)
 	for pass := 0; slices.Contains(stale, true); pass++ {
@@ -152,12 +167,9 @@ func relax(h []exact.Number, pairs [][]int, sums lmi.Form) bool {
 				continue
 			}
 			stale[i] = false
-			for j, k := range pairs[i] {
-				if j == i {
-					continue
-				}
-				if limit := h[i].Add(sums[k]); limit.Cmp(h[j]) < 0 {
-					h[j], stale[j], parent[j] = limit, true, i
+			for _, e := range edges[i] {
+				if limit := h[i].Add(lengths[e.form]); limit.Cmp(h[e.to]) < 0 {
+					h[e.to], stale[e.to], parent[e.to] = limit, true, i
 				}
 			}
 		}
