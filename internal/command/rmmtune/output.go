@@ -127,7 +127,7 @@ func (s *study) reportTuning(w io.Writer) {
 		fmt.Fprintf(w, "The fastest tuning found under δ = %g:\n", s.options.Delta)
 	}
 	fmt.Fprintf(w, "\n  ν = %.10g   ρ = %s   λ = %.10g\n", t.Nu, digits.Value(t.Rho), t.Lambda)
-	fmt.Fprintf(w, "  α = %.10g   β = %s   γ = %.10g\n\n", t.Alpha, digits.Value(t.Beta), t.Gamma)
-	fmt.Fprintf(w, "  y = x + %v * (x - x_prev)\n", t.Gamma)
-	fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n", t.Beta, t.Alpha)
+	fmt.Fprintf(w, "  α = %.10g   β = %s   γ = %.10g\n", t.Alpha, digits.Value(t.Beta), t.Gamma)
+	fmt.Fprint(w, "  λ weighs the squared distance in the Lyapunov function that proves the rate ρ.\n\n")
+	writeEquations(w, s.printed)
 }

@@ -23,7 +23,8 @@ type study struct {
 	searched          bool // ν is the fastest for the noise
 
 	tunings []methods.RobustTuning
-	rows    []row // the tunings, then GM, FGM and TMM
+	printed methods.Parameters // those of a single tuning, as its equations show them
+	rows    []row              // the tunings, then GM, FGM and TMM
 }
 
 // row is what is known of one method.
@@ -44,7 +45,8 @@ func tradeOff(class lure.Class) ([]methods.RobustTuning, error) {
 		if err != nil {
 			return nil, err
 		}
-		if tunings = append(tunings, tuning); nu >= methods.MaxNu(class) {
+		tunings = append(tunings, tuning)
+		if nu >= methods.MaxNu(class) {
 			break
 		}
 	}
@@ -69,6 +71,12 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(s.jobs)
+	if len(tunings) == 1 {
+		group.Go(func() (err error) {
+			s.printed, err = s.shorten(ctx, tunings[0].Parameters)
+			return err
+		})
+	}
 	for i := range s.rows {
 		r := &s.rows[i]
 		var effort analysis.SensitivityOptions
@@ -99,7 +107,8 @@ func (s *study) tighten(ctx context.Context, system *lure.System, b analysis.Bra
 		return b, nil
 	}
 	tight, err := analysis.Rate(ctx, system, s.class, options)
-	if b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper); b.Verdict == analysis.Undecided {
+	b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper)
+	if b.Verdict == analysis.Undecided {
 		b.Verdict = tight.Verdict
 	}
 	return b, err
