@@ -52,6 +52,9 @@ func (o *Output) IsStreamed() bool { return o.streamed }
 // IsWatched reports whether a person reads the output as it is written.
 func (o *Output) IsWatched() bool { return o.streamed && o.call.request.Watched }
 
+// IsKept reports whether the output goes into the result.
+func (o *Output) IsKept() bool { return o.Given() && !o.streamed && o.file == nil }
+
 // IsFile reports whether the output is an ordinary file, which can be read back.
 func (o *Output) IsFile() bool { return o.file != nil && o.file.IsRegular() }
 

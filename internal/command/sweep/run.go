@@ -39,6 +39,8 @@ func (r Run) Do(ctx context.Context) error {
 	switch {
 	case r.Table.IsFile():
 		return r.toFile(ctx)
+	case r.Resume && r.Table.IsKept():
+		return cli.Usagef("-resume needs a table on a disk, and %s is kept in memory: leave -resume out", r.Table.Path())
 	case r.Resume:
 		return cli.Usagef("-resume needs the file to finish: add -csv FILE")
 	case r.Table.Given():
