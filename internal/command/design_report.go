@@ -60,7 +60,8 @@ func (f *frontier) describe(w io.Writer, d design) {
 		fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n", p.Beta, p.Alpha)
 	} else {
 		for _, s := range d.settings {
-			if fmt.Fprintf(w, "  %s = %v", s.Key, s.Value); slices.Contains(d.atEnd, s.Key) {
+			fmt.Fprintf(w, "  %s = %v", s.Key, s.Value)
+			if slices.Contains(d.atEnd, s.Key) {
 				fmt.Fprint(w, "  (at an end of its range)")
 			}
 			fmt.Fprintln(w)

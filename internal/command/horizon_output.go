@@ -56,7 +56,8 @@ func newHorizonQuestion(run lure.Run, measure lure.Measure) horizonQuestion {
 	q := horizonQuestion{Measure: cmp.Or(string(measure), "form"), Quantity: "f(x) − f*", Given: "‖x₀ − x*‖ ≤ 1", Terms: termTexts(run.Terms)}
 	class, _ := run.Terms[0].Class()
 	smooth := len(run.Terms) == 1 && class.L > 0
-	if q.over = strings.Join(q.Terms, ", "); smooth {
+	q.over = strings.Join(q.Terms, ", ")
+	if smooth {
 		q.over = class.String()
 	}
 	switch {

@@ -93,8 +93,9 @@ func defineRate(flags *cli.Flags) cli.Work {
 		var bracket analysis.Bracket
 		if model == nil {
 			bracket, err = analysis.Rate(ctx, method.System(), class, options)
-		} else if bracket, err = analysis.ModelRate(ctx, model, options); ctx.Err() == nil {
-			err = cli.Usage(err) // an option that does not apply to the model
+		} else {
+			bracket, err = analysis.ModelRate(ctx, model, options)
+			err = refusal(ctx, err) // an option that does not apply to the model
 		}
 		if err != nil {
 			return none, err

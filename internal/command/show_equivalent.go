@@ -70,7 +70,8 @@ func momentumSpec(p methods.Parameters, class lure.Class) string {
 	// The robust methods have β = κρ³/(κ − 1), β = ρ², and αm = (1 − ρ)²(1 + ρ).
 	if tuning, err := methods.TuneRobustForRate(class, math.Cbrt(p.Beta*(1-class.M/class.L))); err == nil {
 		byNu, byRho := "rmm:nu="+strconv.FormatFloat(tuning.Nu, 'g', 10, 64), "rmm:rho="+short(tuning.Rho)
-		if specs = append(specs, byNu, byRho); len(byRho) < len(byNu) {
+		specs = append(specs, byNu, byRho)
+		if len(byRho) < len(byNu) {
 			slices.Reverse(specs[len(specs)-2:])
 		}
 	}

@@ -49,7 +49,8 @@ func (f *File) prepare() error {
 		if !exists {
 			return errors.New("that descriptor is not open")
 		}
-		if f.stream = true; match[1] == "" || match[1] == strconv.Itoa(os.Getpid()) {
+		f.stream = true
+		if match[1] == "" || match[1] == strconv.Itoa(os.Getpid()) {
 			f.descriptor, _ = strconv.Atoi(match[2]) // it is open, so it is small
 			return tryOpen(duplicate(f.descriptor))
 		}
@@ -97,7 +98,8 @@ func followLinks(path string) (string, error) {
 		if final := notLink != nil || descriptorPath.MatchString(path); final {
 			return path, nil
 		}
-		if path = link; !filepath.IsAbs(link) {
+		path = link
+		if !filepath.IsAbs(link) {
 			path = folder + string(filepath.Separator) + link
 		}
 	}

@@ -41,7 +41,8 @@ func (f *File) lock(try func(*os.File) error) (*Locked, error) {
 		if !busy && !l.Displaced() {
 			return l, nil
 		}
-		if _ = file.Close(); busy {
+		_ = file.Close()
+		if busy {
 			break
 		}
 	}

@@ -258,7 +258,8 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	if kind := p.request.Rate.Analysis; kind == analysis.IQC || kind == analysis.Sector {
 		return point, fmt.Errorf("-analysis %s is for one gradient a step of a function in F(m, L), with float64 values m > 0 and L: for %s use auto or lyapunov", kind, at.family.Name())
 	}
-	if point.Model = method.Model(); at.delta > 0 {
+	point.Model = method.Model()
+	if at.delta > 0 {
 		_, err = lmi.NewModelLoop(point.Model, at.delta) // noise is for problems of one term
 	}
 	return point, err

@@ -93,7 +93,8 @@ func labelsOf(families []string) map[string]string {
 	}
 	all := slices.Collect(maps.Keys(labels))
 	for _, family := range all {
-		if labels[family] = family; len(all) <= maxCurves*maxMaps { // each is compared with every other
+		labels[family] = family
+		if len(all) <= maxCurves*maxMaps { // each is compared with every other
 			labels[family] = figure.Label(family, all...)
 		}
 	}

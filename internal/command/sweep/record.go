@@ -112,7 +112,8 @@ func (l *Layout) setTag(tag string) error {
 	points, hash, _ := strings.Cut(strings.TrimPrefix(tag, "n"), "-")
 	hash, _, _ = strings.Cut(hash, "-")
 	n, err := input.Int(points, 1, analysis.MaxSweep)
-	if l.Points, l.hash = n, hash; err != nil || l.tag() != tag {
+	l.Points, l.hash = n, hash
+	if err != nil || l.tag() != tag {
 		return fmt.Errorf("%.40q does not name a sweep", tag)
 	}
 	return nil
@@ -136,7 +137,8 @@ func (l Layout) write(w *table.Writer, r Record) error {
 func (l Layout) read(cells []string, number func(column int) (float64, error)) (r Record, err error) {
 	column := 2
 	next := func(empty float64) (x float64) {
-		if x = empty; err == nil && cells[column] != "" {
+		x = empty
+		if err == nil && cells[column] != "" {
 			x, err = number(column)
 		}
 		column++
@@ -147,7 +149,8 @@ func (l Layout) read(cells []string, number func(column int) (float64, error)) (
 	r.M, r.L, r.Delta, r.Upper, r.Lower = next(none), next(none), next(none), next(unbounded), next(none)
 	r.Verdict = analysis.Verdict(strings.ToLower(cells[column]))
 	column++
-	if r.SensitivityUpper = unbounded; l.Sensitivity {
+	r.SensitivityUpper = unbounded
+	if l.Sensitivity {
 		r.SensitivityUpper, r.SensitivityLower = next(unbounded), next(none)
 	}
 	for range l.Swept {
