@@ -5,6 +5,7 @@ import (
 	"embed"
 	"io"
 	"io/fs"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -87,7 +88,7 @@ func (c *Call) end(answer Answer) Result {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.request.Warn, c.request.Progress = nil, nil
-	return Result{Warnings: c.warnings, Products: c.products, answer: answer, json: *c.flags.json, silent: c.streamIsTaken()}
+	return Result{Warnings: slices.Clone(c.warnings), Products: c.products, answer: answer, json: *c.flags.json, silent: c.streamIsTaken()}
 }
 
 // Files returns where input files are read.

@@ -194,7 +194,7 @@ func TestInterruptibleCommand(t *testing.T) {
 	clitest.Run(t, interruptible, "-kappa 0").Refused("at least 1")
 
 	ctx, cancel := context.WithCancel(t.Context())
-	deaf := func(context.Context, *cli.Call) (cli.Answer, error) {
+	var deaf cli.Work = func(context.Context, *cli.Call) (cli.Answer, error) {
 		cancel()
 		<-t.Context().Done()
 		return cli.Answer{}, nil

@@ -20,7 +20,7 @@ type Program interface {
 
 // printing returns the command and the request that give a text as their report.
 func printing(text string) (Command, Request, error) {
-	work := func(context.Context, *Call) (Answer, error) { return Answer{Report: reportOf(text)}, nil }
+	var work Work = func(context.Context, *Call) (Answer, error) { return Answer{Report: reportOf(text)}, nil }
 	return Command{Define: func(*Flags) Work { return work }}, Request{}, nil
 }
 

@@ -100,7 +100,8 @@ func (s *study) chart(ctx context.Context) (figure.Figure, error) {
 	grid := figure.Grid{Title: fmt.Sprintf("κ = %s, %s constraint", cli.Value(s.class.Kappa()), constraint)}
 	for _, r := range s.results {
 		panel := figure.Nyquist{Title: figure.Label(r.method.Name())}
-		if panel.Add(r.method.Name(), r.curves...); ctx.Err() != nil {
+		panel.Add(r.method.Name(), r.curves...)
+		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		grid.Panels = append(grid.Panels, panel)
