@@ -127,7 +127,7 @@ func TestForgedModelCertificatesAreRejected(t *testing.T) {
 		{"version", 1, "needs version 2"},
 		{"proof.decrease.0", "-1", "is negative"},
 		{"proof.lift", 10, "weights of values"},
-		{"proof", object{"kind": "iqc", "lift": 0, "P": matrix{{"1"}}, "multipliers": []string{"1"}}, "no constant system"},
+		{"proof", object{"kind": "iqc", "lift": 0, "P": matrix{{"1"}}, "multipliers": []string{"1"}}, "one call a step"},
 		{"witness.offset.re", -0.24, "not shown to have a pole"},
 		{"witness.rate", 0.76, "modulus"},
 		{"witness.members.0.matrix", matrix{{"0.999"}}, outside},

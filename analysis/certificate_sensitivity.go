@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
@@ -21,7 +20,7 @@ type SensitivityCertificate struct {
 
 	question question
 	claim    SensitivityClaim
-	proof    *lmi.SensitivityProof
+	proof    *sensitivityProofJSON
 }
 
 // SensitivityClaim says that over Class the sensitivity of System lies in the bracket.
@@ -42,7 +41,7 @@ func (c SensitivityCertificate) Verify() (SensitivityClaim, error) {
 		return SensitivityClaim{}, errors.New("there is an upper bound with no proof, or a proof with no upper bound")
 	}
 	if c.proof != nil {
-		if err := c.proof.Check(claim.System, claim.Class, claim.Upper); err != nil {
+		if err := c.proof.check(c.question, claim.Upper); err != nil {
 			return SensitivityClaim{}, fmt.Errorf("the proof of the upper bound %v on %v fails: %w", claim.Upper, claim.Class, err)
 		}
 	}
@@ -76,7 +75,7 @@ type sensitivityJSON struct {
 		Upper     *float64       `json:"upper"`
 		Reduction *reductionJSON `json:"reduction,omitempty"`
 	} `json:"claim"`
-	Proof   *lmi.SensitivityProof `json:"proof"`
+	Proof   *sensitivityProofJSON `json:"proof"`
 	Witness struct {
 		Curvature float64 `json:"curvature"`
 	} `json:"witness"`

@@ -156,7 +156,7 @@ func TestSearchAloneAgreesWithLiftsAndSpirals(t *testing.T) {
 		if lifted.Upper > 0.98 {
 			continue
 		}
-		loop, err := lmi.NewLoop(system, class, delta)
+		loop, err := lmi.NewLoop(testenv.Must(system.Model(class)), delta)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/lyapunov"
 )
 
 // modelOf reads equations, or else the file of that name among the cases, with its settings.
@@ -183,11 +183,7 @@ func TestModelRateRefusesWhatDoesNotApply(t *testing.T) {
 		}
 	}
 	long := modelOf(t, strings.Repeat("x = x - grad(x)*0."+strings.Repeat("0123456789", 30)+";", 60), classOf(10))
-	loop, err := lmi.NewModelLoop(long, 0)
-	if err == nil {
-		_, err = lmi.NewLifted(loop, 0)
-	}
-	if err == nil || !strings.Contains(err.Error(), "grow too long") {
+	if err := new(lyapunov.Proof).Verify(long, 0); err == nil || !strings.Contains(err.Error(), "grow too long") {
 		t.Errorf("a check that would take hours: %v", err)
 	}
 	if _, err := analysis.ModelRate(t.Context(), nil, analysis.Options{}); err == nil {

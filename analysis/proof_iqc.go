@@ -15,15 +15,15 @@ import (
 // iqcProver is the papers' LMI with Zames–Falb multipliers of the given order, or none at 0.
 type iqcProver struct{ order int }
 
-func (p iqcProver) constraints(delta float64) []iqc.Constraint {
+func (p iqcProver) constraints() []iqc.Constraint {
 	if p.order == 0 {
-		return []iqc.Constraint{iqc.Sector(), iqc.RelativeNoise(delta)}
+		return []iqc.Constraint{iqc.Sector()}
 	}
-	return []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(p.order), iqc.RelativeNoise(delta)}
+	return []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(p.order)}
 }
 
 func (p iqcProver) prove(ctx context.Context, q question, search lure.RateSearch) (proof, error) {
-	found, err := iqc.Rate(ctx, q.model.System(), q.class(), p.constraints(q.delta), iqc.Options(search))
+	found, err := iqc.Prove(ctx, q.model, q.delta, p.constraints(), iqc.Options(search))
 	if found == nil {
 		return nil, err
 	}
@@ -31,7 +31,7 @@ func (p iqcProver) prove(ctx context.Context, q question, search lure.RateSearch
 }
 
 func (p iqcProver) problem(ctx context.Context, q question, rho float64) (*sdp.Problem, error) {
-	return iqc.Problem(ctx, q.model.System(), q.class(), p.constraints(q.delta), rho)
+	return iqc.MarginProblem(ctx, q.model, q.delta, p.constraints(), rho)
 }
 
 func (p iqcProver) String() string {
@@ -51,10 +51,7 @@ type iqcProof struct {
 
 func (p iqcProof) rho() float64 { return p.Rho }
 
-func (p iqcProof) check(q question) error {
-	system, class, _ := q.system()
-	return p.Check(system, class, p.constraints(q.delta))
-}
+func (p iqcProof) check(q question) error { return p.Verify(q.model, q.delta, p.constraints()) }
 
 func (iqcProof) version() int { return 1 }
 

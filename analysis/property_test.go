@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
@@ -77,12 +78,12 @@ func TestLowerNeverPassesUpper(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		constraints := []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(2), iqc.RelativeNoise(delta)}
-		multiplier, err := iqc.Rate(t.Context(), system, class, constraints, iqc.Options{})
+		model := testenv.Must(system.Model(class))
+		multiplier, err := iqc.Prove(t.Context(), model, delta, []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(2)}, iqc.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		lifted, err := lyapunov.Rate(t.Context(), system, class, delta, 2, lyapunov.Options{})
+		lifted, err := lyapunov.Prove(t.Context(), model, delta, 2, lyapunov.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -96,7 +96,7 @@ func (q question) loop() (lmi.Loop, error) {
 	if err := q.check(); err != nil {
 		return lmi.Loop{}, err
 	}
-	return lmi.NewModelLoop(q.model, q.delta)
+	return lmi.NewLoop(q.model, q.delta)
 }
 
 // idleTerms returns the numbers of the terms that pass any of the tests, but for the first if all do.

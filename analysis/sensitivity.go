@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
@@ -60,7 +59,7 @@ func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Cla
 		if b.Upper <= b.Lower*(1+closed) {
 			break
 		}
-		gamma, proof, err := lmi.ProveSensitivity(ctx, system, class, lift)
+		gamma, proof, err := proveSensitivity(ctx, q, lift)
 		if err != nil {
 			return SensitivityBracket{}, SensitivityCertificate{}, err
 		}

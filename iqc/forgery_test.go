@@ -1,3 +1,4 @@
+//nolint:staticcheck // the released functions reach every guard, and one of their own: a noise given twice
 package iqc_test
 
 import (

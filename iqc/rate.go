@@ -17,13 +17,17 @@ type Options lure.RateSearch
 type Proof struct {
 	Rho         float64
 	P           [][]*big.Rat // on ξ, then the past values of b, the latest first
-	Multipliers []*big.Rat   // in the order of the constraints
+	Multipliers []*big.Rat   // in the order of the constraints, and then that of the noise
 }
 
-// Rate returns the proof of the fastest rate that the constraints certify, or nil
-// if they certify none below 1.
-func Rate(ctx context.Context, system *lure.System, class lure.Class, constraints []Constraint, options Options) (*Proof, error) {
-	q, err := newInequality(system, class, constraints)
+// Prove returns the proof of the fastest rate that the constraints certify for a model of one
+// gradient under the relative noise δ, or nil if they certify none below 1.
+func Prove(ctx context.Context, model *lure.Model, delta float64, constraints []Constraint, options Options) (*Proof, error) {
+	return prove(ctx, model, withNoise(constraints, delta), options)
+}
+
+func prove(ctx context.Context, model *lure.Model, constraints []Constraint, options Options) (*Proof, error) {
+	q, err := newInequality(model, constraints)
 	if err != nil {
 		return nil, err
 	}
@@ -34,20 +38,28 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, constraint
 	return &Proof{Rho: found.Rho, P: found.P.Rats(), Multipliers: exact.Rats(found.Scalars)}, nil
 }
 
-// Check returns nil if the proof holds for the method, the class and the
+// Verify returns nil if the proof holds for the model, the noise and the
 // constraints, and otherwise the reason. It uses exact arithmetic and no solver.
-func (p *Proof) Check(system *lure.System, class lure.Class, constraints []Constraint) error {
-	q, err := newInequality(system, class, constraints)
+func (p *Proof) Verify(model *lure.Model, delta float64, constraints []Constraint) error {
+	return p.verify(model, withNoise(constraints, delta))
+}
+
+func (p *Proof) verify(model *lure.Model, constraints []Constraint) error {
+	q, err := newInequality(model, constraints)
 	if err != nil {
 		return err
 	}
 	return q.state(q.loop).CheckRate(lmi.Point{P: exact.MatrixFromRats(p.P), Scalars: exact.FromRats(p.Multipliers)}, p.Rho)
 }
 
-// Problem returns the LMI at the rate ρ as a semidefinite program. Its optimal
+// MarginProblem returns the LMI at the rate ρ as a semidefinite program. Its optimal
 // value is minus the margin by which the LMI can hold, so it is negative if ρ can be proved.
-func Problem(ctx context.Context, system *lure.System, class lure.Class, constraints []Constraint, rho float64) (*sdp.Problem, error) {
-	q, err := newInequality(system, class, constraints)
+func MarginProblem(ctx context.Context, model *lure.Model, delta float64, constraints []Constraint, rho float64) (*sdp.Problem, error) {
+	return marginProblem(ctx, model, withNoise(constraints, delta), rho)
+}
+
+func marginProblem(ctx context.Context, model *lure.Model, constraints []Constraint, rho float64) (*sdp.Problem, error) {
+	q, err := newInequality(model, constraints)
 	if err != nil {
 		return nil, err
 	}

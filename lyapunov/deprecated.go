@@ -3,9 +3,12 @@ package lyapunov
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/lureopt/lureopt/horizon"
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/sdp"
 )
 
 // MaxGradients is the largest number of gradients, or other calls, that the steps of a horizon may take.
@@ -74,4 +77,49 @@ func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, ste
 	w := WorstCase{Lower: r.Lower, Upper: r.Upper, Start: r.Path.Start, Noises: r.Path.Noises}
 	w.Points, w.Gradients, w.Values = r.Path.Smooth()
 	return w, nil
+}
+
+// Rate is [Prove] for a system on a class.
+//
+// Deprecated: Use [Prove] with [lure.System.Model].
+func Rate(ctx context.Context, system *lure.System, class lure.Class, delta float64, lift int, options Options) (*Proof, error) {
+	model, err := lmi.SystemModel(system, class)
+	if err != nil {
+		return nil, err
+	}
+	return Prove(ctx, model, delta, lift, options)
+}
+
+// Check is [Proof.Verify] for a system on a class.
+//
+// Deprecated: Use [Proof.Verify] with [lure.System.Model].
+func (p *Proof) Check(system *lure.System, class lure.Class, delta float64) error {
+	model, err := lmi.SystemModel(system, class)
+	if err != nil {
+		return err
+	}
+	return p.Verify(model, delta)
+}
+
+// Problem is [MarginProblem] for a system on a class.
+//
+// Deprecated: Use [MarginProblem] with [lure.System.Model].
+func Problem(ctx context.Context, system *lure.System, class lure.Class, delta float64, lift int, rho float64) (*sdp.Problem, error) {
+	model, err := lmi.SystemModel(system, class)
+	if err != nil {
+		return nil, err
+	}
+	return MarginProblem(ctx, model, delta, lift, rho)
+}
+
+// Sensitivity returns the γ of [ProveSensitivity] for a system on a class.
+//
+// Deprecated: Use [ProveSensitivity] with [lure.System.Model].
+func Sensitivity(ctx context.Context, system *lure.System, class lure.Class, lift int) (float64, error) {
+	model, err := lmi.SystemModel(system, class)
+	if err != nil {
+		return math.Inf(1), err
+	}
+	gamma, _, err := ProveSensitivity(ctx, model, lift)
+	return gamma, err
 }

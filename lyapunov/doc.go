@@ -6,9 +6,9 @@
 //
 //	h_i − h_j − ⟨p_j, y_i − y_j⟩ − ‖p_i − p_j‖²/2 ≥ 0.
 //
-// A proof adds these up with multipliers that are not negative. [Rate] finds a
+// A proof adds these up with multipliers that are not negative. [Prove] finds a
 // Lyapunov function that remembers the last few steps, their number being the
-// lift, in the manner of Van Scoy and Lessard, and [Sensitivity] one that bounds the
+// lift, in the manner of Van Scoy and Lessard, and [ProveSensitivity] one that bounds the
 // effect of additive noise. [Horizon] takes all the points of N steps, which gives
 // the exact worst case. A bound is returned only after its proof has been checked in
 // exact arithmetic, from the method's own matrices.

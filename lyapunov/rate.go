@@ -2,16 +2,15 @@ package lyapunov
 
 import (
 	"context"
+	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
 )
-
-// MaxLift is the largest number of past steps that a Lyapunov function remembers.
-const MaxLift = lmi.MaxLift
 
 // Options steer the search for a rate. The zero value searches all of (0, 1).
 type Options lure.RateSearch
@@ -21,7 +20,7 @@ type Options lure.RateSearch
 //
 //	V = sᵀPs + Σ Values[i]·h_i,  s = (ξ_0, p_0, e_0, …, p_(ℓ−1), e_(ℓ−1)),
 //
-// where the noise is δe. At δ = 0 there is no e.
+// where the noise is δe. At δ = 0 there is no e. A step with several calls has a p and an e for each.
 type Proof struct {
 	Rho    float64
 	Lift   int
@@ -31,48 +30,47 @@ type Proof struct {
 	// the steps 0 to ℓ − 1. Each lists the multipliers of the ordered pairs (i, j), the
 	// minimiser numbered last and j running fastest, and then those of ‖e_i‖² ≤ ‖∇f(y_i)‖².
 	Decrease, Positivity []*big.Rat
+	// Idle lists terms whose class has one member. Their calls count as part of the method, and have no p.
+	Idle []int
 }
 
-// Rate returns the proof of the fastest rate under the relative noise δ that a
+// Prove returns the proof of the fastest rate under the relative noise δ that a
 // Lyapunov function of the given lift shows, or nil if it shows none below 1.
-func Rate(ctx context.Context, system *lure.System, class lure.Class, delta float64, lift int, options Options) (*Proof, error) {
-	l, err := newLifted(system, class, delta, lift)
+func Prove(ctx context.Context, model *lure.Model, delta float64, lift int, options Options) (*Proof, error) {
+	l, err := newLifted(model, delta, lift, lmi.Loop.LinearTerms)
 	if err != nil {
 		return nil, err
 	}
-	p, rho, err := l.Rate(ctx, lure.RateSearch(options))
-	if p == nil {
+	found, err := l.loop.Fastest(ctx, l.state, lure.RateSearch(options))
+	if found == nil {
 		return nil, err
 	}
-	return &Proof{rho, lift, p.P.Rats(), exact.Rats(p.Values), exact.Rats(p.Decrease), exact.Rats(p.Positivity)}, nil
+	scalars, i, j := exact.Rats(found.Scalars), l.firstDecrease, l.firstPositivity
+	return &Proof{found.Rho, lift, found.P.Rats(), scalars[:i:i], scalars[i:j:j], scalars[j:], l.idle}, nil
 }
 
-// Check returns nil if the proof holds for the method, the class and the noise,
+// Verify returns nil if the proof holds for the model under the noise δ,
 // and otherwise the reason. It uses exact arithmetic and no solver.
-func (p *Proof) Check(system *lure.System, class lure.Class, delta float64) error {
-	l, err := newLifted(system, class, delta, p.Lift)
+func (p *Proof) Verify(model *lure.Model, delta float64) error {
+	l, err := newLifted(model, delta, p.Lift, func(lmi.Loop) []int { return p.Idle })
 	if err != nil {
 		return err
 	}
-	return l.Check(lmi.LiftedProof{
-		Lift: p.Lift, P: exact.MatrixFromRats(p.P), Values: exact.FromRats(p.Values), Decrease: exact.FromRats(p.Decrease), Positivity: exact.FromRats(p.Positivity),
-	}, p.Rho)
+	program := l.state(l.loop)
+	if values, decrease := l.firstDecrease, l.firstPositivity-l.firstDecrease; len(p.Values) != values || len(p.Decrease) != decrease {
+		return fmt.Errorf("there are %d weights of values and %d multipliers of the decrease, where lift %d has %d and %d",
+			len(p.Values), len(p.Decrease), p.Lift, values, decrease)
+	}
+	scalars := exact.FromRats(slices.Concat(p.Values, p.Decrease, p.Positivity))
+	return program.CheckRate(lmi.Point{P: exact.MatrixFromRats(p.P), Scalars: scalars}, p.Rho)
 }
 
-// Problem returns the LMI at the rate ρ as a semidefinite program. Its optimal
+// MarginProblem returns the LMI at the rate ρ as a semidefinite program. Its optimal
 // value is minus the margin by which the LMI can hold, so it is negative if ρ can be proved.
-func Problem(ctx context.Context, system *lure.System, class lure.Class, delta float64, lift int, rho float64) (*sdp.Problem, error) {
-	l, err := newLifted(system, class, delta, lift)
+func MarginProblem(ctx context.Context, model *lure.Model, delta float64, lift int, rho float64) (*sdp.Problem, error) {
+	l, err := newLifted(model, delta, lift, lmi.Loop.LinearTerms)
 	if err != nil {
 		return nil, err
 	}
-	return l.Problem(ctx, rho)
-}
-
-func newLifted(system *lure.System, class lure.Class, delta float64, lift int) (*lmi.Lifted, error) {
-	loop, err := lmi.NewLoop(system, class, delta)
-	if err != nil {
-		return nil, err
-	}
-	return lmi.NewLifted(loop, lift)
+	return l.loop.Problem(ctx, l.state, rho)
 }

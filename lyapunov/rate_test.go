@@ -10,20 +10,21 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/methods"
 )
 
 // A longer memory proves more of the heavy ball.
-func ExampleRate() {
+func ExampleProve() {
 	class := lure.Class{M: 1, L: 10}
-	heavyBall, err := methods.HeavyBall(class)
+	heavyBall, err := methods.Parse("hb", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, lift := range []int{1, 3} {
-		proof, err := lyapunov.Rate(context.Background(), heavyBall.System(), class, 0, lift, lyapunov.Options{})
+		proof, err := lyapunov.Prove(context.Background(), heavyBall.Model(), 0, lift, lyapunov.Options{})
 		if err != nil || proof == nil {
 			log.Fatal("no proof: ", err)
 		}
@@ -35,6 +36,8 @@ func ExampleRate() {
 }
 
 // Van Scoy and Lessard computed this rate with 256 bits.
+//
+//nolint:staticcheck // through the released functions
 func TestRateOfTheFastGradientMethodAtEveryLift(t *testing.T) {
 	const want = 0.927933110963822850550405971295
 	class := lure.Class{M: 1, L: 100}
@@ -58,13 +61,13 @@ func TestRateOfTheFastGradientMethodAtEveryLift(t *testing.T) {
 
 func TestRateRefusesBadArguments(t *testing.T) {
 	class := lure.Class{M: 1, L: 10}
-	gm, _ := methods.Gradient(class)
+	gm, _ := methods.Parse("gm", methods.Setup{Class: class})
 	for _, c := range []struct {
 		delta   float64
 		lift    int
 		options lyapunov.Options
 	}{{lift: -1}, {lift: lyapunov.MaxLift + 1}, {delta: math.NaN()}, {options: lyapunov.Options{Tolerance: -1}}, {options: lyapunov.Options{Lower: math.NaN()}}} {
-		if _, err := lyapunov.Rate(t.Context(), gm.System(), class, c.delta, c.lift, c.options); err == nil {
+		if _, err := lyapunov.Prove(t.Context(), gm.Model(), c.delta, c.lift, c.options); err == nil {
 			t.Errorf("%+v was accepted", c)
 		}
 	}
@@ -83,9 +86,30 @@ func TestLongEntriesAreRefusedAtAHighLift(t *testing.T) {
 		t.Fatal(err)
 	}
 	for lift, refused := range map[int]bool{3: false, lyapunov.MaxLift: true} {
-		err := (&lyapunov.Proof{Rho: 0.5, Lift: lift}).Check(system, lure.Class{M: 1, L: 10}, 0)
+		err := (&lyapunov.Proof{Rho: 0.5, Lift: lift}).Verify(modelOf(system), 0)
 		if err == nil || strings.Contains(err.Error(), "too long for lift") != refused {
 			t.Errorf("lift %d: %v", lift, err)
 		}
+	}
+}
+
+// The step α = 1/2 on F(1/3, 1) is noisiest on the flattest quadratic, where γ² = α²/(1 − (5/6)²) = 9/11.
+func TestSensitivityOnAClassThatIsNotRounded(t *testing.T) {
+	on := func(class string) *lure.Model {
+		return testenv.Must(methods.Parse("f in "+class+"; x = x - grad(f, x)/2", methods.Setup{})).Model()
+	}
+	want := math.Sqrt(9.0 / 11)
+	gamma, proof, err := lyapunov.ProveSensitivity(t.Context(), on("F(1/3, 1)"), 1)
+	if err != nil || !(gamma >= want && gamma <= want*(1+1e-6)) {
+		t.Fatalf("got %v, %v, want %v", gamma, err, want)
+	}
+	if err := proof.Verify(on("F(1/3, 1)"), gamma); err != nil {
+		t.Error(err)
+	}
+	if proof.Verify(on("F(0.333, 1)"), gamma) == nil {
+		t.Error("the proof passes for a wider class")
+	}
+	if gamma, proof, err := lyapunov.ProveSensitivity(t.Context(), on("F(0, 1)"), 1); !math.IsInf(gamma, 1) || proof != nil || err != nil {
+		t.Errorf("without strong convexity: %v, %v", gamma, err)
 	}
 }

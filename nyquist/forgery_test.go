@@ -65,7 +65,7 @@ func TestForgedQuestions(t *testing.T) {
 	gm := gradientLoop(t, "0.1", 1, 10)
 	for name, err := range map[string]error{
 		"no system":             errorOf(NewLoop(t.Context(), nil, kappa(10))),
-		"m above L":             errorOf(NewLoop(t.Context(), gm.system, lure.Class{M: 2, L: 1})),
+		"m above L":             errorOf(NewLoop(t.Context(), gm.model.System(), lure.Class{M: 2, L: 1})),
 		"an unknown constraint": errorOf(gm.Curve(t.Context(), Full+1, 0.95)),
 		"a negative rate":       errorOf(gm.Curve(t.Context(), Sector, -0.95)),
 		"a rate above 1":        errorOf(gm.Curve(t.Context(), Sector, 1.5)),

@@ -65,7 +65,7 @@ func (l *Loop) fullFastest(ctx context.Context) (Curve, error) {
 }
 
 func (l *Loop) frequencyLoop() (*frequency.Loop, error) {
-	loop, err := lmi.NewLoop(l.system, l.class, 0)
+	loop, err := lmi.NewLoop(l.model, 0)
 	if err != nil {
 		return nil, err
 	}

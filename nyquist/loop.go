@@ -9,6 +9,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -24,8 +25,7 @@ type Loop struct {
 	// (κ − 1)G̃ − 1 = −steep/flat.
 	flat, steep exact.Polynomial
 	radius      float64
-	system      *lure.System
-	class       lure.Class
+	model       *lure.Model
 }
 
 // NewLoop prepares the test of a system on a class.
@@ -33,7 +33,8 @@ func NewLoop(ctx context.Context, system *lure.System, class lure.Class) (*Loop,
 	if system == nil {
 		return nil, errors.New("the system is nil: the frequency-domain test needs a constant (A, B, C)")
 	}
-	if err := class.Check(); err != nil {
+	model, err := lmi.SystemModel(system, class)
+	if err != nil {
 		return nil, err
 	}
 	a, b, c := system.Rational()
@@ -42,8 +43,7 @@ func NewLoop(ctx context.Context, system *lure.System, class lure.Class) (*Loop,
 	}
 	g := exact.NewTransfer(a, b, c)
 	both := append(g.ClosedLoop(exact.Float(class.M)), g.ClosedLoop(exact.Float(class.L))...).Primitive()
-	loop := &Loop{flat: both[:len(a)+1], steep: both[len(a)+1:], system: system, class: class}
-	var err error
+	loop := &Loop{flat: both[:len(a)+1], steep: both[len(a)+1:], model: model}
 	if loop.radius, err = spectralRadius(ctx, loop.flat); err != nil {
 		return nil, err
 	}

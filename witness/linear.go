@@ -42,7 +42,7 @@ func (w *Linear) Zeta() complex128 { return 1 + w.Offset.value() }
 // noise δ, is at least w.Rate, and otherwise the reason why it does not. It computes with
 // integers only, and searches for nothing.
 func (w *Linear) Check(model *lure.Model, delta float64) error {
-	loop, err := lmi.NewModelLoop(model, delta)
+	loop, err := lmi.NewLoop(model, delta)
 	if err != nil {
 		return err
 	}

@@ -83,7 +83,7 @@ func (w *Linear) Instance(model *lure.Model, delta float64) (*ModelInstance, err
 	if err := w.Check(model, delta); err != nil {
 		return nil, err
 	}
-	loop, _ := lmi.NewModelLoop(model, delta)
+	loop, _ := lmi.NewLoop(model, delta)
 	loop, t := loop.Conditioned()
 	change, err := w.change(loop.Stage())
 	if err != nil {

@@ -33,7 +33,7 @@ func (w *Linear) Improve(ctx context.Context, model *lure.Model, delta float64) 
 }
 
 func worstLinear(ctx context.Context, model *lure.Model, delta float64, floor *Linear) (*Linear, error) {
-	loop, err := lmi.NewModelLoop(model, delta)
+	loop, err := lmi.NewLoop(model, delta)
 	if err != nil {
 		return nil, err
 	}

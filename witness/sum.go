@@ -51,7 +51,8 @@ func (sumKind) describe(w *Witness) string {
 }
 
 func (sumKind) check(c *checker, w *Witness) error {
-	loop, err := lmi.NewLoop(c.system, c.class, c.delta)
+	model, _ := lmi.SystemModel(c.system, c.class) // NewLoop refuses nil
+	loop, err := lmi.NewLoop(model, c.delta)
 	if err != nil {
 		return err
 	}
@@ -81,7 +82,8 @@ func (w *Witness) sum() *frequency.Sum {
 }
 
 func (sumKind) build(c *checker, w *Witness, in *Instance) error {
-	loop, err := lmi.NewLoop(c.system, c.class, c.delta)
+	model, _ := lmi.SystemModel(c.system, c.class) // NewLoop refuses nil
+	loop, err := lmi.NewLoop(model, c.delta)
 	if err != nil {
 		return err
 	}

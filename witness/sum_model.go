@@ -20,7 +20,7 @@ import (
 
 // CheckModel is [Witness.Check] for a method with any calls and terms, whose witness is a sum of spirals.
 func (w *Witness) CheckModel(model *lure.Model, delta float64) error {
-	loop, err := lmi.NewModelLoop(model, delta)
+	loop, err := lmi.NewLoop(model, delta)
 	switch {
 	case err != nil:
 		return err
@@ -78,7 +78,7 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 	if err := w.CheckModel(model, delta); err != nil {
 		return nil, err
 	}
-	whole, _ := lmi.NewModelLoop(model, delta)
+	whole, _ := lmi.NewLoop(model, delta)
 	whole, t := whole.Conditioned()
 	loop, _ := whole.WithIdle(w.Sum.Idle)
 	n, spirals := loop.Order(), w.sum().Spirals

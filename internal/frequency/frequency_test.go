@@ -11,6 +11,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -20,7 +21,7 @@ func momentumLoop(tb testing.TB, alpha, beta, gamma, kappa float64) *Loop {
 	if err != nil {
 		tb.Fatal(err)
 	}
-	loop, err := lmi.NewLoop(system, lure.Class{M: 1, L: kappa}, 0)
+	loop, err := lmi.NewLoop(testenv.Must(system.Model(lure.Class{M: 1, L: kappa})), 0)
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -26,7 +26,7 @@ const (
 
 func parsed(text string, delta float64) lmi.Loop {
 	method := testenv.Must(methods.Parse(text, methods.Setup{Class: lure.Class{M: 1, L: 3}}))
-	return testenv.Must(lmi.NewModelLoop(method.Model(), delta))
+	return testenv.Must(lmi.NewLoop(method.Model(), delta))
 }
 
 func loopOf(text string, delta float64) *Loop { return testenv.Must(NewLoop(parsed(text, delta))) }

@@ -72,7 +72,8 @@ func (l Loop) Conditioned() (Loop, exact.Matrix) {
 
 // ConditionedSystem returns the same method in coordinates in which it can be run in floating point.
 func ConditionedSystem(system *lure.System, class lure.Class) *lure.System {
-	loop, err := NewLoop(system, class, 0)
+	model, _ := SystemModel(system, class) // NewLoop refuses nil
+	loop, err := NewLoop(model, 0)
 	if err != nil {
 		return system
 	}
@@ -87,8 +88,8 @@ func ConditionedSystem(system *lure.System, class lure.Class) *lure.System {
 	return system
 }
 
-// changedBack returns the point for a state that starts with ξ, given that for one that starts with Tξ.
-func (p Point) changedBack(t exact.Matrix) Point {
+// ChangedBack returns the point for a state that starts with ξ, given that for one that starts with Tξ.
+func (p Point) ChangedBack(t exact.Matrix) Point {
 	whole := exact.Identity(len(p.P))
 	for i, row := range t {
 		copy(whole[i], row)
@@ -102,7 +103,7 @@ func (l Loop) Fastest(ctx context.Context, state func(Loop) *RateProgram, option
 	conditioned, t := l.Conditioned()
 	found, err := state(conditioned).fastest(ctx, options)
 	if found != nil && t != nil {
-		found.Point = found.changedBack(t)
+		found.Point = found.ChangedBack(t)
 		if holds := state(l).CheckRate(found.Point, found.Rho) == nil; !holds {
 			found = nil
 		}
@@ -114,16 +115,4 @@ func (l Loop) Fastest(ctx context.Context, state func(Loop) *RateProgram, option
 func (l Loop) Problem(ctx context.Context, state func(Loop) *RateProgram, rho float64) (*sdp.Problem, error) {
 	conditioned, _ := l.Conditioned()
 	return state(conditioned).problem(ctx, rho)
-}
-
-// Least returns the point that proves the least bound it can with the LMI that state makes
-// of the loop, and that bound as [VarianceProgram.Deviation] gives it, or +Inf if there is none.
-func (l Loop) Least(ctx context.Context, state func(Loop) *VarianceProgram) (Point, float64, error) {
-	conditioned, t := l.Conditioned()
-	point, deviation, err := state(conditioned).least(ctx)
-	if !math.IsInf(deviation, 1) && t != nil {
-		point = point.changedBack(t)
-		deviation, _ = state(l).Deviation(point)
-	}
-	return point, deviation, err
 }

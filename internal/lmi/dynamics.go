@@ -29,17 +29,17 @@ type channel struct {
 
 func (l Loop) dynamics(last Pass, change []Form) dynamics {
 	n := len(change)
-	all := rounded(n+l.Inputs(), change...)
+	all := Rounded(n+l.Inputs(), change...)
 	d, moves := dynamics{transition: dense.NewRows(n, n)}, all.Transposed()[n:]
 	for i, row := range d.transition {
 		copy(row, all[i])
 		row[i]++
 	}
 	for call, step := range last.Steps {
-		d.answers = append(d.answers, rounded(n, l.Input(call).Times(l.usual[call].answer))[0])
+		d.answers = append(d.answers, Rounded(n, l.Input(call).Times(l.usual[call].answer))[0])
 		d.channels = append(d.channels, channel{moves: moves[len(d.channels)], size: l.usual[call].size})
 		if step.E != nil {
-			d.channels = append(d.channels, channel{moves: moves[len(d.channels)], gradient: rounded(n+l.Inputs(), step.Gradient)[0]})
+			d.channels = append(d.channels, channel{moves: moves[len(d.channels)], gradient: Rounded(n+l.Inputs(), step.Gradient)[0]})
 		}
 	}
 	return d

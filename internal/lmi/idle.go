@@ -46,3 +46,30 @@ func (l Loop) WithIdle(terms []int) (Loop, error) {
 	reduced.A, reduced.B, reduced.C, reduced.D = columns(next, 0, n), columns(next, n, all), columns(points, 0, n), columns(points, n, all)
 	return newLoop(classes, reduced, 0), nil
 }
+
+// TermsWhere returns the terms whose classes pass the test, for [Loop.WithIdle]: if all do, the first is left out.
+func (l Loop) TermsWhere(test func(interpolation.Class) bool) (terms []int) {
+	for term, class := range l.Classes {
+		if test(class) {
+			terms = append(terms, term)
+		}
+	}
+	if len(terms) == len(l.Classes) {
+		return append([]int(nil), terms[1:]...)
+	}
+	return terms
+}
+
+// LinearTerms returns those whose class has one member. A proof leaves them idle: it could show
+// that their signal is 0 only in the limit of weights that are infinite, or 0.
+func (l Loop) LinearTerms() []int { return l.TermsWhere(interpolation.Class.Linear) }
+
+// WithoutLinear is [Loop.WithIdle] for a proof, which must lose no member of a class.
+func (l Loop) WithoutLinear(terms []int) (Loop, error) {
+	for _, term := range terms {
+		if term < 0 || term >= len(l.Classes) || !l.Classes[term].Linear() {
+			return Loop{}, fmt.Errorf("term %d cannot be idle in a proof: it must be one of the terms whose class has one member", term)
+		}
+	}
+	return l.WithIdle(terms)
+}

@@ -1,7 +1,6 @@
 package lmi
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -34,40 +33,45 @@ func CheckDelta(delta float64) error {
 	return nil
 }
 
-// NewLoop checks its arguments and returns the loop of a method with one gradient a step.
-func NewLoop(system *lure.System, class lure.Class, delta float64) (Loop, error) {
-	if system == nil || system.Order() == 0 {
-		return Loop{}, errors.New("there is no constant system (A, B, C) to analyse")
+// CheckNoiseMayEnter returns an error if the model holds only for exact answers.
+func CheckNoiseMayEnter(model *lure.Model) error {
+	if r := model.Reduction(); r != nil && r.Window > 0 {
+		return errors.New("the method is reduced by taking two calls at one point to have one answer, which is false under noise")
 	}
-	if err := cmp.Or(class.Check(), CheckDelta(delta)); err != nil {
-		return Loop{}, err
-	}
-	a, b, c := system.Rational()
-	stage := GradientStage(exact.MatrixFromRats(a), exact.FromRats(b), exact.FromRats(c))
-	return newLoop([]interpolation.Class{class.Term().Conditions()}, stage, delta), nil
+	return nil
 }
 
-// NewModelLoop checks its arguments and returns their loop. Measured from the solution,
+// SystemModel returns the model of a system, which may be nil, on a class that has a linear rate.
+func SystemModel(system *lure.System, class lure.Class) (*lure.Model, error) {
+	if system == nil || system.Order() == 0 {
+		return nil, errors.New("there is no constant system (A, B, C) to analyse")
+	}
+	if err := class.Check(); err != nil {
+		return nil, err
+	}
+	return system.Model(class)
+}
+
+// NewLoop checks its arguments and returns their loop. Measured from the solution,
 // the indicator of a set is known only to be convex.
-func NewModelLoop(model *lure.Model, delta float64) (Loop, error) {
+func NewLoop(model *lure.Model, delta float64) (Loop, error) {
 	if model == nil || model.Order() == 0 {
 		return Loop{}, errors.New("there is no constant model to analyse: a method that varies in time has a finite horizon, not a rate")
 	}
 	if err := CheckDelta(delta); err != nil {
 		return Loop{}, err
 	}
-	var classes []interpolation.Class
-	for _, term := range model.Terms() {
-		classes = append(classes, term.Conditions().Centred())
-	}
+	classes := slice.Map(model.Terms(), func(t lure.Term) interpolation.Class { return t.Conditions().Centred() })
 	l := newLoop(classes, StageOf(model.Pass()), delta)
 	switch {
-	case delta > 0 && len(classes) > 1:
+	case delta == 0:
+		return l, nil
+	case len(classes) > 1:
 		return Loop{}, fmt.Errorf("δ = %g is for a problem of one term, and this one has %d: at a solution their answers sum to zero but are not zero, so relative noise does not vanish there and no method converges", delta, len(classes))
-	case delta > 0 && l.Inputs() == l.Calls():
+	case l.Inputs() == l.Calls():
 		return Loop{}, fmt.Errorf("δ = %g has nothing to act on: noise enters gradients and direct calls of an operator, and this method calls only a prox or a resolvent", delta)
 	}
-	return l, nil
+	return l, CheckNoiseMayEnter(model)
 }
 
 func newLoop(classes []interpolation.Class, stage Stage, delta float64) Loop {
@@ -99,7 +103,8 @@ func (l Loop) CheckUnrolling(steps int) error {
 	for range steps {
 		state = stage.Apply(state, func(call int, v Form) Form {
 			u := Call(l.Classes[s.Terms[call]], v, s.D[call][call], Signal(input)).Gradient
-			if input, fits = input+1, fits && (exact.Matrix{v, u}).FitsIn(bits); !fits {
+			input++
+			if fits = fits && (exact.Matrix{v, u}).FitsIn(bits); !fits {
 				return nil
 			}
 			return u
@@ -156,7 +161,8 @@ func (l Loop) Pass(state []Form, input int) (pass Pass) {
 	pass.Change = l.change.Apply(state, func(call int, v Form) Form {
 		term := l.change.Terms[call]
 		step := Call(l.Classes[term], v, l.change.D[call][call], Signal(input))
-		if step.Term, input = term, input+1; l.noisy(call) {
+		step.Term, input = term, input+1
+		if l.noisy(call) {
 			step.E, input = Signal(input), input+1
 		}
 		pass.Steps = append(pass.Steps, step)

@@ -2,10 +2,12 @@ package lmi
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/sdp"
 )
 
@@ -20,19 +22,80 @@ type RatioProgram struct {
 // smallestSize is the least size of a multiplier's terms, within what the solver and a float64 hold.
 const smallestSize = 1e-280
 
-func newRatioProgram(order int) RatioProgram {
-	p := RatioProgram{Program: Program{Order: order}}
+// NewRatioProgram starts a program whose P has the given order. Bound and Unit are its first scalars.
+func NewRatioProgram(order int) *RatioProgram {
+	p := &RatioProgram{Program: Program{Order: order}}
 	p.Bound, p.Unit = p.Multiplier("the bound"), p.Multiplier("the unit of the bound")
 	return p
 }
 
-// scaleFor returns the coordinates in which a guess at the worst case has unit
-// size. The guess gives a root of the Gram matrix of each block's signals, and the
-// size of the value whose coefficient each row collects.
-//
-// Where a method is slow, the terms of P far exceed the unit, and a multiplier may
-// have to cancel them. lean runs from 0, if it need not, to 1.
-func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values []float64, lean float64) *scale {
+// Ratio returns the Bound/Unit that a point proves, or the reason why it fails the exact check.
+func (p *RatioProgram) Ratio(point Point) (exact.Number, error) {
+	if err := p.Check(point, exact.One()); err != nil {
+		return exact.Number{}, err
+	}
+	unit := point.Scalars[p.Unit]
+	if unit.IsZero() {
+		return exact.Number{}, errors.New("the unit of the bound is 0")
+	}
+	return point.Scalars[p.Bound].Quo(unit), nil
+}
+
+// Guess is a rough picture of the worst case. It only suggests coordinates, so no proof depends on it.
+type Guess struct {
+	Signals []dense.Rows // for each block, a root of the Gram matrix of its signals
+	States  []dense.Rows // roots of matrices that P may resemble, to be tried in turn
+	Values  []float64    // for each row, the size of the value whose coefficient it collects
+}
+
+// ratioAttempts are tried in turn, until one is both proved and accurate. The first nearly always is, unless
+// the method's rate is within 10⁻⁶ of 1. A wider margin survives more rounding, and costs more of the bound.
+// Where a method is slow, the terms of P far exceed the unit, and a multiplier may have to cancel
+// them: the multipliers are then expected at that excess to the power stiffPower.
+var ratioAttempts = []struct{ margin, stiffPower float64 }{
+	{4e-9, 0.5}, {1e-11, 0.5}, {1e-7, 0.5}, {1e-9, 0.25}, {1e-9, 0.75}, {1e-6, 0.75}, {1e-4, 0.5}, {1e-4, 1}, {1e-2, 0.5},
+}
+
+// ratioAccuracy is the share by which a ratio may exceed the least, which is 10⁻⁶ of its root.
+const ratioAccuracy = 2e-6
+
+// Least returns the point with the least [RatioProgram.Ratio] that it finds, and that ratio, or nil.
+func (p *RatioProgram) Least(ctx context.Context, guess Guess) (best *Point, least exact.Number, err error) {
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	for _, attempt := range ratioAttempts {
+		refuted := 0
+		for _, state := range guess.States {
+			s := p.scaleFor(guess.Signals, state, guess.Values, attempt.stiffPower)
+			w.assembleRatio(p, s, attempt.margin)
+			result, usable := SolveRatio(ctx, &w.solver, &w.problem, attempt.margin, nil)
+			if !usable {
+				continue
+			}
+			point := s.point(w.values(result))
+			ratio, err := p.Ratio(point)
+			if err != nil {
+				if provesNothing(result.Iterate) {
+					refuted++
+				}
+				continue
+			}
+			if best == nil || ratio.Cmp(least) < 0 {
+				best, least = &point, ratio
+			}
+			if Doubt(result.Iterate)+attempt.margin*w.dualSize(result) <= ratioAccuracy {
+				return best, least, nil
+			}
+		}
+		if refuted == len(guess.States) || ctx.Err() != nil {
+			break
+		}
+	}
+	return best, least, ctx.Err()
+}
+
+// scaleFor returns the coordinates in which a [Guess], with one of its states, has unit size.
+func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values []float64, stiffPower float64) *scale {
 	s := newScale(&p.Program, signals, state, convertQuickly)
 	s.scalars, s.rows = make([]float64, len(p.Scalars)), slices.Clone(values)
 	for i, block := range p.Blocks {
@@ -50,11 +113,13 @@ func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values [
 	for _, forms := range s.blocks[0].quadratics {
 		stiffness = max(stiffness, forms[0].Transposed().Times(forms[1]).Largest())
 	}
-	stiffness = math.Pow(stiffness, lean)
+	stiffness = math.Pow(stiffness, stiffPower)
 	for i, size := range s.scalars {
 		size = max(size, smallestSize)
-		if s.scalars[i] = powerOfTwo(stiffness / size); Variable(i) == p.Bound || Variable(i) == p.Unit {
+		if Variable(i) == p.Bound || Variable(i) == p.Unit {
 			s.scalars[i] = powerOfTwo(1 / size)
+		} else {
+			s.scalars[i] = powerOfTwo(stiffness / size)
 		}
 	}
 	for i := range s.rows {
@@ -74,7 +139,8 @@ func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	for i, scalar := range p.Scalars {
 		x := sdp.Constant
 		if Variable(i) != p.Bound {
-			if x = w.problem.Scalar(); !scalar.Free {
+			x = w.problem.Scalar()
+			if !scalar.Free {
 				w.problem.Row().Add(x, 1)
 			}
 		}

@@ -30,7 +30,7 @@ type scaledBlock struct {
 type conversion func(state dense.Rows, forms []Form, signals dense.Rows) dense.Rows
 
 func convertQuickly(state dense.Rows, forms []Form, signals dense.Rows) dense.Rows {
-	converted := rounded(len(signals), forms...).Times(signals)
+	converted := Rounded(len(signals), forms...).Times(signals)
 	if state == nil {
 		return converted
 	}
@@ -45,7 +45,7 @@ func convertExactly(state dense.Rows, forms []Form, signals dense.Rows) dense.Ro
 	if state != nil {
 		converted = slice.Map(formsOf(state), func(weights Form) Form { return Combine(weights, converted) })
 	}
-	return rounded(len(signals), converted...)
+	return Rounded(len(signals), converted...)
 }
 
 // formsOf returns the rows of the finite m.
@@ -179,8 +179,8 @@ func powerOfTwo(x float64) float64 {
 	return math.Ldexp(1, exponent)
 }
 
-// rounded returns the forms as the rows of a matrix.
-func rounded(signals int, forms ...Form) dense.Rows {
+// Rounded returns the forms as the rows of a matrix.
+func Rounded(signals int, forms ...Form) dense.Rows {
 	m := dense.NewRows(len(forms), signals)
 	for i, f := range forms {
 		for j, x := range f {

@@ -2,7 +2,6 @@ package lmi
 
 import (
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -15,11 +14,6 @@ type Stage struct {
 // StageOf converts a pass.
 func StageOf(p lure.Pass) Stage {
 	return Stage{p.Terms, exact.MatrixFromRats(p.A), exact.MatrixFromRats(p.B), exact.MatrixFromRats(p.C), exact.MatrixFromRats(p.D)}
-}
-
-// GradientStage returns the stage of one direct call, with the column B and the row C.
-func GradientStage(a exact.Matrix, b, c []exact.Number) Stage {
-	return Stage{[]int{0}, a, slice.Rows(b, 1), exact.Matrix{c}, exact.NewMatrix(1)}
 }
 
 // Apply returns Aξ + Bu. It asks for each u in turn, and gives the v that the state and

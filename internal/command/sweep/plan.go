@@ -260,7 +260,7 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	}
 	point.Model = method.Model()
 	if at.delta > 0 {
-		_, err = lmi.NewModelLoop(point.Model, at.delta) // noise is for problems of one term
+		_, err = lmi.NewLoop(point.Model, at.delta) // noise is for problems of one term
 	}
 	return point, err
 }
