@@ -13,15 +13,8 @@ const agdPlusPaper = "Cohen, Diakonikolas and Orecchia 2018, "
 // letters μ, the strong convexity of ψ, is the L that the method was tuned for.
 type weightedTheorems struct {
 	mu      float64
-	weights func(int) float64
-	tuned   bool // the weights are those of Corollary 3.9
-}
-
-func (w Weighting) theorems(mu float64) weightedTheorems {
-	if w.Weights == nil {
-		w.Weights = accelerating
-	}
-	return weightedTheorems{mu: mu, weights: w.Weights}
+	weights scalarStream // a_k
+	tuned   bool         // the weights are those of Corollary 3.9
 }
 
 // weightedSums are the sums up to step k from which the bounds are made.
@@ -38,14 +31,16 @@ type weightedSums struct {
 func (t weightedTheorems) bound(c Conditions, source string, mean bool, smoothness float64, excess func(s *weightedSums) float64) Bound {
 	divergence := t.divergence(c)
 	return Bound{Source: agdPlusPaper + source, Measure: lure.Gap, OnMean: mean, values: func() func(int) float64 {
-		stream, s, valid := weightStream{weights: t.weights}, weightedSums{slowing: true}, true
+		next, s, valid := t.weights(), weightedSums{slowing: true}, true
 		return func(k int) float64 {
-			a, tau := stream.next()
-			if valid = valid && a*tau*smoothness <= t.mu*(1+roundingSlack); !valid {
+			a := next()[0]
+			s.k, s.total = k, s.total+a
+			s.totals += s.total
+			valid = valid && a*(a/s.total)*smoothness <= t.mu*(1+roundingSlack)
+			if !valid {
 				return math.Inf(1)
 			}
-			s.k, s.total, s.totals = k, stream.sum, s.totals+stream.sum
-			s.slowing = s.slowing && math.Abs(a/slowing(k)-1) <= roundingSlack
+			s.slowing = s.slowing && isSlowing(a, k)
 			if c.Noise != nil {
 				variance := c.Noise.varianceAt(k)
 				s.deviations += a * math.Sqrt(variance)
@@ -54,6 +49,15 @@ func (t weightedTheorems) bound(c Conditions, source string, mean bool, smoothne
 			return (divergence + excess(&s)) / s.total
 		}
 	}}
+}
+
+// isSlowing reports whether a_k is 1/√k.
+func isSlowing(a float64, k int) bool { return math.Abs(a*math.Sqrt(float64(k))-1) <= roundingSlack }
+
+// beginsSlowing reports whether the first weights are 1/√k. The bound looks at the rest.
+func (t weightedTheorems) beginsSlowing() bool {
+	next := t.weights()
+	return isSlowing(next()[0], 1) && isSlowing(next()[0], 2)
 }
 
 // divergence returns D_ψ(x*, x₀).
@@ -94,7 +98,7 @@ func (t weightedTheorems) all(c Conditions) []Bound {
 		}
 		return math.Inf(1)
 	})
-	add(unbiased && t.weights(1) == 1 && t.weights(4) == 0.5, "Corollary 4.1", onMean, smoothness, func(s *weightedSums) float64 {
+	add(unbiased && t.beginsSlowing(), "Corollary 4.1", onMean, smoothness, func(s *weightedSums) float64 {
 		if !s.slowing {
 			return math.Inf(1)
 		}

@@ -25,9 +25,12 @@ func aliases(name string) []string {
 // canonicalName returns the name of the entry that has the given name or alias, whatever its
 // letter case, hyphens and underscores. It returns any other name as it is.
 func canonicalName(name string) string {
+	if slices.ContainsFunc(catalogue(), func(e Entry) bool { return e.Name == name }) {
+		return name
+	}
 	bare := strings.NewReplacer("-", "", "_", "", " ", "").Replace
 	spells := func(other string) bool { return strings.EqualFold(bare(other), bare(name)) }
-	for _, entry := range Catalogue() {
+	for _, entry := range catalogue() {
 		if spells(entry.Name) || slices.ContainsFunc(entry.Aliases, spells) {
 			return entry.Name
 		}
@@ -38,7 +41,7 @@ func canonicalName(name string) string {
 // unknownMethod suggests a name that is close. The file, if there is one, comes first.
 func unknownMethod(name string, file string) error {
 	var names, others []string
-	for _, entry := range Catalogue() {
+	for _, entry := range catalogue() {
 		names, others = append(names, entry.Name), append(others, entry.Aliases...)
 	}
 	hint := input.DidYouMean(name, slices.Concat(names, others))

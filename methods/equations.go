@@ -35,7 +35,6 @@ type typed struct {
 	program  *language.Program
 	settings []*big.Rat
 	setup    Setup
-	schedule func() *lure.Schedule // made when it is first needed
 }
 
 // binding returns the horizon and the settings of the equations, with the m and L of a class.
@@ -133,7 +132,7 @@ func (e Entry) fromEquations(setup Setup, given settings) (Method, error) {
 		return Method{}, fmt.Errorf("%s: %w", e.Name, err)
 	}
 	method := Method{name: spec(e.Name, given.inOrder(e.Keys)...), point: e.program.Point(), typed: &typed{Instance: instance, program: e.program, settings: b.Settings, setup: setup}}
-	method.typed.schedule = sync.OnceValue(method.typed.newSchedule)
+	method.schedule = sync.OnceValue(method.typed.newSchedule)
 	method.forms = knownForms(instance.Iteration, instance.Model)
 	if model := instance.Model; model != nil && (model.Reduction() == nil || model.Reduction().Window == 0) {
 		method.system = model.System()

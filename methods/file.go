@@ -85,7 +85,9 @@ func Decode(name string, data []byte) (Method, error) {
 func reporting(method Method, fields map[string]json.RawMessage) (Method, error) {
 	output, err := optionalVector(fields, "output")
 	if output != nil && err == nil {
-		method.schedule, err = method.system.Reporting(output)
+		var schedule *lure.Schedule
+		schedule, err = method.system.Reporting(output)
+		method.schedule = known(schedule)
 	}
 	if err != nil {
 		return Method{}, err

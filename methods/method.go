@@ -11,7 +11,7 @@ import (
 type Method struct {
 	name     string
 	system   *lure.System
-	schedule *lure.Schedule
+	schedule func() *lure.Schedule // nil if it has none
 	point    string
 	output   []*big.Rat // of a constant method's file
 	extras   Additions
@@ -52,14 +52,18 @@ type Parameters struct {
 func Custom(name string, system *lure.System) Method {
 	method := Method{name: name, system: system, point: queryPoint}
 	if system != nil {
-		method.schedule = system.Schedule()
+		method.schedule = known(system.Schedule())
 	}
 	return method
 }
 
 // CustomSchedule returns a user's own time-varying system as a method.
 func CustomSchedule(name string, schedule *lure.Schedule) Method {
-	return Method{name: name, schedule: schedule, point: outputPoint}
+	return Method{name: name, schedule: known(schedule), point: outputPoint}
+}
+
+func known(schedule *lure.Schedule) func() *lure.Schedule {
+	return func() *lure.Schedule { return schedule }
 }
 
 // The usual names of a reported point.
@@ -81,10 +85,10 @@ func (m Method) System() *lure.System { return m.system }
 // [Method.Linear] says so. Equations have one only if they make one call, a gradient,
 // and it is rounded: [Method.Iteration] is their exact form.
 func (m Method) Schedule() *lure.Schedule {
-	if m.typed != nil {
-		return m.typed.schedule()
+	if m.schedule == nil {
+		return nil
 	}
-	return m.schedule
+	return m.schedule()
 }
 
 // Linear reports whether the method is its schedule and no more: it neither
@@ -133,48 +137,3 @@ func spec(name string, settings ...Setting) string {
 	}
 	return name
 }
-
-// generated returns the time-varying method of the given order whose first state
-// is a point and whose others are differences. The generator finds the entries that
-// this implies already set, and reports the first state unless it says otherwise.
-func generated(name string, order, steps int, source func() lure.Generator) (Method, error) {
-	start := make([]float64, order)
-	start[0] = 1
-	schedule, err := lure.NewSchedule(start, steps, func() lure.Generator {
-		generate := source()
-		return func(stage *lure.Stage) {
-			stage.A[0], stage.C[0], stage.Output[0] = 1, 1, 1
-			generate(stage)
-		}
-	})
-	if err != nil {
-		return Method{}, err
-	}
-	return Method{name: name, schedule: schedule, point: iteratePoint}, nil
-}
-
-// repeating returns the constant system, whose first state is a point and whose
-// others are differences, as a method that reports that point.
-func repeating(name string, system *lure.System) (Method, error) {
-	a, b, c := system.A().RawMatrix().Data, system.B(), system.C()
-	method, err := generated(name, system.Order(), 0, func() lure.Generator {
-		first := true
-		return func(stage *lure.Stage) {
-			if first {
-				copy(stage.A, a)
-				copy(stage.B, b)
-				copy(stage.C, c)
-				first = false
-			}
-		}
-	})
-	method.system = system
-	return method, err
-}
-
-// setPair fills in a stage of order 2: y = x + c·d, x⁺ = x + xd·d + xu·u and
-// d⁺ = dd·d + du·u.
-func setPair(stage *lure.Stage, c, xd, xu, dd, du float64) {
-	stage.C[1], stage.A[1], stage.B[0], stage.A[3], stage.B[1] = c, xd, xu, dd, du
-}
-

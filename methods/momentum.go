@@ -1,55 +1,82 @@
 package methods
 
 import (
+	"errors"
+	"fmt"
 	"math"
+	"math/big"
+	"sync"
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 )
 
-// Momentum returns the member of the momentum family with the given parameters.
-func Momentum(p Parameters) (Method, error) {
-	return momentum(spec("momentum", Setting{"alpha", p.Alpha}, Setting{"beta", p.Beta}, Setting{"gamma", p.Gamma}), p)
+var (
+	gradientText, gradientFastText  = tuningText("gm"), tuningText("gm-fast")
+	heavyBallText, fastGradientText = tuningText("hb"), tuningText("fgm")
+)
+
+// tune returns the α, β and γ of a tuning, which takes a rate if one is given.
+func (t text) tune(class lure.Class, rho ...*big.Float) Parameters {
+	values := append(t().program.Tuning(class, rho...)[len(rho):], 0, 0)
+	return Parameters{values[0], values[1], values[2]}
 }
 
-func momentum(name string, p Parameters) (Method, error) {
+// momentum returns a member of the family, which has no name yet. It reports x.
+func momentum(p Parameters) (Method, error) {
 	system, err := lure.Momentum(p.Alpha, p.Beta, p.Gamma)
 	if err != nil {
 		return Method{}, err
 	}
-	method, err := repeating(name, system)
-	method.momentum = &p
+	schedule := sync.OnceValue(func() *lure.Schedule {
+		schedule, _ := system.Reporting(firstState(system.Order())) // x rests at x*
+		return schedule
+	})
+	return Method{system: system, schedule: schedule, point: iteratePoint, momentum: &p}, nil
+}
+
+// tunedMomentum is momentum for parameters that come from a text with the given settings. Its
+// equations are that text, so that they follow the class. They have numbers where the text
+// gives other values, as at κ = 1, or where a decimal ρ has lost the digits of 1 − ρ.
+func tunedMomentum(p Parameters, t text, class lure.Class, given ...Setting) (Method, error) {
+	method, err := momentum(p)
+	method.formulas = func() string {
+		near := func(x, y float64) bool { return math.Abs(x-y) <= 1e-13*math.Abs(y) }
+		if got, ok := readBack(t.with(given), class).Parameters(); ok && near(got.Alpha, p.Alpha) && near(got.Beta, p.Beta) && near(got.Gamma, p.Gamma) {
+			return t.with(given)
+		}
+		return momentumText(p)
+	}
 	return method, err
 }
 
-func momentumWithRate(name string, p Parameters, rho float64) (Method, error) {
-	method, err := momentum(name, p)
-	if err != nil {
-		return Method{}, err
+func buildMomentum(_ Setup, given settings) (Method, error) {
+	alpha, ok := given.get("alpha")
+	if !ok {
+		return Method{}, errors.New("the step is missing: add it, as in momentum:alpha=0.1,beta=0.5,gamma=0.5")
 	}
-	return method.withRate(rho), nil
-}
-
-// Gradient returns the gradient method with step 1/L. The class may have m = 0.
-func Gradient(class lure.Class) (Method, error) { return gradient("gm", class, 1/class.L) }
-
-// GradientWithStep returns the gradient method with step α. The class may have m = 0.
-func GradientWithStep(class lure.Class, alpha float64) (Method, error) {
-	return gradient(spec("gm", Setting{"alpha", alpha}), class, alpha)
-}
-
-// GradientFast returns the gradient method with step 2/(L + m), the fastest without noise.
-func GradientFast(class lure.Class) (Method, error) {
-	return gradient("gm-fast", class, 2/(class.L+class.M))
-}
-
-func gradient(name string, class lure.Class, alpha float64) (Method, error) {
-	if err := class.CheckConvex(); err != nil {
-		return Method{}, err
-	}
-	method, err := momentumWithRate(name, Parameters{Alpha: alpha}, gradientRate(class, alpha))
-	method.bounds = func(c Conditions) []Bound { return gradientBounds(c, alpha) }
+	p := Parameters{Alpha: alpha, Beta: given.or("beta", 0), Gamma: given.or("gamma", 0)}
+	method, err := momentum(p)
+	method.name = spec("momentum", Setting{"alpha", p.Alpha}, Setting{"beta", p.Beta}, Setting{"gamma", p.Gamma})
 	return method, err
+}
+
+// gradientBuilder builds the gradient method whose step, unless it is given, is that of the text.
+func gradientBuilder(t text) builder {
+	return func(setup Setup, given settings) (method Method, err error) {
+		if err := setup.Class.CheckConvex(); err != nil {
+			return Method{}, err
+		}
+		alpha, ok := given.get("alpha")
+		if ok {
+			method, err = momentum(Parameters{Alpha: alpha})
+		} else {
+			alpha = t.tune(setup.Class).Alpha
+			method, err = tunedMomentum(Parameters{Alpha: alpha}, t, setup.Class)
+		}
+		method.bounds = func(c Conditions) []Bound { return gradientBounds(c, alpha) }
+		return method.withRate(gradientRate(setup.Class, alpha)), err
+	}
 }
 
 func gradientRate(class lure.Class, alpha float64) float64 {
@@ -71,24 +98,34 @@ func gradientBounds(c Conditions, alpha float64) []Bound {
 	return append(bounds, formula("Drori and Teboulle 2014", lure.Gap, func(k float64) float64 { return square / (4*alpha*k + 2/c.Class.L) }))
 }
 
-// HeavyBall returns Polyak's method, tuned for quadratics: α = 4/(√L + √m)²,
-// β = q², γ = 0, with q = (√κ − 1)/(√κ + 1). It has no rate on the whole class.
-func HeavyBall(class lure.Class) (Method, error) {
-	if err := class.Check(); err != nil {
-		return Method{}, err
+// buildHeavyBall gives no rate: the method has none on the whole class.
+func buildHeavyBall(setup Setup, given settings) (Method, error) {
+	var p Parameters
+	if len(given) < 2 {
+		if err := checkForTuning(setup.Class, "give both alpha and beta"); err != nil {
+			return Method{}, err
+		}
+		p = heavyBallText.tune(setup.Class)
 	}
-	q, sum := chebyshevRatio(class), math.Sqrt(class.L)+math.Sqrt(class.M)
-	return momentum("hb", Parameters{Alpha: 4 / (sum * sum), Beta: q * q})
+	if len(given) == 0 {
+		return tunedMomentum(p, heavyBallText, setup.Class)
+	}
+	return momentum(Parameters{Alpha: given.or("alpha", p.Alpha), Beta: given.or("beta", p.Beta)})
 }
 
-// FastGradient returns Nesterov's method: α = 1/L, β = γ = (√κ − 1)/(√κ + 1).
-// Its published rate is √(1 − 1/√κ).
-func FastGradient(class lure.Class) (Method, error) {
-	if err := class.Check(); err != nil {
-		return Method{}, err
+func buildFastGradient(setup Setup, given settings) (Method, error) {
+	class := setup.Class
+	if _, ok := given.get("beta"); !ok {
+		if err := checkForTuning(class, "use nesterov-convex, whose momentum varies, or give beta"); err != nil {
+			return Method{}, err
+		}
 	}
-	q := chebyshevRatio(class)
-	method, err := momentumWithRate("fgm", Parameters{Alpha: 1 / class.L, Beta: q, Gamma: q}, math.Sqrt(fastest(class).rho))
+	p := fastGradientText.tune(class)
+	if len(given) > 0 {
+		beta := given.or("beta", p.Beta)
+		return momentum(Parameters{Alpha: given.or("alpha", p.Alpha), Beta: beta, Gamma: beta})
+	}
+	method, err := tunedMomentum(p, fastGradientText, class)
 	method.bounds = func(c Conditions) []Bound {
 		if !c.plain(class) {
 			return nil
@@ -96,13 +133,16 @@ func FastGradient(class lure.Class) (Method, error) {
 		first := (class.L + class.M) * c.Distance * c.Distance / 2
 		return []Bound{formula("Nesterov 2004", lure.Gap, func(k float64) float64 { return first * power(max(fastest(class).rho, entryRounding), k) })}
 	}
-	return method, err
+	return method.withRate(math.Sqrt(fastest(class).rho)), err
 }
 
-// chebyshevRatio returns (√κ − 1)/(√κ + 1).
-func chebyshevRatio(class lure.Class) float64 {
-	sum := math.Sqrt(class.Kappa()) + 1
-	return excess(class) / (sum * sum)
+// checkForTuning checks the class of a tuning that needs m > 0, and says what to do if m = 0.
+func checkForTuning(class lure.Class, advice string) error {
+	err := class.Check()
+	if err != nil && class.CheckConvex() == nil && class.M == 0 {
+		return fmt.Errorf("%w; for m = 0, %s", err, advice)
+	}
+	return err
 }
 
 // excess returns κ − 1, accurately for κ near 1.

@@ -1,11 +1,15 @@
 package methods
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"math/big"
 
 	"github.com/lureopt/lureopt/lure"
 )
+
+var robustMomentumText = tuningText("rmm")
 
 // rate carries ρ and 1 − ρ, since neither gives the other accurately at both ends.
 type rate struct {
@@ -13,6 +17,15 @@ type rate struct {
 }
 
 func rateOf(rho float64) rate { return rate{rho, 1 - rho} }
+
+// precise returns ρ with the digits of whichever of the two is smaller.
+func (r rate) precise() *big.Float {
+	const bits = 128 // hold 1 − gap exactly for every κ
+	if r.rho < 0.5 {
+		return big.NewFloat(r.rho)
+	}
+	return new(big.Float).SetPrec(bits).Sub(big.NewFloat(1), big.NewFloat(r.gap))
+}
 
 // fastest returns 1 − 1/√κ, which no first-order method beats.
 func fastest(class lure.Class) rate {
@@ -113,41 +126,39 @@ func robustTuning(class lure.Class, r rate) RobustTuning {
 	if class.M == class.L {
 		return RobustTuning{Parameters: Parameters{Alpha: 1 / m}, Lambda: m * m / 2}
 	}
-	cube, step := r.rho*r.rho*r.rho, robustStep(r)
 	lambda := kappa*r.gap*(1+r.rho) - 1
 	if r.rho < 0.5 {
 		lambda = excess(class) - kappa*r.rho*r.rho
 	}
 	return RobustTuning{
-		Parameters: Parameters{Alpha: step / m, Beta: kappa * cube / excess(class), Gamma: cube / (excess(class) * step)},
+		Parameters: robustMomentumText.tune(class, r.precise()),
 		Rho:        r.rho,
 		Lambda:     m * m * lambda / (2 * r.rho * r.gap),
 	}
 }
 
-// robustStep returns αm = (1 − ρ)²(1 + ρ).
-func robustStep(r rate) float64 { return r.gap * r.gap * (1 + r.rho) }
-
-// RobustMomentum returns the Robust Momentum Method with the margin ν.
-func RobustMomentum(class lure.Class, nu float64) (Method, error) {
-	return robustMomentum(spec("rmm", Setting{"nu", nu}), class, nu, TuneRobust)
-}
-
-// RobustMomentumForRate returns the Robust Momentum Method with the rate ρ.
-func RobustMomentumForRate(class lure.Class, rho float64) (Method, error) {
-	return robustMomentum(spec("rmm", Setting{"rho", rho}), class, rho, TuneRobustForRate)
-}
-
-// TripleMomentum returns the method of Van Scoy, Freeman and Lynch, which is the
-// Robust Momentum Method at ν = 0, with the rate 1 − 1/√κ.
-func TripleMomentum(class lure.Class) (Method, error) {
-	return robustMomentum("tmm", class, 0, TuneRobust)
-}
-
-func robustMomentum(name string, class lure.Class, value float64, tune func(lure.Class, float64) (RobustTuning, error)) (Method, error) {
-	tuning, err := tune(class, value)
+func buildRobustMomentum(setup Setup, given settings) (Method, error) {
+	if len(given) != 1 {
+		return Method{}, errors.New("give exactly one of nu and rho, as in rmm:nu=0.5")
+	}
+	tune := TuneRobust
+	if _, ok := given.get("rho"); ok {
+		tune = TuneRobustForRate
+	}
+	tuning, err := tune(setup.Class, given[0].Value)
 	if err != nil {
 		return Method{}, err
 	}
-	return momentumWithRate(name, tuning.Parameters, tuning.Rho)
+	method, err := tunedMomentum(tuning.Parameters, robustMomentumText, setup.Class, Setting{"rho", given.or("rho", tuning.Rho)})
+	return method.withRate(tuning.Rho), err
+}
+
+// buildTripleMomentum builds the Robust Momentum Method at ν = 0, whose rate is the default of its text.
+func buildTripleMomentum(setup Setup, _ settings) (Method, error) {
+	tuning, err := TuneRobust(setup.Class, 0)
+	if err != nil {
+		return Method{}, err
+	}
+	method, err := tunedMomentum(tuning.Parameters, robustMomentumText, setup.Class)
+	return method.withRate(tuning.Rho), err
 }

@@ -93,6 +93,9 @@ type Program struct {
 	given, measure      *form
 	limit               ref    // of given
 	varies              string // why the method varies in time, if it does
+
+	named    map[string]value // at the end of the body
+	supplied func(k int) float64
 }
 
 // Parse checks and compiles a text. An error gives the line and the column.
@@ -271,6 +274,7 @@ func (c *compiler) compileBody() {
 		}
 	})
 	c.run(c.body)
+	p.named = maps.Clone(c.values)
 	for i, n := range changing {
 		p.scalarStates[i].next = c.values[n.text].scalar
 	}

@@ -22,6 +22,7 @@ const (
 	opPass
 	opState     // scalar state number index
 	opParameter // parameter number index, whose default is a
+	opSupplied  // see Program.Supplying
 	opNeg
 	opSqrt
 	opExp

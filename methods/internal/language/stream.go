@@ -101,6 +101,8 @@ func (s *stream) compute() {
 		switch o := &s.operations[r]; o.code {
 		case opPass:
 			s.wides[r] = scaledBy(float64(s.k), 0)
+		case opSupplied:
+			s.wides[r] = scaledBy(s.supplied(s.k-s.firstPass+1), 0)
 		case opState:
 			s.wides[r] = s.wideStates[o.index]
 		default:
@@ -120,6 +122,16 @@ func (s *stream) computeInFloats() bool {
 		switch o.code {
 		case opPass:
 			x = float64(s.k)
+		case opAdd: // the commonest operations are worth saving a call
+			x = s.values[o.a] + s.values[o.b]
+		case opSub:
+			x = s.values[o.a] - s.values[o.b]
+		case opMul:
+			x = s.values[o.a] * s.values[o.b]
+		case opDiv:
+			x = s.values[o.a] / s.values[o.b]
+		case opSupplied:
+			x = s.supplied(s.k - s.firstPass + 1)
 		case opState:
 			x = s.states[o.index]
 		default:
