@@ -1,6 +1,10 @@
 package lure
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lureopt/lureopt/internal/dense"
+)
 
 // blockLength is the number of coordinates that the general kernel handles at a
 // time, so that its passes stay in the first-level cache.
@@ -12,11 +16,12 @@ const blockLength = 512
 type State struct {
 	rows    [][]float64
 	scratch []float64
+	stage   *RoundedPass // holds the stage that Step is given
 }
 
 // NewState returns the zero state of the given order and dimension.
 func NewState(order, dim int) *State {
-	s := &State{rows: make([][]float64, order), scratch: make([]float64, order*min(dim, blockLength))}
+	s := &State{rows: make([][]float64, order), scratch: make([]float64, order*min(dim, blockLength)), stage: newStagePass(order)}
 	for i := range s.rows {
 		s.rows[i] = make([]float64, dim)
 	}
@@ -43,87 +48,99 @@ func (s *State) Shift(column, v []float64) {
 }
 
 // Read returns the point weights·ξ, such as the query Cξ. That is buffer, or
-// else the first row itself if the weights select it.
+// else the row itself that the weights select.
 func (s *State) Read(buffer, weights []float64) []float64 {
-	sum := s.rows[0]
-	if weights[0] != 1 {
-		sum = floats.ScaleTo(buffer, weights[0], sum)
+	return dense.Combine(buffer, weights[:len(s.rows)], s.rows)
+}
+
+// Step sets ξ = Aξ + Bu.
+func (s *State) Step(stage *Stage, u []float64) { s.Take(s.passOf(stage), [][]float64{u}) }
+
+func (s *State) passOf(stage *Stage) *RoundedPass {
+	if stage.Order() != len(s.rows) {
+		panic("lure: the stage does not match the state")
 	}
-	for i := 1; i < len(s.rows); i++ {
-		if weights[i] != 0 {
-			sum = floats.AddScaledTo(buffer, sum, weights[i], s.rows[i])
+	s.stage.setMatrices(stage)
+	return s.stage
+}
+
+// Take moves ξ on by a pass whose calls have had the given results. It is the one step
+// that every simulated method takes.
+func (s *State) Take(pass *RoundedPass, results [][]float64) {
+	next := pass.Next
+	switch order := s.kernelOrder(pass, results); {
+	case order == 1 && next[0][0] == 1:
+		floats.AddScaled(s.rows[0], next[0][1], results[0])
+	case order == 2 && next[0][0] == 1 && next[1][0] == 0:
+		stepPointAndDifference(s.rows[0], s.rows[1], results[0], next[0], next[1])
+	default:
+		s.takeInBlocks(next, results)
+	}
+}
+
+// TakeAndRead is Take followed by Read with the first result as the buffer. Given the
+// Ahead of the pass as the weights, it yields the next query in the same sweep over memory.
+func (s *State) TakeAndRead(pass *RoundedPass, results [][]float64, weights []float64) []float64 {
+	var read []float64
+	switch s.kernelOrder(pass, results) {
+	case 2:
+		read = s.fuseOrderTwo(pass.Next[0], pass.Next[1], results[0], weights)
+	case 3:
+		read = s.fuseOrderThree(pass.Next[0], pass.Next[1], pass.Next[2], results[0], weights)
+	}
+	if read == nil {
+		s.Take(pass, results)
+		read = s.Read(results[0], weights)
+	}
+	return read
+}
+
+// kernelOrder returns the order of a pass that has one result and whole rows, and otherwise 0.
+func (s *State) kernelOrder(pass *RoundedPass, results [][]float64) int {
+	order := len(s.rows)
+	if len(pass.Next) != order || len(results) > 0 && len(results[0]) != len(s.rows[0]) {
+		panic("lure: the pass or its results do not match the state")
+	}
+	if len(results) != 1 {
+		return 0
+	}
+	for _, row := range pass.Next {
+		if len(row) != order+1 {
+			return 0
 		}
 	}
-	return sum
+	return order
 }
 
-// Step sets ξ = Aξ + Bu. It is the one step that every simulated method takes.
-func (s *State) Step(stage *Stage, u []float64) {
-	a, b := s.checked(stage, u)
-	switch {
-	case len(b) == 1 && a[0] == 1:
-		floats.AddScaled(s.rows[0], b[0], u)
-	case len(b) == 2 && a[0] == 1 && a[2] == 0:
-		stepPointAndDifference(s.rows[0], s.rows[1], u, a[1], a[3], b[0], b[1])
-	default:
-		s.stepInBlocks(a, b, u)
-	}
-}
-
-// StepAndRead is Step followed by Read with u as the buffer. Given the next stage's C
-// as the weights, it yields the next query in the same pass over memory.
-func (s *State) StepAndRead(stage *Stage, u, weights []float64) []float64 {
-	a, b := s.checked(stage, u)
-	pair := len(b) == 2 && a[0] == 1 && a[2] == 0 && weights[0] == 1
-	triple := len(b) == 3 && a[0] == 1 && a[3] == 0 && a[6] == 0 && weights[0] == 1 && weights[2] == 0
-	switch {
-	case pair && weights[1] == 0:
-		s.Step(stage, u)
-		return s.rows[0]
-	case pair && a[1] == 0 && b[0] == 0 && a[3] == 1: // the point stays where it is
-		floats.AddScaled(s.rows[1], b[1], u)
-		return s.Read(u, weights)
-	case pair && a[1] == a[3] && b[0] == b[1]:
-		stepAndReadMomentum(s.rows[0], s.rows[1], u, a[1], b[0], weights[1])
-	case pair:
-		stepAndReadPair(s.rows[0], s.rows[1], u, a[1], a[3], b[0], b[1], weights[1])
-	case len(b) == 2 && a[2] == 1 && a[3] == 0 && b[1] == 0:
-		stepAndReadTwoPoints(s.rows[0], s.rows[1], u, a[0], a[1], b[0], weights[0], weights[1])
-	case len(b) == 2:
-		stepAndReadOrderTwo(s.rows[0], s.rows[1], u, a, b, weights)
-	case triple && a[1] == a[4] && b[0] == b[1] && a[2] == 0 && a[5] == 0:
-		stepAndReadAveraged(s.rows[0], s.rows[1], s.rows[2], u, a, b, weights[1])
-	case triple && a[7] == -a[1] && a[8] == 1-a[2] && b[2] == -b[0]:
-		stepAndReadAnchored(s.rows[0], s.rows[1], s.rows[2], u, a, b, weights[1])
-	default:
-		s.Step(stage, u)
-		return s.Read(u, weights)
-	}
-	return u
-}
-
-func (s *State) checked(stage *Stage, u []float64) (a, b []float64) {
-	if len(stage.B) != len(s.rows) || len(u) != len(s.rows[0]) {
-		panic("lure: the stage or the gradient does not match the state")
-	}
-	return stage.A, stage.B
-}
-
-func (s *State) stepInBlocks(a, b, u []float64) {
-	order := len(b)
-	for from := 0; from < len(u); from += blockLength {
-		to := min(from+blockLength, len(u))
-		length := to - from
-		for i := range order {
-			next := floats.ScaleTo(s.scratch[i*length:][:length], b[i], u[from:to])
-			for j := order - 1; j >= 0; j-- { // differences are small, so they come first
-				if entry := a[i*order+j]; entry != 0 {
-					floats.AddScaled(next, entry, s.rows[j][from:to])
+func (s *State) takeInBlocks(next, results [][]float64) {
+	order, dim := len(s.rows), len(s.rows[0])
+	for from := 0; from < dim; from += blockLength {
+		to := min(from+blockLength, dim)
+		for i, row := range next {
+			sum, begun := s.scratch[i*(to-from):][:to-from], false
+			for j := len(row) - 1; j >= 0; j-- { // gradients and differences are small, so they come first
+				if row[j] == 0 {
+					continue
 				}
+				var term []float64
+				if j < order {
+					term = s.rows[j][from:to]
+				} else {
+					term = results[j-order][from:to]
+				}
+				if begun {
+					floats.AddScaled(sum, row[j], term)
+				} else {
+					floats.ScaleTo(sum, row[j], term)
+				}
+				begun = true
+			}
+			if !begun {
+				clear(sum)
 			}
 		}
 		for i, row := range s.rows {
-			copy(row[from:to], s.scratch[i*length:])
+			copy(row[from:to], s.scratch[i*(to-from):])
 		}
 	}
 }

@@ -7,12 +7,25 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/internal/slice"
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
 )
 
-// enableAdditions sets up those of a method's additions that have an effect.
-func (r *Runner) enableAdditions(additions methods.Additions, p *problem.Problem, options Options) {
+// hookStages gives a method's schedule its gradient, and those hooks that have an effect.
+func (r *Runner) hookStages(method methods.Method, p *problem.Problem, options Options) {
+	r.terms = []problem.Term{{Answer: r.answer}}
+	r.oracle.SetLookahead(r.lookahead)
+	if options.State != nil { // the starting point is then the one that the state reports
+		_, next := method.Schedule().Rounded()
+		_, r.output, _ = next() // a schedule has a first stage
+		r.reported = nil
+	}
+	if p.Set() != nil || options.Mirror != nil {
+		r.constraint = newConstraint(p, options.Mirror, r.order)
+		r.constraint.begin(p.Start())
+	}
+	additions := method.Additions()
 	vector := func() []float64 { return make([]float64, p.Dim()) }
 	noise, _ := p.Guarantee(options.Noise) // the options have been checked
 	if len(additions.Restarts) > 0 && !options.exact(p) {
@@ -20,7 +33,7 @@ func (r *Runner) enableAdditions(additions methods.Additions, p *problem.Problem
 		if !noise.Additive || options.Perturb != nil {
 			r.restarts.exact = vector()
 		}
-		r.restarts.phases = slice.Map(additions.Restarts, newPhase)
+		r.restarts.phases = slice.Map(additions.Restarts, func(s *lure.Schedule) phase { return newPhase(s.Rounded()) })
 	}
 	if additions.Rival != nil {
 		r.comparison = &comparison{propose: additions.Rival, gradient: r.queryOracle, previous: vector(), candidate: vector(), column: []float64{1, -1}}
@@ -39,7 +52,7 @@ func (o Options) exact(p *problem.Problem) bool {
 // restarts is the test of Restart+SlowDown: is the noise in the dual sum as large as
 // the sum itself?
 type restarts struct {
-	phases []*phase
+	phases []phase
 	taken  []int
 	noise  problem.Guarantee
 	sum    []float64 // Σa_i·u_i
@@ -70,7 +83,11 @@ func (r *Runner) restart() {
 	s := r.restarts
 	r.phase, s.phases, s.taken = s.phases[0], s.phases[1:], append(s.taken, r.steps)
 	copy(s.sum, r.Point())
-	r.begin(s.sum)
+	r.state.Reset(r.phase.rest, s.sum)
+	r.query, r.reported = nil, nil
+	if r.constraint != nil {
+		r.constraint.begin(s.sum)
+	}
 	clear(s.sum)
 	s.energy = 0
 }

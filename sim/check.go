@@ -10,15 +10,21 @@ import (
 	"github.com/lureopt/lureopt/problem"
 )
 
-// vectorsPerRun bounds the vectors that a run and its oracle hold besides the state.
-const vectorsPerRun = 8
+// vectorsPerRun bounds the vectors that a run and its oracle hold besides the state and the results of calls.
+const vectorsPerRun = 7
 
-// iteration returns the passes of a method that has no schedule, and otherwise nil.
-// A first state that is given is that of the method's model.
+// inStages reports whether the passes of a run are the stages of the method's schedule. Those
+// take one gradient each, in coordinates that suit the fused kernels.
+func (o Options) inStages(method methods.Method) bool {
+	return method.Schedule() != nil && !o.restsAtZero
+}
+
+// iteration returns the passes that a run takes. A first state that is given is that of the
+// method's schedule, or else of its model.
 func (o Options) iteration(method methods.Method) *lure.Iteration {
 	switch {
-	case method.Schedule() != nil && !o.restsAtZero:
-		return nil
+	case o.inStages(method):
+		return &lure.Iteration{Rounded: method.Schedule().Rounded}
 	case o.State != nil && method.Model() != nil:
 		return method.Model().Iteration()
 	}
@@ -27,15 +33,12 @@ func (o Options) iteration(method methods.Method) *lure.Iteration {
 
 // size returns the number of the method's states, and of all the vectors that a run holds.
 func (o Options) size(method methods.Method) (order, vectors int) {
-	if iteration := o.iteration(method); iteration != nil {
-		start, next := iteration.Rounded()
-		order, vectors = len(start.Next), 2*len(start.Next)+len(start.Calls)+vectorsPerRun
-		if pass, output, err := next(); err == nil {
-			vectors += len(pass.Calls) + len(output.Calls)
-		}
-		return order, vectors
+	start, next := o.iteration(method).Rounded()
+	results := len(start.Calls)
+	if pass, output, err := next(); err == nil {
+		results = max(results, len(pass.Calls), len(output.Calls))
 	}
-	return method.Schedule().Order(), method.Schedule().Order() + vectorsPerRun
+	return len(start.Next), len(start.Next) + results + vectorsPerRun
 }
 
 // checkDim returns an error unless the vectors of one run fit in memory.

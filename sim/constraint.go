@@ -9,7 +9,7 @@ import (
 	"github.com/lureopt/lureopt/problem"
 )
 
-// constraint carries out the projections of each stage.
+// constraint is the hook that carries out the projections and mirror maps of each stage.
 type constraint struct {
 	nearest, mirror problem.Mirror
 	// The dual point less the primal one, for Lazy and for Mirror projections. They
@@ -40,17 +40,19 @@ func (c *constraint) begin(x []float64) {
 
 var errNoProjection = errors.New("it cannot run over a set: a gradient must move its reported point downhill at once (CB < 0), so that a projection can take the gradient's place")
 
-// apply makes the state feasible after the linear update with the gradient u.
-func (c *constraint) apply(state *lure.State, stage *lure.Stage, u []float64) error {
-	projections := stage.Projections
+// apply makes the state feasible after the linear update with the gradient u. The
+// reported point has the given weights.
+func (c *constraint) apply(state *lure.State, pass *lure.RoundedPass, reported, u []float64) error {
+	projections := pass.Projections
 	if len(projections) == 0 {
-		gain := floats.Dot(stage.Output, stage.B)
+		order := len(pass.Next)
+		gain := weightAfter(reported, pass, order)
 		if gain >= 0 {
 			return errNoProjection
 		}
-		c.alongB[0].Row, projections = stage.Output, c.alongB[:]
-		for i, entry := range stage.B {
-			c.alongB[0].Column[i] = entry / gain
+		c.alongB[0].Row, projections = reported, c.alongB[:]
+		for i, row := range pass.Next {
+			c.alongB[0].Column[i] = row[order] / gain
 		}
 	}
 	for i := range projections {

@@ -9,12 +9,13 @@ package sim
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
 )
 
-// gradientMapping does that for passes. For a schedule, [constraint] does.
+// gradientMapping is the hook that does so after each call. A schedule has [constraint] in its place.
 type gradientMapping struct {
 	set              problem.Set
 	smoothness       float64
@@ -42,28 +43,20 @@ func newGradientMapping(declared lure.Term, p *problem.Problem) *gradientMapping
 
 // firstPoint returns the weights on the state of an output's first query, or of its result if it makes no call.
 func firstPoint(output *lure.RoundedPass) []float64 {
-	switch {
-	case output == nil:
-		return nil
-	case len(output.Calls) > 0:
+	if len(output.Calls) > 0 {
 		return output.Calls[0].Argument
 	}
 	return output.Next[0]
 }
 
 // pointAfter returns the weights of the point that follows a call, on the states and the results so far.
-func (m *gradientMapping) pointAfter(pass *lure.RoundedPass, call int, following []float64) []float64 {
+func (m *gradientMapping) pointAfter(pass *lure.RoundedPass, call, inputs int, following []float64) []float64 {
 	if call+1 < len(pass.Calls) {
 		return pass.Calls[call+1].Argument
 	}
 	m.weights = m.weights[:0]
-	for i, share := range following {
-		for j, weight := range pass.Next[i] {
-			if j == len(m.weights) {
-				m.weights = append(m.weights, 0)
-			}
-			m.weights[j] += share * weight
-		}
+	for j := range inputs + len(pass.Calls) {
+		m.weights = append(m.weights, weightAfter(following, pass, j))
 	}
 	return m.weights
 }
@@ -76,24 +69,25 @@ const leastStep = 0x1p-40
 func (m *gradientMapping) replace(vectors [][]float64, y, nextPoint []float64) {
 	last := len(vectors) - 1
 	u, step := vectors[last], 1/m.smoothness
+	var point []float64
 	if last < len(nextPoint) && -nextPoint[last] > leastStep*step {
 		step = -nextPoint[last]
-		combine(m.point, nextPoint, vectors)
+		point = dense.Combine(m.point, nextPoint, vectors)
 	} else {
-		floats.AddScaledTo(m.point, y, -step, u)
+		point = floats.AddScaledTo(m.point, y, -step, u)
 	}
-	copy(m.projected, m.point)
+	copy(m.projected, point)
 	m.set.Project(m.projected)
-	floats.AddScaled(u, 1/step, floats.SubTo(m.point, m.point, m.projected))
+	floats.AddScaled(u, 1/step, floats.SubTo(m.point, point, m.projected))
 }
 
 // addedProjection returns the Projection of a result on p.
 func (o Options) addedProjection(method methods.Method, p *problem.Problem) string {
 	const added = "it has no projection of its own, so each gradient was replaced by a Euclidean gradient mapping, which projects "
-	switch iteration := o.iteration(method); {
-	case iteration != nil && needsMapping(iteration, p):
+	switch {
+	case !o.inStages(method) && needsMapping(o.iteration(method), p):
 		return added + "the next point if the gradient moves that downhill, and otherwise a step of 1/L"
-	case iteration == nil && p.Set() != nil && len(method.Schedule().Cursor().Next().Projections) == 0:
+	case o.inStages(method) && p.Set() != nil && len(method.Schedule().Cursor().Next().Projections) == 0:
 		return added + "the reported point"
 	}
 	return ""

@@ -1,124 +1,111 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"slices"
+	"io"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/problem"
 )
 
-// passes is the state of a method of several calls or terms.
-type passes struct {
-	// There is one of each for each term of the method. The output takes no noise.
-	terms, exactTerms []problem.Term
-	set               problem.Set
-	mapping           *gradientMapping // nil unless the run adds the projections
-	yield             lure.NextPass
-	output            *lure.RoundedPass // nil once point holds its result
-	state, previous   [][]float64
-	vectors           [][]float64 // the states, and then the results of a pass
-	results           [][]float64
-	argument, point   []float64
-}
-
-// beginPasses gives the method its terms, and makes its start.
-func (r *Runner) beginPasses(iteration *lure.Iteration, p *problem.Problem, options Options) error {
-	given, mapped := r.oracle.Terms(), needsMapping(iteration, p)
-	if mapped {
-		given = given[:1]
-	}
-	terms, noisy, err := bind(iteration, given, p.IsSum())
-	if err != nil {
+// takeStart sets the state from the starting point x.
+func (r *Runner) takeStart(start *lure.RoundedPass, x []float64) error {
+	vectors := append([][]float64{x}, r.results(start)...)
+	if err := r.makeCalls(start, vectors, r.terms, nil, nil); err != nil {
 		return err
 	}
-	start, yield := iteration.Rounded()
-	s := &passes{terms: slices.Clone(terms), exactTerms: terms, set: p.Set(), yield: yield, argument: p.Start(), point: p.Start()}
-	if mapped {
-		s.mapping = newGradientMapping(iteration.Terms[0], p)
-	}
-	if r.passes = s; noisy >= 0 {
-		s.terms[noisy].Answer = func(dst, y []float64) {
-			if r.queryOracle(dst, y); r.observe != nil {
-				r.observe(y, dst)
-			}
-		}
-	} else if !options.exact(p) {
-		return errors.New("noise enters gradients, and the method takes none: leave the noise out")
-	}
-	for range start.Next {
-		s.state, s.previous = append(s.state, make([]float64, p.Dim())), append(s.previous, make([]float64, p.Dim()))
-	}
-	if options.State == nil {
-		return s.take(s.state, &start, [][]float64{p.Start()}, s.terms, nil)
-	}
-	for i, row := range s.state {
-		mat.Row(row, i, options.State)
+	for i, row := range start.Next {
+		copy(r.state.Row(i), dense.Combine(r.state.Row(i), row, vectors))
 	}
 	return nil
 }
 
+// takePass takes the next pass of the phase, and reports whether it could.
 func (r *Runner) takePass() bool {
-	var pass *lure.RoundedPass
-	s := r.passes
-	if r.err == nil {
-		pass, s.output, r.err = s.yield()
-	}
-	if r.err == nil {
-		s.state, s.previous = s.previous, s.state
-		r.err = s.take(s.state, pass, s.previous, s.terms, firstPoint(s.output))
-	}
 	if r.err != nil {
-		s.output = nil
 		return false
 	}
-	r.steps++
-	return true
-}
-
-// passOutput returns the reported point, whose calls it makes once a step at most.
-func (r *Runner) passOutput() []float64 {
-	s := r.passes
-	if s.output != nil {
-		s.output, r.err = nil, s.take([][]float64{s.point}, s.output, s.state, s.exactTerms, []float64{1})
-	}
-	return s.point
-}
-
-// take makes the calls of a pass from a state, and writes its rows to next. The point that
-// follows the pass has the given weights on those rows, which are nil if it is not known.
-func (p *passes) take(next [][]float64, pass *lure.RoundedPass, state [][]float64, terms []problem.Term, following []float64) error {
-	p.vectors = append(p.vectors[:0], state...)
-	for i, call := range pass.Calls {
-		if i == len(p.results) {
-			p.results = append(p.results, make([]float64, len(p.argument)))
+	pass, output, err := r.phase.next()
+	if err != nil {
+		if !errors.Is(err, io.EOF) {
+			r.err = err
 		}
-		combine(p.argument, call.Argument, p.vectors)
-		if term := &terms[call.Term]; call.Step == 0 {
-			term.Answer(p.results[i], p.argument)
-		} else if err := term.Prox(p.results[i], p.argument, call.Step); err != nil {
+		return false
+	}
+	results, query := r.results(pass), r.query
+	r.pass, r.output, r.query, r.reported = pass, output, nil, nil
+	if r.err = r.makeCalls(pass, r.vectors[:r.order+len(results)], r.terms, query, firstPoint(output)); r.err != nil {
+		return false
+	}
+	hooksMoveState := r.constraint != nil || r.comparison != nil
+	if pass.Ahead != nil && !hooksMoveState {
+		r.query = r.state.TakeAndRead(pass, results, pass.Ahead)
+		results[0], r.buffers.argument = r.buffers.argument, results[0] // the next call must not write over its query
+		return true
+	}
+	r.state.Take(pass, results)
+	if r.constraint != nil {
+		r.err = r.constraint.apply(r.state, pass, output.Next[0], results[0])
+	}
+	return r.err == nil
+}
+
+// takeOutput returns the reported point.
+func (r *Runner) takeOutput() []float64 {
+	if len(r.output.Calls) > 0 {
+		count := r.order + len(r.results(r.output))
+		r.err = cmp.Or(r.err, r.makeCalls(r.output, r.vectors[:count], r.exactTerms, nil, []float64{1}))
+	}
+	return dense.Combine(r.buffers.point, r.output.Next[0], r.vectors)
+}
+
+// results returns a vector for each call of a pass, which it makes the first time.
+func (r *Runner) results(pass *lure.RoundedPass) [][]float64 {
+	for len(r.vectors) < r.order+len(pass.Calls) {
+		r.vectors = append(r.vectors, make([]float64, len(r.buffers.argument)))
+	}
+	return r.vectors[r.order:][:len(pass.Calls)]
+}
+
+// makeCalls writes the results of a pass to the vectors that follow its inputs. y is its first
+// argument, and the point after it has the following weights on its rows. Either is nil if it is not known.
+func (r *Runner) makeCalls(pass *lure.RoundedPass, vectors [][]float64, terms []problem.Term, y, following []float64) error {
+	inputs := len(vectors) - len(pass.Calls)
+	for i := range pass.Calls {
+		call := &pass.Calls[i]
+		if i > 0 || y == nil {
+			y = dense.Combine(r.buffers.argument, call.Argument, vectors)
+		}
+		term, result := &terms[call.Term], vectors[inputs+i]
+		if call.Step == 0 {
+			term.Answer(result, y)
+		} else if err := term.Prox(result, r.asArgument(y), call.Step); err != nil {
 			return fmt.Errorf("the prox of %s: %w", term.Class.Name, err)
 		}
-		p.vectors = append(p.vectors, p.results[i])
-		if p.mapping != nil {
-			p.mapping.replace(p.vectors, p.argument, p.mapping.pointAfter(pass, i, following))
+		if r.mapping != nil {
+			r.mapping.replace(vectors[:inputs+i+1], y, r.mapping.pointAfter(pass, i, inputs, following))
 		}
-	}
-	for i, row := range pass.Next {
-		combine(next[i], row, p.vectors)
 	}
 	return nil
 }
 
-func combine(dst, weights []float64, vectors [][]float64) {
-	clear(dst)
-	for i, weight := range weights {
-		if weight != 0 {
-			floats.AddScaled(dst, weight, vectors[i])
+// asArgument returns y in the buffer of arguments, since a user's prox may work in place.
+func (r *Runner) asArgument(y []float64) []float64 {
+	if &y[0] != &r.buffers.argument[0] {
+		copy(r.buffers.argument, y)
+	}
+	return r.buffers.argument
+}
+
+// weightAfter returns the weight of a pass's state or result j in the point row·ξ⁺.
+func weightAfter(row []float64, pass *lure.RoundedPass, j int) (weight float64) {
+	for i, share := range row {
+		if j < len(pass.Next[i]) {
+			weight += share * pass.Next[i][j]
 		}
 	}
+	return weight
 }

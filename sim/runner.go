@@ -2,11 +2,11 @@ package sim
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
@@ -18,49 +18,39 @@ type Runner struct {
 	oracle  *problem.Oracle
 	perturb func([]float64)
 	observe func(y, u []float64)
-	passes  *passes // takes the steps of a method that has no schedule
-	state   *lure.State
-	phase   *phase
-	stage   *lure.Stage
-	steps   int
-	err     error
+	// There is one of each for each term of the method. The output takes no noise.
+	terms, exactTerms []problem.Term
 
-	output   []float64 // the row that gives the reported point
-	query    []float64 // the next query, if the last stage has formed it
-	gradient []float64
-	buffers  struct{ query, point []float64 }
+	phase        phase
+	pass, output *lure.RoundedPass // the last ones
+	state        *lure.State
+	steps        int
+	err          error
 
-	// The additions to the linear step, each nil unless it is needed.
+	order    int
+	vectors  [][]float64 // the rows of the state, and then the results of a pass
+	query    []float64   // the next one, if the last pass has formed it
+	reported []float64   // nil until the output is taken
+	buffers  struct{ argument, point []float64 }
+
+	// The hooks, which add to the linear passes. Each is nil unless it is needed.
+	set        problem.Set // that the reported point may leave
+	mapping    *gradientMapping
 	constraint *constraint
 	restarts   *restarts
 	comparison *comparison
 	model      *lowerModel
 }
 
-// A phase is a pass over one schedule.
+// A phase is the passes from a start or a restart on.
 type phase struct {
-	start  []float64
-	cursor *lure.Cursor
-	ahead  *lure.Cursor // is one stage on, after lag more calls
-	next   *lure.Stage
-	lag    int
+	rest []float64 // the weight of the starting point in each state
+	next lure.NextPass
 }
 
-// peek returns the stage after the current one, or nil.
-func (p *phase) peek() *lure.Stage {
-	for ; p.lag > 0; p.lag-- {
-		p.next = p.ahead.Next()
-	}
-	return p.next
+func newPhase(start lure.RoundedPass, next lure.NextPass) phase {
+	return phase{slice.Map(start.Next, func(row []float64) float64 { return row[0] }), next}
 }
-
-func newPhase(schedule *lure.Schedule) *phase {
-	return &phase{start: schedule.Start(), cursor: schedule.Cursor(), ahead: schedule.Cursor(), lag: 1}
-}
-
-// fusedDim is the dimension from which it is faster to generate each stage twice, so as to
-// form the next query in the same pass as the step.
-const fusedDim = 64
 
 // NewRunner returns the given run of a simulation, counted from 0, before its first
 // step. Of the options it reads Seed, Noise, Perturb, Mirror and State.
@@ -72,41 +62,30 @@ func NewRunner(method methods.Method, p *problem.Problem, options Options, run i
 	if err != nil {
 		return nil, err
 	}
-	if iteration := options.iteration(method); iteration != nil {
-		r := &Runner{oracle: oracle, perturb: options.Perturb}
-		if err := r.beginPasses(iteration, p, options); err != nil {
-			return nil, err
-		}
-		return r, nil
+	iteration := options.iteration(method)
+	start, next := iteration.Rounded()
+	r := &Runner{oracle: oracle, perturb: options.Perturb, phase: newPhase(start, next), order: len(start.Next), state: lure.NewState(len(start.Next), p.Dim())}
+	r.vectors, r.buffers.argument, r.buffers.point = slice.Make(r.order, r.state.Row), p.Start(), p.Start()
+	r.reported = r.buffers.point
+	if options.inStages(method) {
+		r.hookStages(method, p, options)
+	} else if err := r.bindTerms(iteration, p, options); err != nil {
+		return nil, err
 	}
-	schedule, dim, start := method.Schedule(), p.Dim(), p.Start()
-	r := &Runner{
-		oracle: oracle, perturb: options.Perturb, state: lure.NewState(schedule.Order(), dim), phase: newPhase(schedule),
-		output: slices.Clone(schedule.Cursor().Next().Output), gradient: make([]float64, dim),
+	if options.State == nil {
+		err = r.takeStart(&start, p.Start())
+	} else {
+		r.setState(options.State)
 	}
-	r.buffers.query, r.buffers.point = make([]float64, dim), make([]float64, dim)
-	oracle.SetLookahead(r.lookahead)
-	if p.Set() != nil || options.Mirror != nil {
-		r.constraint = newConstraint(p, options.Mirror, schedule.Order())
+	if err != nil {
+		return nil, err
 	}
-	r.begin(start)
-	if options.State != nil {
-		for i := range schedule.Order() {
-			mat.Row(r.state.Row(i), i, options.State)
-		}
-	} else if resting := floats.Dot(r.output, r.phase.start); math.Abs(resting-1) > 1e-9 {
-		copy(r.output, schedule.Cursor().Next().C) // the first output row is for other coordinates
-	}
-	r.enableAdditions(method.Additions(), p, options)
 	return r, nil
 }
 
-// begin puts the state at rest at x.
-func (r *Runner) begin(x []float64) {
-	r.state.Reset(r.phase.start, x)
-	r.query = nil
-	if r.constraint != nil {
-		r.constraint.begin(x)
+func (r *Runner) setState(state mat.Matrix) {
+	for i := range r.order {
+		mat.Row(r.state.Row(i), i, state)
 	}
 }
 
@@ -121,18 +100,14 @@ func (r *Runner) Step() bool {
 }
 
 func (r *Runner) step() bool {
-	if r.passes != nil {
-		return r.takePass()
-	}
 	if r.comparison != nil {
 		copy(r.comparison.previous, r.Point())
 	}
-	for more := true; more; more = r.stage.Partial {
-		if !r.takeStage() {
+	for more := true; more; more = r.pass.Partial {
+		if !r.takePass() {
 			return false
 		}
 	}
-	copy(r.output, r.stage.Output)
 	if r.comparison != nil {
 		r.keepBetter()
 	}
@@ -143,40 +118,18 @@ func (r *Runner) step() bool {
 	return true
 }
 
-func (r *Runner) takeStage() bool {
-	if r.err != nil {
-		return false
-	}
-	stage := r.phase.cursor.Next()
-	if stage == nil {
-		return false
-	}
-	r.stage = stage
-	r.phase.lag++
-	y := r.query
-	if r.query = nil; y == nil {
-		y = r.state.Read(r.buffers.query, stage.C)
-	}
-	r.queryOracle(r.gradient, y)
+// answer is the gradient as a pass takes it, with the hooks that read it.
+func (r *Runner) answer(u, y []float64) {
+	r.queryOracle(u, y)
 	if r.observe != nil {
-		r.observe(y, r.gradient)
+		r.observe(y, u)
 	}
 	if r.restarts != nil {
-		r.restarts.add(r.oracle, stage.Weight, y, r.gradient, r.steps+1)
+		r.restarts.add(r.oracle, r.pass.Weight, y, u, r.steps+1)
 	}
 	if r.model != nil {
-		r.model.add(stage.Weight, r.oracle.Gap(y), y, r.gradient)
+		r.model.add(r.pass.Weight, r.oracle.Gap(y), y, u)
 	}
-	if r.constraint == nil && r.comparison == nil && len(y) >= fusedDim && r.phase.peek() != nil {
-		r.query = r.state.StepAndRead(stage, r.gradient, r.phase.peek().C)
-		r.gradient, r.buffers.query = r.buffers.query, r.gradient
-		return true
-	}
-	r.state.Step(stage, r.gradient)
-	if r.constraint != nil {
-		r.err = r.constraint.apply(r.state, stage, r.gradient)
-	}
-	return r.err == nil
 }
 
 // queryOracle sets dst to the gradient that the method sees at x.
@@ -189,18 +142,14 @@ func (r *Runner) queryOracle(dst, x []float64) {
 
 // lookahead is the [problem.Lookahead] of the current stage: it gives the next query.
 func (r *Runner) lookahead(dst, u []float64) (gain float64) {
-	row := r.stage.Output
-	if next := r.phase.peek(); next != nil {
-		row = next.C
+	row := r.pass.Ahead
+	if row == nil {
+		row = r.output.Next[0]
 	}
-	gain = floats.Dot(row, r.stage.B)
+	gain = weightAfter(row, r.pass, r.order)
 	floats.ScaleTo(dst, gain, u)
-	for j := range row {
-		weight := 0.0
-		for i, entry := range row {
-			weight += entry * r.stage.A[i*len(row)+j]
-		}
-		floats.AddScaled(dst, weight, r.state.Row(j))
+	for j := range r.order {
+		floats.AddScaled(dst, weightAfter(row, r.pass, j), r.state.Row(j))
 	}
 	return gain
 }
@@ -213,20 +162,15 @@ func (r *Runner) Steps() int { return r.steps }
 
 // Point returns the point that the method reports.
 func (r *Runner) Point() []float64 {
-	if r.passes != nil {
-		return r.passOutput()
+	if r.reported == nil {
+		r.reported = r.takeOutput()
 	}
-	return r.state.Read(r.buffers.point, r.output)
+	return r.reported
 }
 
 // State returns state i of the method. For the momentum family, state 0 is x and
 // state 1, if there is one, is x − x⁻.
-func (r *Runner) State(i int) []float64 {
-	if r.passes != nil {
-		return r.passes.state[i]
-	}
-	return r.state.Row(i)
-}
+func (r *Runner) State(i int) []float64 { return r.state.Row(i) }
 
 // Observe has each later stage show its query y and the gradient u that it got, noise
 // included, before the state moves. The function must not change or keep them.
@@ -236,9 +180,9 @@ func (r *Runner) Observe(observe func(y, u []float64)) { r.observe = observe }
 // splitting method may report a point outside the feasible set: its projection is taken.
 func (r *Runner) Gap() float64 {
 	point := r.Point()
-	if r.passes != nil && r.passes.set != nil {
-		point = append(r.passes.argument[:0], point...)
-		r.passes.set.Project(point)
+	if r.set != nil {
+		point = append(r.buffers.argument[:0], point...)
+		r.set.Project(point)
 	}
 	return r.oracle.Gap(point)
 }

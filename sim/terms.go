@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -21,16 +22,12 @@ func Model(method methods.Method, p *problem.Problem) (*lure.Model, error) {
 	if err := options.check(method, p); err != nil {
 		return nil, err
 	}
-	iteration := options.iteration(method)
-	switch {
-	case iteration == nil && (method.System() == nil || p.Set() != nil), iteration != nil && (method.Model() == nil || needsMapping(iteration, p)):
+	if options.inStages(method) {
+		return modelOfSystem(method.System(), p)
+	}
+	iteration := method.Iteration()
+	if method.Model() == nil || needsMapping(iteration, p) {
 		return nil, nil
-	case iteration == nil:
-		model, err := method.System().Model(p.Class())
-		if _, exact := p.Terms()[0].Class(); exact || err != nil {
-			return model, err
-		}
-		return model.WithTerms(p.Terms())
 	}
 	oracle, err := p.Oracle(nil, 0, 0)
 	if err != nil {
@@ -41,6 +38,36 @@ func Model(method methods.Method, p *problem.Problem) (*lure.Model, error) {
 		return nil, err
 	}
 	return method.Model().WithTerms(slice.Map(terms, func(t problem.Term) lure.Term { return t.Class }))
+}
+
+func modelOfSystem(system *lure.System, p *problem.Problem) (*lure.Model, error) {
+	if system == nil || p.Set() != nil {
+		return nil, nil
+	}
+	model, err := system.Model(p.Class())
+	if _, isClass := p.Terms()[0].Class(); isClass || err != nil {
+		return model, err
+	}
+	return model.WithTerms(p.Terms())
+}
+
+// bindTerms gives the terms of a method's equations their answers and proxes on p.
+func (r *Runner) bindTerms(iteration *lure.Iteration, p *problem.Problem, options Options) error {
+	given := r.oracle.Terms()
+	if needsMapping(iteration, p) {
+		given, r.mapping = given[:1], newGradientMapping(iteration.Terms[0], p)
+	}
+	terms, noisy, err := bind(iteration, given, p.IsSum())
+	if err != nil {
+		return err
+	}
+	r.terms, r.exactTerms, r.set = slices.Clone(terms), terms, p.Set()
+	if noisy >= 0 {
+		r.terms[noisy].Answer = r.answer
+	} else if !options.exact(p) {
+		return errors.New("noise enters gradients, and the method takes none: leave the noise out")
+	}
+	return nil
 }
 
 // usage says how a method calls one of its terms.

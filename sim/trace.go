@@ -76,12 +76,10 @@ type monitor struct {
 	envelope envelope
 }
 
-func newMonitor(r *Runner, p *problem.Problem, options Options) *monitor {
+func newMonitor(r *Runner, method methods.Method, p *problem.Problem, options Options) *monitor {
 	optimum, _ := p.Optimum()
-	m := &monitor{runner: r, target: optimum.Point, known: optimum.Point != nil, unique: p.Class().M > 0, whole: options.State != nil}
-	if r.passes != nil { // with several terms ξ* depends on their answers at x*
-		m.whole = options.restsAtZero
-	}
+	m := &monitor{runner: r, target: optimum.Point, known: optimum.Point != nil, unique: p.Class().M > 0}
+	m.whole = options.restsAtZero || options.State != nil && options.inStages(method) // with several terms ξ* depends on their answers at x*
 	if !m.known {
 		m.target = p.Start()
 	}
@@ -97,14 +95,11 @@ func (m *monitor) distance() float64 {
 		return math.Sqrt(squaredDistance(r.Point(), m.target))
 	}
 	total := 0.0
-	if r.passes != nil {
-		for _, row := range r.passes.state {
-			total += floats.Dot(row, row)
+	for i, rest := range r.phase.rest {
+		for j, x := range r.State(i) {
+			offset := x - rest*m.target[j]
+			total += offset * offset
 		}
-		return math.Sqrt(total)
-	}
-	for i, rest := range r.phase.start {
-		total += squaredDistance(r.State(i), floats.ScaleTo(r.buffers.point, rest, m.target))
 	}
 	return math.Sqrt(total)
 }
@@ -150,7 +145,7 @@ func trace(ctx context.Context, method methods.Method, p *problem.Problem, optio
 		}
 	}
 	record()
-	m, stride, reported := newMonitor(r, p, options), max(1, workPerCheck/p.Dim()), 0
+	m, stride, reported := newMonitor(r, method, p, options), max(1, workPerCheck/p.Dim()), 0
 	for met := false; r.steps < options.Steps && !met && !t.Diverged; {
 		if r.steps-reported == stride {
 			if err := ctx.Err(); err != nil {
