@@ -96,7 +96,8 @@ func TestBadModels(t *testing.T) {
 
 func TestRoundedPassUsesThePointOfAProx(t *testing.T) {
 	// x = prox(z), y = prox(2x − z), z⁺ = z + y − x
-	if got, want := fmt.Sprint(douglasRachford.Rounded()), "{[{0 0.5 [1]} {1 0.5 [-1 2]}] [[1 -1 1]]}"; got != want {
+	pass := douglasRachford.Rounded()
+	if got, want := fmt.Sprint(pass.Calls, pass.Next), "[{0 0.5 [1]} {1 0.5 [-1 2]}] [[1 -1 1]]"; got != want {
 		t.Errorf("%s, want %s", got, want)
 	}
 }
