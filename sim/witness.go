@@ -50,7 +50,7 @@ func RunModelWitness(ctx context.Context, method methods.Method, instance *witne
 	if err := options.checkForWitness(instance != nil && model != nil); err != nil {
 		return nil, err
 	}
-	if instance.Calls() < model.Calls() { // the witness is of a rate without noise
+	if instance.Model.Calls() < model.Calls() { // the witness is of a rate without noise
 		method = method.Noiseless()
 		model = method.Model()
 	}
@@ -83,7 +83,7 @@ func RunModelWitness(ctx context.Context, method methods.Method, instance *witne
 	}
 	result, err := Run(ctx, method, p, options)
 	if err == nil {
-		result.markGrowth(instance.Rate())
+		result.markGrowth(instance.Rate)
 	}
 	return result, err
 }

@@ -12,6 +12,8 @@ package witness
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lureopt/lureopt/internal/dense"
 )
 
@@ -189,4 +191,40 @@ func addScaled(sum []float64, x float64, v []float64) {
 	for i := range sum {
 		sum[i] += x * v[i]
 	}
+}
+
+// finiteHull is the lower convex hull of a list of corners.
+type finiteHull struct {
+	corners dense.Rows
+	heights []float64
+}
+
+func newFiniteHull(count, dim int) finiteHull {
+	return finiteHull{dense.NewRows(count, dim), make([]float64, count)}
+}
+
+// envelope returns h(y) and ∇h(y).
+func (f finiteHull) envelope(y []float64) (value float64, p []float64) {
+	next, least := 0, math.Inf(1)
+	for k, x := range f.corners {
+		if cost := f.heights[k] + math.Pow(floats.Distance(y, x, 2), 2)/2; cost < least {
+			next, least = k, cost
+		}
+	}
+	face := newFace(nil, y, min(len(y)+1, len(f.corners))+1)
+	const cutsPerCorner = 8 // only rounding can make Wolfe's method return to a corner so often
+	for cuts := 0; next >= 0 && cuts <= cutsPerCorner*len(f.corners); cuts++ {
+		copy(face.next(), f.corners[next])
+		if !face.add(f.heights[next]) {
+			break
+		}
+		highest := face.level()
+		next = -1
+		for k, x := range f.corners {
+			if level, rounding := face.plane(x, f.heights[k]); level-rounding > highest {
+				next, highest = k, level-rounding
+			}
+		}
+	}
+	return face.value(), face.slope
 }

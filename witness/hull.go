@@ -45,6 +45,28 @@ func (p spiralPlane) direction(k float64) complex128 {
 	return complex(cos, sin) * correction
 }
 
+// costlyDecay is the decay below which thousands of corners lie within a factor e of each other.
+const costlyDecay = 1e-4
+
+// function returns f = m‖·‖²/2 + (L − m)h.
+func (h *hull) function(c *oneGradient) Term {
+	m, spread := c.m.Float(), c.L.Sub(c.m).Float()
+	return Term{
+		Class: c.model.Terms()[0],
+		Value: func(y []float64) float64 {
+			size := floats.Norm(y, 2)
+			return (m/2 + spread*h.envelope(nil, y, 0, 0)) * size * size
+		},
+		Answer: func(gradient, y []float64) { h.envelope(gradient, y, m, spread) },
+		Resolvent: func(y, v []float64, step float64) {
+			// With v/(1 + step·m) = y + (t − 1)∇h(y), the envelope of t times the hull has the slope t∇h(y) there.
+			share, taller := step*spread/(1+step*m), *h
+			taller.height *= 1 + share
+			taller.envelope(y, floats.ScaleTo(y, 1/(1+step*m), v), 1, -share/(1+share))
+		},
+	}
+}
+
 // envelope returns h(y)/‖y‖², and sets gradient, if it is not nil, to m·y + spread·∇h(y).
 // Multiplying y by η does the same to ∇h, so y is first brought near the unit sphere.
 func (h *hull) envelope(gradient, y []float64, m, spread float64) (ratio float64) {

@@ -7,13 +7,14 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
-// Linear is the record of a lower bound for a method with any calls and terms: a linear
+// Linear is the record of a [Bound] for a method with any calls and terms: a linear
 // member of each term's class, on the line or on the plane, with its solution at 0.
 // On these a pass is a matrix, and that has an eigenvalue of modulus at least Rate.
 type Linear struct {
@@ -38,21 +39,18 @@ type Member struct {
 // Zeta returns ζ, the factor by which one pass turns and scales the state.
 func (w *Linear) Zeta() complex128 { return 1 + w.Offset.value() }
 
-// Check returns nil if the record proves that the model's worst-case rate, under relative
-// noise δ, is at least w.Rate, and otherwise the reason why it does not. It computes with
-// integers only, and searches for nothing.
-func (w *Linear) Check(model *lure.Model, delta float64) error {
+// Lower returns Rate.
+func (w *Linear) Lower() float64 { return w.Rate }
+
+func (w *Linear) check(model *lure.Model, delta float64) error {
 	loop, err := lmi.NewLoop(model, delta)
 	if err != nil {
 		return err
 	}
-	return w.check(model.Terms(), loop.Stage(), delta)
-}
-
-func (w *Linear) check(terms []lure.Term, stage lmi.Stage, delta float64) error {
+	terms, stage := model.Terms(), loop.Stage()
 	switch {
 	case w == nil:
-		return errors.New("the witness is missing")
+		return errMissing
 	case len(w.Members) != len(terms):
 		return fmt.Errorf("the witness has %d members, where the problem has %d terms", len(w.Members), len(terms))
 	case len(w.Noise) != 0 && len(w.Noise) != len(stage.Terms):
@@ -65,15 +63,15 @@ func (w *Linear) check(terms []lure.Term, stage lmi.Stage, delta float64) error 
 		return err
 	}
 	for i, member := range w.Members {
-		if err := member.check(terms[i], w.dimension()); err != nil {
+		if err := member.check(terms[i].Conditions(), w.dimension()); err != nil {
 			return fmt.Errorf("the witness is no instance of %.80v: %w", terms[i], err)
 		}
 	}
 	for call, d := range w.Noise {
-		switch {
-		case !limit.Finite(d.Re, d.Im) || exact.ComplexOf(d.value()).Norm().Cmp(square(delta)) > 0:
-			return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", d.value(), delta)
-		case d != Complex{} && !stage.D[call][call].IsZero(), d.Im != 0 && w.dimension() == 1:
+		if err := checkNoise(d, delta); err != nil {
+			return err
+		}
+		if d != (Complex{}) && !stage.D[call][call].IsZero() || d.Im != 0 && w.dimension() == 1 {
 			return fmt.Errorf("call %d cannot have the noise d = %v: a prox has none, and on the line it is real", call+1, d.value())
 		}
 	}
@@ -89,9 +87,9 @@ func (w *Linear) check(terms []lure.Term, stage lmi.Stage, delta float64) error 
 
 func (w *Linear) dimension() int { return len(w.Members[0].Matrix) }
 
-// check returns nil if the member is one of the term's class. A matrix that obeys each of
-// an operator's inequalities is such an operator, which mere samples that obey two are not.
-func (m Member) check(term lure.Term, dim int) error {
+// check returns nil if the member is one of the class: it has the class's shape, and lies in each of its
+// sectors. Such a matrix is in an intersection of classes, which mere samples that obey each need not be.
+func (m Member) check(class interpolation.Class, dim int) error {
 	const maxBits = 8192
 	s, normals := exact.MatrixFromRats(m.Matrix), exact.MatrixFromRats(m.Normals)
 	all := slices.Concat(s, normals)
@@ -100,25 +98,23 @@ func (m Member) check(term lure.Term, dim int) error {
 		return errors.New("all matrices must be of order 1, or all of order 2, with at most as many normals of that length")
 	case !all.FitsIn(maxBits):
 		return fmt.Errorf("its numbers must fit in %d bits over one denominator", maxBits)
-	case len(normals) > 0 && term.SingleValued():
+	case len(normals) > 0 && class.SingleValued():
 		return errors.New("it has normals, but the term has one answer at every point")
 	case len(normals) > 0 && !normals.Times(normals.Transposed()).PositiveDefinite():
 		return errors.New("its normals are not independent")
-	case term.Kind == lure.SetTerm && !exact.AllZero(slices.Concat(s...)):
+	case class.Members == interpolation.Subspaces && !exact.AllZero(slices.Concat(s...)):
 		return errors.New("a subspace has the matrix 0")
-	case term.Kind == lure.FunctionTerm && s[0][dim-1].Cmp(s[dim-1][0]) != 0:
+	case class.Members == interpolation.Quadratics && s[0][dim-1].Cmp(s[dim-1][0]) != 0:
 		return errors.New("a Hessian is symmetric")
 	}
-	// With Q = S − Shift·I the answer has Gain·p = Qy. For a symmetric Q what an inequality
-	// says of Δy and Δp is all that it says.
-	class, identity := term.Conditions(), exact.Identity(dim)
-	q := s.PlusTimes(class.Shift.Neg(), identity)
-	for _, inequality := range class.Inequalities {
-		yy, yp, pp := inequality.Sector()
-		form := exact.NewMatrix(dim).PlusTimes(yy.Mul(class.Gain).Mul(class.Gain), identity).
-			PlusTimes(yp.Mul(class.Gain).Shift(-1), q.PlusTimes(exact.One(), q.Transposed())).
-			PlusTimes(pp, identity.Congruence(q))
-		if !form.PositiveSemidefinite() {
+	// A sector says that ⟨(S − Low)y, (High − S)y⟩ ≥ 0, or ⟨(S − Low)y, y⟩ ≥ 0 if High is ∞.
+	identity := exact.Identity(dim)
+	for _, sector := range class.Sectors {
+		form := s.PlusTimes(sector.Low.Neg(), identity)
+		if sector.High != nil {
+			form = form.Transposed().Times(exact.NewMatrix(dim).PlusTimes(*sector.High, identity).PlusTimes(exact.Int(-1), s))
+		}
+		if !form.PlusTimes(exact.One(), form.Transposed()).PositiveSemidefinite() {
 			return errors.New("its matrix is outside the class")
 		}
 	}

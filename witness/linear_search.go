@@ -18,21 +18,8 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-// WorstLinear returns the slowest linear instance that it finds, under relative noise δ, among those
-// whose terms are numbers: every curvature for a function, ∞ among them where the class allows it,
-// a point or the whole space for a set, and every complex number for an operator.
-func WorstLinear(ctx context.Context, model *lure.Model, delta float64) (*Linear, error) {
-	return worstLinear(ctx, model, delta, nil)
-}
-
-// Improve returns a slower instance if it finds one among all matrices of order 2 and all lines, and
-// otherwise w. These need not commute, which matters where there are several terms. It costs
-// some tens of times what WorstLinear does.
-func (w *Linear) Improve(ctx context.Context, model *lure.Model, delta float64) (*Linear, error) {
-	return worstLinear(ctx, model, delta, w)
-}
-
-func worstLinear(ctx context.Context, model *lure.Model, delta float64, floor *Linear) (*Linear, error) {
+// searchLinear searches the instances whose terms are numbers. Given a floor to beat, it searches all those of order 2.
+func searchLinear(ctx context.Context, model *lure.Model, delta float64, floor Bound) (Bound, error) {
 	loop, err := lmi.NewLoop(model, delta)
 	if err != nil {
 		return nil, err
@@ -42,7 +29,7 @@ func worstLinear(ctx context.Context, model *lure.Model, delta float64, floor *L
 	if err != nil {
 		return nil, err
 	}
-	return best, best.Check(model, delta)
+	return best, best.check(model, delta)
 }
 
 // axis is one of the numbers in [0, 1] that pick an instance.
@@ -102,8 +89,13 @@ func newLinearSearch(terms []lure.Term, stage lmi.Stage, delta float64, planar b
 func (s *linearSearch) curvatureRange() (low, high float64) {
 	var named []float64
 	for _, term := range s.terms {
-		f := newMembers(term, 0, 0, false)
-		named = append(named, f.m, f.l, 1/f.beta)
+		class := term.Conditions()
+		named = append(named, class.Shift.Float())
+		for _, sector := range class.Sectors {
+			if sector.High != nil {
+				named = append(named, sector.High.Float())
+			}
+		}
 	}
 	for call, row := range s.points {
 		named = append(named, -1/row[len(s.changes)+call])
@@ -178,7 +170,7 @@ func (s *linearSearch) evaluate(x []float64) instance {
 }
 
 // run returns the slowest instance that it can prove, or the floor if that is no faster.
-func (s *linearSearch) run(ctx context.Context, floor *Linear) (*Linear, error) {
+func (s *linearSearch) run(ctx context.Context, floor Bound) (Bound, error) {
 	const climbs, proofs, tie = 4, 4, 1e-7
 	slowestFirst := func(a, b instance) int { return cmp.Compare(b.excess, a.excess) }
 	starts := s.starts()
@@ -202,7 +194,7 @@ func (s *linearSearch) run(ctx context.Context, floor *Linear) (*Linear, error) 
 			continue
 		}
 		var w *Linear
-		if w, err = s.prove(candidate); err == nil && (best == nil || w.Rate-best.Rate > 1e-12*math.Abs(1-w.Rate) || w.Rate == 1 && best.Rate < 1) {
+		if w, err = s.prove(candidate); err == nil && (best == nil || w.Rate-best.Lower() > 1e-12*math.Abs(1-w.Rate) || w.Rate == 1 && best.Lower() < 1) {
 			best = w
 		}
 	}

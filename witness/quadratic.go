@@ -7,23 +7,33 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/lure"
 )
 
-type quadraticKind struct{}
+// quadratic is the witness f = s‖y‖²/2 for one gradient.
+type quadratic struct{ *Witness }
 
-func (quadraticKind) describe(w *Witness) string {
+func (w quadratic) Describe([]lure.Term) string {
 	return fmt.Sprintf("a quadratic of curvature %.6g", w.Curvature)
 }
 
-func (quadraticKind) check(c *checker, w *Witness) error {
-	if err := c.checkZeta(w); err != nil {
+func (w quadratic) check(model *lure.Model, delta float64) error {
+	c, err := w.loopOf(model, delta)
+	if err != nil {
+		return err
+	}
+	return w.checkOn(c)
+}
+
+func (w quadratic) checkOn(c *oneGradient) error {
+	if err := c.checkZeta(w.Witness); err != nil {
 		return err
 	}
 	if w.Tilt != 0 || w.Stride != 0 {
 		return errors.New("the witness is a quadratic, which has no tilt and no stride")
 	}
-	if w.Curvature < c.class.M || w.Curvature > c.class.L {
-		return fmt.Errorf("the witness's curvature %v is outside %v", w.Curvature, c.class)
+	if err := c.checkCurvature(w.Curvature); err != nil {
+		return err
 	}
 	if !c.closedLoop(w.Curvature, w.Noise.value()).hasRootBeyond(w.Offset.value()) {
 		return fmt.Errorf("on the witness's quadratic, of curvature %v, the method is not shown to have a pole as far out as ζ = %v", w.Curvature, w.Zeta())
@@ -31,20 +41,22 @@ func (quadraticKind) check(c *checker, w *Witness) error {
 	return nil
 }
 
-func (quadraticKind) build(c *checker, w *Witness, in *Instance) error {
+func (w quadratic) build(model *lure.Model, delta float64, _ int) (*Case, error) {
+	c, err := w.loopOf(model, delta)
+	if err != nil {
+		return nil, err
+	}
 	g, err := c.rounded()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	// The record's ζ lies just inside the pole that it stands for.
 	search, d := quadraticSearch{g: g, class: c.class}, w.Noise.value()
 	pole := search.slowest(w.Curvature, d).offset
 	if estimate.NotFinite(pole) {
-		return errRange
+		return nil, errRange
 	}
-	in.curvature = w.Curvature
-	in.start, err = startingState(c.system, c.closedLoop(w.Curvature, d).polish(pole), estimate.Scaled(1+d, w.Curvature))
-	return err
+	return w.planeCase(model, scalarTerm(model.Terms()[0], w.Curvature), c.closedLoop(w.Curvature, d).polish(pole), complex(w.Curvature, 0))
 }
 
 // closedLoop is D − (1 + d)sN, whose roots are the eigenvalues of A + (1 + d)sBC,
@@ -53,8 +65,8 @@ type closedLoop struct {
 	re, im exact.Polynomial
 }
 
-func (c *checker) closedLoop(s float64, d complex128) closedLoop {
-	gain := exact.ComplexOf(d).PlusOne().Scale(exact.Float(s))
+func (c *oneGradient) closedLoop(s float64, d complex128) closedLoop {
+	gain := exact.ComplexOf(d).PlusOne().Scale(c.curvature(s))
 	return closedLoop{c.ClosedLoop(gain.Re), c.Numerator.Scale(gain.Im.Neg()).Trim()}
 }
 

@@ -12,16 +12,6 @@ import (
 // maxNoise is the largest |d| that a search uses, whatever δ allows.
 const maxNoise = 1e12
 
-// Quadratic returns the worst quadratic under scaled and turned gradients: the
-// largest spectral radius of A + (1 + d)sBC over m ≤ s ≤ L and complex |d| ≤ δ.
-func Quadratic(system *lure.System, class lure.Class, delta float64) (*Witness, error) {
-	c, g, err := newRoundedChecker(system, class, delta)
-	if err != nil {
-		return nil, err
-	}
-	return c.worstQuadratic(g)
-}
-
 // mode is the slowest pole of the method on one quadratic with one noise.
 type mode struct {
 	curvature float64
@@ -42,7 +32,8 @@ type quadraticSearch struct {
 	maxima []mode
 }
 
-func (c *checker) worstQuadratic(g transfer) (*Witness, error) {
+// slowestQuadratic maximises the spectral radius of A + (1 + d)sBC over m ≤ s ≤ L and complex |d| ≤ δ.
+func (c *oneGradient) slowestQuadratic(g transfer) (*Witness, error) {
 	search := quadraticSearch{g: g, class: c.class, maxima: make([]mode, 0, 6)}
 	search.run(min(c.delta, maxNoise))
 	top := search.maxima[0]
@@ -69,7 +60,7 @@ func (c *checker) worstQuadratic(g transfer) (*Witness, error) {
 	if c.delta >= 1 && best.Rate < 1 { // the noise cancels the gradient
 		best = &Witness{Kind: KindQuadratic, Rate: 1, Noise: Complex{Re: -1}, Curvature: c.class.M}
 	}
-	return best, c.check(best)
+	return best, quadratic{best}.checkOn(c)
 }
 
 func (q *quadraticSearch) run(delta float64) {
@@ -158,7 +149,7 @@ func (q *quadraticSearch) slowest(s float64, d complex128) mode {
 }
 
 // prove returns the witness for a mode, pulling ζ in from the pole until the proof holds.
-func (c *checker) prove(m mode) *Witness {
+func (c *oneGradient) prove(m mode) *Witness {
 	p, pole := c.closedLoop(m.curvature, m.noise), m.offset
 	if m.crowded || len(p.re) > 3 {
 		pole = p.polish(pole)

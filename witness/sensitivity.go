@@ -17,22 +17,26 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-// Sensitivity returns the largest root mean square of y − y* that it finds on a
-// quadratic of the class, in the steady state under white gradient noise of
-// variance 1, and the curvature of that quadratic. The value is rounded down, and
+// SensitivityOf returns the largest root mean square of y − y* that it finds on a quadratic, for
+// a model of one gradient of a smooth convex function. That is in the steady state under white gradient noise of
+// variance 1. It also returns the curvature, read as [Witness.Curvature] is. The value is rounded down, and
 // owes nothing to float64 arithmetic. It is +Inf if the method does not converge on that quadratic.
-func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float64, err error) {
-	c, g, err := newRoundedChecker(system, class, 0)
+func SensitivityOf(model *lure.Model) (lower, curvature float64, err error) {
+	c, err := newOneGradient(model, 0)
+	if err != nil {
+		return 0, 0, err
+	}
+	g, err := c.rounded()
 	if err != nil {
 		return 0, 0, err
 	}
 	loop := c.halfPlaneLoop()
 	// A narrow peak of the variance lies where a pole comes nearest to the circle.
-	poles := quadraticSearch{g: g, class: class}
+	poles := quadraticSearch{g: g, class: c.class}
 	poles.run(0)
 	slowest := slice.Map(poles.maxima, func(m mode) float64 { return m.curvature })
-	for _, candidate := range varianceCandidates(loop, class, slowest) {
-		variance, stable := provedVariance(loop, candidate)
+	for _, candidate := range slices.Compact([]float64{c.m.Float(), noisiestCurvature(loop, c.class, slowest), c.class.L}) {
+		variance, stable := provedVariance(loop, c.curvature(candidate))
 		if !stable {
 			return math.Inf(1), candidate, nil
 		}
@@ -45,21 +49,20 @@ func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float6
 
 // provedVariance returns the variance, or a lower bound that is off by less than a
 // float64 can show. Exact numbers grow with the order, so intervals go first.
-func provedVariance(loop halfPlaneLoop[exact.Number], curvature float64) (variance exact.Number, stable bool) {
+func provedVariance(loop halfPlaneLoop[exact.Number], curvature exact.Number) (variance exact.Number, stable bool) {
 	const shortOrder = 3
 	if len(loop.numerator) > shortOrder {
 		enclosed := halfPlaneLoop[interval]{enclose(loop.numerator...), enclose(loop.denominator...)}
-		if sum, sign := enclosed.variance(enclose(exact.Float(curvature))[0]); sign < 0 || sign > 0 && sum.narrow() {
+		if sum, sign := enclosed.variance(enclose(curvature)[0]); sign < 0 || sign > 0 && sum.narrow() {
 			return sum.least(), sign > 0
 		}
 	}
-	variance, sign := loop.variance(exact.Float(curvature))
+	variance, sign := loop.variance(curvature)
 	return variance, sign > 0
 }
 
-// varianceCandidates returns the ends of the class, and the curvature between them, if any,
-// at which floating point finds a variance above theirs.
-func varianceCandidates(loop halfPlaneLoop[exact.Number], class lure.Class, hints []float64) []float64 {
+// noisiestCurvature returns the curvature at which floating point finds the largest variance.
+func noisiestCurvature(loop halfPlaneLoop[exact.Number], class lure.Class, hints []float64) float64 {
 	unit := slices.MaxFunc(loop.denominator, func(x, y exact.Number) int { return x.Abs().Cmp(y.Abs()) }).Abs()
 	rounded := func(p []exact.Number, factor float64) []approximate {
 		return slice.Map(p, func(x exact.Number) approximate { return approximate(x.Mul(exact.Float(factor)).Quo(unit).Float()) })
@@ -91,10 +94,10 @@ func varianceCandidates(loop halfPlaneLoop[exact.Number], class lure.Class, hint
 			top = best
 		}
 	}
-	return slices.Compact([]float64{class.M, top.At, class.L})
+	return top.At
 }
 
-func (c *checker) halfPlaneLoop() halfPlaneLoop[exact.Number] {
+func (c *oneGradient) halfPlaneLoop() halfPlaneLoop[exact.Number] {
 	return halfPlaneLoop[exact.Number]{c.Numerator.HalfPlane(exact.One()), c.Denominator.HalfPlane(exact.One())}
 }
 
@@ -124,17 +127,17 @@ func (g halfPlaneLoop[T]) variance(curvature T) (sum T, sign int) {
 	return sum, 1
 }
 
-// CheckSensitivity returns nil if the quadratic of the given curvature is in the class and
-// proves the lower bound as [Sensitivity] returns it, and otherwise the reason.
-func CheckSensitivity(system *lure.System, class lure.Class, lower, curvature float64) error {
-	c, err := newChecker(system, class, 0)
+// CheckSensitivityOf returns nil if the quadratic of the given curvature is in the class and
+// proves the lower bound as [SensitivityOf] returns it, and otherwise the reason.
+func CheckSensitivityOf(model *lure.Model, lower, curvature float64) error {
+	c, err := newOneGradient(model, 0)
 	if err != nil {
 		return err
 	}
-	if !(curvature >= class.M && curvature <= class.L) {
-		return fmt.Errorf("the witness's curvature %v is outside %v", curvature, class)
+	if err := c.checkCurvature(curvature); err != nil {
+		return err
 	}
-	switch variance, stable := provedVariance(c.halfPlaneLoop(), curvature); {
+	switch variance, stable := provedVariance(c.halfPlaneLoop(), c.curvature(curvature)); {
 	case stable == math.IsInf(lower, 1):
 		return fmt.Errorf("the bound must be infinite exactly if the method does not converge on the quadratic of curvature %v", curvature)
 	case stable && !(lower >= 0 && lower <= variance.RootBelow()):

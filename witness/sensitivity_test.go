@@ -79,10 +79,10 @@ func TestIntervalsAgreeWithExactArithmetic(t *testing.T) {
 	rng, stables := rand.New(rand.NewPCG(6, 6)), 0
 	for trial := range 40 {
 		n := 4 + trial%3
-		c := must(newChecker(randomSystem(rng, n, 0.1), lure.Class{M: 1, L: 1}, 0))
+		c := must(newOneGradient(must(randomSystem(rng, n, 0.1).Model(lure.Class{M: 1, L: 1})), 0))
 		loop := c.halfPlaneLoop()
 		want, sign := loop.variance(exact.One())
-		got, stable := provedVariance(loop, 1)
+		got, stable := provedVariance(loop, exact.One())
 		if stable != (sign > 0) || stable && (got.Cmp(want) > 0 || want.Sub(got).Cmp(want.Shift(-64)) > 0) {
 			t.Errorf("trial %d: %v, %v; want %v, %d", trial, got.Float(), stable, want.Float(), sign)
 		}

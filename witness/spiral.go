@@ -7,18 +7,28 @@ import (
 
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/limit"
+	"github.com/lureopt/lureopt/lure"
 )
 
-type spiralKind struct{}
+// spiral is a witness for one gradient whose function is the same at each turn and scaling by ζ.
+type spiral struct{ *Witness }
 
-func (spiralKind) describe(w *Witness) string { return describeSpiral(w.Zeta()) }
+func (w spiral) Describe([]lure.Term) string { return describeSpiral(w.Zeta()) }
 
 func describeSpiral(zeta complex128) string {
 	return fmt.Sprintf("a spiral that turns by %.4g° a step", degrees(zeta))
 }
 
-func (spiralKind) check(c *checker, w *Witness) error {
-	if err := c.checkZeta(w); err != nil {
+func (w spiral) check(model *lure.Model, delta float64) error {
+	c, err := w.loopOf(model, delta)
+	if err != nil {
+		return err
+	}
+	return w.checkOn(c)
+}
+
+func (w spiral) checkOn(c *oneGradient) error {
+	if err := c.checkZeta(w.Witness); err != nil {
 		return err
 	}
 	if w.Curvature != 0 {
@@ -27,13 +37,13 @@ func (spiralKind) check(c *checker, w *Witness) error {
 	if err := limit.Between("the witness's stride %v", w.Stride, 1, maxStride); err != nil {
 		return err
 	}
-	point := c.spiralPoint(w)
+	point := c.spiralPoint(w.Witness)
 	if point.gradient.IsZero() || point.at.IsZero() {
 		return fmt.Errorf("the method cannot follow the witness's spiral: no gradient solves G(ζ)(1 + d)s = 1 at ζ = %v", w.Zeta())
 	}
 	v := point.p.Mul(point.b.Conj())
 	if v.Re.Sign() <= 0 {
-		return fmt.Errorf("the witness's spiral needs the gradient %.9g·y, which no function in %v has", point.gradient.Over(point.at), c.class)
+		return fmt.Errorf("the witness's spiral needs the gradient %.9g·y, which no function in %v has", point.gradient.Over(point.at), c)
 	}
 	slack := new(big.Int).Lsh(big.NewInt(1), maxSlackBits+fractionBits)
 	if v.Re.Cmp(v.Im.Abs().Shift(maxSlackBits)) < 0 {
@@ -48,38 +58,53 @@ func (spiralKind) check(c *checker, w *Witness) error {
 	}
 	walk := powerWalk{slack: slack, tilt: fixedQuotient(exact.Float(w.Tilt), exact.One())}
 	if err := walk.run(fixedPoint{fixedQuotient(eta.Re, norm), fixedQuotient(eta.Im, norm)}, w.Stride); err != nil {
-		return fmt.Errorf("the witness's spiral is not shown to lie on a function in %v: %w", c.class, err)
+		return fmt.Errorf("the witness's spiral is not shown to lie on a function in %v: %w", c, err)
 	}
 	return nil
 }
 
-func (spiralKind) build(c *checker, w *Witness, in *Instance) (err error) {
-	point := c.spiralPoint(w)
+func (w spiral) build(model *lure.Model, delta float64, _ int) (*Case, error) {
+	c, err := w.loopOf(model, delta)
+	if err != nil {
+		return nil, err
+	}
+	point := c.spiralPoint(w.Witness)
 	v := point.p.Mul(point.b.Conj())
 	level, angle := powerLogarithm(w.Offset.value(), 1)
 	if level > 0 {
 		level, angle = -level, -angle
 	}
-	in.hull = &hull{
+	h := &hull{
 		planes: []spiralPlane{{point.b.Over(point.y), angle, strideTurn(w.Stride, angle)}},
 		height: v.Re.Sub(v.Im.Mul(exact.Float(w.Tilt))).Over(point.y.Norm().Shift(1)),
 		decay:  -level, stride: float64(w.Stride),
 	}
-	in.start, err = startingState(c.system, w.Offset.value(), point.gradient.Over(point.at)*(1+w.Noise.value()))
-	return err
+	built, err := w.planeCase(model, h.function(c), w.Offset.value(), point.gradient.Over(point.at))
+	if err == nil {
+		built.costly = h.decay < costlyDecay
+	}
+	return built, err
+}
+
+// isUnstableSpiral reports whether rounding would shake a run off a checked bound's spiral; see [Options.Stable].
+func isUnstableSpiral(bound Bound, model *lure.Model, delta float64) bool {
+	if w, ok := bound.(*Witness); !ok || w.Kind != KindSpiral {
+		return false
+	}
+	c, err := newOneGradient(model, delta)
+	return err == nil && !c.tooWide && stableTolerance*c.class.Kappa() > defaultTolerance
 }
 
 // spiralPoint is a point of a spiral, at two scales that need no division.
 type spiralPoint struct {
 	at, gradient exact.Complex // s = gradient/at = D(ζ)/((1 + d)N(ζ))
-	y, p, b      exact.Complex // the signals of the class's inequality
+	y, p, b      exact.Complex // p = ∇h(y) and b = y − p, where f = m‖·‖²/2 + (L − m)h
 }
 
-func (c *checker) spiralPoint(w *Witness) spiralPoint {
-	offset, class := exact.ComplexOf(w.Offset.value()), c.class.Term().Conditions()
+func (c *oneGradient) spiralPoint(w *Witness) spiralPoint {
+	offset := exact.ComplexOf(w.Offset.value())
 	s := spiralPoint{at: c.Numerator.At(offset).Mul(exact.ComplexOf(w.Noise.value()).PlusOne()), gradient: c.Denominator.At(offset)}
-	s.y, s.p = s.at.Scale(class.Gain), s.gradient.Sub(s.at.Scale(class.Shift))
-	_, yp, pp := class.Inequalities[0].Sector()
-	s.b = s.y.Scale(yp).Add(s.p.Scale(pp))
+	s.y, s.p = s.at.Scale(c.L.Sub(c.m)), s.gradient.Sub(s.at.Scale(c.m))
+	s.b = s.y.Sub(s.p)
 	return s
 }

@@ -3,13 +3,11 @@ package witness
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/estimate"
-	"github.com/lureopt/lureopt/lure"
 )
 
 const (
@@ -17,58 +15,26 @@ const (
 	stableTolerance  = 1e-14 // times κ
 )
 
-// Options tune [Spiral]. The zero value is a full search.
-type Options struct {
-	// Tolerance is how far below the spiral's limit the bound may stay, as a share
-	// of |1 − ρ|. The default is 1e-8.
-	Tolerance float64
-	// Floor is the best witness known. It is returned if the search does not beat it.
-	Floor *Witness
-	// Ceiling is a proved upper bound on the rate, or 0 if none is known. The search
-	// does not look above it, and stops on reaching it.
-	Ceiling float64
-	// Stable asks for a spiral that a run in floating point stays on. An orbit
-	// attracts the states within about Tolerance/κ of it, so this raises the tolerance
-	// to 10⁻¹⁴κ, which is above the default from κ = 10⁶. A spiral whose rate is within
-	// 10⁻⁶ of 1 may still be left.
-	Stable bool
-	// Growing asks only whether some spiral does not converge, which takes far less time at a large
-	// κ. The first that is found is returned, and otherwise the floor or the worst quadratic.
-	Growing bool
-}
-
-// Spiral returns the worst spiral. A quadratic is a spiral too, and is returned
-// if no other is slower.
-func Spiral(ctx context.Context, system *lure.System, class lure.Class, delta float64, options Options) (*Witness, error) {
-	if !(options.Tolerance >= 0 && options.Tolerance < 1) {
-		return nil, fmt.Errorf("the tolerance %g is out of range: it must be at least 0 and below 1", options.Tolerance)
-	}
-	if !(options.Ceiling >= 0) {
-		return nil, fmt.Errorf("the ceiling %g is out of range: it must be a rate, or 0 for none", options.Ceiling)
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	c, g, err := newRoundedChecker(system, class, delta)
+// slowestSpiral returns the slowest of the spirals, the quadratics and a checked bound, which may be nil.
+func (c *oneGradient) slowestSpiral(ctx context.Context, known Bound, options Options) (Bound, error) {
+	g, err := c.rounded()
 	if err != nil {
 		return nil, err
 	}
-	quadratic, err := c.worstQuadratic(g)
+	quadratic, err := c.slowestQuadratic(g)
 	if err != nil {
 		return nil, err
 	}
 	search := newSpiralSearch(c, g, quadratic, options)
-	if floor := options.Floor; floor != nil {
-		if err := c.check(floor); err != nil {
-			return nil, fmt.Errorf("the floor is no lower bound: %w", err)
-		}
-		if floor.Rate >= quadratic.Rate {
-			search.best, search.reached = floor, max(search.base, math.Log(floor.Rate))
+	if known != nil && known.Lower() >= quadratic.Rate {
+		search.best, search.reached = known, max(search.base, math.Log(known.Lower()))
+		if w, ok := known.(*Witness); ok {
+			search.bestAngle = math.Abs(cmplx.Phase(w.Zeta()))
 		}
 	}
 	// At κ = 1 every function is a quadratic. From δ = 1 up, the gains of the
 	// quadratic L are all the gains there are.
-	if class.M < class.L && delta < 1 {
+	if c.class.M < c.class.L && c.delta < 1 {
 		run := search.run
 		if options.Growing {
 			run = search.findGrowing
@@ -83,9 +49,10 @@ func Spiral(ctx context.Context, system *lure.System, class lure.Class, delta fl
 // spiralSearch maximises the level log |ζ| over the ζ of positive merit.
 type spiralSearch struct {
 	meritFunction
-	checker   *checker
+	loop      *oneGradient
 	tolerance float64
-	best      *Witness
+	best      Bound
+	bestAngle float64 // by which the best witness turns
 	base      float64 // the level of the worst quadratic
 	reached   float64 // the highest level known to have a witness
 	ceiling   float64
@@ -97,10 +64,11 @@ type crestPoint struct {
 	estimate.Sample
 }
 
-func newSpiralSearch(c *checker, g transfer, quadratic *Witness, options Options) *spiralSearch {
+func newSpiralSearch(c *oneGradient, g transfer, quadratic *Witness, options Options) *spiralSearch {
 	const lowestLevel = -20 // below it, ζ − 1 holds too few digits of ζ
 	class := c.class
-	s := &spiralSearch{checker: c, tolerance: cmp.Or(options.Tolerance, defaultTolerance), best: quadratic, ceiling: math.Inf(1)}
+	s := &spiralSearch{loop: c, tolerance: cmp.Or(options.Tolerance, defaultTolerance), ceiling: math.Inf(1)}
+	s.keep(quadratic)
 	s.meritFunction = meritFunction{g: g, kappa: class.Kappa(), spread: (class.L - class.M) / class.M, delta: c.delta}
 	if options.Stable {
 		s.tolerance = max(s.tolerance, stableTolerance*s.kappa)
@@ -121,6 +89,13 @@ func newSpiralSearch(c *checker, g transfer, quadratic *Witness, options Options
 		}
 	}
 	return s
+}
+
+func (s *spiralSearch) keep(w *Witness) { s.best, s.bestAngle = w, math.Abs(cmplx.Phase(w.Zeta())) }
+
+// passes reports whether the record of a spiral passes the exact check.
+func (s *spiralSearch) passes(w *Witness) bool {
+	return w.isFinite() && spiral{w}.checkOn(s.loop) == nil
 }
 
 // resolution returns the tolerance in terms of the level.
@@ -156,14 +131,14 @@ func (s *spiralSearch) findGrowing(ctx context.Context) error {
 	const maxChecks = 6
 	const last = 50 * minDecay // a ridge is highest on the circle, but there its angle is lost to rounding
 	for _, level := range slices.Backward(append([]float64{last, 25 * last}, s.levels()...)) {
-		if level < last || s.best.Rate >= 1 || ctx.Err() != nil {
+		if level < last || s.best.Lower() >= 1 || ctx.Err() != nil {
 			continue
 		}
 		s.moveTo(level)
-		peaks := s.scan(math.Abs(cmplx.Phase(s.best.Zeta())), 1)
+		peaks := s.scan(s.bestAngle, 1)
 		for _, p := range peaks[:min(len(peaks), maxChecks)] {
-			if w := s.witnessAt(crestPoint{level, p.Top}); w != nil && w.Rate >= 1 && s.checker.check(w) == nil {
-				s.best = w
+			if w := s.witnessAt(crestPoint{level, p.Top}); w != nil && w.Rate >= 1 && s.passes(w) {
+				s.keep(w)
 				break
 			}
 		}
@@ -193,7 +168,7 @@ func (s *spiralSearch) climbFrom(level float64, rounds int) bool {
 	const maxClimbs = 6
 	s.moveTo(level)
 	level = s.level
-	peaks := s.scan(math.Abs(cmplx.Phase(s.best.Zeta())), rounds)
+	peaks := s.scan(s.bestAngle, rounds)
 	improved := false
 	for _, p := range peaks[:min(len(peaks), maxClimbs)] {
 		start := crestPoint{level, p.Top}
@@ -265,11 +240,12 @@ func (s *spiralSearch) climb(low crestPoint) crestPoint {
 // record steps down from the top of a crest until the exact check passes, and
 // reports whether that beats the best witness.
 func (s *spiralSearch) record(top crestPoint) bool {
-	known := math.Log(s.best.Rate)
+	known := math.Log(s.best.Lower())
 	for margin := s.resolution(top.level) / 4; top.level-margin > max(known, s.base); margin *= 4 {
 		w := s.witnessAt(s.follow(top, top.level-margin))
-		if w != nil && w.Rate > s.best.Rate && s.checker.check(w) == nil {
-			s.best, s.reached = w, top.level
+		if w != nil && w.Rate > s.best.Lower() && s.passes(w) {
+			s.keep(w)
+			s.reached = top.level
 			return true
 		}
 	}

@@ -5,16 +5,20 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/estimate"
+	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/frequency"
 	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
+	"github.com/lureopt/lureopt/lure"
 )
 
 // Sum is a run that shrinks, or grows, by exactly the witness's Rate ρ at each step. It has a spiral
@@ -38,42 +42,63 @@ type Part struct {
 	Amplitudes []Complex `json:"amplitudes"` // at step 0: p, and under noise e, of each call in turn
 }
 
-type sumKind struct{}
+// spiralSum is the witness that a [Sum] describes.
+type spiralSum struct{ *Witness }
 
-func (sumKind) describe(w *Witness) string {
-	switch {
-	case w.Sum == nil:
+func (w spiralSum) Describe(terms []lure.Term) string {
+	if w.Sum == nil {
 		return "no witness"
-	case len(w.Sum.Spirals) == 1:
-		return describeSpiral(complex(1, w.Sum.Spirals[0].Tangent) / complex(1, -w.Sum.Spirals[0].Tangent))
 	}
-	return fmt.Sprintf("a sum of %d spirals in %d dimensions", len(w.Sum.Spirals), 2*len(w.Sum.Spirals))
+	text := fmt.Sprintf("a sum of %d spirals in %d dimensions", len(w.Sum.Spirals), 2*len(w.Sum.Spirals))
+	if len(w.Sum.Spirals) == 1 {
+		text = describeSpiral(complex(1, w.Sum.Spirals[0].Tangent) / complex(1, -w.Sum.Spirals[0].Tangent))
+	}
+	var moving, others []string
+	for i, term := range terms {
+		switch {
+		case slices.Contains(w.Sum.Idle, i):
+			flattest := Member{Matrix: exact.Matrix{{term.Conditions().Shift}}.Rats()}
+			others = append(others, flattest.describe(term.Conditions())+" for "+term.Name)
+		case isSet(term):
+			others = append(others, "an epigraph in one more dimension for "+term.Name)
+		default:
+			moving = append(moving, term.Name)
+		}
+	}
+	if len(others) > 0 && len(moving) > 0 {
+		text += " for " + strings.Join(moving, " and ")
+	}
+	return strings.Join(append([]string{text}, others...), ", and ")
 }
 
-func (sumKind) check(c *checker, w *Witness) error {
-	model, _ := lmi.SystemModel(c.system, c.class) // NewLoop refuses nil
-	loop, err := lmi.NewLoop(model, c.delta)
+func (w spiralSum) check(model *lure.Model, delta float64) error {
+	loop, l, err := w.loops(model, delta)
 	if err != nil {
 		return err
 	}
-	if loop, err = loop.WithIdle(w.Sum.Idle); err != nil {
-		return err
-	}
-	return w.checkSum(loop)
-}
-
-func (w *Witness) checkSum(loop lmi.Loop) error {
 	if w.Noise != (Complex{}) || w.Curvature != 0 || w.Tilt != 0 || w.Stride != 0 {
 		return errors.New("the witness is a sum of spirals, which has no noise d, curvature, tilt or stride")
 	}
-	l, err := frequency.NewLoop(loop)
-	if err != nil {
+	if err := l.CheckSum(w.sum()); err != nil {
 		return err
 	}
-	return l.CheckSum(w.sum())
+	return w.checkEpigraphs(model.Terms(), loop)
 }
 
-func (w *Witness) sum() *frequency.Sum {
+// loops returns the model's loop with the sum's terms idle, in time and in frequency.
+func (w spiralSum) loops(model *lure.Model, delta float64) (lmi.Loop, *frequency.Loop, error) {
+	loop, err := lmi.NewLoop(model, delta)
+	if err != nil {
+		return loop, nil, err
+	}
+	if loop, err = loop.WithIdle(w.Sum.Idle); err != nil {
+		return loop, nil, err
+	}
+	l, err := frequency.NewLoop(loop)
+	return loop, l, err
+}
+
+func (w spiralSum) sum() *frequency.Sum {
 	s := &frequency.Sum{Rho: w.Rate, Values: w.Sum.Values}
 	for _, part := range w.Sum.Spirals {
 		s.Spirals = append(s.Spirals, frequency.Spiral{Tangent: part.Tangent, Amplitudes: slice.Map(part.Amplitudes, Complex.value)})
@@ -81,53 +106,57 @@ func (w *Witness) sum() *frequency.Sum {
 	return s
 }
 
-func (sumKind) build(c *checker, w *Witness, in *Instance) error {
-	model, _ := lmi.SystemModel(c.system, c.class) // NewLoop refuses nil
-	loop, err := lmi.NewLoop(model, c.delta)
+func (w spiralSum) build(model *lure.Model, delta float64, passes int) (*Case, error) {
+	loop, l, err := w.loops(model, delta)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	l, err := frequency.NewLoop(loop)
-	if err != nil {
-		return err
+	if c, err := newOneGradient(model, delta); err == nil {
+		return w.selfSimilarCase(c, l)
 	}
+	return w.sampledCase(model, loop, delta, passes)
+}
+
+// selfSimilarCase builds the function through all the points of the sum, so that a run stays on it for ever.
+func (w spiralSum) selfSimilarCase(c *oneGradient, l *frequency.Loop) (*Case, error) {
+	system, m := c.model.System(), c.m.Float()
 	sum, level := w.sum(), math.Log(w.Rate)
 	signals, size := make([][]complex128, len(sum.Spirals)), 0.0
 	for j, spiral := range sum.Spirals {
 		signals[j] = l.Signals(sum.Rho, spiral) // p, then b = y − p
 		size = math.Hypot(size, cmplx.Abs(signals[j][0]+signals[j][1]))
 	}
-	in.hull = &hull{height: sum.Values[0] / size / size, decay: math.Abs(level), stride: 1}
-	in.start = mat.NewDense(c.system.Order(), 2*len(signals), nil)
-	noise := &orbitNoise{hull: in.hull, delta: c.delta}
+	h := &hull{height: sum.Values[0] / size / size, decay: math.Abs(level), stride: 1}
+	noise := &orbitNoise{hull: h, delta: c.delta}
+	built := &Case{
+		Terms: []Term{h.function(c)}, Start: mat.NewDense(system.Order(), 2*len(signals), nil),
+		Model: c.model, Rate: w.Rate, perturb: noise.perturb, costly: h.decay < costlyDecay,
+	}
 	for j, spiral := range sum.Spirals {
 		// Each plane is scaled so that ‖y₀‖ = 1, and turned so that y₀ lies on its first axis.
 		y := signals[j][0] + signals[j][1]
 		unit, angle := cmplx.Rect(1/size, -cmplx.Phase(y)), 2*math.Atan(spiral.Tangent)
-		p, r := estimate.Scaled(signals[j][0]*unit, c.class.L-c.class.M), complex128(0)
+		p, r := estimate.Scaled(signals[j][0]*unit, c.L.Sub(c.m).Float()), complex128(0)
 		if c.delta > 0 {
 			r = estimate.Scaled(spiral.Amplitudes[1]*unit, c.delta)
 		}
-		noise.first, noise.gradient = append(noise.first, r), math.Hypot(noise.gradient, cmplx.Abs(estimate.Scaled(y*unit, c.class.M)+p))
+		noise.first, noise.gradient = append(noise.first, r), math.Hypot(noise.gradient, cmplx.Abs(estimate.Scaled(y*unit, m)+p))
 
 		// The state is the response of the loop on the flattest quadratic to the rest of its input.
-		state := resolve(c.system, offsetAt(w.Rate-1, angle), complex(c.class.M, 0), c.system.B())
+		state := resolve(system, offsetAt(w.Rate-1, angle), complex(m, 0), system.B())
 		if state == nil {
-			return errStartingState
+			return nil, errStartingState
 		}
 		for i, x := range state {
-			setPoint(in.start.RawRowView(i), j, x*(p+r))
+			setPoint(built.Start.RawRowView(i), j, x*(p+r))
 		}
-		if j == 0 {
-			in.zeta = spiral.Zeta(sum.Rho)
-		}
+		built.turns = append(built.turns, angle)
 		if level > 0 {
 			angle = -angle
 		}
-		in.hull.planes = append(in.hull.planes, spiralPlane{signals[j][1] * unit, angle, angle})
+		h.planes = append(h.planes, spiralPlane{signals[j][1] * unit, angle, angle})
 	}
-	in.noise = noise
-	return nil
+	return built, nil
 }
 
 // orbitNoise is the noise of a sum. It is bounded only over all planes together, so in one of
@@ -139,7 +168,7 @@ type orbitNoise struct {
 	gradient, delta float64      // the size of the gradient there
 }
 
-func (n *orbitNoise) perturb(gradient []float64) {
+func (n *orbitNoise) perturb(_ int, gradient []float64) {
 	size := floats.Norm(gradient, 2)
 	if n.delta == 0 || size == 0 || !limit.Finite(size) {
 		return

@@ -1,86 +1,29 @@
 package witness
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
 
-// CheckModel is [Witness.Check] for a method with any calls and terms, whose witness is a sum of spirals.
-func (w *Witness) CheckModel(model *lure.Model, delta float64) error {
-	loop, err := lmi.NewLoop(model, delta)
-	switch {
-	case err != nil:
-		return err
-	case w == nil:
-		return errors.New("the witness is missing")
-	case w.Kind != KindSum || w.Sum == nil:
-		return fmt.Errorf("the witness is of kind %.40q: with these terms it must be linear, or a sum with its spirals", w.Kind)
-	case !limit.Finite(w.Rate, w.Offset.Re, w.Offset.Im):
-		return errNotFinite
-	}
-	if loop, err = loop.WithIdle(w.Sum.Idle); err != nil {
-		return err
-	}
-	if err := w.checkSum(loop); err != nil {
-		return err
-	}
-	return w.checkEpigraphs(model.Terms(), loop)
-}
-
-// Describe is [Witness.String] for the witness of a model with these terms. It names
-// the member of each idle term, and the sets that need a dimension of their own.
-func (w *Witness) Describe(terms []lure.Term) string {
-	if w == nil || w.Sum == nil {
-		return w.String()
-	}
-	var moving, others []string
-	for i, term := range terms {
-		switch {
-		case slices.Contains(w.Sum.Idle, i):
-			flattest := Member{Matrix: exact.Matrix{{term.Conditions().Shift}}.Rats()}
-			others = append(others, flattest.describe(term)+" for "+term.Name)
-		case isSet(term):
-			others = append(others, "an epigraph in one more dimension for "+term.Name)
-		default:
-			moving = append(moving, term.Name)
-		}
-	}
-	text := w.String()
-	if len(others) > 0 && len(moving) > 0 {
-		text += " for " + strings.Join(moving, " and ")
-	}
-	return strings.Join(append([]string{text}, others...), ", and ")
-}
-
-// ModelInstance checks the sum, as CheckModel does, and builds terms through its samples. A run
+// sampledCase builds terms through the samples of the sum, given the loop with its terms idle. A run
 // stays on the sum for the given number of passes, or until that has shrunk or grown by 10¹⁰⁰.
 //
 // A set is the epigraph of a convex function so flat that its extra coordinate is lost in rounding.
 // What is left of its projection, measured from the solution and its normal, is that function's prox.
-func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*ModelInstance, error) {
-	const mostPasses = 100_000
+func (w spiralSum) sampledCase(model *lure.Model, loop lmi.Loop, delta float64, passes int) (*Case, error) {
+	const mostPasses, mostDecades = 100_000, 100
 	if passes < 1 || passes > mostPasses {
 		return nil, fmt.Errorf("%d passes are out of range: a sum of spirals is built for between 1 and %d", passes, mostPasses)
 	}
-	if err := w.CheckModel(model, delta); err != nil {
-		return nil, err
-	}
-	whole, _ := lmi.NewLoop(model, delta)
-	whole, t := whole.Conditioned()
-	loop, _ := whole.WithIdle(w.Sum.Idle)
 	n, spirals := loop.Order(), w.sum().Spirals
 	pass := loop.Pass(lmi.Signals(n), n)
 	amplitudes := make([][]complex128, len(spirals)) // of the states and the inputs
@@ -104,22 +47,23 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 		return vector
 	}
 
-	in, noises := &ModelInstance{rate: w.Rate}, make([]sampledNoise, len(pass.Steps))
+	built, noises := &Case{Model: model, Rate: w.Rate}, make([]sampledNoise, len(pass.Steps))
 	terms, values := make([]*sampled, len(loop.Classes)), w.Sum.Values
-	for i, class := range loop.Classes {
+	for i, term := range model.Terms() {
+		class := loop.Classes[i]
 		if class.Idle() {
-			in.terms = append(in.terms, idleTerm(class.Shift.Float()))
+			built.Terms = append(built.Terms, scalarTerm(term, class.Shift.Float()))
 			continue
 		}
 		terms[i] = newSampled(class, 2*len(spirals))
-		in.terms = append(in.terms, terms[i])
+		built.Terms = append(built.Terms, terms[i].term(term))
 	}
 	for call, step := range pass.Steps {
 		height := 0.0
-		if terms[step.Term].function {
+		if loop.Classes[step.Term].HasValues() {
 			height, values = values[0], values[1:]
 		}
-		for k := range int(min(float64(passes), 1+100/math.Abs(math.Log10(w.Rate)))) {
+		for k := range int(min(float64(passes), 1+mostDecades/math.Abs(math.Log10(w.Rate)))) {
 			terms[step.Term].add(at(step.Y, k), at(step.P, k), height*math.Pow(w.Rate, float64(2*k)))
 			if step.E != nil {
 				noises[call].add(at(step.Gradient, k), at(step.E.Times(exact.Float(delta)), k))
@@ -127,19 +71,14 @@ func (w *Witness) ModelInstance(model *lure.Model, delta float64, passes int) (*
 		}
 	}
 	if delta > 0 {
-		in.perturb = func(call int, u []float64) { noises[call].perturb(u) }
+		direct := directCalls(model)
+		built.perturb = func(call int, u []float64) { noises[direct[call%len(direct)]].perturb(u) }
 	}
-	state := slice.Make(n, func(i int) []float64 { return at(lmi.Signal(i), 0) })
-	return in, in.setStart(state, whole, t)
-}
-
-// idleTerm is the product with a number, in any dimension.
-type idleTerm float64
-
-func (t idleTerm) answer(u, y []float64) { floats.ScaleTo(u, float64(t), y) }
-
-func (t idleTerm) resolvent(y, v []float64, step float64) {
-	floats.ScaleTo(y, 1/(1+step*float64(t)), v)
+	var err error
+	if built.Start, err = startOf(slice.Make(n, func(i int) []float64 { return at(lmi.Signal(i), 0) })); err != nil {
+		return nil, err
+	}
+	return built, nil
 }
 
 // forcedState returns the amplitude of the state that inputs of the given amplitudes keep up, at

@@ -19,16 +19,16 @@ import (
 	"fmt"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 )
 
-func isSet(t lure.Term) bool { return t.Kind == lure.SetTerm }
+func isSet(t lure.Term) bool { return t.Conditions().Members == interpolation.Subspaces }
 
 // checkEpigraphs returns nil if each set that is not idle can be an epigraph on which the checked sum runs.
-func (w *Witness) checkEpigraphs(terms []lure.Term, loop lmi.Loop) error {
+func (w spiralSum) checkEpigraphs(terms []lure.Term, loop lmi.Loop) error {
 	n, inputs := loop.Order(), loop.Inputs()
-	pass := loop.Pass(lmi.Signals(n), n)
 	for set, term := range terms {
 		if !isSet(term) || loop.Classes[set].Idle() {
 			continue
@@ -36,6 +36,7 @@ func (w *Witness) checkEpigraphs(terms []lure.Term, loop lmi.Loop) error {
 		if w.Rate > 1 || lure.FreeAnswers(terms) == 0 {
 			return errors.New("a sum of spirals lies on a convex function: it is shown to lie on a set only if it shrinks, and some term is no set")
 		}
+		pass := loop.Pass(lmi.Signals(n), n)
 		var equations, sides exact.Matrix
 		require := func(f lmi.Form, value float64) {
 			equations, sides = append(equations, f.Plus(make(lmi.Form, n+inputs))), append(sides, []exact.Number{exact.Float(value)})

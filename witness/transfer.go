@@ -9,7 +9,6 @@ import (
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/limit"
-	"github.com/lureopt/lureopt/lure"
 )
 
 const roundoff = estimate.Roundoff
@@ -24,7 +23,7 @@ type transfer struct {
 	poles, zeros []complex128
 }
 
-func (c *checker) rounded() (transfer, error) {
+func (c *oneGradient) rounded() (transfer, error) {
 	numerator, denominator := c.Numerator.Trim(), c.Denominator
 	gain := exact.Complex{Re: numerator[len(numerator)-1].Mul(exact.Float(c.class.L))}.Over(exact.Complex{Re: denominator[len(denominator)-1]})
 	g := transfer{real(gain), estimate.Roots(denominator), estimate.Roots(numerator)}
@@ -89,14 +88,4 @@ func excess(w complex128) float64 {
 		return cmplx.Abs(1+w) - 1
 	}
 	return (2*real(w) + estimate.Dot(w, w)) / (1 + math.Sqrt(estimate.Dot(1+w, 1+w)))
-}
-
-// newRoundedChecker returns the checker with its transfer function, for a search.
-func newRoundedChecker(system *lure.System, class lure.Class, delta float64) (*checker, transfer, error) {
-	c, err := newChecker(system, class, delta)
-	if err != nil {
-		return nil, transfer{}, err
-	}
-	g, err := c.rounded()
-	return c, g, err
 }

@@ -1,7 +1,6 @@
 package witness
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -23,19 +22,11 @@ const (
 	KindSum       Kind = "sum"       // spirals of one modulus in orthogonal planes; see [Sum]
 )
 
-// kind is all that depends on the Kind of a witness. Each has a file, and a line in kinds.
-type kind interface {
-	// check returns nil if the record, whose numbers are finite, proves its Rate.
-	check(c *checker, w *Witness) error
-	describe(w *Witness) string
-	// build fills in the function, the noise and the start of a checked record.
-	build(c *checker, w *Witness, in *Instance) error
-}
-
-var kinds = map[Kind]kind{
-	KindQuadratic: quadraticKind{},
-	KindSpiral:    spiralKind{},
-	KindSum:       sumKind{},
+// kinds reads a record as the bound of its Kind, which may take its numbers to be finite.
+var kinds = map[Kind]func(*Witness) Bound{
+	KindQuadratic: func(w *Witness) Bound { return quadratic{w} },
+	KindSpiral:    func(w *Witness) Bound { return spiral{w} },
+	KindSum:       func(w *Witness) Bound { return spiralSum{w} },
 }
 
 // Complex is a complex number that JSON can hold.
@@ -48,8 +39,8 @@ func complexOf(z complex128) Complex { return Complex{real(z) + 0, imag(z) + 0} 
 
 func (z Complex) value() complex128 { return complex(z.Re, z.Im) }
 
-// Witness is the record of a lower bound. Each number stands for the rational
-// that its float64 denotes.
+// Witness is the record of a [Bound] on whose witness the state turns and scales by one factor ζ, or by one in each
+// of several planes. Each number stands for the rational that its float64 denotes.
 type Witness struct {
 	Kind Kind `json:"kind"`
 	// Rate is the lower bound, at most |ζ|. From 1 up the method does not converge.
@@ -59,7 +50,8 @@ type Witness struct {
 	Offset Complex `json:"offset"`
 	// Noise is d: the method receives (1 + d)∇f.
 	Noise Complex `json:"noise"`
-	// Curvature is the s of a quadratic. That of a spiral follows from ζ and d.
+	// Curvature is the s of a quadratic, where the float64 nearest to m or to L stands for that
+	// number. That of a spiral follows from ζ and d.
 	Curvature float64 `json:"curvature,omitempty"`
 	// Tilt is the λ that fixes a spiral's values: f(ζᵏ) = |ζ|²ᵏ(Re s − λ Im s)/2.
 	Tilt float64 `json:"tilt,omitempty"`
@@ -72,16 +64,24 @@ type Witness struct {
 // Zeta returns ζ, the factor by which one step turns and scales the state.
 func (w *Witness) Zeta() complex128 { return 1 + w.Offset.value() }
 
+// Lower returns Rate.
+func (w *Witness) Lower() float64 { return w.Rate }
+
 // String describes the function and the noise, as in "a quadratic of curvature 10".
-func (w *Witness) String() string {
+func (w *Witness) String() string { return w.Describe(nil) }
+
+// Describe is String for the witness of a model with these terms. It names the member
+// of each idle term, and the sets that need a dimension of their own.
+func (w *Witness) Describe(terms []lure.Term) string {
 	if w == nil || kinds[w.Kind] == nil {
 		return "no witness"
 	}
-	text, gain := kinds[w.Kind].describe(w), 1+w.Noise.value()
+	const leastTurn = 1e-3 // in degrees; a smaller one is what the search's rounding has left of 0
+	text, gain := kinds[w.Kind](w).Describe(terms), 1+w.Noise.value()
 	if gain != 1 {
 		text += fmt.Sprintf(", with each gradient scaled by %.4g", cmplx.Abs(gain))
 	}
-	if turn := degrees(gain); turn > 1e-3 {
+	if turn := degrees(gain); turn > leastTurn {
 		text += fmt.Sprintf(" and turned by %.3g°", turn)
 	}
 	return text
@@ -89,67 +89,35 @@ func (w *Witness) String() string {
 
 func degrees(z complex128) float64 { return math.Abs(cmplx.Phase(z)) * 180 / math.Pi }
 
-// Check returns nil if the record proves that the system's worst-case rate on
-// the class, under relative noise δ, is at least w.Rate, and otherwise the reason
-// why it does not. It computes with integers only, and searches for nothing.
-func (w *Witness) Check(system *lure.System, class lure.Class, delta float64) error {
-	_, err := w.verified(system, class, delta)
-	return err
-}
-
-func (w *Witness) verified(system *lure.System, class lure.Class, delta float64) (*checker, error) {
+func (w *Witness) check(model *lure.Model, delta float64) error {
 	if w == nil {
-		return nil, errors.New("the witness is missing")
+		return errMissing
 	}
-	c, err := newChecker(system, class, delta)
-	if err != nil {
-		return nil, err
-	}
-	return c, c.check(w)
-}
-
-// checker holds what every check for one method, class and δ shares.
-type checker struct {
-	exact.Transfer
-	system *lure.System
-	class  lure.Class
-	delta  float64
-}
-
-func newChecker(system *lure.System, class lure.Class, delta float64) (*checker, error) {
-	if system == nil || system.Order() == 0 {
-		return nil, errors.New("the system is missing: a witness needs a constant method (A, B, C)")
-	}
-	if err := class.Check(); err != nil {
-		return nil, err
-	}
-	if !(delta >= 0 && limit.Finite(delta)) {
-		return nil, fmt.Errorf("δ = %g is out of range: it must be finite and at least 0", delta)
-	}
-	return &checker{exact.NewTransfer(system.Rational()), system, class, delta}, nil
-}
-
-func (c *checker) check(w *Witness) error {
 	if kinds[w.Kind] == nil {
 		return fmt.Errorf("the witness is of kind %.40q: it must be one of %q", w.Kind, slices.Sorted(maps.Keys(kinds)))
 	}
-	if !limit.Finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt) {
+	if !w.isFinite() {
 		return errNotFinite
 	}
 	if (w.Sum != nil) != (w.Kind == KindSum) {
 		return fmt.Errorf("the witness is of kind %q: one of kind %q has a sum, and no other has", w.Kind, KindSum)
 	}
-	return kinds[w.Kind].check(c, w)
+	return kinds[w.Kind](w).check(model, delta)
 }
 
-var errNotFinite = errors.New("the witness holds a number that is not finite")
+func (w *Witness) isFinite() bool {
+	return limit.Finite(w.Rate, w.Offset.Re, w.Offset.Im, w.Noise.Re, w.Noise.Im, w.Curvature, w.Tilt)
+}
 
-// checkZeta holds d against δ, and the rate against ζ.
-func (c *checker) checkZeta(w *Witness) error {
-	if exact.ComplexOf(w.Noise.value()).Norm().Cmp(square(c.delta)) > 0 {
-		return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", w.Noise.value(), c.delta)
+func (w *Witness) build(model *lure.Model, delta float64, passes int) (*Case, error) {
+	return kinds[w.Kind](w).build(model, delta, passes)
+}
+
+func checkNoise(d Complex, delta float64) error {
+	if !limit.Finite(d.Re, d.Im) || exact.ComplexOf(d.value()).Norm().Cmp(square(delta)) > 0 {
+		return fmt.Errorf("the witness's noise d = %v is larger than δ = %v", d.value(), delta)
 	}
-	return checkModulus(w.Rate, w.Offset)
+	return nil
 }
 
 func checkModulus(rate float64, offset Complex) error {

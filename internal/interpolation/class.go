@@ -122,3 +122,12 @@ func (c Class) And(other Class) Class {
 		!slices.ContainsFunc(c.Inequalities, func(q Inequality) bool { return q.AgainstSolution })
 	return c
 }
+
+// SmoothConvex reports whether the members are all the functions Shift·‖·‖²/2 + Gain·h with a convex and 1-smooth h.
+func (c Class) SmoothConvex() bool {
+	isOther := func(q Inequality) bool {
+		_, _, pp := q.Sector()
+		return !q.IsConvexity() || pp.Cmp(exact.Int(-1)) != 0
+	}
+	return c.Exact && !c.Idle() && !slices.ContainsFunc(c.Inequalities, isOther)
+}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
@@ -20,7 +21,8 @@ import (
 func (w *Linear) Describe(terms []lure.Term) string {
 	parts := make([]string, len(w.Members))
 	for i, member := range w.Members {
-		if parts[i] = member.describe(terms[i]); len(terms) > 1 {
+		parts[i] = member.describe(terms[i].Conditions())
+		if len(terms) > 1 {
 			parts[i] += " for " + terms[i].Name
 		}
 	}
@@ -45,70 +47,57 @@ func complexText(z complex128) string {
 	return fmt.Sprintf("%.6g%+.6gi", real(z), imag(z))
 }
 
-func (m Member) describe(term lure.Term) string {
+func (m Member) describe(class interpolation.Class) string {
 	s, dim := exact.MatrixFromRats(m.Matrix).Floats(), len(m.Matrix)
-	if term.Kind == lure.MapTerm { // the user's T, where the term is I − T
+	if class.OfMap { // the user's T, where the term is I − T
 		s = exact.Identity(dim).PlusTimes(exact.Int(-1), exact.MatrixFromRats(m.Matrix)).Floats()
 	}
 	last := dim - 1
-	switch scalar := s[0][0] == s[last][last] && (dim == 1 || s[0][1] == -s[1][0]); {
-	case len(m.Normals) == dim && term.Kind == lure.OperatorTerm:
+	scalar := s[0][0] == s[last][last] && (dim == 1 || s[0][1] == -s[1][0])
+	switch {
+	case len(m.Normals) == dim && class.Members == interpolation.Matrices:
 		return "the normal cone of a point"
 	case len(m.Normals) == dim:
 		return "the indicator of a point"
 	case len(m.Normals) > 0:
 		normal := exact.MatrixFromRats(m.Normals).Floats()[0]
 		line := fmt.Sprintf("the line at %.4g°", math.Mod(math.Atan2(normal[0], -normal[1])*180/math.Pi+360, 180))
-		if term.Kind == lure.SetTerm {
+		if class.Members == interpolation.Subspaces {
 			return line
 		}
-		if term.Kind == lure.FunctionTerm && dense.Rows(s).Largest() == 0 {
+		if class.Members == interpolation.Quadratics && dense.Rows(s).Largest() == 0 {
 			return "the indicator of " + line
 		}
 		return fmt.Sprintf("the matrix %.6g confined to %s", s, line)
-	case term.Kind == lure.SetTerm:
+	case class.Members == interpolation.Subspaces:
 		return "the whole space"
-	case !scalar && term.Kind == lure.FunctionTerm:
+	case !scalar && class.Members == interpolation.Quadratics:
 		return fmt.Sprintf("a quadratic with the Hessian %.6g", s)
 	case !scalar:
 		return fmt.Sprintf("the matrix %.6g", s)
-	case term.Kind == lure.FunctionTerm:
+	case class.Members == interpolation.Quadratics:
 		return fmt.Sprintf("a quadratic of curvature %.6g", s[0][0])
 	}
 	return "multiplication by " + complexText(complex(s[0][0], s[last][0]*float64(last)))
 }
 
-// Instance checks the witness, as Check does, and builds it. Its terms answer without allocating.
-func (w *Linear) Instance(model *lure.Model, delta float64) (*ModelInstance, error) {
-	if err := w.Check(model, delta); err != nil {
-		return nil, err
-	}
-	loop, _ := lmi.NewLoop(model, delta)
-	loop, t := loop.Conditioned()
-	change, err := w.change(loop.Stage())
+func (w *Linear) build(model *lure.Model, _ float64, _ int) (*Case, error) {
+	change, err := w.change(lmi.StageOf(model.Pass()))
 	if err != nil {
 		return nil, err
 	}
-	in, dim := &ModelInstance{rate: w.Rate}, w.dimension()
-	for _, member := range w.Members {
-		term := linearTerm{matrix: exact.MatrixFromRats(member.Matrix).Floats(), domain: dense.Identity(dim)[len(member.Normals):]}
-		if len(member.Normals) == 1 && dim == 2 {
-			normal := exact.FromRats(member.Normals[0])
-			angle := math.Atan(normal[1].Over(normal[0]))
-			term.domain = dense.Rows{{-math.Sin(angle), math.Cos(angle)}}
-		}
-		in.terms = append(in.terms, term)
+	built := &Case{Model: model, Rate: w.Rate}
+	if built.Start, err = startOf(slice.Rows(slowestMode(change.Floats()), w.dimension())); err != nil {
+		return nil, err
 	}
-	if noise := slices.Clone(w.Noise); len(noise) > 0 {
-		in.perturb = func(call int, u []float64) {
-			if dim == 1 {
-				u[0] *= 1 + noise[call].Re
-			} else {
-				scaling(1 + noise[call].value()).perturb(u)
-			}
-		}
+	for i, term := range model.Terms() {
+		built.Terms = append(built.Terms, w.Members[i].term(term))
 	}
-	return in, in.setStart(slice.Rows(slowestMode(change.Floats()), dim), loop, t)
+	if len(w.Noise) > 0 {
+		gains := slice.Map(directCalls(model), func(call int) complex128 { return 1 + w.Noise[call].value() })
+		built.perturb = func(call int, u []float64) { multiply(u, gains[call%len(gains)]) }
+	}
+	return built, nil
 }
 
 // slowestMode returns a real state of norm 1 in the slowest eigenspace of I + change, or nil.
@@ -131,6 +120,22 @@ func slowestMode(change dense.Rows) []float64 {
 	return state
 }
 
+// term returns the member rounded.
+func (m Member) term(class lure.Term) Term {
+	dim := len(m.Matrix)
+	rounded := linearTerm{matrix: exact.MatrixFromRats(m.Matrix).Floats(), domain: dense.Identity(dim)[len(m.Normals):]}
+	if len(m.Normals) == 1 && dim == 2 {
+		normal := exact.FromRats(m.Normals[0])
+		angle := math.Atan(normal[1].Over(normal[0]))
+		rounded.domain = dense.Rows{{-math.Sin(angle), math.Cos(angle)}}
+	}
+	t := Term{Class: class, Answer: rounded.answer, Resolvent: rounded.resolvent}
+	if isSmoothFunction(class.Conditions()) {
+		t.Value = func(y []float64) float64 { return rounded.matrix.Bilinear(y, y) / 2 }
+	}
+	return t
+}
+
 // linearTerm is a rounded Member.
 type linearTerm struct {
 	matrix dense.Rows
@@ -146,7 +151,8 @@ func (t linearTerm) answer(u, y []float64) {
 }
 
 func (t linearTerm) resolvent(y, v []float64, step float64) {
-	switch s := t.matrix; len(t.domain) {
+	s := t.matrix
+	switch len(t.domain) {
 	case 0:
 		clear(y)
 	case 1:
