@@ -14,7 +14,7 @@ import (
 
 // plainFolders are those whose source is held to the rule that an if initialises only what it tests.
 var plainFolders = []string{
-	"bench", "examples/*", "figure", "sdp",
+	"bench", "examples/*", "figure", "horizon", "sdp",
 	"internal/dense", "internal/estimate", "internal/exact", "internal/input", "internal/table",
 }
 

@@ -88,7 +88,7 @@ func TestARedundantInequalityChangesNoBracket(t *testing.T) {
 		"f in F(0.1, 1); x, old = x + (x - old)/2 - grad(x), x",
 		"f in F(0, 1); g in convex; x = prox(g, 1, x - grad(f, x))",
 		"given norm(grad(x))^2 <= 1; x = x - 1.5*grad(x); measure gap(x0) - gap(x)", // the level is free
-		"x = x - (1 - mod(k, 2) + 1e-17)*grad(x)",                                   // two samples are twins
+		"x = x - (1 - mod(k, 2) + 1e-17)*grad(x)",                                   // two samples are duplicates
 	} {
 		want := checkedResult(t, text, 3, lure.Gap, unchanged).Upper
 		for name, q := range map[string]interpolation.Inequality{

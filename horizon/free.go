@@ -76,6 +76,7 @@ type face struct {
 	empty     bool        // no proof is left
 }
 
+// vanishes reports whether the multiplier is 0 on the whole face.
 func (f *face) vanishes(k int) bool { return f.settled[k] != nil && !f.settled[k].pivot }
 
 // live returns the multipliers of the equation that need not vanish.
@@ -83,6 +84,7 @@ func (f *face) live(e *equation) []int {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(e.weights)), f.vanishes)
 }
 
+// face uses first the equations whose weights have one sign, and eliminates a pivot only if none is left.
 func (p *Problem) face() *face {
 	f := &face{freeDirections: p.freeDirections(), settled: make([]*equation, len(p.forms))}
 	left := p.equations(f.freeDirections)
@@ -90,7 +92,8 @@ func (p *Problem) face() *face {
 		at := slices.IndexFunc(left, f.oneSigned)
 		e := left[max(at, 0)]
 		left = slices.Delete(left, max(at, 0), max(at, 0)+1)
-		if e.solves = f.live(e); at < 0 {
+		e.solves = f.live(e)
+		if at < 0 {
 			f.eliminate(e, p.choosePivot(e.solves, left), slices.Concat(left, f.equations))
 		}
 		for _, k := range e.solves {
@@ -103,6 +106,7 @@ func (p *Problem) face() *face {
 	return f
 }
 
+// oneSigned reports whether the live weights have one sign. No multiplier is negative, so these then vanish.
 func (f *face) oneSigned(e *equation) bool {
 	sign := 0
 	for k, weight := range e.weights {
@@ -119,21 +123,24 @@ func (f *face) oneSigned(e *equation) bool {
 // choosePivot prefers a multiplier that is in few other equations, and then one of a pair
 // (i, solution), which for a set has no other part in S.
 func (p *Problem) choosePivot(candidates []int, others []*equation) int {
+	// An equation costs more than such a pair saves. Bound and Unit must stay variables of
+	// the solver, so they cost more than all the equations.
+	const perEquation, perPair = 2, 1
 	costs := make(map[int]int, len(candidates))
 	for _, k := range candidates {
-		if costs[k] = 1; k < firstInequality {
-			costs[k] += 4 * len(others)
+		if k < firstInequality {
+			costs[k] = 2 * perEquation * len(others)
 		}
 		for _, e := range others {
 			if _, ok := e.weights[k]; ok {
-				costs[k] += 2
+				costs[k] += perEquation
 			}
 		}
 	}
 	for _, t := range p.terms {
 		for _, table := range t.pairs {
 			for _, row := range table[1:] {
-				costs[row[0]]--
+				costs[row[0]] -= perPair
 			}
 		}
 	}
@@ -235,8 +242,8 @@ func (f *face) crossTerms(signals int, shortfall func(k int) exact.Number) exact
 	use := func(e *equation) {
 		var amount exact.Number
 		for _, k := range e.solves {
-			lacking := shortfall(k).Sub(gained[k])
-			if needed := lacking.Quo(e.weights[k]).Rounded(); e.pivot || lacking.Sign() > 0 && needed.Abs().Cmp(amount.Abs()) > 0 {
+			deficit := shortfall(k).Sub(gained[k])
+			if needed := deficit.Quo(e.weights[k]).Rounded(); e.pivot || deficit.Sign() > 0 && needed.Abs().Cmp(amount.Abs()) > 0 {
 				amount = needed
 			}
 		}

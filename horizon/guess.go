@@ -13,7 +13,7 @@ import (
 
 // guess is the run on many simple members of the classes, rounded, each in dimensions of
 // its own. It tells how large each signal gets, which keeps a tiny worst case as well
-// scaled as any other. It leaves room in every inequality, which the solver's answer lacks.
+// scaled as any other. It has slack in the inequalities, which the solver's answer lacks.
 // And the worst of its linear runs is a first witness.
 type guess struct {
 	*Problem
@@ -28,30 +28,30 @@ func (p *Problem) guess(ctx context.Context) *guess {
 	g := &guess{Problem: p, rounded: slice.Map(p.vectors, func(v []exact.Number) []exact.Number { return slice.Map(v, exact.Number.Rounded) })}
 	noises := []int{0}
 	if p.noiseForms() > 0 {
-		noises = []int{0, -1, 1}
+		noises = []int{0, -1, 1} // none, and the most that shortens or lengthens each answer
 	}
 	var best []position
 	tryAll := func(list [][]position, noise exact.Number) {
-		for _, places := range list {
-			if ctx.Err() == nil && g.ray == nil && g.try(places, noise, true) {
-				best = places
+		for _, positions := range list {
+			if ctx.Err() == nil && g.ray == nil && g.try(positions, noise, true) {
+				best = positions
 			}
 		}
 	}
-	flat := make([]position, len(p.terms))
+	least := make([]position, len(p.terms))
 	for _, noise := range noises {
-		tryAll(slices.Concat(g.alike(), g.varied(flat)), exact.Int(noise))
+		tryAll(slices.Concat(g.alike(), g.varied(least)), exact.Int(noise))
 	}
-	// Where the worst run diverges, a term that is flat in it could give answers as large as its
-	// points. Only a run that bends that term a little, and still diverges, shows their size.
-	if best != nil && !slices.Equal(best, flat) {
+	// Where the worst run diverges, a term of slope 0 in it could give answers as large as its
+	// points. Only a run that gives that term a small slope, and still diverges, shows their size.
+	if best != nil && !slices.Equal(best, least) {
 		tryAll(g.varied(best), g.worst.Noise)
 	}
 	if ctx.Err() != nil || g.ray != nil {
 		return g
 	}
 	if !p.interpolable() && best != nil {
-		g.climb(ctx, g.scatter(ctx, best))
+		g.compassSearch(ctx, g.randomSearch(ctx, best))
 	}
 	if p.hasSet() {
 		g.addSets()
@@ -59,8 +59,8 @@ func (p *Problem) guess(ctx context.Context) *guess {
 	return g
 }
 
-// flatShares returns ever smaller shares, down to that which a run of this length can tell from 0.
-func (g *guess) flatShares() (list []float64) {
+// smallShares returns shares that fall by thirds, down to about the 1/n² that n accelerated steps can tell from 0.
+func (g *guess) smallShares() (list []float64) {
 	n := float64(len(g.origins) - g.noiseForms())
 	for share := 0.5; len(list) == 0 || share*n*n > 0.25; share /= 3 {
 		list = append(list, float64(float32(share))) // short, for the exact run
@@ -68,16 +68,18 @@ func (g *guess) flatShares() (list []float64) {
 	return list
 }
 
-// innerShares returns slopes inside a class.
-func (g *guess) innerShares() (inner []position) {
-	turning := slices.ContainsFunc(g.terms, (*term).rotates)
-	for _, share := range append(g.flatShares(), 0.75, 0.9375) {
-		if inner = append(inner, position{share, 0}); turning {
-			inner = append(inner, position{share, 1}, position{0, share})
+// innerPositions returns real slopes inside a class, and if a term rotates, also complex ones on its boundary and near its least slope.
+func (g *guess) innerPositions() (inner []position) {
+	rotates := slices.ContainsFunc(g.terms, (*term).rotates)
+	// Two large shares suffice: there a run changes slowly with the slope, unless it diverges, which the corner shows.
+	for _, share := range append(g.smallShares(), 3.0/4, 15.0/16) {
+		inner = append(inner, position{re: share})
+		if rotates {
+			inner = append(inner, position{re: share, im: 1}, position{im: share})
 		}
 	}
-	if turning {
-		inner = append(inner, position{0, 1})
+	if rotates {
+		inner = append(inner, position{im: 1})
 	}
 	return inner
 }
@@ -88,7 +90,7 @@ func (g *guess) alike() (list [][]position) {
 	for corner := range 1 << n {
 		list = append(list, slice.Make(n, func(i int) position { return position{re: float64(corner >> i & 1)} }))
 	}
-	for _, s := range g.innerShares() {
+	for _, s := range g.innerPositions() {
 		list = append(list, slices.Repeat([]position{s}, n))
 	}
 	return list
@@ -96,7 +98,7 @@ func (g *guess) alike() (list [][]position) {
 
 // varied returns the slopes that differ from base in one of several terms.
 func (g *guess) varied(base []position) (list [][]position) {
-	for _, s := range g.innerShares() {
+	for _, s := range g.innerPositions() {
 		for i := 0; i < len(base) && len(base) > 1; i++ {
 			list = append(list, slices.Replace(slices.Clone(base), i, i+1, s))
 		}
@@ -105,11 +107,11 @@ func (g *guess) varied(base []position) (list [][]position) {
 }
 
 // try runs the method with the given slopes from each input, and reports whether it has
-// found a worse run. It also looks for a ray.
-func (g *guess) try(places []position, noise exact.Number, keep bool) (worse bool) {
+// found a worse run. It also looks for a ray, and if keep is set, adds the runs to the guess.
+func (g *guess) try(positions []position, noise exact.Number, keep bool) (worse bool) {
 	l := linearRun{Noise: noise}
 	for i, t := range g.terms {
-		l.Slopes = append(l.Slopes, t.slope(places[i]))
+		l.Slopes = append(l.Slopes, t.slope(positions[i]))
 	}
 	inputs := g.givenKernel(l)
 	for i := range g.usableInputs(l.Slopes) {
@@ -137,36 +139,45 @@ func (g *guess) try(places []position, noise exact.Number, keep bool) (worse boo
 	return worse
 }
 
+// keep adds the run, scaled so that given is near 1.
 func (g *guess) keep(r planar, given exact.Number) {
 	scale := exact.One().Shift(-given.Exponent() / 2)
 	g.runs = append(g.runs, planar{r.vectors, r.re.Times(scale), r.im.Times(scale)})
 }
 
-// scatter returns the worst of best and a fixed sample of slopes, in which operators may turn opposite ways.
-func (g *guess) scatter(ctx context.Context, best []position) []position {
+// randomSearch returns the worst of best and a fixed sample of slopes, in which operators may rotate opposite ways.
+func (g *guess) randomSearch(ctx context.Context, best []position) []position {
+	// The sample only picks the start of the compass search, and a coarse grid keeps its numbers short.
 	const perTerm, grid = 40, 16
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := 0; i < perTerm*len(best) && ctx.Err() == nil; i++ {
-		places := make([]position, len(best))
-		for j := range places { // half are flattest, and most are on the rim of the class
-			places[j] = position{float64(rng.IntN(2)*rng.IntN(grid+1)) / grid, min(max(float64(rng.IntN(4*grid+1))/grid-2, -1), 1)}
+		positions := make([]position, len(best))
+		for j := range positions {
+			// Worst cases lie mostly on the boundary, so half have the least real part, and half are clamped to im = ±1.
+			re := float64(rng.IntN(2)*rng.IntN(grid+1)) / grid
+			im := float64(rng.IntN(4*grid+1))/grid - 2
+			positions[j] = clamped(re, im)
 		}
-		if g.try(places, g.worst.Noise, false) {
-			best = places
+		if g.try(positions, g.worst.Noise, false) {
+			best = positions
 		}
 	}
 	return best
 }
 
-// climb improves the worst linear run by a compass search. It is all the lower bound that an operator of two classes has.
-func (g *guess) climb(ctx context.Context, best []position) {
+// clamped returns the nearest position in a class.
+func clamped(re, im float64) position { return position{min(max(re, 0), 1), min(max(im, -1), 1)} }
+
+// compassSearch improves the worst linear run, which is the only witness where the inequalities are not exact.
+func (g *guess) compassSearch(ctx context.Context, best []position) {
+	// Near a smooth maximum the loss is the square of the stride. 15 of the rounds halve it, and the others move.
 	const finest, mostRounds = 0x1p-16, 60
 	for round, stride := 0, 0.25; round < mostRounds && stride >= finest && ctx.Err() == nil; round++ {
 		moved := false
 		for i := range best {
 			for _, move := range []position{{stride, 0}, {-stride, 0}, {0, stride}, {0, -stride}} {
 				next := slices.Clone(best)
-				next[i] = position{min(max(best[i].re+move.re, 0), 1), min(max(best[i].im+move.im, -1), 1)}
+				next[i] = clamped(best[i].re+move.re, best[i].im+move.im)
 				if next[i] != best[i] && g.try(next, g.worst.Noise, false) {
 					best, moved = next, true
 				}
@@ -215,10 +226,9 @@ func (g *guess) sizes(free freeDirections) sizes {
 	s := sizes{make([]int, g.signals), make([]int, len(g.vectors))}
 	signals := g.columns(free.remainder)
 	for i, row := range signals {
-		if s.signals[i] = largestExponent(row) + 1; s.signals[i] > absent+1 {
-			continue
-		}
-		if s.signals[i] = 0; i > 0 {
+		if largest := largestExponent(row); largest != absent {
+			s.signals[i] = largest + 1
+		} else if i > 0 {
 			s.signals[i] = s.signals[i-1]
 		}
 	}
@@ -227,6 +237,7 @@ func (g *guess) sizes(free freeDirections) sizes {
 		if o.noise {
 			continue
 		}
+		// A value is of the size of ⟨y, p⟩.
 		products := make([]exact.Number, len(vectors[o.at]))
 		for c, y := range vectors[o.at] {
 			products[c] = y.Rounded().Mul(signals[g.inputs+i][c])

@@ -17,7 +17,7 @@ import (
 // Only the multipliers in the working set are variables; the others are 0.
 type program struct {
 	*coordinates
-	working, dropped []bool
+	working, dropped []bool  // for each form: it is in the working set, and it has left that once
 	floor            float64 // the least eigenvalue that is asked of the Gram matrix
 
 	problem   sdp.Problem
@@ -26,19 +26,19 @@ type program struct {
 	variables []sdp.Variable
 	rows      map[int]sdp.Row // by the number of a value
 	pivots    map[int]sdp.Row // by the number of a form
-	// followers lists, for each multiplier, the pivots that move with it.
-	followers [][]share
+	// dependents lists, for each multiplier, the pivots that depend on it.
+	dependents [][]multiple
 }
 
-// share is a multiple of a form, both in the solver's units.
-type share struct {
+// multiple is a weight times a form, both in the solver's units.
+type multiple struct {
 	form   int
 	weight float64
 }
 
 // firstWorkingSet marks the inequalities between near neighbours, and those with the last sample or the solution.
 func (p *Problem) firstWorkingSet() []bool {
-	const near = 2
+	const near = 2 // most published proofs use only consecutive samples, and a step may make two
 	working := slices.Repeat([]bool{true}, len(p.forms))
 	for _, t := range p.terms {
 		t.eachPair(func(_, i, j, k int) {
@@ -49,22 +49,18 @@ func (p *Problem) firstWorkingSet() []bool {
 }
 
 func newProgram(c *coordinates, working []bool, solver *sdp.Solver) *program {
-	p := &program{coordinates: c, working: working, dropped: make([]bool, len(working)), solver: solver, followers: make([][]share, len(c.forms))}
+	p := &program{coordinates: c, working: working, dropped: make([]bool, len(working)), solver: solver, dependents: make([][]multiple, len(c.forms))}
 	if len(c.face.equations) > 0 {
-		p.floor = c.bulk / float64(c.order)
+		p.floor = c.gramFloor / float64(c.order)
 	}
-	for _, t := range c.twins {
-		for _, table := range t.term.pairs {
-			if forth, back := table[t.sample][t.original], table[t.original][t.sample]; forth != unstated {
-				working[forth], working[back] = true, true
-			}
-		}
+	for _, d := range c.duplicates {
+		d.eachInequality(func(forth, back int) { working[forth], working[back] = true, true })
 	}
 	for _, e := range c.face.equations {
 		for k, weight := range e.weights {
 			if e.pivot && c.face.settled[k] == nil {
 				pivot := e.solves[0]
-				p.followers[k] = append(p.followers[k], share{pivot, -wideOf(weight).shifted(c.units[k] - c.units[pivot])})
+				p.dependents[k] = append(p.dependents[k], multiple{pivot, -wideOf(weight).shifted(c.units[k] - c.units[pivot])})
 			}
 		}
 	}
@@ -72,8 +68,9 @@ func newProgram(c *coordinates, working []bool, solver *sdp.Solver) *program {
 }
 
 // eligible reports whether the multiplier of a form can be a variable.
-func (p *program) eligible(k int) bool { return p.face.settled[k] == nil && !p.void[k] }
+func (p *program) eligible(k int) bool { return p.face.settled[k] == nil && !p.zero[k] }
 
+// assemble states the program on the working set.
 func (p *program) assemble() {
 	p.problem.Reset()
 	p.block, p.rows, p.pivots = p.problem.Block(p.order), make(map[int]sdp.Row), make(map[int]sdp.Row)
@@ -84,54 +81,64 @@ func (p *program) assemble() {
 			p.problem.Row().Add(p.variables[k], 1)
 		}
 	}
-	row := func(rows map[int]sdp.Row, key int) sdp.Row {
-		if _, ok := rows[key]; !ok {
-			rows[key] = p.problem.Row()
-			rows[key].Add(p.variables[unit], -p.margin)
-		}
-		return rows[key]
-	}
 	for _, t := range p.face.levels {
 		const allowance = 1.01 // takes back the margin, and a little more to leave the solver an interior
 		for _, s := range t.samples[1:] {
-			row(p.rows, s.y).Add(p.variables[unit], allowance*p.margin)
+			p.row(p.rows, s.y).Add(p.variables[unit], allowance*p.margin)
 		}
 	}
 	products := p.vectors.products()
-	subtract := func(x sdp.Variable, k int, times float64) {
-		for i, s := range slices.Concat([]share{{k, 1}}, p.followers[k]) {
-			if s.weight *= times; i > 0 {
-				row(p.pivots, s.form).Add(x, s.weight)
-			}
-			room := p.room[s.form]
-			products(p.forms[s.form], func(weight wide, u, v []float64) {
-				w := weight.shifted(p.units[s.form])
-				p.block.AddProduct(x, -s.weight*w, u, v)
-				if p.floor > 0 {
-					room -= p.floor * w * dense.Inner(u, v)
-				}
-			})
-			for _, v := range p.forms[s.form].values {
-				row(p.rows, v.at).Add(x, -s.weight*p.valueWeight(s.form, v))
-			}
-			if x != sdp.Constant && room != 0 {
-				p.problem.Minimize(x, -s.weight*room)
-			}
-		}
-	}
 	for k, x := range p.variables {
 		if k == bound || x != sdp.Constant {
-			subtract(x, k, 1)
+			p.subtractWithPivots(x, multiple{k, 1}, products)
 		}
 	}
 	if p.mayVanish() {
-		subtract(p.variables[unit], bound, -1)
+		p.subtractWithPivots(p.variables[unit], multiple{bound, -1}, products)
 		rest := p.problem.Row()
 		rest.Add(sdp.Constant, 1)
 		rest.Add(p.variables[unit], -1)
 	}
 	p.block.AddIdentity(p.variables[unit], -p.margin)
 	p.problem.Minimize(p.variables[unit], -1)
+}
+
+// row returns the row with that key. A new one must be at least margin·Unit.
+func (p *program) row(rows map[int]sdp.Row, key int) sdp.Row {
+	if _, ok := rows[key]; !ok {
+		rows[key] = p.problem.Row()
+		rows[key].Add(p.variables[unit], -p.margin)
+	}
+	return rows[key]
+}
+
+// subtractWithPivots subtracts from S the variable times the multiple, and the forms of the pivots that depend on it.
+func (p *program) subtractWithPivots(x sdp.Variable, m multiple, products productVisitor) {
+	p.subtract(x, m, products)
+	for _, pivot := range p.dependents[m.form] {
+		pivot.weight *= m.weight
+		p.row(p.pivots, pivot.form).Add(x, pivot.weight)
+		p.subtract(x, pivot, products)
+	}
+}
+
+// subtract subtracts from S the variable times the multiple. The slack that the dual must leave in that
+// form, and the floor of its Gram matrix, are terms of the objective.
+func (p *program) subtract(x sdp.Variable, m multiple, products productVisitor) {
+	slack := p.minSlack[m.form]
+	products(p.forms[m.form], func(weight wide, u, v []float64) {
+		w := weight.shifted(p.units[m.form])
+		p.block.AddProduct(x, -m.weight*w, u, v)
+		if p.floor > 0 {
+			slack -= p.floor * w * dense.Inner(u, v)
+		}
+	})
+	for _, v := range p.forms[m.form].values {
+		p.row(p.rows, v.at).Add(x, -m.weight*p.valueWeight(m.form, v))
+	}
+	if x != sdp.Constant && slack != 0 {
+		p.problem.Minimize(x, -m.weight*slack)
+	}
 }
 
 // mayVanish reports whether the worst case may be 0. Then Bound is 1 − Unit, which keeps Unit finite.
@@ -147,7 +154,7 @@ type solution struct {
 	x      []float64  // the multiplier of each form
 	root   dense.Rows // of the Gram matrix
 	values map[int]float64
-	// slacks holds each form's value in the worst case, less the room asked of it. For a
+	// slacks holds each form's value in the worst case, less its minSlack. For a
 	// pivot it is what the free directions must add, negated; for other forms that is included.
 	slacks []float64
 }
@@ -162,7 +169,6 @@ func (p *program) solve(ctx context.Context, accuracy float64, watch func(share 
 	if !usable {
 		return nil
 	}
-	const resolution = 1e-16
 	s := &solution{Iterate: result.Iterate, x: make([]float64, len(p.forms)), values: make(map[int]float64)}
 	gram := dense.RowsOf(result.Dual(p.block))
 	for i := range gram {
@@ -176,7 +182,8 @@ func (p *program) solve(ctx context.Context, accuracy float64, watch func(share 
 			s.x[k] = max(result.X[x], 0)
 		}
 	}
-	if s.x[bound] = 1; p.mayVanish() {
+	s.x[bound] = 1
+	if p.mayVanish() {
 		s.x[bound] = max(1-s.x[unit], 0)
 	}
 	for at, row := range p.rows {
@@ -187,51 +194,55 @@ func (p *program) solve(ctx context.Context, accuracy float64, watch func(share 
 		for _, v := range f.values {
 			s.slacks[k] += p.valueWeight(k, v) * s.values[v.at]
 		}
-		s.slacks[k] -= p.room[k]
+		s.slacks[k] -= p.minSlack[k]
 	}
 	for k, row := range p.pivots {
 		s.slacks[k] -= result.RowDual(row)
 	}
-	for k, followers := range p.followers {
-		for _, f := range followers {
+	for k, dependents := range p.dependents {
+		for _, f := range dependents {
 			s.slacks[k] += f.weight * s.slacks[f.form]
 		}
 	}
 	return s
 }
 
-// revise changes the working set, and returns the worst breach of an inequality outside it.
-// The most broken come in, with some that are nearly so, which saves later rounds. Those
-// that are far from tight go out, but each only once, so that the rounds end.
-func (p *program) revise(s *solution) (breach float64) {
+// revise changes the working set, and returns the worst violation of an inequality outside it.
+// The most violated come in. Those that are far from active go out, but each only once, so that the rounds end.
+func (p *program) revise(s *solution) (violation float64) {
 	var inside, outside []int
-	broken := 0
+	violated := 0
 	for k := firstInequality + p.noiseForms(); k < len(p.forms); k++ {
 		switch {
 		case !p.eligible(k):
 		case p.working[k]:
 			inside = append(inside, k)
 		default:
-			if outside = append(outside, k); s.slacks[k] < -p.room[k] {
-				broken, breach = broken+1, max(breach, -s.slacks[k])
+			outside = append(outside, k)
+			if s.slacks[k] < -p.minSlack[k] {
+				violated, violation = violated+1, max(violation, -s.slacks[k])
 			}
 		}
 	}
-	if broken == 0 {
+	if violated == 0 {
 		return 0
 	}
+	// Some that are nearly violated come in too, which saves later rounds. A solve costs the
+	// cube of the working set, so that grows by at most half.
+	nearly, most := len(inside)/8, len(inside)/2+1
 	slices.SortStableFunc(outside, func(i, j int) int { return cmp.Compare(s.slacks[i], s.slacks[j]) })
-	for _, k := range outside[:min(broken+len(inside)/8, len(inside)/2+1, len(outside))] {
+	for _, k := range outside[:min(violated+nearly, most, len(outside))] {
 		p.working[k] = true
 	}
 	for _, k := range inside {
-		const far = 0.01
-		// An inequality with the solution keeps a value within bounds.
-		if withSolution := len(p.forms[k].values) == 1; !withSolution && !p.dropped[k] && s.slacks[k] > max(far*breach, s.x[k]) {
+		const far = 0.01 // a slack below this share of the violation may well vanish in the next round
+		inactive := s.slacks[k] > max(far*violation, s.x[k])
+		boundsAValue := len(p.forms[k].values) == 1 // its other sample is the solution
+		if inactive && !boundsAValue && !p.dropped[k] {
 			p.working[k], p.dropped[k] = false, true
 		}
 	}
-	return breach
+	return violation
 }
 
 // multipliers undoes the scaling without rounding.
@@ -240,7 +251,7 @@ func (p *program) multipliers(s *solution) []exact.Number {
 	for k := range x {
 		x[k] = x[k].Shift(p.units[k])
 	}
-	p.coverTwins(x, s.x[unit])
+	p.coverDuplicates(x, s.x[unit])
 	for _, t := range p.face.levels {
 		p.face.complete(x)
 		p.cancelValues(t, x)

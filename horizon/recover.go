@@ -12,25 +12,25 @@ import (
 	"github.com/lureopt/lureopt/internal/lmi"
 )
 
-// offerWitness turns the solver's vectors, which may break some inequalities slightly, into
-// a run. It sets the guess beside them in further dimensions, as small as will do.
+// offerWitness turns the solver's vectors, which may violate some inequalities slightly, into
+// a run. It adds the interior point in further dimensions, with the least weight that gives enough slack.
 func (s *search) offerWitness(p *program, found *solution) {
-	const halvings = 32
+	const halvings = 32 // of that weight, whose square is then below the solver's resolution
 	vectors := p.signalVectors(found)
 	own := s.quadratics(vectors)
 	best := s.realise(own, p.ceilings(found))
 	if best == nil {
-		both := exact.OverOneDenominator(slices.Concat(own, s.quadratics(p.spread)))
-		own, spread := lmi.Form(both[:len(own)]), lmi.Form(both[len(own):])
+		both := exact.OverOneDenominator(slices.Concat(own, s.quadratics(p.interior)))
+		own, interior := lmi.Form(both[:len(own)]), lmi.Form(both[len(own):])
 		failing := sort.Search(halvings, func(k int) bool {
-			mixed := s.realise(own.PlusTimes(exact.One().Shift(-2*k), spread), p.ceilings(found))
+			mixed := s.realise(own.PlusTimes(exact.One().Shift(-2*k), interior), p.ceilings(found))
 			if mixed != nil {
 				best = mixed
 			}
 			return mixed == nil
 		})
 		for i := range vectors {
-			vectors[i] = slices.Concat(vectors[i], lmi.Form(p.spread[i]).Times(exact.One().Shift(1-failing)))
+			vectors[i] = slices.Concat(vectors[i], lmi.Form(p.interior[i]).Times(exact.One().Shift(1-failing)))
 		}
 	}
 	if best != nil && (s.worst == nil || s.lower(best) > s.lowerBound()) {
@@ -41,9 +41,10 @@ func (s *search) offerWitness(p *program, found *solution) {
 
 // ceilings returns the solver's values where given has a positive weight on them, or the measure a negative one.
 func (p *program) ceilings(found *solution) (list []ceiling) {
+	values := slices.Concat(p.forms[bound].values, p.forms[unit].values)
 	for index, t := range p.terms {
 		for i, s := range t.samples {
-			if slices.ContainsFunc(slices.Concat(p.forms[bound].values, p.forms[unit].values), func(v weightedValue) bool { return v.at == s.y && v.weight.Sign() < 0 }) {
+			if slices.ContainsFunc(values, func(v weightedValue) bool { return v.at == s.y && v.weight.Sign() < 0 }) {
 				list = append(list, ceiling{index, i, exact.Float(found.values[s.y]).Shift(p.sizes.values[s.y])})
 			}
 		}
@@ -59,12 +60,13 @@ func (p *program) signalVectors(s *solution) exact.Matrix {
 	}
 	signals := make(exact.Matrix, p.signals)
 	for i, column := range p.columns {
-		if signals[i] = make([]exact.Number, width); column >= 0 {
+		signals[i] = make([]exact.Number, width)
+		if column >= 0 {
 			signals[i] = lmi.Form(signals[i]).PlusTimes(exact.One().Shift(p.sizes.signals[i]), exact.Floats(s.root[column]))
 		}
 	}
-	for _, t := range p.twins {
-		signals[t.signal] = signals[t.of]
+	for _, d := range p.duplicates {
+		signals[d.signal] = signals[d.of]
 	}
 	for d, z := range p.face.basis {
 		for i, x := range z {
@@ -77,13 +79,13 @@ func (p *program) signalVectors(s *solution) exact.Matrix {
 // amplitudes returns the vector that multiplies each free direction. It may be very long,
 // since only its inner products matter, and the others are all but dependent.
 func (p *program) amplitudes(s *solution) []lmi.Form {
-	const spare = 1e-6
+	const spare = 1e-6 // more slack where the multiplier vanishes: it costs the witness nothing, and covers rounding
 	cross := p.face.crossTerms(p.signals, func(k int) exact.Number {
-		lacking := -s.slacks[k]
+		deficit := -s.slacks[k]
 		if p.face.vanishes(k) {
-			lacking += spare * (1 + math.Abs(lacking))
+			deficit += spare * (1 + math.Abs(deficit))
 		}
-		return exact.Float(lacking).Shift(-p.units[k])
+		return exact.Float(deficit).Shift(-p.units[k])
 	})
 	shifts := slices.Repeat([]int{absent}, p.signals)
 	for i, column := range p.columns {
@@ -104,10 +106,10 @@ func (p *program) amplitudes(s *solution) []lmi.Form {
 		}
 		// A further dimension for each pair of directions sets their own inner product.
 		for e := range d {
-			lacking := cross[d][p.face.own[e]].Add(cross[e][p.face.own[d]]).Sub(amplitudes[d].Dot(amplitudes[e]))
-			if !lacking.IsZero() {
-				half := lacking.Exponent() / 2
-				amplitudes[d] = amplitudes[d].PlusTimes(lacking.Shift(-half), lmi.Signal(width))
+			deficit := cross[d][p.face.own[e]].Add(cross[e][p.face.own[d]]).Sub(amplitudes[d].Dot(amplitudes[e]))
+			if !deficit.IsZero() {
+				half := deficit.Exponent() / 2
+				amplitudes[d] = amplitudes[d].PlusTimes(deficit.Shift(-half), lmi.Signal(width))
 				amplitudes[e], width = amplitudes[e].PlusTimes(exact.One().Shift(half), lmi.Signal(width)), width+1
 			}
 		}

@@ -46,7 +46,7 @@ func (s scaled) difference(row []float64, d difference) int {
 	return exponent
 }
 
-// wide is a float64 times 2^exponent.
+// wide is a float with a wide range: a float64 times 2^exponent.
 type wide struct {
 	mantissa float64
 	exponent int
@@ -78,9 +78,10 @@ func (w wide) plus(v wide) wide {
 	return wide{w.mantissa + v.shifted(-w.exponent), w.exponent}
 }
 
-// products returns a function that visits each product of a form as weight·⟨u, v⟩. The
-// rows are valid during the visit.
-func (s scaled) products() func(f form, visit func(weight wide, u, v []float64)) {
+// A productVisitor visits each product of a form as weight·⟨u, v⟩. The rows are valid during the visit.
+type productVisitor func(f form, visit func(weight wide, u, v []float64))
+
+func (s scaled) products() productVisitor {
 	u, v := make([]float64, len(s.rows[0])), make([]float64, len(s.rows[0]))
 	return func(f form, visit func(weight wide, u, v []float64)) {
 		for _, q := range f.products {

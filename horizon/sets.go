@@ -15,26 +15,30 @@ func (p *Problem) hasSet() bool {
 	return slices.ContainsFunc(p.terms, (*term).isSet)
 }
 
-// addSets adds runs on ellipses to the guess, from near and from afar. The far starts lie in
-// different quadrants and on no axis, so that one of them is well outside each ellipse.
+// addSets adds runs on ellipses to the guess. Each ellipse has x* on its boundary and the half-axis 1.
 func (g *guess) addSets() {
-	for _, push := range g.flatShares() {
-		g.addEllipses(1+0.25i, push)
+	// An initial point at about that distance, and on no axis, along which the run would stay on a line.
+	const near = 1 + 0.25i
+	for _, displacement := range g.smallShares() {
+		g.addEllipses(near, displacement)
 	}
-	for _, start := range []complex128{3 - 8i, 16 + 4i, -1 + 4i} {
-		g.addEllipses(start, real(start))
+	// Initial points of three lengths in three quadrants, so that one is well outside each ellipse, and its
+	// projections are active. Any others of that kind would do: they change sizes and slacks, and decide no bound.
+	for _, far := range []complex128{3 - 8i, 16 + 4i, -1 + 4i} {
+		g.addEllipses(far, real(far))
 	}
 }
 
-// addEllipses adds a run on which each set is an ellipse with x* on its rim, since a subspace
-// leaves no room in the inequalities of a set. Nor does a disc, on which a method with one set
-// stays on a diameter and meets the same two points again and again. The other terms are flat,
-// and their u* move a point by about push, so that every projection has something to do.
-func (g *guess) addEllipses(start complex128, push float64) {
+// addEllipses adds a run on which each set is an ellipse, since a subspace leaves no slack in the
+// inequalities of a set. Nor does a disc, on which a method with one set stays on a diameter and meets
+// the same two points again and again. The other terms have the slope 0, and their u* move a point
+// by about the displacement, so that the constraints stay active.
+func (g *guess) addEllipses(start complex128, displacement float64) {
 	r := planar{g.rounded, lmi.Form{exact.Float(real(start))}, lmi.Form{exact.Float(imag(start))}}
-	turn := func(i, count int) complex128 { return 1i * cmplx.Rect(1, 2*math.Pi*float64(i)/float64(count)) }
+	// direction spaces unit vectors evenly.
+	direction := func(i, count int) complex128 { return 1i * cmplx.Rect(1, 2*math.Pi*float64(i)/float64(count)) }
 	for i := 1; i < g.inputs; i++ {
-		answer := exact.ComplexOf(turn(i-1, g.inputs) * complex(push, 0)).Scale(g.unitAnswer(i))
+		answer := exact.ComplexOf(direction(i-1, g.inputs) * complex(displacement, 0)).Scale(g.unitAnswer(i))
 		r.re, r.im = append(r.re, answer.Re), append(r.im, answer.Im)
 	}
 	flat := linearRun{Slopes: make([]slope, len(g.terms))}
@@ -43,12 +47,13 @@ func (g *guess) addEllipses(start complex128, push float64) {
 		if !t.isSet() {
 			return flat.respond(index, y, p, alpha, beta)
 		}
-		normal := turn(index, len(g.terms))
+		normal := direction(index, len(g.terms))
 		if star := r.vector(t.samples[0].p); !star.IsZero() {
 			normal = star.Over(exact.Complex{Re: g.unitAnswer(1)})
 		}
 		normal /= complex(cmplx.Abs(normal), 0)
 		v := p.Scale(exact.Int(-1).Quo(beta))
+		// The ellipse has its centre at −normal, and v is the point to project.
 		if nearest, outside := ontoEllipse(v.Float()/normal + 1); outside && !cmplx.IsNaN(nearest) {
 			return exact.ComplexOf((nearest - 1) * normal)
 		}
@@ -92,15 +97,15 @@ func (g *guess) unitAnswer(input int) exact.Number {
 
 // offerHalfLines tries the runs on which each set is a half-line that ends at x*, all to one
 // side or to each side in turn. The other terms are as in the worst linear run. Such a run meets
-// many inequalities with no room, so that the solver's approximation of it is hard to repair.
+// many inequalities with no slack, so that the solver's approximation of it is hard to repair.
 func (s *search) offerHalfLines(others linearRun) {
-	for _, turn := range []int{1, -1} {
+	for _, oddSide := range []int{1, -1} {
 		respond := func(index int, y, p exact.Complex, alpha, beta exact.Number) exact.Complex {
 			if !s.terms[index].isSet() {
 				return others.respond(index, y, p, alpha, beta)
 			}
 			v := p.Scale(exact.Int(-1).Quo(beta))
-			if outside := [2]int{1, turn}[index%2]; v.Re.Sign() == outside {
+			if outside := [2]int{1, oddSide}[index%2]; v.Re.Sign() == outside {
 				v.Re = exact.Number{}
 			}
 			return v

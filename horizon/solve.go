@@ -12,35 +12,39 @@ import (
 	"github.com/lureopt/lureopt/sdp"
 )
 
-// attempt says how to solve once.
+// attempt holds the settings of one solve.
 type attempt struct {
-	margin float64 // the share of each size that both ends leave for rounding
-	// reach is the share of the guess's room in each inequality that the worst case is asked
-	// to leave, up to a quarter of the margin.
-	reach float64
-	// cluster, if not 0, makes twins of samples that stay so close in the guess. That gives
-	// up the proof for a witness, where a method comes to rest short of the solution.
-	cluster float64
-	// bulk keeps the Gram matrix from singular where there are free directions. Their
-	// amplitudes grow as its inverse root, and a float64 could not run a worst case with huge ones.
-	bulk float64
-	// bold asks for room in every inequality of a set, however little the guess leaves there.
-	bold bool
+	// margin is the share of each size that both ends leave for rounding.
+	margin float64
+	// slackShare is the share of the guess's slack in each inequality that the worst case must keep.
+	slackShare float64
+	// gramFloor is the least eigenvalue of the Gram matrix, times its order, where there are free directions.
+	// Their amplitudes grow as its inverse root, and a float64 could not run a worst case with huge ones.
+	gramFloor float64
+	// strictSets asks for slack in every inequality of a set, even where the guess has none.
+	strictSets bool
+	// mergeRadius, if not 0, merges samples that stay so close in the guess. That seeks only a witness.
+	mergeRadius float64
 }
 
-// attempts are made in turn until the bracket is closed. The first nearly always closes it.
+// attempts are made in turn until the bracket is closed. Each after the first answers one cause of an open one.
 var attempts = []attempt{
-	{margin: 2e-10, reach: 5e-8, bulk: 3e-7},
-	{margin: 1e-11, reach: 1e-2, bulk: 3e-9},
-	{margin: 1e-9, reach: 1e-2, bold: true},
-	{margin: 1e-10, reach: 1e-2, cluster: 1e-4},
-	{margin: 1e-10, reach: 1e-2, cluster: 1e-3},
-	{margin: 1e-10, reach: 1e-2, cluster: 1e-2},
-	{margin: 1e-7, reach: 1e-4},
-	{margin: 1e-5, reach: 1e-2},
+	// This closes nine brackets in ten, with a witness that a float64 can run.
+	{margin: 2e-10, slackShare: 5e-8, gramFloor: 3e-7},
+	// The guess has so little slack, or the sizes were so far off, that the margins cost too much of the bound.
+	{margin: 1e-11, slackShare: 1e-2, gramFloor: 3e-9},
+	// A projection is inactive in every run of the guess, which so has no slack to repair a witness with.
+	{margin: 1e-9, slackShare: 1e-2, strictSets: true},
+	// The method stalls short of the solution, and its last points are closer than the solver resolves.
+	{margin: 1e-10, slackShare: 1e-2, mergeRadius: 1e-4},
+	{margin: 1e-10, slackShare: 1e-2, mergeRadius: 1e-3},
+	{margin: 1e-10, slackShare: 1e-2, mergeRadius: 1e-2},
+	// The solver cannot reach the accuracy that a small margin needs, so that no proof passes the exact check.
+	{margin: 1e-7, slackShare: 1e-4},
+	{margin: 1e-5, slackShare: 1e-2},
 }
 
-// closed is the relative width of a bracket that is left as it is.
+// closed is the relative width of a bracket that is left as it is: under half of [openWidth].
 const closed = 4e-6
 
 // search holds the best of both ends so far.
@@ -81,27 +85,28 @@ func (s *search) lowerBound() float64 {
 
 // isClosed reports whether the bracket is as narrow as the attempt could make it.
 func (s *search) isClosed(try attempt) bool {
-	return s.upper <= s.lowerBound()*(1+max(closed, 10*try.margin))
+	const marginCost = 10 // a margin is taken from each signal and value, so it widens a bracket several times over
+	return s.upper <= s.lowerBound()*(1+max(closed, marginCost*try.margin))
 }
 
 // narrow makes attempts. Each keeps the working set of the last, and allows for the sizes that it found.
 func (s *search) narrow(ctx context.Context, g *guess, f *face) {
-	if s.lowerBound() == 0 {
+	if s.lowerBound() == 0 { // the measure alone may be a form that is never positive
 		nothing := make([]exact.Number, len(s.forms))
 		nothing[unit] = exact.One()
 		s.offerProof(nothing, f)
 	}
 	sizes, working := g.sizes(f.freeDirections), s.firstWorkingSet()
-	twins := 0
+	merged := 0
 	for i, try := range attempts {
 		if s.isClosed(try) || ctx.Err() != nil {
 			return
 		}
 		c := newCoordinates(g, f, sizes, try)
-		if try.cluster > 0 && (len(c.twins) <= twins || !s.interpolable()) {
-			continue
+		if try.mergeRadius > 0 && (len(c.duplicates) <= merged || !s.interpolable()) {
+			continue // it would solve the same program again, or for a witness that cannot be used
 		}
-		twins = len(c.twins)
+		merged = len(c.duplicates)
 		p := newProgram(c, working, &s.solver)
 		found := s.exchange(ctx, p, i == 0)
 		if i == 0 && s.hasSet() && !s.isClosed(try) {
@@ -110,48 +115,60 @@ func (s *search) narrow(ctx context.Context, g *guess, f *face) {
 		if found == nil {
 			continue
 		}
-		if !s.interpolable() && s.proof != nil && lmi.Doubt(found.Iterate) < closed/100 {
+		if s.onlyLowerIsLoose(found) {
 			return
 		}
-		sizes = p.stretched(found)
+		sizes = p.raisedSizes(found)
 	}
 }
 
+// onlyLowerIsLoose reports whether the proof is as good as the inequalities allow, while the solver can give no witness.
+func (s *search) onlyLowerIsLoose(found *solution) bool {
+	const negligible = closed / 100 // a further solve could gain no more than this
+	return !s.interpolable() && s.proof != nil && lmi.Doubt(found.Iterate) < negligible
+}
+
 // exchange solves on the working set, adds the inequalities that the worst case then
-// breaks, and repeats. Most inequalities play no part in a proof. It stops early if the
+// violates, and repeats. Most inequalities play no part in a proof. It stops early if the
 // bracket closes, or if a first guess at the sizes proves far too small.
 func (s *search) exchange(ctx context.Context, p *program, first bool) *solution {
-	const outgrown, slight = 1e-4, 1e-7
+	const (
+		// Unit is near 1 if the guess is near the worst case. Below this, new sizes gain more than further rounds.
+		tinyUnit = 1e-4
+		// The exact checks are slow, and are tried only where no violation exceeds this, which a witness's repair can absorb.
+		smallViolation = 1e-7
+	)
 	for {
 		found := p.solve(ctx, p.margin, s.watch)
 		if found == nil || ctx.Err() != nil {
 			return nil
 		}
-		met, breach := p.meets(found, s.lowerBound()), 0.0
-		if !met {
-			breach = p.revise(found)
+		attained, violation := p.isAttained(found, s.lowerBound()), 0.0
+		if !attained {
+			violation = p.revise(found)
 		}
-		last := breach == 0 || found.x[unit] < outgrown && first
-		if !last && breach > slight {
+		last := violation == 0 || first && found.x[unit] < tinyUnit
+		if !last && violation > smallViolation {
 			continue
 		}
-		if p.cluster == 0 {
+		if p.mergeRadius == 0 {
 			s.offerProof(p.multipliers(found), p.face)
 		}
-		if !met && s.interpolable() && ctx.Err() == nil {
+		if !attained && s.interpolable() && ctx.Err() == nil {
 			s.offerWitness(p, found)
 		}
-		if last || p.meets(found, s.lowerBound()) {
+		if last || p.isAttained(found, s.lowerBound()) {
 			return found
 		}
 	}
 }
 
-// meets reports whether the solution's worst case is no more than the given bound, and the width of a closed bracket.
-func (p *program) meets(found *solution, lower float64) bool {
+// isAttained reports whether the lower bound closes the bracket with the solution's worst case.
+// Of the width that is allowed, half goes to their distance and a quarter to the solver's doubt.
+func (p *program) isAttained(found *solution, lower float64) bool {
 	ratio := -found.slacks[unit] / found.slacks[bound]
-	return ratio >= 0 && ratio < math.MaxFloat64 && lmi.Doubt(found.Iterate) < closed/4 &&
-		p.above(exact.Float(ratio).Shift(p.units[bound]-p.units[unit])) <= lower*(1+closed/2)
+	accurate := ratio >= 0 && ratio < math.MaxFloat64 && lmi.Doubt(found.Iterate) < closed/4
+	return accurate && p.above(exact.Float(ratio).Shift(p.units[bound]-p.units[unit])) <= lower*(1+closed/2)
 }
 
 // offerProof keeps the multipliers if they give the least bound so far, and pass the exact check.
@@ -164,14 +181,14 @@ func (s *search) offerProof(x []exact.Number, f *face) {
 	}
 }
 
-// stretched returns the sizes, raised where the worst case has outgrown them.
-func (p *program) stretched(found *solution) sizes {
+// raisedSizes returns the sizes, raised where the worst case exceeds them.
+func (p *program) raisedSizes(found *solution) sizes {
 	next := sizes{slices.Clone(p.sizes.signals), slices.Clone(p.sizes.values)}
 	// The solver's worst case has given = −slacks[bound], in units in which the guess has 2^units[bound].
 	given := math.Ldexp(-found.slacks[bound], -p.units[bound])
-	growth := func(ratio float64) int {
-		if _, exponent := math.Frexp(ratio); ratio > 1 && !math.IsInf(ratio, 1) {
-			return exponent - 1
+	growth := func(ratio float64) int { // ⌊log₂ ratio⌋, if that is positive
+		if ratio > 1 && !math.IsInf(ratio, 1) {
+			return math.Ilogb(ratio)
 		}
 		return 0
 	}
@@ -190,12 +207,14 @@ func (p *program) stretched(found *solution) sizes {
 // rises: each solve counts for half of what is left.
 func overRounds(report func(done, total int)) func(share float64) {
 	const ticks = 1000
+	const underWay = 0.3 // before this share, a solve's own doubt may still rise
 	left, last, done := 1.0, 0.0, 0
 	return func(share float64) {
 		if !(share > 0) || report == nil {
 			return
 		}
-		if share = min(share, 1); last > 0.3 && share < last/2 {
+		share = min(share, 1)
+		if last > underWay && share < last/2 { // a new solve has begun
 			left /= 2
 		}
 		last = share

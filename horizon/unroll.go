@@ -66,7 +66,7 @@ func unroll(ctx context.Context, run lure.Run, classOf func(lure.Term) interpola
 	}
 	if run.Measure != nil {
 		u.forms[unit] = u.form(run.Measure, state)
-	} else if output := u.pass(run.Output, state, true); u.err == nil {
+	} else if output := u.pass(run.Output, state, true); output != nil {
 		u.forms[unit] = u.measure(measure, output[0])
 	}
 	if u.err != nil {
@@ -156,7 +156,7 @@ func (u *unroller) shortened(f lmi.Form) lmi.Form {
 	return short
 }
 
-// pass makes the calls of a pass, and returns its rows.
+// pass makes the calls of a pass, and returns its rows, or nil after an error.
 func (u *unroller) pass(pass lure.Pass, state []lmi.Form, noisy bool) []lmi.Form {
 	if u.failed() {
 		return nil
@@ -175,6 +175,9 @@ func (u *unroller) pass(pass lure.Pass, state []lmi.Form, noisy bool) []lmi.Form
 	})
 	for i, row := range rows {
 		rows[i] = u.shortened(row)
+	}
+	if u.err != nil {
+		return nil
 	}
 	return rows
 }
