@@ -36,12 +36,12 @@ var attempts = []attempt{
 	// A projection is inactive in every run of the guess, which so has no slack to repair a witness with.
 	{margin: 1e-9, slackShare: 1e-2, strictSets: true},
 	// The method stalls short of the solution, and its last points are closer than the solver resolves.
+	// Too small a radius leaves some of them apart, and too large a one lowers the witness, so three are tried.
 	{margin: 1e-10, slackShare: 1e-2, mergeRadius: 1e-4},
 	{margin: 1e-10, slackShare: 1e-2, mergeRadius: 1e-3},
 	{margin: 1e-10, slackShare: 1e-2, mergeRadius: 1e-2},
 	// The solver cannot reach the accuracy that a small margin needs, so that no proof passes the exact check.
 	{margin: 1e-7, slackShare: 1e-4},
-	{margin: 1e-5, slackShare: 1e-2},
 }
 
 // closed is the relative width of a bracket that is left as it is: under half of [openWidth].
