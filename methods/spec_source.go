@@ -46,7 +46,7 @@ func isExtension(path, extension string) bool {
 	return strings.EqualFold(filepath.Ext(strings.TrimSpace(path)), extension)
 }
 
-var trailingSettings = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`:\s*[\pL_][\pL\d_]*\s*=[^#;()\n]*$`) })
+var trailingSettings = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`:\s*[\pL_\\][\pL\pM\pN_\\{}^']*\s*=[^#;()\n]*$`) })
 
 // cutEquations splits a spec that is the equations themselves into those and the settings.
 func cutEquations(spec string) (text, settings string, ok bool) {

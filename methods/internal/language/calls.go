@@ -150,7 +150,8 @@ func (c *compiler) oracle(e *expr) row {
 	case "prox", "resolvent":
 		count, fits = 2, t.Kind != lure.MapTerm
 	default:
-		if call.direct, fits = true, t.Kind == lure.OperatorTerm || t.Kind == lure.MapTerm; !fits {
+		call.direct, fits = true, t.Kind == lure.OperatorTerm || t.Kind == lure.MapTerm
+		if !fits {
 			e.at.fail("a method cannot use the values of %s: call it as in %s, and write gap(x) in given and measure", t.Name, c.callOf(t.Name))
 		}
 	}
@@ -177,7 +178,8 @@ func (c *compiler) oracle(e *expr) row {
 		return other.term == index && other.direct == call.direct && other.step == call.step && slices.Equal(other.argument, call.argument)
 	})
 	if i < 0 {
-		if i, b.calls = len(b.calls), append(b.calls, call); i == lure.MaxCalls {
+		i, b.calls = len(b.calls), append(b.calls, call)
+		if i == lure.MaxCalls {
 			e.at.fail("%s makes too many calls: the limit is %d", c.section, lure.MaxCalls)
 		}
 	}

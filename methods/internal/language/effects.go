@@ -23,7 +23,8 @@ func (n *names) checkEffects(reported *expr) {
 			eachRead(&expr{args: a.values}, func(r *name) { sources[r] = [2]*definition{current[r.text]} })
 			for i, target := range a.targets {
 				d := &definition{target: target, value: a.values[i], inStart: inStart, implied: a.implied}
-				if all, current[target.text] = append(all, d), d; !inStart {
+				all, current[target.text] = append(all, d), d
+				if !inStart {
 					lastInBody[target.text] = d
 				}
 			}

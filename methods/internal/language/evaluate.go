@@ -132,7 +132,7 @@ func (e *evaluator) explain(err *error) {
 	}
 	if e.operations[e.current].varies {
 		causes = append(causes, fmt.Sprint(e.letter, " = ", e.firstPass+e.pass))
-	} else if cure = "change the formula, or those values"; e.defaultOf != nil {
+	} else if e.defaultOf != nil {
 		cure = fmt.Sprintf("give %s a value, as in :%[1]s=1", e.defaultOf.typed)
 	}
 	*err = fmt.Errorf("%w, at %s: %s", *err, strings.Join(causes, ", "), cure)

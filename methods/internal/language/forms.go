@@ -37,7 +37,8 @@ func (c *compiler) formCall(e *expr) value {
 	if len(e.args) != strings.Count(callShapes[function], ",")+1 {
 		e.at.fail("%s has %d arguments: write %s", function, len(e.args), callShapes[function])
 	}
-	switch u := c.argument(e, 0); function {
+	u := c.argument(e, 0)
+	switch function {
 	case "norm":
 		return normOf(u)
 	case "dot":
@@ -76,7 +77,8 @@ func (c *compiler) compileGiven() {
 	for i := range bounded.parts {
 		bounded.parts[i].weight = c.apply(opDiv, bounded.parts[i].weight, p.limit, c.limit.at)
 	}
-	if p.given = c.form(bounded, c.given); p.limit != one {
+	p.given = c.form(bounded, c.given)
+	if p.limit != one {
 		p.given.text = "(" + p.given.text + ")/(" + c.typed(c.limit) + ")"
 	}
 }
@@ -121,7 +123,8 @@ func (e *evaluator) exactForm(f *form) *lure.Form {
 	}
 	form := &lure.Form{Vectors: e.exactPass(&f.block), Text: f.text, Source: f.at.String()}
 	for i, part := range f.parts {
-		switch weight := e.finite(part.weight, f.at); {
+		weight := e.finite(part.weight, f.at)
+		switch {
 		case part.term != nil:
 		case part.v == nil:
 			form.Gaps = append(form.Gaps, lure.WeightedGap{Weight: weight, At: 2 * i})
@@ -156,7 +159,8 @@ func (e *evaluator) gapsOfValues(f *form) (gaps []lure.WeightedGap) {
 				f.at.fail("the values of %s and %s have different weights at one point: only their sum, the objective, can be used, and gap(x) is that less its minimum", e.terms[*first.term].Name, t.Name)
 			}
 		}
-		if total.Add(total, weight); !slices.Equal(first.u, star) {
+		total.Add(total, weight)
+		if !slices.Equal(first.u, star) {
 			gaps = append(gaps, lure.WeightedGap{Weight: weight, At: 2 * i})
 		}
 	}

@@ -13,7 +13,8 @@ func (s *source) eachName(visit func(*name)) {
 			if t.kind != nameToken {
 				continue
 			}
-			if visit(t); t.subscript != nil && t.index == nil {
+			visit(t)
+			if t.subscript != nil && t.index == nil {
 				walk(*t.subscript)
 			}
 		}

@@ -57,7 +57,8 @@ func (p *Program) Bind(b Binding) (in *Instance, err error) {
 		}
 		in.Rest = append(in.Rest, rest[i].Float())
 	}
-	if in.Iteration = lure.NewIteration(terms, start, pass, output, given, measure); in.Varies {
+	in.Iteration = lure.NewIteration(terms, start, pass, output, given, measure)
+	if in.Varies {
 		in.Iteration = e.varying(terms, start, given)
 	}
 	if !waits && (given != nil || measure != nil || len(start.Terms)+len(output.Terms) > 0 || in.Model == nil) {

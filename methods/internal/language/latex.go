@@ -24,9 +24,11 @@ var (
 	// A row ends with two backslashes, which Markdown doubles, and perhaps the space below it.
 	rowEndPattern = pattern(`^(?:\\\\)+\*?(?:\[-?[\d.]+ *(?:pt|em|ex|mm|cm)\])?`)
 	// What stands before the rows of an environment: its name, and its columns or its placement.
-	environmentPattern = pattern(`^\s*\{([a-zA-Z]+)\*?\}(?:\[[a-zA-Z\d]{1,2}\])?(?:\{(?:[lcr\d ]|@\{\})+\})?`)
+	environmentPattern = pattern(`^\s*\{([a-zA-Z]+)\*?\}(?:\[[a-zA-Z\d!]{1,5}\])?(?:\{(?:[lcr\d ]|@\{\})+\})?`)
 	// The brace that some authors draw to the left of a system of equations.
 	systemBracePattern = pattern(`^\s*(?:\\\{|\\lbrace|\\lfloor)\s*\\begin`)
+	// The old way to choose a font, as in {\bf x}.
+	fontSwitchPattern = pattern(`^\{\s*\\(bf|cal)(?:series)?\b`)
 	// A tag that says for which k its line holds.
 	rangeTagPattern = pattern(`^\\tag\*?\{[^}]*(?:[=>≥]|\\ge|\\in\b)`)
 	// Lines of Markdown and reStructuredText that only open or close a formula.
@@ -47,7 +49,9 @@ var (
 	latexLayout = strings.Fields(`, ; : ! > big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr
 		displaystyle textstyle scriptstyle limits nolimits nonumber notag enspace thinspace rm`)
 	latexEnvironments = strings.Fields(`equation displaymath math align aligned alignat alignedat flalign eqnarray
-		gather gathered split multline array cases dcases subequations algorithmic`)
+		gather gathered split multline array cases dcases subequations algorithm algorithmic`)
+	// latexRemarks lists the commands whose first argument is no part of a formula.
+	latexRemarks = strings.Fields("label tag caption hspace vspace phantom hphantom vphantom color Comment COMMENT tcp tcc")
 	latexUpright = strings.Fields("text textrm textnormal textit texttt textsf mbox mathrm mathit mathsf mathtt mathop operatorname")
 	// latexFonts and latexAccents give the word that sets a letter apart from the plain one.
 	latexFonts = map[string]string{
@@ -60,13 +64,18 @@ var (
 	// latexCures says what to write for a command that the language has no meaning for.
 	latexCures = map[string]string{
 		"arg": argminCure, "argmin": argminCure,
-		"sum":  "keep a running sum as a state, as in s = s + grad(x)",
-		"circ": "apply one map to the result of the other, as in T(S(x))",
-		"top":  "vectors may only be added and scaled, so there are no matrices",
+		"sum":     "keep a running sum as a state, as in s = s + grad(x)",
+		"circ":    "apply one map to the result of the other, as in T(S(x))",
+		"over":    `write \frac{a}{b}`,
+		"Require": inputCure, "REQUIRE": inputCure, "KwIn": inputCure, "Input": inputCure,
+		"top": "vectors may only be added and scaled, so there are no matrices",
 	}
 )
 
-const argminCure = "write the y that minimises g(y) + ‖y − v‖²/(2s) as prox(g, s, v), and the nearest point of a set as project(C, v)"
+const (
+	argminCure = "write the y that minimises g(y) + ‖y − v‖²/(2s) as prox(g, s, v), and the nearest point of a set as project(C, v)"
+	inputCure  = "replace this line by a param line for each constant, and a start line for each first value"
+)
 
 // markupLength returns the length of the comment or the markup that begins here with r, or 0.
 func (l *lexer) markupLength(r rune) int {
@@ -77,7 +86,7 @@ func (l *lexer) markupLength(r rune) int {
 	indented := strings.TrimRight(before, " \t")
 	beginsLine := indented == "" || strings.HasSuffix(indented, "\n")
 	switch {
-	case r == '%' && (l.math != mathMode{} || beginsLine && l.depth == 0):
+	case r == '%' && (l.math != mathMode{} || beginsLine && l.depth == 0 || l.last().endsLine()):
 		return len(l.restOfLine())
 	case beginsLine:
 		markup := markupPattern().FindString(l.rest())
@@ -110,7 +119,8 @@ func (l *lexer) scanLaTeX() {
 
 func (l *lexer) scanCommand(typed string) {
 	command, length := typed[1:], len(typed)
-	switch letter, isLetter := latexLetter(command); {
+	letter, isLetter := latexLetter(command)
+	switch {
 	case isLetter:
 		l.emit(nameToken, "", length).spell(letter)
 	case command == "prime":
@@ -118,7 +128,7 @@ func (l *lexer) scanCommand(typed string) {
 	case latexSpellings[command] != "":
 		l.emitAs(latexSpellings[command], length)
 		l.depth += l.last().nesting()
-	case command == " ", slices.Contains(latexLayout, command):
+	case command == " ", slices.Contains(latexLayout, command), l.last().is("{") && fontSwitchPattern().MatchString(l.text[l.last().from:]):
 		l.skip(length)
 	case command == "left", command == "right":
 		l.skip(length)
@@ -136,6 +146,10 @@ func (l *lexer) scanCommand(typed string) {
 		l.emit(nameToken, "for", length)
 		l.unwrap(l.argument())
 		l.endStatement(0)
+		if strings.HasPrefix(l.rest(), "{") { // algorithm2e has the body in braces
+			l.skip(1)
+			l.loops++
+		}
 	case command == "[", command == "(":
 		l.math.environments++
 		l.breakLine(length)
@@ -148,14 +162,19 @@ func (l *lexer) scanCommand(typed string) {
 		l.at.fail("this tag limits the passes in which its line holds: give the first entries in start lines, and one range for all lines")
 	case command == "underbrace", command == "overbrace":
 		l.skip(length)
-		if l.unwrap(l.argument()); strings.HasPrefix(l.rest(), "_") || strings.HasPrefix(l.rest(), "^") {
+		l.unwrap(l.argument())
+		if strings.HasPrefix(l.rest(), "_") || strings.HasPrefix(l.rest(), "^") {
 			l.skip(1)
 			l.skipArgument()
 		}
 	case command == "_": // as Markdown escapes it
 		l.emit(symbolToken, "_", length)
 		l.argument()
-	case slices.Contains([]string{"label", "tag", "hspace", "vspace", "Comment", "COMMENT"}, command):
+	case command == "textcolor":
+		l.skip(length)
+		l.skipArgument()
+		l.unwrap(l.argument())
+	case slices.Contains(latexRemarks, command):
 		l.skip(length)
 		l.skipArgument()
 	case slices.Contains([]string{"frac", "tfrac", "dfrac", "nicefrac"}, command):
@@ -165,12 +184,13 @@ func (l *lexer) scanCommand(typed string) {
 		l.argument()
 		l.emit(symbolToken, "}", 0)
 	case command == "sqrt":
-		if l.emit(symbolToken, "√", length); strings.HasPrefix(l.rest(), "[") {
+		l.emit(symbolToken, "√", length)
+		if strings.HasPrefix(l.rest(), "[") {
 			l.at.fail("only the square root is read: write another as a power, as in kappa^(1/3)")
 		}
 		l.argument()
 	case slices.Contains(latexUpright, command), latexFonts[command] != "", latexAccents[command] != "":
-		l.scanStyled(command)
+		l.scanStyled(command, length)
 	case latexCures[command] != "":
 		l.at.fail("%s is not part of the language: %s", typed, latexCures[command])
 	case unicode.IsLetter(rune(command[0])) && length <= maxNameLength: // \log, or a macro of the author's such as \bx
@@ -193,7 +213,7 @@ func (l *lexer) scanEnvironment(command string) {
 		l.math.environments = max(l.math.environments-1, 0)
 	case l.last().is("=") && strings.HasSuffix(match[1], "cases"):
 		at.fail("a value cannot be chosen by cases: use min, max and mod of k, or a start line for the first value")
-	case match[1] == "array" || strings.HasPrefix(match[1], "align") && strings.HasSuffix(match[1], "at") || match[1] == "algorithmic":
+	case match[1] == "array" || strings.HasPrefix(match[1], "align") && strings.HasSuffix(match[1], "at") || strings.HasPrefix(match[1], "algorithm"):
 		length = len(match[0])
 		fallthrough
 	default:
@@ -205,7 +225,8 @@ func (l *lexer) scanEnvironment(command string) {
 // argument reads a group in braces, or else one character or command, to which it adds braces.
 // It returns the number of the opening brace among the tokens.
 func (l *lexer) argument() int {
-	if l.nesting++; l.nesting > maxNesting {
+	l.nesting++
+	if l.nesting > maxNesting {
 		failNesting(l.at)
 	}
 	defer func() { l.nesting-- }()
@@ -262,31 +283,64 @@ func (l *lexer) skipArgument() {
 	l.at.fail("an argument in braces is expected here: add it, or close it")
 }
 
+// refuseUnseenBrackets fails at braces that would act as brackets around a sum, since the paper shows none there.
+func (ts tokens) refuseUnseenBrackets() {
+	for i, t := range ts {
+		if !t.unseen {
+			continue
+		}
+		end, isSum := ts.groupEnd(i), false
+		for j := ts.groupEnd(i + 1); j < end-1; j = ts.groupEnd(j) {
+			isSum = isSum || ts[j].is("+", "-") && !ts[j-1].is("^")
+		}
+		before, after := ts.at(i-1), ts.at(end)
+		standsAlone := (before.nesting() > 0 || before.is("=", "+", ",", "‖")) && (after.nesting() < 0 || after.endsLine() || after.is("+", "-", ",", ".", "‖"))
+		if isSum && !standsAlone {
+			t.at.fail("LaTeX does not print these braces around a sum: write ( and ) if they are brackets, and else remove them")
+		}
+	}
+}
+
+// scanGroup reads braces that are no argument. Those around one name are dropped.
+func (l *lexer) scanGroup() {
+	command := ""
+	if match := fontSwitchPattern().FindStringSubmatch(l.rest()); match != nil {
+		command = "math" + match[1]
+	}
+	l.scanStyled(command, 0)
+}
+
 // scanStyled reads a name in a font or with an accent, or the words of \text.
-func (l *lexer) scanStyled(command string) {
+func (l *lexer) scanStyled(command string, length int) {
 	at, from := l.at, l.offset
-	l.skip(1 + len(command))
+	l.skip(length)
 	if strings.HasPrefix(l.rest(), "*") {
 		l.skip(1)
 	}
 	first := l.argument()
+	l.tokens[first].unseen = true
 	content := l.tokens[first+1 : len(l.tokens)-1]
 	oneName := content.at(0).kind == nameToken && content.scriptsEnd(0) == len(content)
 	words := !slices.ContainsFunc(content, func(t *token) bool { return t.kind != nameToken && !t.is(",", ".") })
-	switch t := content.at(0); {
+	switch {
 	case oneName:
+		t := content[0]
 		if accent := latexAccents[command]; accent != "" {
 			t.text = withStem(t.text, stem(t.text)+"_"+accent)
 		} else if font := latexFonts[command]; font != "" && t.variant == nil {
 			t.variant = &variant{stem: font + stem(t.text)}
 		}
-		if len(content) == 1 {
-			t.at, t.from, t.to, t.typed = at, int32(from), int32(l.offset), l.text[from:l.offset]
+		if len(content) == 1 && command != "" {
+			t.at, t.typed = at, l.text[from:l.offset]
 		}
-		l.unwrap(first)
+		hasPower := slices.ContainsFunc(content, func(t *token) bool { return t.is("^") || t.kind == exponentToken })
+		if next, _ := utf8.DecodeRuneInString(strings.TrimLeft(l.rest(), " ")); !hasPower || !strings.ContainsRune("^*⁻"+superscriptDigits+raisedLetters, next) {
+			t.from, content[len(content)-1].to = int32(from), int32(l.offset)
+			l.unwrap(first)
+		}
 	case latexAccents[command] != "":
 		at.fail(`\%s stands over more than a name: give this value a name of its own`, command)
-	case words:
+	case words && command != "":
 		l.unwrap(first)
 	}
 }

@@ -16,6 +16,7 @@ import (
 var spellings = [][2]string{
 	{"...", "…"}, {"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {":=", "="}, {"<-", "="}, {"||", "‖"},
 	{"+=", "+="}, {"-=", "-="}, {"*=", "*="}, {"/=", "/="},
+	{".+=", "+="}, {".-=", "-="}, {".=", "="}, {".+", "+"}, {".-", "-"}, {".*", "*"}, {"./", "/"}, {".^", "^"}, // of MATLAB and Julia
 	{"←", "="}, {"≔", "="}, {"≤", "<="}, {"⩽", "<="}, {"≥", ">="}, {"⩾", ">="}, {"∥", "‖"}, {"∩", "&"}, {"⋯", "…"},
 	{"·", "*"}, {"⋅", "*"}, {"∙", "*"}, {"×", "*"}, {"∗", "*"}, {"÷", "/"}, {"⁄", "/"}, {"∕", "/"}, {"〈", "⟨"}, {"〉", "⟩"},
 }
@@ -70,6 +71,7 @@ type lexer struct {
 	at      position
 	depth   int // of brackets, inside which a line goes on
 	nesting int // of the arguments of LaTeX commands
+	loops   int // whose bodies are open braces
 	math    mathMode
 	tokens  tokens
 }
@@ -120,11 +122,26 @@ func (l *lexer) scan() {
 		l.emit(nameToken, "for", size)
 	case r >= utf8.RuneSelf && l.scanRaisedOrLowered(rest):
 	case r == '_' && l.takesSubscript():
-		if n := len(l.tokens); l.last().is("}") && l.tokens.at(n-2).kind == nameToken && l.tokens.at(n-3).is("{") && !l.tokens.at(n-4).is("^", "_") { // {x}_k
+		n := len(l.tokens)
+		if l.last().is("}") && l.tokens.at(n-2).kind == nameToken && l.tokens.at(n-3).is("{") && !l.tokens.at(n-4).is("^", "_") { // {x}_k
 			l.unwrap(n - 3)
 		}
 		l.emit(symbolToken, "_", size)
-		l.argument()
+		if !strings.HasPrefix(l.rest(), "(") {
+			l.argument()
+		}
+	case strings.HasPrefix(rest, `{\color`) && !l.last().is("^"):
+		l.unwrap(l.argument())
+	case r == '{' && l.last().kind == nameToken: // an index, an argument or a factor
+		isArgument := isWord(l.last().text)
+		l.emit(symbolToken, "{", size).unseen = !isArgument
+	case r == '{' && !l.last().is("^", "_", "√"):
+		l.scanGroup()
+	case r == '}' && l.loops > 0 && l.depth == 0:
+		l.loops--
+		l.endStatement(0)
+		l.emit(nameToken, "end", size)
+		l.endStatement(0)
 	case unicode.IsLetter(r), r == '_':
 		l.scanName(rest)
 	default:
@@ -144,7 +161,8 @@ func (l *lexer) skip(length int) {
 		if '\u202a' <= r && r <= '\u202e' || '\u2066' <= r && r <= '\u2068' {
 			l.warn(l.at, "%U can make an editor show this line in another order than it is read in: remove it", r)
 		}
-		if l.at.column++; r == '\n' {
+		l.at.column++
+		if r == '\n' {
 			l.at = position{l.at.line + 1, 1}
 		}
 	}
@@ -153,7 +171,10 @@ func (l *lexer) skip(length int) {
 
 func (l *lexer) emit(kind tokenKind, text string, length int) *token {
 	t := &token{kind: kind, text: text, typed: l.rest()[:length], at: l.at, from: int32(l.offset), to: int32(l.offset + length)}
-	l.tokens, l.depth = append(l.tokens, t), l.depth+t.nesting()
+	l.tokens, l.depth = append(l.tokens, t), max(l.depth+t.nesting(), 0)
+	if l.depth > 2*maxNesting { // the parser has the exact limit, and this one bounds the search for a closing bracket
+		failNesting(l.at)
+	}
 	l.skip(length)
 	return t
 }
@@ -252,7 +273,7 @@ func (l *lexer) scanRaisedOrLowered(rest string) bool {
 func (l *lexer) takesSubscript() bool {
 	last := l.last()
 	if int(last.to) != l.offset {
-		return l.latex && last.kind == nameToken && strings.HasPrefix(last.typed, `\`)
+		return last.kind == nameToken && (strings.HasPrefix(last.typed, `\`) || strings.HasPrefix(strings.TrimLeft(l.rest()[1:], " "), "{"))
 	}
 	return last.kind == nameToken || last.kind == numberToken && l.tokens.at(len(l.tokens)-2).is("^") || last.is("}", "∇", "‖")
 }
@@ -265,14 +286,20 @@ func (l *lexer) scanName(rest string) {
 	if length == 0 || utf8.RuneCountInString(rest[:length]) > maxNameLength {
 		l.at.fail("%.20q is not a name: one begins with a letter, and has at most %d characters", rest, maxNameLength)
 	}
-	if length > 1 && rest[length-1] == '_' && opensSubscript(rest[length:]) {
+	if length > 1 && rest[length-1] == '_' && opensSubscript(rest[:length-1], rest[length:]) {
 		length--
 	}
 	l.emit(nameToken, "", length).spell(rest[:length])
 }
 
-// opensSubscript reports whether the text after an underscore is a subscript that a name cannot hold.
-func opensSubscript(text string) bool {
+// An index as Word writes it, in x_(k+1).
+var roundIndexPattern = pattern(`^\(\pL? ?[-+−] ?[\d/]{1,4} ?\)`)
+
+// opensSubscript reports whether the text after a name and an underscore is a subscript that the name cannot hold.
+func opensSubscript(name, text string) bool {
+	if strings.HasPrefix(text, "(") {
+		return name == "prox" || roundIndexPattern().MatchString(text)
+	}
 	command := commandPattern().FindString(text)
 	return strings.HasPrefix(text, "{") || command != "" && unicode.IsLetter(rune(command[1]))
 }

@@ -56,6 +56,7 @@ func checkNames(s *syntax) *names {
 	n.declare()
 	n.collect(s.starts, n.started)
 	n.collect(s.body, n.assigned)
+	n.hoistConstants()
 	n.findCarried()
 	n.chooseOutput()
 	n.checkReads()
@@ -93,19 +94,29 @@ func (n *names) declare() {
 	}
 }
 
+var componentPattern = pattern(`_(?:[a-zA-Z]|xi|zeta)$`)
+
 // onlyFunction returns the name of the function of a text that declares no terms: f, unless all its gradients are of another.
 func (n *names) onlyFunction() string {
 	named := map[string]bool{}
+	var component *name // such as the f_i of a stochastic method
 	(&expr{args: valuesOf(n.body)}).walk(func(e *expr) bool {
 		if namesTerm(e) && (e.name.text != "grad" || n.givesValue[e.args[0].name.text]) {
 			named["f"] = true
 		} else if namesTerm(e) {
-			named[e.args[0].name.text] = true
+			f := e.args[0].name
+			named[f.text] = true
+			if f.index != nil || componentPattern().MatchString(f.text) {
+				component = cmp.Or(component, f)
+			}
 		}
 		return true
 	})
 	if len(named) != 1 {
 		return "f"
+	}
+	if component != nil {
+		n.warn(component.at, "%s is read as one function, the same in every pass, so nothing is sampled", component.typed)
 	}
 	return slices.Collect(maps.Keys(named))[0]
 }
@@ -133,7 +144,8 @@ func (n *names) collect(statements []assignment, first map[string]*name) {
 			if slices.ContainsFunc(a.targets[:i], func(other *name) bool { return other.text == target.text }) {
 				target.at.fail("%s is assigned twice at once: name it once", target.typed)
 			}
-			if first[target.text] = cmp.Or(first[target.text], target); len(first) > maxNames {
+			first[target.text] = cmp.Or(first[target.text], target)
+			if len(first) > maxNames {
 				target.at.fail("there are too many names: the limit is %d", maxNames)
 			}
 		}
@@ -211,7 +223,8 @@ var otherWords = map[string]string{
 func (n *names) failUnknown(r *name, read map[string]bool) {
 	var used, unread []string
 	for _, text := range slices.Concat(slices.Sorted(maps.Keys(n.declared)), slices.Sorted(maps.Keys(n.started)), slices.Sorted(maps.Keys(n.assigned))) {
-		if used = append(used, text); !read[text] {
+		used = append(used, text)
+		if !read[text] {
 			unread = append(unread, text)
 		}
 	}
@@ -248,6 +261,34 @@ func failMacro(n *name) {
 func (n *names) isVector(e *expr) (is bool) {
 	eachSource(e, func(text string) { is = is || n.vectors[text] })
 	return is
+}
+
+// hoistConstants moves the lines that give a name one constant value to the top, if one of them
+// stands below its use, as in "where α = 1/L".
+func (n *names) hoistConstants() {
+	writes, readFirst := map[string]int{}, map[string]bool{}
+	eachName(n.body, func(r *name, assigned bool) {
+		if assigned {
+			writes[r.text]++
+		} else if writes[r.text] == 0 {
+			readFirst[r.text] = true
+		}
+	})
+	var constants, others []assignment
+	needed := false
+	for _, a := range n.body {
+		text := a.targets[0].text
+		isConstant := len(a.targets) == 1 && !a.implied && writes[text] == 1 && n.started[text] == nil && !n.vectors[text]
+		eachRead(a.values[0], func(r *name) { isConstant = isConstant && writes[r.text] == 0 && r.text != "k" })
+		if isConstant {
+			constants, needed, writes[text] = append(constants, a), needed || readFirst[text], 0
+		} else {
+			others = append(others, a)
+		}
+	}
+	if needed {
+		n.body = append(constants, others...)
+	}
 }
 
 func (n *names) findCarried() {

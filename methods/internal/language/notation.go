@@ -45,6 +45,11 @@ func (p *parser) notation(t *name) *expr {
 		defer p.deeper()()
 		return &expr{at: t.at, name: t, operator: "call", args: []*expr{p.primary()}} // as in Tx
 	case !free:
+	case t.isName("zeros", "zeros_like") && p.peek().is("("):
+		for range p.tokens.groupEnd(0) { // the size of the vector
+			p.take()
+		}
+		return &expr{at: t.at, number: new(big.Rat)}
 	case label == "star" && word != "x" && p.mayBeTerm(word) && (word == "f" || p.declaredTerms[word] || p.isRead[word]):
 		return call(t, word, term(solution))
 	case primed && p.mayBeTerm(function) && p.opensArguments():
@@ -59,7 +64,7 @@ func (p *parser) notation(t *name) *expr {
 
 // isScalarName reports whether a name is a parameter or a constant of the language.
 func (p *parser) isScalarName(n *name) bool {
-	return n.isName(builtInScalars...) || slices.ContainsFunc(p.parameters, func(line parameterLine) bool { return line.name.text == n.text })
+	return n.isName(builtInScalars...) || p.isParameter[n.text]
 }
 
 // attribute reads np.sqrt(a), x.copy(), f.gradient(x), f.value(x) and g.prox(v, step).
@@ -95,6 +100,9 @@ func (p *parser) subscript(t *name) []*expr {
 func (p *parser) subscripted(t *name, function string, factors []*expr) *expr {
 	const shape = "the point in brackets, as in prox_{step g}(x)"
 	if p.accept("^") {
+		if term := p.tokens.at(p.peek().nesting()); p.declaredTerms[term.text] && function == "prox" {
+			p.warn(t.at, "the subscript of this prox is read as its step s, in s·%s(y) + ‖y − v‖²/2, though some authors write 1/s there", term.typed)
+		}
 		factors = append(factors, p.script())
 	}
 	if p.peek().is("(") && p.declaredTerms[p.tokens.at(1).text] && p.tokens.at(2).is(")") {
@@ -166,7 +174,8 @@ func (p *parser) splitTerm(t *name, scaled *expr) (term, step *expr) {
 		}
 		return e.operator == "*" || e.operator == impliedProduct
 	}
-	if scaled.walk(walk); !isFactor {
+	scaled.walk(walk)
+	if !isFactor {
 		t.at.fail("the subscript of %s must be a multiple of one term, as in prox_{step g}(x)", t.typed)
 	}
 	named := *term

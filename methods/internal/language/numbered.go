@@ -59,7 +59,8 @@ func (r *sequences) moveNumberedToStart() {
 			inBody[target.text] = false
 		}
 	}
-	if r.body = body; moved {
+	r.body = body
+	if moved {
 		slices.SortStableFunc(r.starts, func(a, b assignment) int { return int(a.from - b.from) })
 	}
 }
@@ -107,7 +108,11 @@ func (r *sequences) checkRecomputed() {
 	for _, a := range r.starts {
 		for i, target := range a.targets {
 			if e, ok := r.numberedOf(target); ok && !e.carried() && e.offset >= r.counter.first+e.top() {
-				r.reportReplaced(target, a.values[i], r.isRead[target.text], e.assigned)
+				if r.isRead[target.text] {
+					r.warn(target.at, "line %d computes this entry anew, so this start counts only where %s is written with its number", e.assigned.at.line, target.typed)
+				} else {
+					r.reportReplaced(target, a.values[i], false, e.assigned)
+				}
 				r.unread = append(r.unread, target.text)
 			}
 		}
@@ -161,7 +166,7 @@ func (r *sequences) startNumbered() {
 			case isNumbered && e.offset == 0 && inStart && !e.carried():
 				n.text = startPoint
 			case isNumbered:
-				n.at.fail("%s has no value here, as the first pass has %s = %d: give it one in a start line, or write x0 for the starting point", n.typed, r.counter.letter, r.counter.first)
+				n.at.fail("%s has no value here, as the first pass has %s = %d: give it one in a start line, write x0 for the starting point, or give a range such as %[2]s = 1, 2, …", n.typed, r.counter.letter, r.counter.first)
 			}
 		}
 	}

@@ -1,6 +1,9 @@
 package language
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 var proxFunctions = []string{"prox", "project", "resolvent"}
 
@@ -59,7 +62,8 @@ func (n *names) firstCall() *expr {
 func (c *compiler) compileOutput() {
 	p := c.program
 	c.begin(inOutput, &p.output, func(slot) bool { return true })
-	if first := p.body.calls[0]; c.output == nil {
+	if c.output == nil {
+		first := p.body.calls[0]
 		p.outputAt, p.outputAhead, p.output.rows, p.reported = first.at, true, []row{first.argument}, first.typed
 	} else {
 		p.outputAt, p.output.rows, p.reported = c.output.start(), []row{c.vector(c.output, "the output")}, c.output
@@ -70,8 +74,9 @@ func (c *compiler) compileOutput() {
 // Point returns the reported point as the text writes it. "next y" is the y of the pass after the last.
 func (p *Program) Point() string {
 	text := p.syntax.typed(p.reported)
-	if e := p.reported; e.isVariable() {
-		if text = p.syntax.label(e.name.text); !p.outputAhead || p.slot(e.name.text) >= 0 && slices.Equal(p.output.rows[0], unit(p.slot(e.name.text))) {
+	if e := p.reported; e.isVariable() && (e.name.index == nil || e.name.index.letter != "N" || !strings.Contains(e.name.text, "{")) {
+		text = p.syntax.label(e.name.text)
+		if !p.outputAhead || p.slot(e.name.text) >= 0 && slices.Equal(p.output.rows[0], unit(p.slot(e.name.text))) {
 			return text
 		}
 	}

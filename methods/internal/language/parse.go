@@ -15,6 +15,7 @@ type parser struct {
 	inNorm bool
 	// A bracket after a variable is a product, and after any other name a call.
 	variables, declaredTerms map[string]bool
+	isParameter              map[string]bool
 }
 
 func parse(text string) *syntax {
@@ -22,7 +23,7 @@ func parse(text string) *syntax {
 		source: read(text), end: position{1, 1},
 		givesValue: map[string]bool{}, isRead: map[string]bool{}, labels: map[string]string{}, entries: map[string]entry{},
 	}
-	p := &parser{syntax: s, variables: map[string]bool{}, declaredTerms: map[string]bool{}}
+	p := &parser{syntax: s, variables: map[string]bool{}, declaredTerms: map[string]bool{}, isParameter: map[string]bool{}}
 	s.eachName(p.note)
 	for i, statement := range s.statements {
 		statement = append(statement, &token{at: s.ends[i]})
@@ -44,6 +45,7 @@ func (p *parser) note(n *name) {
 		p.declaredTerms[n.text] = true
 	default:
 		p.variables[n.text] = true
+		p.isParameter[n.text] = p.isParameter[n.text] || n.role == parameterName
 	}
 	p.givesValue[n.text] = true
 	if letter := stem(n.typed); letter != n.text && plainName(letter) == n.text {

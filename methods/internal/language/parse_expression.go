@@ -15,7 +15,8 @@ func failNesting(at position) {
 
 // deeper counts one more level of nesting, until its result is called.
 func (p *parser) deeper() func() {
-	if p.depth++; p.depth > maxNesting {
+	p.depth++
+	if p.depth > maxNesting {
 		failNesting(p.peek().at)
 	}
 	return func() { p.depth-- }
@@ -136,6 +137,9 @@ func (p *parser) primary() *expr {
 	case t.is("∇"):
 		var term []*expr
 		if p.peek().kind == nameToken {
+			if p.peek().isName("L") { // the loss, and not its smoothness
+				p.peek().text = "loss"
+			}
 			term = []*expr{variable(p.take())}
 		}
 		return call(t, "grad", append(term, p.arguments("a gradient as ∇f(y) or grad(f, y)")...)...)

@@ -37,7 +37,8 @@ func (p *Program) Text(settings []*big.Rat) string {
 	var text strings.Builder
 	var from int32
 	for i, setting := range settings {
-		if value := p.parameters[i].value; setting != nil {
+		if setting != nil {
+			value := p.parameters[i].value
 			text.WriteString(p.syntax.text[from:value.from] + Number(setting))
 			from = value.to
 		}

@@ -28,7 +28,8 @@ func (e *evaluator) varying(terms []lure.Term, start lure.Pass, given *lure.Form
 			}
 			run.Passes = append(run.Passes, e.exactPass(&e.body))
 		}
-		if run.Measure = e.exactForm(e.measure); e.outputAhead {
+		run.Measure = e.exactForm(e.measure)
+		if e.outputAhead {
 			e.advance()
 		}
 		run.Output = e.exactPass(&e.output)

@@ -186,7 +186,8 @@ func exactly(code opcode, a, b *big.Rat, at position) *big.Rat {
 	case opMod:
 		z.Sub(a, z.Mul(b, exactly(opFloor, new(big.Rat).Quo(a, b), b, at)))
 	case opMin, opMax:
-		if z = b; a.Cmp(b) < 0 == (code == opMin) {
+		z = b
+		if a.Cmp(b) < 0 == (code == opMin) {
 			z = a
 		}
 	case opSqrt:

@@ -41,7 +41,8 @@ func readIndex(ts tokens) (i index, ok bool) {
 func indexAt(number string) (i index) {
 	x, _ := new(big.Rat).SetString(strings.TrimPrefix(number, "+"))
 	whole := new(big.Int).Div(x.Num(), x.Denom())
-	if i.offset = int(whole.Int64()); !x.IsInt() {
+	i.offset = int(whole.Int64())
+	if !x.IsInt() {
 		i.fraction = x.Sub(x, new(big.Rat).SetInt(whole)).RatString()
 	}
 	return i
@@ -89,23 +90,28 @@ type scriptReader struct {
 	*source
 	// The names that are assigned with an index above them, or in brackets, and its letter.
 	raised, bracketed map[string]string
+	lettersUsed       map[[2]string]bool // by the opening ^ or [, and the letter
 	given             map[string]bool
+	variable          string // that the first subscript of a ∇ names
 	depth             int
 }
 
 func (s *source) attachScripts() {
-	r := &scriptReader{source: s, raised: map[string]string{}, bracketed: map[string]string{}, given: map[string]bool{}}
+	r := &scriptReader{source: s, raised: map[string]string{}, bracketed: map[string]string{}, lettersUsed: map[[2]string]bool{}, given: map[string]bool{}}
+	s.eachToken(func(ts tokens, i int) {
+		if ts[i].role != noRole {
+			r.given[ts[i].text] = true
+		}
+	})
 	s.eachToken(func(ts tokens, i int) {
 		if ts[i].role == noRole {
 			return
 		}
-		r.given[ts[i].text] = true
 		for j, end := i+1, ts.scriptsEnd(i); j < end; {
 			content, next := ts.script(j)
-			if index, _ := readIndex(content); index.letter != "" && ts[j].is("^") {
-				r.raised[ts[i].text] = index.letter
-			} else if index.letter != "" && ts[j].is("[") {
-				r.bracketed[ts[i].text] = index.letter
+			index, _ := readIndex(content)
+			if usual := r.usual(ts[j].text); usual != nil && index.letter != "" && !r.isLabel(content) {
+				usual[ts[i].text], r.lettersUsed[[2]string{ts[j].text, index.letter}] = index.letter, true
 			}
 			j = next
 		}
@@ -115,9 +121,33 @@ func (s *source) attachScripts() {
 	}
 }
 
+func (r *scriptReader) usual(opening string) map[string]string {
+	switch opening {
+	case "^":
+		return r.raised
+	case "[":
+		return r.bracketed
+	}
+	return nil
+}
+
+// isLabel reports whether a superscript is a word that has no value, as in x^{new}.
+func (r *scriptReader) isLabel(content tokens) bool {
+	word := content.at(0).text
+	return len(content) == 1 && content[0].kind == nameToken && len(word) > 1 && word == stem(word) &&
+		!r.given[word] && !isWord(word) && !slices.Contains(greek, word) && word != r.counter.letter
+}
+
+// isWholeVariable reports whether the subscript of a ∇ names the one variable, and no coordinate or block of it.
+func (r *scriptReader) isWholeVariable(t *token) bool {
+	r.variable = cmp.Or(r.variable, t.text)
+	return t.kind == nameToken && t.text == r.variable && !slices.Contains([]string{"i", "j"}, t.text[strings.LastIndex(t.text, "_")+1:])
+}
+
 // attach rewrites the tokens in place.
 func (r *scriptReader) attach(ts tokens) tokens {
-	if r.depth++; r.depth > maxNesting {
+	r.depth++
+	if r.depth > maxNesting {
 		failNesting(ts.at(0).at)
 	}
 	defer func() { r.depth-- }()
@@ -130,7 +160,7 @@ func (r *scriptReader) attach(ts tokens) tokens {
 			i, kept = r.attachTo(t, ts, i, kept)
 		case t.is("∇", "‖") && ts.at(i).is("_"): // the variable of a gradient, and the 2 of the Euclidean norm
 			content, end := ts.script(i)
-			if len(content) != 1 || t.is("‖") && content[0].text != "2" || t.is("∇") && content[0].kind != nameToken {
+			if len(content) != 1 || t.is("‖") && content[0].text != "2" || t.is("∇") && !r.isWholeVariable(content[0]) {
 				ts[i].at.fail("this subscript is not read: a gradient is in all variables, as ∇f(x), and a norm is Euclidean, as ‖v‖")
 			}
 			i = end
@@ -153,8 +183,10 @@ func (r *scriptReader) attachTo(t *token, ts tokens, i int, kept tokens) (int, t
 			return i, append(kept, power...)
 		case ts[i].is("_"):
 			r.attachSubscript(t, content)
+		case ts[i].is("^") && ts[i+1].is("+", "-") && !r.endsOperand(ts[i+1]): // as in a^-1
+			return i, append(kept, power...)
 		case r.attachMark(t, base, ts[i], content):
-		case power == nil && ts.at(end).is("_") && ts[i].is("^"):
+		case power == nil && ts.at(end).is("_") && (ts[i].is("^") || ts[i].kind == exponentToken):
 			power = r.attach(slices.Clone(ts[i:end]))
 		default:
 			return i, append(kept, power...)
@@ -170,7 +202,8 @@ func (r *scriptReader) attachSubscript(t *token, content tokens) {
 		return
 	}
 	subscript := r.attach(slices.Clone(content))
-	switch t.subscript = &subscript; {
+	t.subscript = &subscript
+	switch {
 	case isIndex && index.letter == "":
 		t.text += "_" + index.number(0)
 	case isIndex && (index.shifted() || index.letter == "k"):
@@ -202,47 +235,40 @@ func (*scriptReader) attachSign(t *token, sign string) bool {
 // attachMark reads a superscript or a group in brackets as part of the name, if it is that.
 func (r *scriptReader) attachMark(t *token, base string, opening *token, content tokens) bool {
 	above := opening.is("^") || opening.kind == exponentToken
-	if above && len(content) == 1 {
-		bareSign := content[0].is("+", "-") && content[0].from == opening.to // as in a^-1
-		if (!bareSign || r.endsOperand(content[0])) && r.attachSign(t, content[0].text) {
-			return true
-		}
+	if above && len(content) == 1 && r.attachSign(t, content[0].text) {
+		return true
 	}
 	index, isIndex := readIndex(content)
-	usual := r.bracketed
+	kind := "["
 	if above {
-		usual = r.raised
+		kind = "^"
 	}
+	usual := r.usual(kind)
+	// The brackets of α^{(k)} are of no use to a power.
+	looksLikeEntry := above && isIndex && content[0].is("(") && content[0].from > opening.to && r.latex && !index.shifted()
 	switch {
-	case !isIndex || t.index != nil:
+	case above && r.latex && r.isLabel(content):
+		t.text = withStem(t.text, stem(t.text)+"_"+content[0].text)
+	case !isIndex || t.index != nil, r.latex && opening.is("{"):
 		return false
 	case usual[base] != "" && index.letter == "":
 		t.text += "_" + index.number(0)
 	case usual[base] != "" && slices.Contains([]string{usual[base], "N"}, index.letter), !above && index.letter == "k":
 		t.setIndex(index)
-	case index.letter == "" || !hasValue(usual, index.letter) || opening.typed == "**":
+	case index.letter == "" || !r.lettersUsed[[2]string{kind, index.letter}] && !looksLikeEntry || opening.typed == "**":
 		return false
 	case above:
-		t.at.fail("%s may be a power or an entry of a sequence: write (%s)^%s for a power, or give the entries a value, as in param %[2]s^%[3]s = 0.5", r.text[t.from:content[len(content)-1].to], t.typed, index.letter)
+		t.at.fail("%s may be a power or an entry of a sequence: write (%s)^%s for a power, or give the entries a value, as in param %[2]s^%[3]s = 0.5", t.typed+"^"+content.joined(), t.typed, index.letter)
 	default:
 		t.setIndex(index)
 	}
 	return true
 }
 
-func hasValue(letters map[string]string, letter string) bool {
-	for _, l := range letters {
-		if l == letter {
-			return true
-		}
-	}
-	return false
-}
-
 // endsOperand reports whether no operand follows a sign, so that it is the whole of a superscript.
 func (r *scriptReader) endsOperand(sign *token) bool {
 	after := strings.TrimLeft(r.text[sign.to:], " \t")
-	return after == "" || strings.ContainsRune("+-=:&,;)\n", rune(after[0])) || strings.HasPrefix(after, `\right`) || strings.HasPrefix(after, `\\`)
+	return after == "" || strings.ContainsRune("+-=:&,;)]}$#\n", rune(after[0])) || strings.HasPrefix(after, `\right`) || strings.HasPrefix(after, `\\`)
 }
 
 func (t *token) setIndex(i index) {

@@ -1,6 +1,7 @@
 package language
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 )
@@ -50,6 +51,7 @@ func (s *syntax) removeIndices() {
 	r.find()
 	r.moveNumberedToStart()
 	r.sort()
+	r.warnOfDelays()
 	r.chooseFirstPass()
 	r.renameStarts()
 	r.startNumbered()
@@ -77,15 +79,27 @@ func (r *sequences) find() {
 	}
 	eachName(r.body, func(n *name, assigned bool) {
 		if q := r.of(n); q != nil {
-			if q.low = min(q.low, offsetOf(n)); assigned && (q.assigned == nil || offsetOf(n) > q.top()) {
+			q.low = min(q.low, offsetOf(n))
+			if assigned && (q.assigned == nil || offsetOf(n) > q.top()) {
 				q.assigned = n
 			}
 		}
 	})
+	entries := 0
+	for _, q := range r.list {
+		if q.assigned == nil {
+			continue
+		}
+		if entries += 1 + q.top() - q.low; entries > maxNames {
+			q.assigned.at.fail("there are too many names and entries of sequences: the limit is %d", maxNames)
+		}
+	}
 	eachName(slices.Concat(r.starts, r.body), func(n *name, _ bool) {
 		q := r.of(n)
 		switch {
 		case n.index == nil:
+		case n.index.letter == "" && q != nil && q.assigned == nil && r.givesValue[n.text]:
+			r.warn(n.at, "%s is read as %s, which is the same in every pass: a positive part is max(%[2]s, 0)", n.typed, r.label(n.text))
 		case n.index.letter == "N" && r.counter.letter != "N":
 			n.at.fail("%s is known only after the last pass, so only output and measure can use it", n.typed)
 		case n.index.fraction != "" && (q == nil || q.assigned == nil) && r.isSequence(n.text):
@@ -168,6 +182,40 @@ func (r *sequences) sharesPlainName(line int, placed []bool) (shares bool) {
 	return shares
 }
 
+// warnOfDelays tells of each name with no index that is read above the line that defines it from
+// entries which were known by then. Its author may have taken the lines to hold in any order.
+func (r *sequences) warnOfDelays() {
+	if len(r.list) == 0 {
+		return
+	}
+	vectors, early, settled := r.vectorNames(), map[string]*name{}, map[string]bool{}
+	settle := func(n *name, assigned bool) { settled[n.text] = settled[n.text] || assigned }
+	eachName(r.starts, settle)
+	for _, a := range r.body {
+		target := a.targets[0]
+		if use := early[target.text]; use != nil && !settled[target.text] && vectors[target.text] && len(a.targets) == 1 && r.readsOnlyOldEntries(a.values[0]) {
+			r.warn(use.at, "%s has no index, so here it has its value from the pass before: if you mean that of this pass, assign it first", use.typed)
+		}
+		eachName([]assignment{a}, func(n *name, assigned bool) {
+			if !assigned && r.of(n) == nil {
+				early[n.text] = cmp.Or(early[n.text], n)
+			}
+			settle(n, assigned)
+		})
+	}
+}
+
+// readsOnlyOldEntries reports whether a value reads entries of sequences, and none that the pass makes a state of.
+func (r *sequences) readsOnlyOldEntries(value *expr) bool {
+	some, made := false, false
+	eachRead(value, func(n *name) {
+		if q := r.of(n); q != nil && q.assigned != nil {
+			some, made = true, made || q.carried() && offsetOf(n) == q.top()
+		}
+	})
+	return some && !made
+}
+
 func (r *sequences) renameBody() {
 	var renames []func() // they wait, as a sequence is found by its name
 	done := map[*sequence]bool{}
@@ -218,6 +266,8 @@ func (r *sequences) renameStarts() {
 
 // renameOtherLines reads x_N in output and measure, and refuses any other index outside the body.
 func (r *sequences) renameOtherLines() {
+	inGiven := map[*name]bool{}
+	eachRead(r.given, func(n *name) { inGiven[n] = true })
 	eachRead(&expr{args: r.afterStart()}, func(n *name) {
 		if base, ok := cutIndex(n.text, "N"); ok && n.index == nil && r.isSequence(base) && !r.givesValue[n.text] {
 			n.text, n.index = base, &index{letter: "N"}
@@ -231,7 +281,7 @@ func (r *sequences) renameOtherLines() {
 		if !q.carried() {
 			offset++
 		}
-		if n.index.letter != "N" || offset < q.low || offset > q.newest() || r.given.reads(n) {
+		if n.index.letter != "N" || offset < q.low || offset > q.newest() || inGiven[n] {
 			n.at.fail("%s has an index that this line cannot use: write %s for the newest entry, which after the last pass is %s",
 				n.typed, q.base, subscripted(q.base, index{offset: r.counter.first + q.top() - 1, fraction: q.fraction}, "N"))
 		}

@@ -39,13 +39,14 @@ func (s *source) warn(at position, format string, args ...any) {
 var (
 	keywords = []string{"param", "start", "output", "given", "measure", "in"}
 	// connectives join two formulas in a sentence. The first two bring a value that is already in use.
-	connectives = []string{"where", "with", "and", "then"}
+	connectives = []string{"where", "with", "and", "then", "Set", "Compute", "Update"}
 )
 
 // separate divides the tokens into statements, and drops the punctuation between them.
 func (s *source) separate(all tokens) {
 	if s.latex {
 		all = withoutAlignment(all)
+		all.refuseUnseenBrackets()
 	}
 	isVariable := map[string]bool{} // even if it is called "with"
 	for i, t := range all {
@@ -59,6 +60,10 @@ func (s *source) separate(all tokens) {
 		for statement.at(len(statement)-1).is(",", ".") {
 			statement = statement[:len(statement)-1]
 		}
+		if assigned {
+			statement.refuseNumbering()
+		}
+		statement = statement.withoutSpace()
 		if statement.at(1).is(":") && statement[2:].beginsAssignment() && !statement[0].isName(controlWords...) { // Python's x: Array = …
 			statement = slices.Delete(statement, 1, 3)
 		}
@@ -81,7 +86,8 @@ func (s *source) separate(all tokens) {
 			afterUse = afterUse || t.isName(connectives[:2]...)
 		case t.is(",") && complete && rest.beginsAssignment() && !statement.at(0).isName("for"):
 			first := statement[0]
-			if finish(t.at); first.isName("start", "param") && statement.at(0).kind == endToken {
+			finish(t.at)
+			if first.isName("start", "param") {
 				statement = tokens{first.respelt(nameToken, first.text)}
 			}
 		case t.is(",") && complete && rest.beginsRange(),
@@ -96,11 +102,35 @@ func (s *source) separate(all tokens) {
 	}
 }
 
+// refuseNumbering fails if an assignment ends in what may be its number, as a PDF has it. That would be read as a factor.
+func (ts tokens) refuseNumbering() {
+	i := len(ts) - len("(1)")
+	before := ts.at(i - 1)
+	followsValue := before.kind == nameToken && !isFunction(before.text) || before.kind == numberToken || before.kind == exponentToken || before.nesting() < 0 || before.is(",", ".")
+	if followsValue && ts[i].is("(") && ts[i+1].kind == numberToken && ts[i+2].is(")") && !ts.touches(i) {
+		ts[i].at.fail("(%s) may be the number of an equation or a factor: remove it, or put * before it", ts[i+1].typed)
+	}
+}
+
+// withoutSpace drops the ∈ ℝⁿ that ends an assignment, and the statement x₀ ∈ ℝⁿ, which always holds.
+func (ts tokens) withoutSpace() tokens {
+	i := slices.IndexFunc(ts, func(t *token) bool { return t.isName("in") })
+	switch space := ts.at(i + 1); {
+	case i < 0 || !space.isName("R") || space.variant == nil || ts.scriptsEnd(i+1) < len(ts):
+		return ts
+	case slices.ContainsFunc(ts, (*token).assigns):
+		return ts[:i]
+	case slices.Contains([]string{startPoint, "x_0", "x_{0}", "x^0", "x^{0}"}, ts[:i].joined()):
+		return nil
+	}
+	return ts
+}
+
 // withoutAlignment drops each & that does not join two classes.
 func withoutAlignment(all tokens) (kept tokens) {
 	inClass := false
 	for i, t := range all {
-		inClass = inClass && t.kind != endToken && t.kind != breakToken || t.isName("in")
+		inClass = inClass && !t.endsLine() || t.isName("in")
 		if !t.is("&") || inClass && all.at(i+1).kind == nameToken && !all.at(i-1).isName("in") {
 			kept = append(kept, t)
 		}

@@ -82,12 +82,39 @@ func isVariant(r rune) bool {
 
 // Key returns the spelling under which a setting is matched with one of the keys.
 func Key(name string, keys []string) string {
-	var t token
-	t.spell(strings.TrimSpace(name))
-	if t.variant != nil && slices.Contains(keys, key(withStem(t.text, t.variant.stem))) {
-		return key(withStem(t.text, t.variant.stem))
+	t, err := readName(name)
+	if err != nil {
+		return key(name)
+	}
+	spellings := []string{t.text}
+	if t.variant != nil {
+		spellings = []string{withStem(t.text, t.variant.stem), t.text}
+	}
+	if t.index != nil {
+		spellings = append(spellings, t.text+"_"+t.index.letter)
+	}
+	// Failing those, β₁ is beta_1, and α_k is alpha.
+	for _, loosely := range []func(string) string{key, func(text string) string { return strings.ReplaceAll(key(strings.TrimSuffix(text, "_k")), "_", "") }} {
+		for _, text := range spellings {
+			if i := slices.IndexFunc(keys, func(other string) bool { return loosely(other) == loosely(text) }); i >= 0 {
+				return keys[i]
+			}
+		}
 	}
 	return key(t.text)
+}
+
+// readName reads a name as a param line would.
+func readName(typed string) (n *name, err error) {
+	defer catch(&err)
+	s := &source{text: "param " + typed}
+	s.separate(s.lex())
+	s.markTargets()
+	s.attachScripts()
+	if len(s.statements) != 1 || len(s.statements[0]) != 2 {
+		position{}.fail("this is not one name")
+	}
+	return s.statements[0][1], nil
 }
 
 func key(name string) string { return strings.ToLower(name) }

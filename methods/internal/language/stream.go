@@ -36,7 +36,8 @@ func (e *evaluator) streams() func() *stream {
 	var varying []ref
 	constants, isWide := make([]wide, len(e.operations)), false
 	constant := func(r ref) {
-		if x := &constants[r]; !e.operations[r].varies {
+		if !e.operations[r].varies {
+			x := &constants[r]
 			*x = widen(e.value(r))
 			isWide = isWide || x.fraction != 0 && !moderate(x.float()) && e.value(r) != nil
 		}
@@ -68,7 +69,8 @@ func (e *evaluator) streams() func() *stream {
 // lay fills in the constant weights of a block's pass, and returns the others.
 func (s *stream) lay(b *block, pass *lure.RoundedPass) (varying []weight) {
 	put := func(place *float64, r ref) {
-		if *place = s.values[r]; s.operations[r].varies {
+		*place = s.values[r]
+		if s.operations[r].varies {
 			varying = append(varying, weight{place, r})
 		}
 	}
@@ -137,7 +139,8 @@ func (s *stream) computeInFloats() bool {
 		default:
 			x = rounded(o.code, s.values[o.a], s.values[o.b])
 		}
-		if s.values[r] = x; !isSafe(o.code, s.values[o.a], x) {
+		s.values[r] = x
+		if !isSafe(o.code, s.values[o.a], x) {
 			return false
 		}
 	}
@@ -159,7 +162,8 @@ func (s *stream) fill(weights []weight) {
 
 // next is a [lure.NextPass].
 func (s *stream) next() (pass, output *lure.RoundedPass, err error) {
-	if s.fill(s.inPass); !s.outputAhead {
+	s.fill(s.inPass)
+	if !s.outputAhead {
 		s.fill(s.inReport)
 	}
 	if s.err != nil {
@@ -174,7 +178,8 @@ func (s *stream) next() (pass, output *lure.RoundedPass, err error) {
 		s.states[i], s.wideStates[i] = s.values[state.next], s.wides[state.next]
 	}
 	s.k++
-	if s.compute(); s.outputAhead && len(s.inReport) > 0 {
+	s.compute()
+	if s.outputAhead && len(s.inReport) > 0 {
 		s.fill(s.inReport)
 		err = s.err
 	}

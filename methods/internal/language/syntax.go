@@ -81,12 +81,6 @@ func eachRead(e *expr, visit func(*name)) {
 	})
 }
 
-// reads reports whether an occurrence of a name is in the expression.
-func (e *expr) reads(n *name) (found bool) {
-	eachRead(e, func(other *name) { found = found || other == n })
-	return found
-}
-
 type assignment struct {
 	targets []*name
 	values  []*expr

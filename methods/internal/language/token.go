@@ -31,6 +31,7 @@ type token struct {
 	kind     tokenKind
 	role     role
 	called   bool   // a bracket follows it
+	unseen   bool   // it is a brace that LaTeX does not print, and that opens no argument
 	afterUse bool   // it is assigned in a clause that begins with "where"
 	text     string // in its plain spelling, and without its index
 	typed    string
@@ -66,6 +67,8 @@ func (t *token) is(symbols ...string) bool {
 func (t *token) isName(texts ...string) bool {
 	return t.kind == nameToken && slices.Contains(texts, t.text)
 }
+
+func (t *token) endsLine() bool { return t.kind == endToken || t.kind == breakToken }
 
 func (t *token) assigns() bool { return t.is("=", "+=", "-=", "*=", "/=") }
 
@@ -108,7 +111,8 @@ func (ts tokens) touches(i int) bool { return i > 0 && i < len(ts) && ts[i].from
 func (ts tokens) groupEnd(i int) int {
 	for depth := 0; i < len(ts); {
 		depth += ts[i].nesting()
-		if i++; depth <= 0 {
+		i++
+		if depth <= 0 || ts.at(i).kind == endToken {
 			return i
 		}
 	}

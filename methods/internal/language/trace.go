@@ -35,7 +35,8 @@ func (p *Program) Trace(b Binding, in *Instance, passes int) (lines []string, er
 		clear(t.assigned)
 		lines = append(lines, labelled(fmt.Sprint(p.letter, " = ", p.firstPass+t.pass), t.lines(p.syntax.body))...)
 	}
-	if clear(t.assigned); p.outputAhead {
+	clear(t.assigned)
+	if p.outputAhead {
 		t.advance()
 		t.assignUpTo(p.reported)
 	} else {
@@ -91,6 +92,9 @@ func (t *tracer) name(text string) string {
 		e.offset++
 	case isEntry:
 	case !t.inBody[text]:
+		if i := strings.LastIndex(text, "_"); i > 0 && strings.ContainsAny(text[i:], "-/") { // x_{-1} and x_{1/2}
+			return t.syntax.label(text[:i]) + "_{" + text[i+1:] + "}"
+		}
 		return t.syntax.label(text)
 	case t.assigned[text] && t.pass >= 0:
 		e = entry{text, index{offset: 1 - t.firstPass}}
