@@ -27,6 +27,9 @@ var (
 	environmentPattern = pattern(`^\s*\{([a-zA-Z]+)\*?\}(?:\[[a-zA-Z\d!]{1,5}\])?(?:\{(?:[lcr\d ]|@\{\})+\})?`)
 	// The brace that some authors draw to the left of a system of equations.
 	systemBracePattern = pattern(`^\s*(?:\\\{|\\lbrace|\\lfloor)\s*\\begin`)
+	minusAheadPattern  = pattern(`^(?:[\s&]|\{\}|\\q?quad)*[-−]`)
+	// Words in brackets beside a formula.
+	remarkPattern = pattern(`^\\(?:text[a-z]*|mbox)\{\s*\([^{}]*\)[\s.,]*\}`)
 	// The old way to choose a font, as in {\bf x}.
 	fontSwitchPattern = pattern(`^\{\s*\\(bf|cal)(?:series)?\b`)
 	// A tag that says for which k its line holds.
@@ -110,6 +113,8 @@ func (l *lexer) scanLaTeX() {
 	case rest[0] != '\\':
 		l.math.inline = !l.math.inline
 		l.breakLine(len(rest) - len(strings.TrimLeft(strings.TrimPrefix(rest, inlineMath), "$")) + strings.Count(rest[:1], "`"))
+	case rowEnd != "" && l.last().is("-") && minusAheadPattern().MatchString(rest[len(rowEnd):]): // some styles repeat the sign on the next row
+		l.skip(len(rowEnd) + len(minusAheadPattern().FindString(rest[len(rowEnd):])))
 	case rowEnd != "":
 		l.breakLine(len(rowEnd))
 	default:
@@ -170,6 +175,10 @@ func (l *lexer) scanCommand(typed string) {
 	case command == "_": // as Markdown escapes it
 		l.emit(symbolToken, "_", length)
 		l.argument()
+	case remarkPattern().MatchString(l.rest()):
+		l.warn(l.at, "this is read as a remark, so it is left out")
+		l.skip(length)
+		l.skipArgument()
 	case command == "textcolor":
 		l.skip(length)
 		l.skipArgument()

@@ -49,6 +49,14 @@ func (ts tokens) isAssignment() bool {
 	return ts != nil && !ts[0].isName(keywords...) && !ts[0].isName("return") && !ts.at(1).isName("in")
 }
 
+func (ts tokens) isEnd() bool {
+	return ts.at(0).isName("end") && len(ts) <= 2 && !ts.beginsAssignment()
+}
+
+func (ts tokens) isProgramLoop() bool {
+	return slices.ContainsFunc(ts, func(t *token) bool { return t.is(":") || t.isName("range") })
+}
+
 // readLoop takes the lines that say how the passes are counted out of the statements. What
 // stands above the head of a loop is its start, and what it returns is its output.
 func (s *source) readLoop() {
@@ -71,8 +79,9 @@ func (s *source) readLoop() {
 			}
 			s.statements[i] = nil
 			s.readRange(ts)
-			beginsLine := i == 0 || s.ends[i-1].line < ts[0].at.line
-			if ts[0].isName("for") && beginsLine && slices.ContainsFunc(s.statements[i+1:], tokens.isAssignment) {
+			// In the middle of a line, a plain "for" ends the sentence before it.
+			opensBody := i == 0 || s.ends[i-1].line < ts[0].at.line || ts.isProgramLoop() || strings.EqualFold(ts[0].typed, `\For`)
+			if ts[0].isName("for") && opensBody && slices.ContainsFunc(s.statements[i+1:], tokens.isAssignment) {
 				head, s.statements[i] = i, ts
 				continue
 			}
@@ -189,13 +198,14 @@ func (s *source) readBlock(head int) {
 	opening := s.statements[head]
 	s.statements[head] = nil
 	// In a paper, a line above the loop may define a sequence. In a program, x_k is a name like any other.
-	isProgram := slices.ContainsFunc(opening, func(t *token) bool { return t.is(":") || t.isName("range") }) && !s.latex
+	isProgram := opening.isProgramLoop() && !s.latex
+	byIndent := opening[len(opening)-1].is(":") || !s.latex && !slices.ContainsFunc(s.statements, tokens.isEnd)
 	indented, ended := false, false
 	for i, ts := range s.statements {
 		switch {
 		case ts.at(0).isName("return"):
 			ts[0].text = "output"
-		case ts.at(0).isName("end") && len(ts) <= 2 && !ts.beginsAssignment():
+		case ts.isEnd():
 			s.statements[i], ended = nil, true
 		case !ts.isAssignment():
 		case i < head && !isProgram && slices.ContainsFunc(ts, func(t *token) bool {
@@ -206,7 +216,7 @@ func (s *source) readBlock(head int) {
 		case ended, indented && ts[0].at.column <= opening[0].at.column:
 			ts[0].at.fail("this line stands after the loop: indent it if it is part of a pass, or report its value with output")
 		default:
-			indented = indented || opening[len(opening)-1].is(":") && ts[0].at.column > opening[0].at.column
+			indented = indented || byIndent && ts[0].at.column > opening[0].at.column
 		}
 	}
 }

@@ -263,34 +263,6 @@ func (n *names) isVector(e *expr) (is bool) {
 	return is
 }
 
-// hoistConstants moves the lines that give a name one constant value to the top, if one of them
-// stands below its use, as in "where α = 1/L".
-func (n *names) hoistConstants() {
-	writes, readFirst := map[string]int{}, map[string]bool{}
-	eachName(n.body, func(r *name, assigned bool) {
-		if assigned {
-			writes[r.text]++
-		} else if writes[r.text] == 0 {
-			readFirst[r.text] = true
-		}
-	})
-	var constants, others []assignment
-	needed := false
-	for _, a := range n.body {
-		text := a.targets[0].text
-		isConstant := len(a.targets) == 1 && !a.implied && writes[text] == 1 && n.started[text] == nil && !n.vectors[text]
-		eachRead(a.values[0], func(r *name) { isConstant = isConstant && writes[r.text] == 0 && r.text != "k" })
-		if isConstant {
-			constants, needed, writes[text] = append(constants, a), needed || readFirst[text], 0
-		} else {
-			others = append(others, a)
-		}
-	}
-	if needed {
-		n.body = append(constants, others...)
-	}
-}
-
 func (n *names) findCarried() {
 	done := map[string]bool{}
 	eachName(n.body, func(r *name, assigned bool) {

@@ -100,7 +100,10 @@ func (p *parser) subscript(t *name) []*expr {
 func (p *parser) subscripted(t *name, function string, factors []*expr) *expr {
 	const shape = "the point in brackets, as in prox_{step g}(x)"
 	if p.accept("^") {
-		if term := p.tokens.at(p.peek().nesting()); p.declaredTerms[term.text] && function == "prox" {
+		switch term := p.tokens.at(p.peek().nesting()); {
+		case !p.declaredTerms[term.text] && (len(factors) > 1 || !factors[0].isVariable()):
+			t.at.fail("%s has a step, so its superscript is not read: write each call out", t.typed)
+		case p.declaredTerms[term.text] && function == "prox":
 			p.warn(t.at, "the subscript of this prox is read as its step s, in s·%s(y) + ‖y − v‖²/2, though some authors write 1/s there", term.typed)
 		}
 		factors = append(factors, p.script())
@@ -162,19 +165,20 @@ func (p *parser) splitTerm(t *name, scaled *expr) (term, step *expr) {
 	if term == scaled {
 		return term, nil
 	}
-	isFactor := false
-	var walk func(e *expr) bool
-	walk = func(e *expr) bool {
+	isFactor, divides := false, map[*expr]bool{}
+	scaled.walk(func(e *expr) bool {
+		if divides[e] {
+			return false
+		}
 		isFactor = isFactor || e == term
 		if e.operator == "/" {
-			e.args[0].walk(walk)
+			divides[e.args[1]] = true
 		}
 		if e.operator == ambiguousProduct && e.args[1] == term { // 1/L g
 			e.operator = impliedProduct
 		}
-		return e.operator == "*" || e.operator == impliedProduct
-	}
-	scaled.walk(walk)
+		return e.operator == "*" || e.operator == "/" || e.operator == impliedProduct
+	})
 	if !isFactor {
 		t.at.fail("the subscript of %s must be a multiple of one term, as in prox_{step g}(x)", t.typed)
 	}

@@ -160,6 +160,10 @@ func (r *sequences) startNumbered() {
 			case isFound && started[text] && !inStart:
 				after, valued[n.text] = append(after, copyOf(n.text, text, n)), true
 			case n.text == "x_0" && (!isNumbered || !e.carried() || r.counter.first+e.top() > 0):
+				if isNumbered && e.carried() && r.counter.first+e.low > 0 && !started[e.base] {
+					r.warn(n.at, "the first pass has %s = %d and reads %s, which has no start, so that is %s too: if a step lies between the two, give it a line",
+						r.counter.letter, r.counter.first, r.atPass(entry{e.base, index{offset: e.newest()}}, 0), n.typed)
+				}
 				n.text = startPoint
 			case isFound && !started[text]:
 				before, valued[n.text] = append(before, copyOf(n.text, text, n)), true

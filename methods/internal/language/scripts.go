@@ -155,6 +155,10 @@ func (r *scriptReader) attach(ts tokens) tokens {
 	for i := 0; i < len(ts); {
 		t := ts[i]
 		kept, i = append(kept, t), i+1
+		if t.is("‖") && ts.at(i).is("^") && ts.at(ts.groupEnd(i+1)).is("_") { // ‖v‖^2_2
+			end := ts.groupEnd(i + 1)
+			kept, i = append(kept, ts[i:end]...), end
+		}
 		switch {
 		case t.kind == nameToken:
 			i, kept = r.attachTo(t, ts, i, kept)
@@ -201,7 +205,7 @@ func (r *scriptReader) attachSubscript(t *token, content tokens) {
 	if mark := content.joined(); len(content) == 1 && r.attachSign(t, mark) {
 		return
 	}
-	subscript := r.attach(slices.Clone(content))
+	subscript := slices.Clone(r.attach(content))
 	t.subscript = &subscript
 	switch {
 	case isIndex && index.letter == "":

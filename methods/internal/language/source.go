@@ -90,8 +90,10 @@ func (s *source) separate(all tokens) {
 			if first.isName("start", "param") {
 				statement = tokens{first.respelt(nameToken, first.text)}
 			}
-		case t.is(",") && complete && rest.beginsRange(),
-			t.is(":") && depth == 0 && statement.at(0).isName("for") && rest.beginsAssignment():
+		case t.is(",") && complete && rest.beginsRange():
+			finish(t.at)
+		case t.is(":") && depth == 0 && statement.at(0).isName("for") && rest.beginsAssignment():
+			statement = append(statement, t)
 			finish(t.at)
 		default:
 			if complete && t.isName("for") && !isVariable[t.text] {

@@ -235,6 +235,8 @@ func (s *source) separateVariants() {
 		switch spelledOut := slices.Contains(forms[own], own); {
 		case spelledOut && (hasValue(own) || uses[own].started), hasValue(own) && slices.ContainsFunc(others, hasValue):
 			t.text = withStem(t.text, t.variant.stem)
+		case t == uses[own].read && slices.Contains(builtInScalars, plain):
+			s.warn(t.at, "%s is read as %s, %s", t.typed, plain, builtIn[plain])
 		case t == uses[own].read && uses[plain] != nil && uses[plain].read != nil:
 			s.warn(t.at, "%s is read as %s, since only one of the two is given a value", t.typed, uses[plain].read.typed)
 		}
