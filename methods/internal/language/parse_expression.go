@@ -137,7 +137,7 @@ func (p *parser) primary() *expr {
 	case t.is("∇"):
 		var term []*expr
 		if p.peek().kind == nameToken {
-			if p.peek().isName("L") { // the loss, and not its smoothness
+			if p.peek().isName("L") && len(p.declaredTerms) == 0 { // the loss, and not its smoothness
 				p.peek().text = "loss"
 			}
 			term = []*expr{variable(p.take())}
