@@ -2,6 +2,8 @@ package methods_test
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -52,7 +54,7 @@ func TestPastedTextsAreTheirPlainOnes(t *testing.T) {
 		{"a = 1; for k = 1:N; a = a./2; x = x - a.*grad(x); % a step\nend", halvingStep},
 		{"a_k = 1\nfor k in range(N):\n  a_k = a_k/2\n  x = x - a_k*grad(x)", halvingStep},
 		{"v = np.zeros_like(x)\nfor i in range(n):\n  v += grad(x)\n  x -= v/n", "start v = 0; v = v + grad(x); x = x - v/N"},
-		{`\begin{algorithm}[ht!] \caption{GD} \For{$t=1,\dots,T$}{ Set $x_t = x_{t-1} - \nabla f(x_{t-1})/T$\; } \Return $x_T$ \end{algorithm}`, "x = x - grad(x)/N"},
+		{`\begin{algorithm}[ht!] \caption{GD} \For{$t=1,\dots,T$}{ Set $x_t = x_{t-1} - \frac{1}{LT}\nabla f(x_{t-1})$\; } \Return $x_T$ \end{algorithm}`, "x = x - grad(x)/(L*N)"},
 	} {
 		if got, err := passes(pair[0]); err != nil || got != must(passes(pair[1])) {
 			t.Errorf("%q is not read as %q: %v", pair[0], pair[1], err)
@@ -123,6 +125,25 @@ func TestASettingReachesItsParameterInAnySpelling(t *testing.T) {
 			method, err := methods.Parse(spec, specSetup)
 			if err != nil || !strings.Contains(fmt.Sprint(must(method.AsRead(1))), "0.25*") {
 				t.Errorf("%s: %v", spec, err)
+			}
+		}
+	}
+}
+
+func TestATextIsReadInlineAsInAFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "pasted.lure")
+	for _, text := range []string{
+		"for k in 1:N; " + descent + "; end",
+		"% note: a=1\n" + descent,
+		`{\bf x}_{k+1} = {\bf x}_k - \nabla f({\bf x}_k)/L`,
+		`y_k = x_k - \nabla f(x_k) \\ \label{eq:b}x_{k+1}=y_k`,
+	} {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		for _, spec := range []string{text, path} {
+			if _, err := methods.Parse(spec, specSetup); err != nil {
+				t.Errorf("%q: %v", text, err)
 			}
 		}
 	}

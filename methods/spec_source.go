@@ -46,7 +46,9 @@ func isExtension(path, extension string) bool {
 	return strings.EqualFold(filepath.Ext(strings.TrimSpace(path)), extension)
 }
 
-var trailingSettings = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`:\s*[\pL_\\][\pL\pM\pN_\\{}^']*\s*=[^#;()\n]*$`) })
+var trailingSettings = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`:\s*[\pL_\\](?:[\pL\pM\pN_\\^']|\{[^{}]*\})*\s*=[^#;()\n]*$`)
+})
 
 // cutEquations splits a spec that is the equations themselves into those and the settings.
 func cutEquations(spec string) (text, settings string, ok bool) {
@@ -58,7 +60,8 @@ func cutEquations(spec string) (text, settings string, ok bool) {
 			return "", "", false
 		}
 	}
-	if !strings.ContainsAny(name, "=←({#\n") && !strings.HasPrefix(strings.TrimSpace(spec), ".. math::") {
+	opens := func(prefix string) bool { return strings.HasPrefix(strings.TrimSpace(spec), prefix) }
+	if !strings.ContainsAny(name, "=←({#\n") && !opens(".. math::") && !opens("for ") && !opens("%") {
 		return "", "", false
 	}
 	lastLine := spec[strings.LastIndex(spec, "\n")+1:]
@@ -87,8 +90,11 @@ func shortName(text string) string {
 	return string(name)
 }
 
+// bracedName matches LaTeX that begins with a brace, as {x}_k and {\bf x} do, and no JSON.
+var bracedName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\{+\s*(?:\\|\pL\s*[}_^])`) })
+
 // readFamily reads a file of equations or of matrices. Where the extension does not say
-// which it is, the first character does.
+// which it is, the first characters do.
 func readFamily(files fs.FS, path string) (Family, error) {
 	text, err := input.ReadText(files, path, maxMethodFile)
 	if err != nil {
@@ -96,7 +102,7 @@ func readFamily(files fs.FS, path string) (Family, error) {
 	}
 	start := bytes.TrimSpace(text)
 	isJSON := len(start) == 0 && !isExtension(path, ".lure") || len(start) > 0 && (start[0] == '{' || start[0] == '[')
-	if !isJSON && !isExtension(path, ".json") {
+	if (!isJSON || bracedName().Match(start)) && !isExtension(path, ".json") {
 		return ParseEquations(path, string(text))
 	}
 	method, err := Decode(path, text)

@@ -157,7 +157,7 @@ func (s *source) isIndexLetter(letter *token) (is bool) {
 }
 
 // readEnd reads the end of a range, which is the number of passes plus the excess. A name that stands for that
-// number, as T does in t = 1, …, T, becomes N.
+// number, as T does in t = 1, …, T, is the horizon.
 func (s *source) readEnd(at position, end string, excess int) {
 	count := strings.TrimSuffix(end, fmt.Sprintf("%+d", excess))
 	name, fits := count, count != end || excess == 0
@@ -169,21 +169,29 @@ func (s *source) readEnd(at position, end string, excess int) {
 	})
 	fits = fits && !hasValue && builtIn[name] == "" || fits && name == "N"
 	used := false
-	s.eachToken(func(ts tokens, i int) {
-		t := ts[i]
-		used = used || t.isName(name)
-		if base, isSubscript := cutIndex(t.text, name); isSubscript && fits && s.latex && ts[0].isName("return", "output", "measure") {
-			t.text = base + "_N"
-		} else if fits && t.isName(name) {
-			t.text = "N"
-		}
-	})
+	s.eachToken(func(ts tokens, i int) { used = used || ts[i].isName(name) })
 	switch {
 	case isDigit(rune(end[0])) || hasValue:
 		s.warn(at, "each turn of this loop is read as one pass, and -steps says how many there are, so its end %s has no effect", end)
-	case !fits && used && name == "N":
+	case fits:
+		s.horizon = name
+	case used && name == "N":
 		s.warn(at, "N is read as the number of passes, which -steps sets, though this range has another number of them")
 	}
+}
+
+// renameHorizon calls the number of passes N.
+func (s *source) renameHorizon() {
+	if s.horizon == "" {
+		return
+	}
+	s.eachToken(func(ts tokens, i int) {
+		if base, isSubscript := cutIndex(ts[i].text, s.horizon); isSubscript && s.latex && ts[0].isName("output", "measure") {
+			ts[i].text = base + "_N"
+		} else if ts[i].isName(s.horizon) {
+			ts[i].text = "N"
+		}
+	})
 }
 
 func (s *source) count(letter *token, first int) {

@@ -14,6 +14,7 @@ type source struct {
 	statements []tokens
 	ends       []position // of each statement
 	counter    counter
+	horizon    string // the name that a range gives the number of passes
 	warnings   []string
 }
 
@@ -23,6 +24,7 @@ func read(text string) *source {
 	s.readLoop()
 	s.markTargets()
 	s.splitProducts()
+	s.renameHorizon()
 	s.separateVariants()
 	s.attachScripts()
 	s.findIndices()

@@ -130,7 +130,7 @@ func (s *source) eachToken(visit func(statement tokens, i int)) {
 
 // splitProducts reads a name that gets no value as a product of some that do: βx, and in LaTeX also Lx.
 func (s *source) splitProducts() {
-	known := map[string]bool{}
+	known := map[string]bool{s.horizon: true}
 	for _, text := range builtInScalars {
 		known[text] = true
 	}
