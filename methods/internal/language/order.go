@@ -137,6 +137,6 @@ func (n *names) hoistConstants() {
 		}
 	}
 	if needed {
-		n.body = append(constants, others...)
+		n.body = slices.Concat(constants, others)
 	}
 }
