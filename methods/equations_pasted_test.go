@@ -64,6 +64,8 @@ func TestPastedTextsAreTheirPlainOnes(t *testing.T) {
 
 func TestPastedTextsThatCouldMeanAnotherMethodAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
+		`x = x - \nabla f(x) \in \mathbb{R}_+^n`:                   "is not expected here",
+		"for i in range(n): x = x - grad(x)/n/N":                   "n is never declared",
 		descent + "; L >= 1":                                       "L is in no index",
 		`x^+ = x - t \nabla f(x), \quad t \ge 0`:                   "t is in no index",
 		`a = \frac{1}{L} \quad (3) \\ x = x - a \nabla f(x)`:       "number of an equation",

@@ -167,15 +167,14 @@ func (s *source) readEnd(at position, end string, excess int) {
 	hasValue := slices.ContainsFunc(s.statements, func(ts tokens) bool {
 		return ts.at(0).isName(name) || ts.at(0).isName("param", "start") && ts.at(1).isName(name)
 	})
-	fits = fits && !hasValue && builtIn[name] == "" || fits && name == "N"
-	used := false
-	s.eachToken(func(ts tokens, i int) { used = used || ts[i].isName(name) })
+	usesN := false
+	s.eachToken(func(ts tokens, i int) { usesN = usesN || ts[i].isName("N") })
 	switch {
 	case isDigit(rune(end[0])) || hasValue:
 		s.warn(at, "each turn of this loop is read as one pass, and -steps says how many there are, so its end %s has no effect", end)
-	case fits:
+	case fits && builtIn[name] == "" && !usesN:
 		s.horizon = name
-	case used && name == "N":
+	case !fits && usesN && name == "N":
 		s.warn(at, "N is read as the number of passes, which -steps sets, though this range has another number of them")
 	}
 }

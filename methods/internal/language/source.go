@@ -122,6 +122,8 @@ func (ts tokens) withoutSpace() tokens {
 	switch space := ts.at(i + 1); {
 	case i < 0 || !space.isName("R") || space.variant == nil || ts.scriptsEnd(i+1) < len(ts):
 		return ts
+	case strings.ContainsAny(ts[i:].joined(), "_+-*><"): // an orthant, or another part of the space
+		return ts
 	case slices.ContainsFunc(ts, (*token).assigns):
 		return ts[:i]
 	case slices.Contains([]string{startPoint, "x_0", "x_{0}", "x^0", "x^{0}"}, ts[:i].joined()):
