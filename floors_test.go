@@ -14,7 +14,7 @@ const module = "github.com/lureopt/lureopt/"
 
 // floors lists the packages from the bottom up. A folder's floor is that of all below it.
 var floors = [][]string{
-	{"internal/slice", "internal/limit"},
+	{"internal/slice", "internal/limit", "internal/jsonform"},
 	{"internal/exact", "internal/dense", "internal/output", "internal/testenv"},
 	{"internal/estimate", "internal/input", "internal/interpolation", "internal/strict"},
 	{"internal/table"},

@@ -27,15 +27,6 @@ type Equations struct {
 	OtherClasses bool
 }
 
-// EquationsOf returns those of a method that was made from equations, and otherwise nil.
-func EquationsOf(method methods.Method) *Equations {
-	if !method.Typed() {
-		return nil
-	}
-	setup := method.Setup()
-	return &Equations{Text: method.Equations(), Class: setup.Class, Steps: setup.Steps}
-}
-
 func (e *Equations) compile() (methods.Method, error) {
 	family, err := methods.ParseEquations("claim.equations", e.Text)
 	if err != nil {
@@ -112,7 +103,11 @@ func equalRows(a, b []*big.Rat) bool {
 }
 
 type equationsJSON struct {
-	Language     int     `json:"language"`
+	Language int `json:"language"`
+	textJSON
+}
+
+type textJSON struct {
 	Text         string  `json:"text"`
 	M            float64 `json:"m,omitempty"`
 	L            float64 `json:"L,omitempty"`
@@ -124,7 +119,7 @@ func (e *Equations) encode() *equationsJSON {
 	if e == nil {
 		return nil
 	}
-	return &equationsJSON{languageVersion, e.Text, e.Class.M, e.Class.L, e.Steps, e.OtherClasses}
+	return &equationsJSON{languageVersion, textJSON{e.Text, e.Class.M, e.Class.L, e.Steps, e.OtherClasses}}
 }
 
 func (e *equationsJSON) decode() (*Equations, error) {

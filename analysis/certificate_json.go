@@ -15,29 +15,11 @@ import (
 	"github.com/lureopt/lureopt/witness"
 )
 
-const (
-	certificateFormat  = "lureopt-certificate"
-	certificateVersion = 3 // the latest; a file has the earliest that can hold it
-)
-
-type certificateJSON struct {
-	headerJSON
-	Claim   json.RawMessage `json:"claim"`
-	Proof   json.RawMessage `json:"proof"`
-	Witness json.RawMessage `json:"witness"`
-}
-
 // claimJSON is the claim about a method with one gradient a step.
 type claimJSON struct {
 	nameJSON
 	systemJSON
 	boundsJSON
-}
-
-type nameJSON struct {
-	Method    string         `json:"method"`
-	TunedFor  *classJSON     `json:"tuned_for,omitempty"`
-	Equations *equationsJSON `json:"equations,omitempty"`
 }
 
 type systemJSON struct {
@@ -114,61 +96,50 @@ func (c Certificate) version() int {
 func (c Certificate) MarshalJSON() ([]byte, error) {
 	b, q := c.bracket, c.bracket.question
 	if q.model == nil {
-		return nil, errors.New("the certificate is empty: make one from the result of Rate")
+		return nil, errors.New("the certificate is empty: make one from the result of RateOf")
 	}
-	file := certificateJSON{headerJSON: headerJSON{certificateFormat, c.version()}}
-	name := nameJSON{c.Method, (*classJSON)(c.TunedFor), c.Equations.encode()}
+	name := c.subject().encode()
 	bounds := boundsJSON{q.delta, b.Lower, nullIfInfinite(b.Upper), b.Verdict, encodeReduction(q.model.Reduction())}
-	var claimErr, proofErr, witnessErr error
+	var claim, lower json.RawMessage
+	var claimErr, witnessErr error
 	if _, _, isSystem := q.system(); isSystem {
-		file.Claim, claimErr = json.Marshal(claimJSON{name, encodeSystem(q), bounds})
+		claim, claimErr = json.Marshal(claimJSON{name, encodeSystem(q), bounds})
 	} else {
-		file.Claim, claimErr = json.Marshal(modelClaimJSON{name, encodeTerms(q.model.Terms()), encodePass(q.model.Pass()), bounds})
+		claim, claimErr = json.Marshal(modelClaimJSON{name, encodeTerms(q.model.Terms()), encodePass(q.model.Pass()), bounds})
 	}
-	file.Proof, proofErr = json.Marshal(b.proof)
 	if b.Linear != nil {
-		file.Witness, witnessErr = json.Marshal(encodeLinear(b.Linear))
+		lower, witnessErr = json.Marshal(encodeLinear(b.Linear))
 	} else {
-		file.Witness, witnessErr = json.Marshal(b.Witness)
+		lower, witnessErr = json.Marshal(b.Witness)
 	}
-	if err := cmp.Or(claimErr, proofErr, witnessErr); err != nil {
+	if err := cmp.Or(claimErr, witnessErr); err != nil {
 		return nil, err
 	}
-	return encodeFile(file, new(Certificate))
+	return seal(rateFormat, c, claim, b.proof, lower, new(Certificate))
+}
+
+func (c Certificate) subject() Subject {
+	return Subject{Method: c.Method, TunedFor: c.TunedFor, Equations: c.Equations}
 }
 
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or
 // oversized. It proves nothing: call [Certificate.Verify].
-func (c *Certificate) UnmarshalJSON(data []byte) error {
-	var file certificateJSON
-	if err := decodeFile(data, headerJSON{certificateFormat, certificateVersion}, &file); err != nil {
-		return err
-	}
-	name, q, bounds, err := decodeClaim(file.Claim)
+func (c *Certificate) UnmarshalJSON(data []byte) error { return open(rateFormat, data, c, decodeRate) }
+
+func decodeRate(claim, proof, lower json.RawMessage) (Certificate, error) {
+	name, q, bounds, err := decodeClaim(claim)
 	if err != nil {
-		return err
+		return Certificate{}, err
 	}
 	if q, err = bounds.Reduction.apply(q); err != nil {
-		return err
-	}
-	equations, err := name.Equations.decode()
-	if err != nil {
-		return err
+		return Certificate{}, err
 	}
 	q.delta = bounds.Delta
-	b := Bracket{Lower: bounds.Lower, Upper: infiniteIfNull(bounds.Upper), Verdict: bounds.Verdict, question: q, tried: iqcProver{1}}
-	if !q.oneGradient() {
-		b.tried = lyapunovProver{}
-	}
-	if err := cmp.Or(b.decodeProof(file.Proof), b.decodeWitness(file.Witness)); err != nil {
-		return err
-	}
-	read := Certificate{Method: name.Method, TunedFor: (*lure.Class)(name.TunedFor), Equations: equations, bracket: b}
-	if err := file.allows(read.version()); err != nil {
-		return err
-	}
-	*c = read
-	return nil
+	b := Bracket{Lower: bounds.Lower, Upper: infiniteIfNull(bounds.Upper), Verdict: bounds.Verdict, question: q}
+	b.tried = Options{}.provers(q.model.Calls(), q.oneGradient())[0]
+	s, err := name.subject()
+	err = cmp.Or(err, b.decodeProof(proof), b.decodeWitness(lower))
+	return Certificate{Method: s.Method, TunedFor: s.TunedFor, Equations: s.Equations, bracket: b}, err
 }
 
 // variantJSON has the keys that tell the variants of an object apart.

@@ -11,7 +11,7 @@ import (
 )
 
 // SensitivityCertificate is a bracket on a sensitivity with all that is needed to check it
-// again. [CertifySensitivity] makes one, and it marshals to versioned JSON.
+// again. [SensitivityResult.Certificate] makes one, and it marshals to versioned JSON.
 type SensitivityCertificate struct {
 	// Method, TunedFor and Equations name the system as those of a [Certificate] do.
 	Method    string
@@ -56,8 +56,6 @@ func (c SensitivityCertificate) CheckName() error {
 	return checkName(c.Method, c.TunedFor, c.question)
 }
 
-var sensitivityHeader = headerJSON{"lureopt-sensitivity-certificate", 2}
-
 // version returns the earliest version of the format that can hold the certificate.
 func (c SensitivityCertificate) version() int {
 	if c.Equations != nil || c.claim.System.Reduction() != nil {
@@ -66,68 +64,55 @@ func (c SensitivityCertificate) version() int {
 	return 1
 }
 
-type sensitivityJSON struct {
-	headerJSON
-	Claim struct {
-		nameJSON
-		systemJSON
-		Lower     *float64       `json:"lower"`
-		Upper     *float64       `json:"upper"`
-		Reduction *reductionJSON `json:"reduction,omitempty"`
-	} `json:"claim"`
-	Proof   *sensitivityProofJSON `json:"proof"`
-	Witness struct {
-		Curvature float64 `json:"curvature"`
-	} `json:"witness"`
+type sensitivityClaimJSON struct {
+	nameJSON
+	systemJSON
+	Lower     *float64       `json:"lower"`
+	Upper     *float64       `json:"upper"`
+	Reduction *reductionJSON `json:"reduction,omitempty"`
+}
+
+type curvatureJSON struct {
+	Curvature float64 `json:"curvature"`
+}
+
+func (c SensitivityCertificate) subject() Subject {
+	return Subject{Method: c.Method, TunedFor: c.TunedFor, Equations: c.Equations}
 }
 
 // MarshalJSON writes the earliest version of the format that can hold the certificate.
 func (c SensitivityCertificate) MarshalJSON() ([]byte, error) {
 	if c.claim.System == nil {
-		return nil, errors.New("the certificate is empty: make one with CertifySensitivity")
+		return nil, errors.New("the certificate is empty: make one from the result of SensitivityOf")
 	}
-	file := sensitivityJSON{headerJSON: headerJSON{sensitivityHeader.Format, c.version()}, Proof: c.proof}
-	file.Claim.nameJSON = nameJSON{c.Method, (*classJSON)(c.TunedFor), c.Equations.encode()}
-	file.Claim.Reduction = encodeReduction(c.claim.System.Reduction())
-	file.Claim.systemJSON = encodeSystem(c.question)
-	file.Claim.Lower, file.Claim.Upper = nullIfInfinite(c.claim.Lower), nullIfInfinite(c.claim.Upper)
-	file.Witness.Curvature = c.claim.Curvature
-	return encodeFile(file, new(SensitivityCertificate))
+	claim := sensitivityClaimJSON{c.subject().encode(), encodeSystem(c.question), nullIfInfinite(c.claim.Lower), nullIfInfinite(c.claim.Upper), encodeReduction(c.claim.System.Reduction())}
+	return seal(sensitivityFormat, c, claim, c.proof, curvatureJSON{c.claim.Curvature}, new(SensitivityCertificate))
 }
 
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or oversized.
 // It proves nothing: call [SensitivityCertificate.Verify].
 func (c *SensitivityCertificate) UnmarshalJSON(data []byte) error {
-	var file sensitivityJSON
-	if err := decodeFile(data, sensitivityHeader, &file); err != nil {
-		return err
-	}
-	q, err := file.Claim.decode()
+	return open(sensitivityFormat, data, c, decodeSensitivity)
+}
+
+func decodeSensitivity(claim sensitivityClaimJSON, proof *sensitivityProofJSON, lower curvatureJSON) (c SensitivityCertificate, err error) {
+	q, err := claim.decode()
 	if err != nil {
-		return err
+		return c, err
 	}
-	if q, err = file.Claim.Reduction.apply(q); err != nil {
-		return err
+	if q, err = claim.Reduction.apply(q); err != nil {
+		return c, err
 	}
 	if q.mergesCalls() {
-		return errMergedCalls
+		return c, errMergedCalls
 	}
-	equations, err := file.Claim.Equations.decode()
-	if err != nil {
-		return err
-	}
-	read := SensitivityCertificate{Method: file.Claim.Method, TunedFor: (*lure.Class)(file.Claim.TunedFor), Equations: equations, question: q, claim: SensitivityClaim{
-		q.model.System(), q.class(), SensitivityBracket{Lower: infiniteIfNull(file.Claim.Lower), Upper: infiniteIfNull(file.Claim.Upper), Curvature: file.Witness.Curvature},
-	}}
-	if p := file.Proof; p != nil {
-		if err := checkProofSize(p.P, p.Values, p.Decrease, []exact.Number{p.Bound, p.Unit}); err != nil {
-			return err
+	b := SensitivityBracket{Lower: infiniteIfNull(claim.Lower), Upper: infiniteIfNull(claim.Upper), Curvature: lower.Curvature}
+	if proof != nil {
+		if err := checkProofSize(proof.P, proof.Values, proof.Decrease, []exact.Number{proof.Bound, proof.Unit}); err != nil {
+			return c, err
 		}
-		read.claim.Lift, read.proof = p.Lift, p
+		b.Lift = proof.Lift
 	}
-	if err := file.allows(read.version()); err != nil {
-		return err
-	}
-	*c = read
-	return nil
+	s, err := claim.subject()
+	return SensitivityCertificate{s.Method, s.TunedFor, s.Equations, q, SensitivityClaim{q.model.System(), q.class(), b}, proof}, err
 }

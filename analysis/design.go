@@ -18,7 +18,7 @@ const minCap = 1e-5
 // fastest rate with exact gradients.
 type DesignOptions struct {
 	Rate Options // the relative noise δ, and the analysis that proves the rate
-	// MaxSensitivity, if not 0, caps the upper bound that [Sensitivity] gives by
+	// MaxSensitivity, if not 0, caps the upper bound that [SensitivityOf] gives by
 	// default, which is for additive noise alone. It must be at least 10⁻⁵/m.
 	MaxSensitivity float64
 }
@@ -46,63 +46,59 @@ type Candidate struct {
 	Sensitivity *SensitivityBracket // nil if there is no cap
 }
 
-// DesignResult is the method that [Design] found, and the published ones that it set
-// out to beat. Each of those is nil if it does not meet the cap.
-type DesignResult struct {
-	Candidate
-	RMM *Candidate // the Robust Momentum Method, at the ν that the papers' LMI finds fastest
-	FGM *Candidate // the Fast Gradient Method
-	RAM *Candidate // the fastest Robust Accelerated Method; nil if there is no cap
-}
-
-// Design searches all α, β and γ of the momentum family for the fastest proved
-// rate under relative noise, under a cap on the sensitivity, or under both.
-//
-// The brackets are those that [Rate] and [Sensitivity] give for the method. The
-// published methods in the result are candidates too, so none of them has a better
-// upper bound. Above κ = 10⁴, or κ = 200 under noise, their brackets are sought only to 10⁻⁵ of
-// 1 − ρ. The search is local, and a faster method may exist. If no rate
-// is proved, as from δ = 1 on, the verdict says so.
-func Design(ctx context.Context, class lure.Class, options DesignOptions) (DesignResult, error) {
+// momentum searches all α, β and γ of the momentum family.
+func (d *designer) momentum(options DesignOptions) (Designed, error) {
+	class := d.class
 	if err := options.Check(class); err != nil {
-		return DesignResult{}, err
+		return Designed{}, err
 	}
-	d := designer{ctx: ctx, class: class, options: options.Rate}
 	// Where a true rate takes seconds, candidates are compared by their lifts, and only the winner gets one.
 	deferred := options.Rate.closesGaps() && (class.Kappa() > 1e4 || class.Kappa() > 100 && options.Rate.Delta > 0)
 	if deferred {
 		d.options.Lift = 1
 	}
-	gm, result := d.gradient(), DesignResult{RMM: d.bestRobust(), FGM: d.assess(methods.FastGradient(class))}
-	best := fastestOf(gm, result.RMM, result.FGM)
+	gm, rmm, fgm := d.gradient(), d.bestRobust(), d.assess(methods.FastGradient(class))
+	best, rivals := fastestOf(gm, rmm, fgm), []Rival{{"rmm", rmm}, {"fgm", fgm}}
 	if d.options.Delta > 0 { // otherwise the RMM has the rate 1 − 1/√κ, which no method beats
 		best = d.improve(best)
 	}
-	if d.limit = options.MaxSensitivity; d.limit > 0 && d.err == nil {
-		result = DesignResult{RMM: d.cappedRobust(result.RMM), FGM: d.ifWithinCap(result.FGM), RAM: d.cappedAccelerated()}
-		best = d.cappedBest(best, fastestOf(d.cappedGradient(gm), result.RMM, result.FGM, result.RAM))
+	orFastestRival := func(c *Candidate) *Candidate {
+		for _, r := range rivals {
+			c = fastestOf(c, r.Candidate)
+		}
+		return c
+	}
+	d.limit = options.MaxSensitivity
+	if d.limit > 0 && d.err == nil {
+		rivals = []Rival{{"rmm", d.cappedRobust(rmm)}, {"fgm", d.ifWithinCap(fgm)}, {"ram", d.cappedAccelerated()}}
+		best = d.cappedBest(best, orFastestRival(d.cappedGradient(gm)))
 	}
 	if deferred && best != nil {
 		quick := options.Rate
-		quick.Tolerance = max(quick.tolerance(), 1e-4)
+		quick.Tolerance = max(quick.tolerance(), rivalTolerance)
 		best = d.tighten(best, options.Rate)
-		result.RMM, result.FGM, result.RAM = d.tighten(result.RMM, quick), d.tighten(result.FGM, quick), d.tighten(result.RAM, quick)
-		if fastest := fastestOf(best, result.RMM, result.FGM, result.RAM); fastest != best {
+		for i, r := range rivals {
+			rivals[i].Candidate = d.tighten(r.Candidate, quick)
+		}
+		if fastest := orFastestRival(best); fastest != best {
 			best = d.tighten(fastest, options.Rate)
 		}
 	}
 	if d.err != nil {
-		return DesignResult{}, d.err
+		return Designed{}, d.err
 	}
 	if best == nil {
-		return DesignResult{}, fmt.Errorf("no method could be proved to have a sensitivity of at most %g on %v: try a looser cap", d.limit, class)
+		return Designed{}, fmt.Errorf("no method could be proved to have a sensitivity of at most %g on %v: try a looser cap", d.limit, class)
 	}
-	result.Candidate = *best
-	parameters, _ := best.Method.Parameters()
+	p, _ := best.Method.Parameters()
+	found := Designed{Candidate: *best, Rivals: rivals, Settings: []methods.Setting{{Key: "alpha", Value: p.Alpha}, {Key: "beta", Value: p.Beta}, {Key: "gamma", Value: p.Gamma}}}
 	var err error
-	result.Method, err = methods.Momentum(parameters)
-	return result, err
+	found.Method, err = methods.New("momentum", methods.Setup{Class: class}, found.Settings...)
+	return found, err
 }
+
+// rivalTolerance is enough to say by how much a design beats a rival.
+const rivalTolerance = 1e-4
 
 // designer rates one method after another, and keeps the first error.
 type designer struct {

@@ -19,9 +19,9 @@ func rateAt(slowness float64) float64 { return -math.Expm1(-slowness) }
 
 // sensitivity proves nothing after an error.
 func (d *designer) sensitivity(method methods.Method, options SensitivityOptions) SensitivityBracket {
-	if d.err == nil {
-		if b, err := Sensitivity(d.ctx, method.System(), method.Class(d.class), options); !d.failed(err) {
-			return b
+	if q, err := d.question(method); !d.failed(err) {
+		if c, err := q.sensitivity(d.ctx, options); !d.failed(err) {
+			return c.claim.SensitivityBracket
 		}
 	}
 	return SensitivityBracket{Upper: math.Inf(1)}

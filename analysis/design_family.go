@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -15,19 +14,10 @@ import (
 	"github.com/lureopt/lureopt/methods"
 )
 
-// MaxDesignParameters is the most parameters that [DesignFamily] searches at once.
+// MaxDesignParameters is the most parameters that [DesignOf] searches at once.
 const MaxDesignParameters = 6
 
-// FamilyDesign is the member of a family that [DesignFamily] found.
-type FamilyDesign struct {
-	Candidate
-	Settings []methods.Setting // the value found for each of Ranges
-	Ranges   []methods.Range   // what was searched
-	// Default is the member at the Value of each range. It is nil if that is no method, or misses the cap.
-	Default *Candidate
-}
-
-// DesignRanges returns the parameters that [DesignFamily] searches, or an error if they are
+// DesignRanges returns the parameters that [DesignOf] searches, or an error if they are
 // none or too many. They are those to which the equations give a range. A setting in the
 // family's spec fixes its parameter, or if it is a list, has it searched from the list's least
 // value to its greatest.
@@ -66,44 +56,41 @@ func rangeHint(family methods.Family) string {
 	return "it has no settings, so save it with lure show, and give a parameter " + line
 }
 
-// DesignFamily searches the [DesignRanges] of a family, tuned for the class, for the member
-// with the fastest proved rate. A member is rated on the terms that its equations declare.
-//
-// The search samples the whole of the ranges and descends from the best places. The bracket
-// is proved, and is no worse than the default's, but a faster member may exist. If no rate
-// is proved for any, the verdict says so.
-func DesignFamily(ctx context.Context, family methods.Family, class lure.Class, options DesignOptions) (FamilyDesign, error) {
-	ranges, err := DesignRanges(family, class)
-	if err := cmp.Or(err, options.Rate.Check(), options.checkCap(class)); err != nil {
-		return FamilyDesign{}, err
+// family samples the whole of the ranges, and descends from the best places. A member is rated on the terms that its equations declare.
+func (d *designer) family(family methods.Family, options DesignOptions) (Designed, error) {
+	ranges, err := DesignRanges(family, d.class)
+	if err := cmp.Or(err, options.Rate.Check(), options.checkCap(d.class)); err != nil {
+		return Designed{}, err
 	}
-	s := familySearch{designer: designer{ctx: ctx, class: class, options: options.Rate, limit: options.MaxSensitivity}, family: family, ranges: ranges, least: math.MaxFloat64}
+	d.limit = options.MaxSensitivity
+	s := familySearch{designer: d, family: family, ranges: ranges, least: math.MaxFloat64}
 	s.run()
-	if s.failed(ctx.Err()) {
-		return FamilyDesign{}, s.err
+	if s.failed(s.ctx.Err()) {
+		return Designed{}, s.err
 	}
-	result := FamilyDesign{Ranges: ranges, Settings: s.best, Default: s.candidate(s.defaults())}
-	found := s.candidate(s.best)
-	if inRange := !slices.ContainsFunc(ranges, func(r methods.Range) bool { return r.Value < r.Low || r.Value > r.High }); inRange && fastestOf(found, result.Default) != found {
-		found, result.Settings = result.Default, s.defaults()
+	byDefault, found := s.candidate(s.defaults()), s.candidate(s.best)
+	result := Designed{Ranges: ranges, Settings: s.best, Rivals: []Rival{{"default", byDefault}}}
+	outOfRange := func(r methods.Range) bool { return r.Value < r.Low || r.Value > r.High }
+	if !slices.ContainsFunc(ranges, outOfRange) && fastestOf(found, byDefault) != found {
+		found, result.Settings = byDefault, s.defaults()
 	}
 	switch {
 	case s.err != nil:
-		return FamilyDesign{}, s.err
+		return Designed{}, s.err
 	case found != nil:
 		result.Candidate = *found
 		return result, nil
 	case s.members == 0:
-		return FamilyDesign{}, s.refusal
+		return Designed{}, s.refusal
 	}
-	return FamilyDesign{}, fmt.Errorf("no member of %s within its ranges could be proved to have a sensitivity of at most %g: try a looser cap, or wider ranges", family.Name(), s.limit)
+	return Designed{}, fmt.Errorf("no member of %s within its ranges could be proved to have a sensitivity of at most %g: try a looser cap, or wider ranges", family.Name(), s.limit)
 }
 
 // familySearch moves a coordinate t for each range. The logistic function of t is the share
 // of the range, so that a step near either end is in proportion to the distance from it: a
 // good step size lies near 0, and a good momentum near 1.
 type familySearch struct {
-	designer
+	*designer
 	family methods.Family
 	ranges []methods.Range
 

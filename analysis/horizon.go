@@ -3,7 +3,6 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -42,29 +41,15 @@ type HorizonSample struct {
 	Value         float64
 }
 
-// Horizon brackets the worst case after the given number of steps from a start with
-// ‖x₀ − x*‖ ≤ 1: over the class, which may have m = 0, over all admissible noise, and
-// in any dimension. For ‖x₀ − x*‖ ≤ R, multiply a gap by R² and a norm by R.
-//
-// The method is a linear one's Schedule, constant or not. Its steps may take up to
-// [horizon.MaxCalls] gradients; [lure.Schedule.Run] says what exactly is analysed.
-func Horizon(ctx context.Context, schedule *lure.Schedule, class lure.Class, steps int, options HorizonOptions) (HorizonBracket, error) {
-	if steps > horizon.MaxCalls {
-		return HorizonBracket{}, fmt.Errorf("%d steps is out of range: a horizon takes at most %d gradients", steps, horizon.MaxCalls)
-	}
-	run, err := schedule.Run(class, steps)
+func checkHorizon(ctx context.Context, run lure.Run, options HorizonOptions) error {
+	problem, err := horizon.New(ctx, run, options.Delta, options.Measure)
 	if err != nil {
-		return HorizonBracket{}, err
+		return err
 	}
-	return HorizonOfRun(ctx, run, options)
+	return problem.CheckGiven()
 }
 
-// HorizonOfRun is [Horizon] for any method, such as a proximal or a splitting one, over all
-// members of its terms' classes and all starts that its Given allows. The run's own Measure,
-// if it has one, is bounded as it is written, in place of options.Measure. With several
-// terms, [lure.GradientNorm] is the norm of the sum of their answers, and there is no noise.
-// It is an error if Given is identically 0.
-func HorizonOfRun(ctx context.Context, run lure.Run, options HorizonOptions) (HorizonBracket, error) {
+func solveHorizon(ctx context.Context, run lure.Run, options HorizonOptions) (HorizonBracket, error) {
 	problem, err := horizon.New(ctx, run, options.Delta, options.Measure)
 	if err != nil {
 		return HorizonBracket{}, err

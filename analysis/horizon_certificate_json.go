@@ -9,20 +9,6 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-const (
-	horizonFormat  = "lureopt-horizon-certificate"
-	horizonVersion = 2 // the latest; a file has the earliest that can hold it
-	// maxHorizonValues allows for the vectors of a witness with the most calls and noises.
-	maxHorizonValues = 400_000
-)
-
-type horizonCertificateJSON struct {
-	headerJSON
-	Claim   horizonClaimJSON `json:"claim"`
-	Proof   *horizon.Proof   `json:"proof"`
-	Witness *horizon.Witness `json:"witness"`
-}
-
 type horizonClaimJSON struct {
 	nameJSON
 	Steps   int          `json:"steps,omitempty"`
@@ -87,15 +73,18 @@ func (f *formJSON) decode(key string) *lure.Form {
 func (c HorizonCertificate) MarshalJSON() ([]byte, error) {
 	claim, run := c.evidence.claim, c.evidence.claim.Run
 	if len(run.Terms) == 0 {
-		return nil, errors.New("the certificate is empty: make one from the result of Horizon")
+		return nil, errors.New("the certificate is empty: make one from the result of HorizonOf")
 	}
-	file := horizonCertificateJSON{headerJSON{horizonFormat, c.version()}, horizonClaimJSON{
-		nameJSON: nameJSON{c.Method, (*classJSON)(c.TunedFor), c.Equations.encode()}, Steps: c.Steps,
+	return seal(horizonFormat, c, horizonClaimJSON{
+		nameJSON: c.subject().encode(), Steps: c.Steps,
 		Terms: encodeTerms(run.Terms), Start: encodePass(run.Start), Passes: slice.Map(run.Passes, encodePass), Output: encodePass(run.Output),
 		Given: encodeForm(run.Given), Form: encodeForm(run.Measure), Measure: claim.Measure,
 		Delta: claim.Delta, Lower: nullIfInfinite(claim.Lower), Upper: nullIfInfinite(claim.Upper),
-	}, c.evidence.proof, c.evidence.witness}
-	return encodeFile(file, new(HorizonCertificate))
+	}, c.evidence.proof, c.evidence.witness, new(HorizonCertificate))
+}
+
+func (c HorizonCertificate) subject() Subject {
+	return Subject{Method: c.Method, TunedFor: c.TunedFor, Equations: c.Equations}
 }
 
 // version returns the earliest version of the format that can hold the certificate.
@@ -109,24 +98,15 @@ func (c HorizonCertificate) version() int {
 // UnmarshalJSON reads a certificate, and refuses one that is malformed or
 // oversized. It proves nothing: call [HorizonCertificate.Verify].
 func (c *HorizonCertificate) UnmarshalJSON(data []byte) error {
-	var file horizonCertificateJSON
-	if err := decodeFile(data, headerJSON{horizonFormat, horizonVersion}, &file); err != nil {
-		return err
-	}
-	stated := file.Claim
+	return open(horizonFormat, data, c, decodeHorizon)
+}
+
+func decodeHorizon(stated horizonClaimJSON, proof *horizon.Proof, lower *horizon.Witness) (HorizonCertificate, error) {
 	run := lure.Run{
 		Terms: decodeTerms(stated.Terms), Start: stated.Start.decode(), Passes: slice.Map(stated.Passes, passJSON.decode), Output: stated.Output.decode(),
 		Given: stated.Given.decode("given"), Measure: stated.Form.decode("form"),
 	}
 	claim := HorizonClaim{run, stated.Delta, stated.Measure, infiniteIfNull(stated.Lower), infiniteIfNull(stated.Upper)}
-	equations, err := stated.Equations.decode()
-	if err != nil {
-		return err
-	}
-	read := HorizonCertificate{stated.Method, (*lure.Class)(stated.TunedFor), stated.Steps, equations, horizonEvidence{claim, file.Proof, file.Witness}}
-	if err := file.allows(read.version()); err != nil {
-		return err
-	}
-	*c = read
-	return nil
+	s, err := stated.subject()
+	return HorizonCertificate{s.Method, s.TunedFor, stated.Steps, s.Equations, horizonEvidence{claim, proof, lower}}, err
 }

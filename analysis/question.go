@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -27,9 +28,13 @@ func questionOf(method methods.Method, delta float64) (question, error) {
 		return question{}, err
 	}
 	if method.Model() == nil {
-		return question{}, fmt.Errorf("%s has no class to be analysed on: give it one with Method.On", method.Name())
+		return question{}, errNoClass(method)
 	}
 	return newQuestion(method.Model(), delta), nil
+}
+
+func errNoClass(method methods.Method) error {
+	return fmt.Errorf("%s has no class to be analysed on: give it one with Method.On", method.Name())
 }
 
 func newQuestion(model *lure.Model, delta float64) question {
@@ -37,6 +42,15 @@ func newQuestion(model *lure.Model, delta float64) question {
 		model = model.Noiseless()
 	}
 	return question{model, delta}
+}
+
+// systemQuestion returns the question about a system on a class with m > 0.
+func systemQuestion(system *lure.System, class lure.Class, delta float64) (question, error) {
+	if system == nil || system.Order() == 0 {
+		return question{}, errors.New("there is no constant system (A, B, C) to analyse: a method that varies in time has a finite horizon, not a rate")
+	}
+	model, err := system.Model(class)
+	return question{model, delta}, cmp.Or(class.Check(), err)
 }
 
 // under returns the question under another noise.

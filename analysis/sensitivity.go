@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"github.com/lureopt/lureopt/lure"
@@ -24,28 +25,19 @@ type SensitivityBracket struct {
 	Lift      int     // of the proof behind Upper, or else of the last one tried
 }
 
-// Sensitivity brackets the noise floor of a constant method: the least γ such that
-//
-//	limsup (1/N) Σ_(k<N) E‖y_k − y*‖² ≤ γ²σ²
-//
-// on every function of the class, when each gradient has a noise w added whose mean
-// given the past is 0 and which has E‖w‖² ≤ σ². So γ is the root mean square of the
-// error in a coordinate, per unit of that of the noise. It is not squared.
-func Sensitivity(ctx context.Context, system *lure.System, class lure.Class, options SensitivityOptions) (SensitivityBracket, error) {
-	b, _, err := CertifySensitivity(ctx, system, class, options)
-	return b, err
-}
-
-// CertifySensitivity is [Sensitivity], and also returns the bracket's certificate, which has no name yet.
-func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Class, options SensitivityOptions) (SensitivityBracket, SensitivityCertificate, error) {
-	var c SensitivityCertificate
+// sensitivity returns the bracket with its evidence, for the smallest class with float64 constants that holds the question's.
+func (q question) sensitivity(ctx context.Context, options SensitivityOptions) (c SensitivityCertificate, err error) {
 	const defaultLift, closed = 6, 1e-6
-	q, err := systemQuestion(system, class, 0)
-	if err := cmp.Or(err, Options{Lift: options.Lift}.Check(), ctx.Err()); err != nil {
-		return SensitivityBracket{}, SensitivityCertificate{}, err
+	if err := cmp.Or(q.under(1).check(), Options{Lift: options.Lift}.Check(), ctx.Err()); err != nil {
+		return c, err
 	}
-	if q.mergesCalls() {
-		return SensitivityBracket{}, SensitivityCertificate{}, errMergedCalls
+	system, slopes := q.model.System(), q.model.Terms()[0].Conditions().Slopes()
+	if system == nil {
+		return c, errors.New("a sensitivity is for one gradient a step of a function in F(m, L) with m > 0")
+	}
+	class := lure.Class{M: slopes.Low.FloatBelow(), L: slopes.High.FloatAbove()}
+	if q, err = systemQuestion(system, class, 0); err != nil {
+		return c, err
 	}
 	lifts := []int{max(options.Lift, 0)}
 	if options.Lift == 0 {
@@ -53,7 +45,7 @@ func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Cla
 	}
 	b := SensitivityBracket{Upper: math.Inf(1), Lift: lifts[len(lifts)-1]}
 	if b.Lower, b.Curvature, err = witness.Sensitivity(system, class); err != nil {
-		return SensitivityBracket{}, SensitivityCertificate{}, err
+		return c, err
 	}
 	for _, lift := range lifts {
 		if b.Upper <= b.Lower*(1+closed) {
@@ -61,12 +53,12 @@ func CertifySensitivity(ctx context.Context, system *lure.System, class lure.Cla
 		}
 		gamma, proof, err := proveSensitivity(ctx, q, lift)
 		if err != nil {
-			return SensitivityBracket{}, SensitivityCertificate{}, err
+			return c, err
 		}
 		if gamma < b.Upper {
 			b.Upper, b.Lift, c.proof = gamma, lift, proof
 		}
 	}
 	c.question, c.claim = q, SensitivityClaim{system, class, b}
-	return b, c, nil
+	return c, nil
 }

@@ -19,11 +19,12 @@ const Invalid Verdict = "invalid"
 
 // SweepPoint is one case of a sweep.
 type SweepPoint struct {
+	// Deprecated: Set Model.
 	System *lure.System
-	Class  lure.Class
-	Delta  float64
-	// Model, if not nil, is rated as by [ModelRate], in place of System and Class.
-	Model *lure.Model
+	// Deprecated: Set Model.
+	Class lure.Class
+	Delta float64
+	Model *lure.Model // as [methods.Method.Model] gives it
 }
 
 func (p SweepPoint) question() (question, error) {
@@ -47,7 +48,7 @@ type SweepRow struct {
 // SweepOptions say how to rate the points of a sweep, and which.
 type SweepOptions struct {
 	Rate        Options // its Delta must be 0, since each point has its own
-	Sensitivity bool    // also call Sensitivity, with its defaults; it does not depend on δ
+	Sensitivity bool    // also bracket the sensitivity, with its defaults; it does not depend on δ
 	Shard       Shard
 	Skip        int // the number of the shard's first rows that are done already
 	Jobs        int // the default is GOMAXPROCS; it never changes a row
@@ -144,10 +145,10 @@ func (o SweepOptions) row(ctx context.Context, index int, point func(int) (Sweep
 		rate, err = q.rate(ctx, o.Rate)
 	}
 	if err == nil && o.Sensitivity {
-		system, class, _ := q.system()
-		var sensitivity SensitivityBracket
-		if sensitivity, err = Sensitivity(ctx, system, class, SensitivityOptions{}); err == nil {
-			row.SensitivityLower, row.SensitivityUpper = sensitivity.Lower, sensitivity.Upper
+		var c SensitivityCertificate
+		q.model = cmp.Or(row.Point.Model, q.model) // with the calls that repeat only without noise
+		if c, err = q.sensitivity(ctx, SensitivityOptions{}); err == nil {
+			row.SensitivityLower, row.SensitivityUpper = c.claim.Lower, c.claim.Upper
 		}
 	}
 	if err != nil {

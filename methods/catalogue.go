@@ -139,7 +139,7 @@ func New(name string, setup Setup, given ...Setting) (Method, error) {
 	if err != nil {
 		return Method{}, err
 	}
-	return entry.member(setup, slices.Clone(given))
+	return Family{entry: entry, builtIn: true}.Member(setup, given...)
 }
 
 // member keeps the settings.

@@ -70,7 +70,7 @@ func (m Method) On(class lure.Class) Method {
 	default:
 		m.forms = m.typed.on(terms)
 	}
-	m.forms.moved = true
+	m.forms.moved, m.origin.On = true, &class
 	return m
 }
 

@@ -10,6 +10,7 @@ import (
 // Method is a tuned method with what is published about it.
 type Method struct {
 	name     string
+	origin   Origin
 	system   *lure.System
 	schedule func() *lure.Schedule // nil if it has none
 	point    string

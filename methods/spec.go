@@ -190,7 +190,12 @@ func (f Family) Ranges(setup Setup) ([]Range, error) {
 // spec or replace them, and must choose a value for each of its lists. Equations take a
 // setting as the short decimal or fraction that it is nearest to, so 0.1 is 1/10.
 func (f Family) Member(setup Setup, given ...Setting) (Method, error) {
-	chosen := settings(slices.Clone(given))
+	method, err := f.member(setup, slices.Clone(given))
+	method.origin = Origin{BuiltIn: f.builtIn, Setup: setup}
+	return method, err
+}
+
+func (f Family) member(setup Setup, chosen settings) (Method, error) {
 	for _, axis := range f.axes {
 		if _, ok := chosen.get(axis.Key); ok {
 			continue
