@@ -26,6 +26,16 @@ func knownForms(iteration *lure.Iteration, model *lure.Model) *forms {
 	}
 }
 
+// CustomModel returns a user's own constant pass, on its terms, as a method. It starts at rest at x₀.
+func CustomModel(name string, model *lure.Model) Method {
+	if model == nil {
+		return Custom(name, nil)
+	}
+	method := Custom(name, model.System())
+	method.forms = &forms{terms: model.Terms, iteration: sync.OnceValue(model.Iteration), model: func() (*lure.Model, error) { return model, nil }}
+	return method
+}
+
 // tunedFor returns a method of one gradient at a time on one function of the class.
 func (m Method) tunedFor(class lure.Class) Method {
 	if class.CheckConvex() != nil {

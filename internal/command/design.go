@@ -48,41 +48,17 @@ type frontier struct {
 	alongCap bool // the cap, and not δ, tells the designs apart
 	asked    int  // the length of the list
 	goals    []analysis.DesignOptions
-	family   *methods.Family // nil for the momentum family
-	designs  []design        // one for each goal
-}
-
-// design is the method found for one goal.
-type design struct {
-	analysis.Candidate
-	settings    []methods.Setting
-	atEnd       []string // the settings that lie at an end of their range
-	comparisons []comparison
+	family   *methods.Family     // nil for the momentum family
+	designs  []analysis.Designed // one for each goal
 }
 
 // find runs one search.
-func (f *frontier) find(ctx context.Context, goal analysis.DesignOptions) (design, error) {
+func (f *frontier) find(ctx context.Context, goal analysis.DesignOptions) (analysis.Designed, error) {
+	found, err := analysis.DesignOf(ctx, f.family, f.class, goal)
 	if f.family != nil {
-		found, err := analysis.DesignFamily(ctx, *f.family, f.class, goal)
-		d := design{Candidate: found.Candidate, settings: found.Settings, comparisons: []comparison{{"default", "default", found.Default}}}
-		for i, r := range found.Ranges {
-			if value := found.Settings[i].Value; value == r.Low || value == r.High {
-				d.atEnd = append(d.atEnd, r.Key)
-			}
-		}
-		return d, refusal(ctx, err)
+		err = refusal(ctx, err)
 	}
-	found, err := analysis.Design(ctx, f.class, goal)
-	p, _ := found.Method.Parameters()
-	d := design{
-		Candidate:   found.Candidate,
-		settings:    []methods.Setting{{Key: "alpha", Value: p.Alpha}, {Key: "beta", Value: p.Beta}, {Key: "gamma", Value: p.Gamma}},
-		comparisons: []comparison{{"rmm", "best RMM", found.RMM}, {"fgm", "FGM", found.FGM}},
-	}
-	if goal.MaxSensitivity > 0 {
-		d.comparisons = append(d.comparisons, comparison{"ram", "best RAM", found.RAM})
-	}
-	return d, err
+	return found, err
 }
 
 func defineDesign(flags *cli.Flags) cli.Work {
@@ -180,7 +156,7 @@ func (f *frontier) place(i int) float64 {
 // design searches for each goal on its own, so a row of a list equals the run for that one value.
 // If it is stopped, it keeps the goals that it has finished, with their designs.
 func (f *frontier) design(ctx context.Context, jobs int, progress cli.Progress) error {
-	goals, finished := f.goals, make([]*design, len(f.goals))
+	goals, finished := f.goals, make([]*analysis.Designed, len(f.goals))
 	var done atomic.Int64
 	err := forEach(ctx, len(goals), jobs, func(ctx context.Context, i int) error {
 		design, err := f.find(ctx, goals[i])
@@ -228,11 +204,5 @@ func (f *frontier) save(methodFile, certificateFile *cli.Output) error {
 	}); err != nil {
 		return err
 	}
-	certificate := design.Rate.Certificate(design.Method.Name())
-	if f.family == nil || f.family.BuiltIn() {
-		certificate.TunedFor = &f.class
-	} else {
-		certificate.Equations = analysis.EquationsOf(design.Method)
-	}
-	return certificateFile.Write(indented(certificate))
+	return certificateFile.Write(indented(design.Certificate()))
 }

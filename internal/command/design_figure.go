@@ -41,13 +41,13 @@ func (f *frontier) chart(ctx context.Context, jobs int) (figure.RateChart, error
 		chart.X = figure.Axis{Label: "cap on the sensitivity", Log: true}
 	}
 	if f.capped() || f.family != nil {
-		for k, r := range f.designs[0].comparisons {
-			switch c := curve(r.name, func(i int) float64 { return f.designs[i].comparisons[k].upper() }); {
+		for k, r := range f.designs[0].Rivals {
+			switch c := curve(rivalNames[r.Name], func(i int) float64 { return upperOf(f.designs[i].Rivals[k]) }); {
 			case slices.Min(c.Upper) >= 1:
 			case len(order) == 1:
-				chart.Marks = append(chart.Marks, figure.Mark{Name: r.name, X: c.X[0], Y: c.Upper[0]})
+				chart.Marks = append(chart.Marks, figure.Mark{Name: rivalNames[r.Name], X: c.X[0], Y: c.Upper[0]})
 			default:
-				c.Method = r.key
+				c.Method = r.Name
 				chart.Curves = append(chart.Curves, c)
 			}
 		}
@@ -75,7 +75,7 @@ func (f *frontier) publishedCurves(ctx context.Context, deltas []float64, jobs i
 		if err != nil {
 			return err
 		}
-		c, err := analysis.RateCurve(ctx, method.System(), f.class, deltas, options)
+		c, err := analysis.RateCurveOf(ctx, method, deltas, options)
 		curves[i] = figure.RateCurve{Name: fixed[i].name, X: c.Delta, Upper: c.Upper}
 		return err
 	}); err != nil {

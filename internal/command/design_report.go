@@ -49,19 +49,19 @@ func (f *frontier) report(w io.Writer) {
 	if f.asked > 1 {
 		fmt.Fprintln(w, "The rates are for the parameters in full, as -csv and -json give them.")
 	}
-	if i := slices.IndexFunc(f.designs, func(d design) bool { return d.Rate.Verdict != analysis.Converges }); i >= 0 {
+	if i := slices.IndexFunc(f.designs, func(d analysis.Designed) bool { return d.Rate.Verdict != analysis.Converges }); i >= 0 {
 		fmt.Fprintln(w, f.whyNoDesign(f.goals[i]))
 	}
 }
 
-func (f *frontier) describe(w io.Writer, d design) {
+func (f *frontier) describe(w io.Writer, d analysis.Designed) {
 	if p, _ := d.Method.Parameters(); f.family == nil {
 		fmt.Fprintf(w, "  y = x + %v * (x - x_prev)\n", p.Gamma)
 		fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n", p.Beta, p.Alpha)
 	} else {
-		for _, s := range d.settings {
+		for i, s := range d.Settings {
 			fmt.Fprintf(w, "  %s = %v", s.Key, s.Value)
-			if slices.Contains(d.atEnd, s.Key) {
+			if s.Value == d.Ranges[i].Low || s.Value == d.Ranges[i].High {
 				fmt.Fprint(w, "  (at an end of its range)")
 			}
 			fmt.Fprintln(w)
@@ -112,8 +112,8 @@ func (f *frontier) compare(w io.Writer) {
 	}
 	row("method", "rate", "iterations per digit", "sensitivity", "gain")
 	candidate("design", &design.Candidate, "-")
-	for _, r := range f.designs[0].comparisons {
-		candidate(r.name, r.Candidate, percentGain(r.gain(design)))
+	for _, r := range f.designs[0].Rivals {
+		candidate(rivalNames[r.Name], r.Candidate, percentGain(design.Gain(r)))
 	}
 }
 
@@ -124,30 +124,30 @@ func (f *frontier) tabulate(w io.Writer) {
 		place = "cap"
 	}
 	fmt.Fprintf(w, "%s\trate", place)
-	for _, s := range f.designs[0].settings {
+	for _, s := range f.designs[0].Settings {
 		fmt.Fprintf(w, "\t%s", figure.Symbol(s.Key))
 	}
-	for _, r := range f.designs[0].comparisons {
-		fmt.Fprintf(w, "\t%s (gain)", r.name)
+	for _, r := range f.designs[0].Rivals {
+		fmt.Fprintf(w, "\t%s (gain)", rivalNames[r.Name])
 	}
 	for i, design := range f.designs {
 		fmt.Fprintf(w, "\n%s\t", cli.Value(f.place(i)))
 		if design.Rate.Verdict == analysis.Converges {
 			fmt.Fprint(w, f.digits().Bracket(design.Rate.Lower, design.Rate.Upper))
-			for _, s := range design.settings {
+			for _, s := range design.Settings {
 				fmt.Fprintf(w, "\t%s", cli.Value(s.Value))
 			}
 		} else {
-			fmt.Fprint(w, design.Rate.Verdict, strings.Repeat("\t-", len(design.settings)))
+			fmt.Fprint(w, design.Rate.Verdict, strings.Repeat("\t-", len(design.Settings)))
 		}
-		for _, r := range f.designs[i].comparisons {
+		for _, r := range f.designs[i].Rivals {
 			switch {
 			case r.Candidate == nil:
 				fmt.Fprint(w, "\t", f.missing())
 			case r.Rate.Verdict != analysis.Converges:
 				fmt.Fprintf(w, "\t%s", r.Rate.Verdict)
 			default:
-				fmt.Fprintf(w, "\t%s (%s)", f.digits().Upper(r.upper()), percentGain(r.gain(design)))
+				fmt.Fprintf(w, "\t%s (%s)", f.digits().Upper(upperOf(r)), percentGain(design.Gain(r)))
 			}
 		}
 	}

@@ -38,8 +38,7 @@ var horizonHelp = cli.Help{
 // horizonStudy is one question, put to several methods or at several horizons.
 type horizonStudy struct {
 	class       lure.Class
-	delta       float64
-	measure     lure.Measure // empty unless the flag was given
+	options     analysis.HorizonOptions
 	constrained bool
 	steps       int
 	cases       [][]horizonCase // for each method, by rising steps
@@ -60,9 +59,9 @@ func defineHorizon(flags *cli.Flags) cli.Work {
 	flags.JSON()
 	flags.Require("method")
 	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
-		study := horizonStudy{delta: *delta, constrained: flags.Given("set"), steps: *steps}
+		study := horizonStudy{options: analysis.HorizonOptions{Delta: *delta}, constrained: flags.Given("set"), steps: *steps}
 		if flags.Given("measure") {
-			study.measure = lure.Measure(*measure)
+			study.options.Measure = lure.Measure(*measure)
 		}
 		if err := study.check(*set, certificate.Given(), len(*methodSpecs)); err != nil {
 			return none, cli.Usage(err)
@@ -75,15 +74,21 @@ func defineHorizon(flags *cli.Flags) cli.Work {
 		if study.class, err = spec.Class(classFlags, analysed...); err != nil {
 			return none, err
 		}
-		if err := study.plan(ctx, families, table.Given() || picture.Given(), call.Warn); err != nil {
+		if err := study.plan(ctx, families, table.Given() || picture.Given()); err != nil {
 			return none, err
 		}
 
 		if err := study.solve(ctx, *jobs, call.Stage("solving").Report); err != nil {
 			return none, err
 		}
+		results := study.last()
+		for _, r := range results {
+			if r.Claim().Measure == "" && flags.Given("measure") {
+				call.Warn(r.Method + " has a measure line, which is used in place of -measure")
+			}
+		}
 		return cli.Answer{
-			JSON:     cli.AsJSON(study.json()),
+			JSON:     cli.AsJSON(results),
 			Report:   study.report,
 			Products: []cli.Pending{table.Of(study.writeCSV), picture.Of(study.chart), certificate.Of(study.writeCertificate)},
 		}, study.refuted()
@@ -99,19 +104,19 @@ func (s *horizonStudy) check(set string, certified bool, methods int) error {
 			return err
 		}
 	}
-	return lmi.CheckDelta(s.delta)
+	return lmi.CheckDelta(s.options.Delta)
 }
 
 // solve brackets every case, the longest first.
 func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, total int)) error {
 	var queue []*horizonCase
-	cost, total := func(c *horizonCase) int { return c.steps * c.steps * c.steps }, 0
+	cost, total := func(c *horizonCase) int { return c.Steps * c.Steps * c.Steps }, 0
 	for _, cases := range s.cases {
 		for i := range cases {
 			queue, total = append(queue, &cases[i]), total+cost(&cases[i])
 		}
 	}
-	slices.SortStableFunc(queue, func(a, b *horizonCase) int { return b.steps - a.steps })
+	slices.SortStableFunc(queue, func(a, b *horizonCase) int { return b.Steps - a.Steps })
 
 	const maxLongSolves = 8 // each holds up to half a gigabyte
 	var mutex sync.Mutex
@@ -126,15 +131,19 @@ func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, to
 			finished, share = finished+(now-share)*float64(cost(c))/float64(total), now
 			report(int(finished*ticks), ticks)
 		}
-		b, err := analysis.HorizonOfRun(ctx, c.run, analysis.HorizonOptions{Delta: s.delta, Measure: c.measure, Progress: advance})
+		options := s.options
+		options.Progress = advance
+		r, err := analysis.HorizonOf(ctx, c.analysed, c.Steps, options)
 		if err != nil {
-			return err
+			return refusal(ctx, err)
 		}
-		c.HorizonBracket = b
-		if c.steps < s.steps { // only the last needs its evidence
-			c.HorizonBracket = analysis.HorizonBracket{Lower: b.Lower, Upper: b.Upper}
+		c.HorizonResult = r.PublishedFor(c.named)
+		if s.constrained {
+			c.Note = overAllSets
 		}
-		c.reconcile()
+		if c.Steps < s.steps { // only the last needs its evidence
+			c.HorizonBracket = analysis.HorizonBracket{Lower: r.Lower, Upper: r.Upper}
+		}
 		advance(1, 1)
 		return nil
 	})
@@ -142,17 +151,10 @@ func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, to
 
 // writeCertificate writes no white space, of which a witness's vectors would be mostly made.
 func (s *horizonStudy) writeCertificate(w io.Writer) error {
-	c := s.last()[0]
-	certificate := c.Certificate(c.method.Name())
-	if c.builtIn {
-		certificate.TunedFor, certificate.Steps = &s.class, c.steps
-	} else {
-		certificate.Equations = analysis.EquationsOf(c.method)
-	}
-	return json.NewEncoder(w).Encode(certificate)
+	return json.NewEncoder(w).Encode(s.last()[0].Certificate())
 }
 
-// last returns each method's case at the horizon.
-func (s *horizonStudy) last() []horizonCase {
-	return slice.Map(s.cases, func(cases []horizonCase) horizonCase { return cases[len(cases)-1] })
+// last returns each method's result at the horizon.
+func (s *horizonStudy) last() analysis.HorizonResults {
+	return slice.Map(s.cases, func(cases []horizonCase) analysis.HorizonResult { return cases[len(cases)-1].HorizonResult })
 }

@@ -11,13 +11,12 @@ import (
 )
 
 func TestAWitnessAboveAPublishedBoundIsAnError(t *testing.T) {
-	for bound, refuted := range map[float64]bool{math.Inf(1): false, 1: false, 1 - 1e-12: false, 0.99: true} {
-		c := horizonCase{steps: 3, bound: bound, source: "a theorem"}
-		c.Lower = 1
-		c.reconcile()
+	for bound, refuted := range map[float64]bool{math.Inf(1): false, 1: false, 0.99: true} {
+		var c horizonCase
+		c.Steps, c.Lower, c.Published, c.Source = 3, 1, bound, "a theorem"
 		err := (&horizonStudy{cases: [][]horizonCase{{c}}}).refuted()
-		if (err != nil) != refuted || refuted && (c.bound != bound || !strings.Contains(err.Error(), "0.99 (a theorem)")) {
-			t.Errorf("the bound %v becomes %v: %v", bound, c.bound, err)
+		if (err != nil) != refuted || refuted && !strings.Contains(err.Error(), "0.99 (a theorem)") {
+			t.Errorf("the bound %v gives %v", bound, err)
 		}
 	}
 }

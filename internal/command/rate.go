@@ -12,38 +12,12 @@ import (
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/spec"
+	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/sdp"
 )
-
-// claimJSON is what rate and verify both print.
-type claimJSON struct {
-	Method   string           `json:"method"`
-	M        cli.Float        `json:"m"` // null where the terms say all
-	L        cli.Float        `json:"L"`
-	Terms    []string         `json:"terms,omitempty"` // unless they are one f in F(m, L)
-	Calls    int              `json:"calls"`
-	Delta    float64          `json:"delta"`
-	Upper    cli.Float        `json:"upper"`
-	Lower    cli.Float        `json:"lower"`
-	Verdict  analysis.Verdict `json:"verdict"`
-	TunedFor *classJSON       `json:"tuned_for,omitempty"` // only if it is another class
-	reductionJSON
-}
-
-type classJSON struct {
-	M float64 `json:"m"`
-	L float64 `json:"L"`
-}
-
-type rateJSON struct {
-	claimJSON
-	Margin     *cli.Float `json:"margin,omitempty"` // of the LMI that -sdpa wrote
-	Adjustment float64    `json:"adjustment,omitempty"`
-	Note       string     `json:"note,omitempty"`
-}
 
 var rateHelp = cli.Help{
 	Name:    "lure rate",
@@ -81,138 +55,58 @@ func defineRate(flags *cli.Flags) cli.Work {
 		if err != nil {
 			return none, err
 		}
-		if *delta == 0 {
-			method = method.Noiseless()
-		}
-		class, model, err := subjectOfRate(family, method, tunedFor, checkFlags)
-		if err != nil {
+		if method, err = spec.Checked(method, checkFlags); err != nil {
 			return none, err
 		}
 
 		call.Stage("rating")
-		var bracket analysis.Bracket
-		if model == nil {
-			bracket, err = analysis.Rate(ctx, method.System(), class, options)
-		} else {
-			bracket, err = analysis.ModelRate(ctx, model, options)
-			err = refusal(ctx, err) // an option that does not apply to the model
-		}
+		result, err := analysis.RateOf(ctx, method, options)
 		if err != nil {
-			return none, err
+			return none, refusal(ctx, err)
 		}
-
-		claim := bracket.Claim()
-		certificate := claim.Certificate(method.Name())
-		if family.BuiltIn() {
-			certificate.TunedFor = &tunedFor
-		} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
-			certificate.Equations.OtherClasses = checkFlags.Given()
+		var lmi struct {
+			Margin *cli.Float `json:"margin,omitempty"` // of the LMI that -sdpa wrote
 		}
-		result := rateJSON{claimJSON: newClaimJSON(certificate, claim), Adjustment: spec.Adjustment(method)}
-		if model != nil {
-			result.describeFlags(family, tunedFor, class)
-		}
-		if claim.Lower >= 1 {
-			result.Note = whyNotConserved(method)
-		}
-		lmi := func(w io.Writer) (err error) {
-			result.Margin, err = writeLMI(ctx, w, claim.Bracket)
+		writeSDPA := func(w io.Writer) (err error) {
+			lmi.Margin, err = writeLMI(ctx, w, result.Bracket)
 			return err
 		}
 		path := func() (figure.Figure, error) {
+			claim := result.Claim()
 			if claim.Model != nil {
 				return pathFigure(method.Name(), claim)
 			}
 			return witnessFigure(ctx, method.Name(), claim)
 		}
 		return cli.Answer{
-			JSON:     cli.AsJSON(&result),
-			Report:   func(w io.Writer) { reportRate(w, result, claim.Bracket, cli.DigitsFor(options.Tolerance)) },
-			Products: []cli.Pending{certificateFile.Of(indented(certificate)), sdpaFile.Of(lmi), picture.Of(path)},
+			JSON:     cli.AsJSON(jsonform.Join(result, &lmi)),
+			Report:   func(w io.Writer) { reportRate(w, result, lmi.Margin, cli.DigitsFor(options.Tolerance)) },
+			Products: []cli.Pending{certificateFile.Of(indented(result.Certificate())), sdpaFile.Of(writeSDPA), picture.Of(path)},
 		}, nil
 	}
 }
 
-// subjectOfRate returns the class on which to rate a method, and its model on that class.
-// The model is nil for a system on a class with m > 0.
-func subjectOfRate(family methods.Family, method methods.Method, tunedFor lure.Class, check *cli.CheckClassFlags) (lure.Class, *lure.Model, error) {
-	if system := method.System(); system != nil && (spec.HasFloatClass(method) || check.Given()) {
-		class := method.Class(tunedFor)
-		if check.Apply(class).M == 0 {
-			model, err := system.Model(check.Apply(class))
-			return check.Apply(class), model, cli.Usage(err)
-		}
-		if !check.Given() {
-			return class, nil, cli.Usage(class.Check())
-		}
-		class, err := check.Get(class)
-		return class, nil, err
-	}
-	class := check.Apply(tunedFor)
-	if class == tunedFor {
-		return class, method.Model(), nil
-	}
-	declared, err := spec.Rated(family, class)
-	if err != nil {
-		return class, nil, err
-	}
-	if slices.Equal(termTexts(declared.Terms()), termTexts(method.Terms())) {
-		return class, nil, cli.Usagef("-check-m and -check-L change no class of %s: write its classes with m and L", method.Name())
-	}
-	model, err := method.Model().WithTerms(declared.Terms())
-	return class, model, cli.Usage(err)
-}
-
-func newClaimJSON(certificate analysis.Certificate, claim analysis.Claim) claimJSON {
-	c := claimJSON{
-		Method: certificate.Method, M: cli.Float(claim.Class.M), L: cli.Float(claim.Class.L), Calls: claim.Calls(), Delta: claim.Delta,
-		Upper: cli.Float(claim.Upper), Lower: cli.Float(claim.Lower), Verdict: claim.Verdict, reductionJSON: newReductionJSON(claim.Reduction()),
-	}
-	c.Calls += len(c.Repeats)
-	if claim.Model != nil {
-		c.M, c.L, c.Terms = cli.Null(), cli.Null(), termTexts(claim.Model.Terms())
-	}
-	if tunedFor := certificate.TunedFor; tunedFor != nil && *tunedFor != claim.Class {
-		c.TunedFor = (*classJSON)(tunedFor)
-	}
-	return c
-}
-
-// describeFlags adds to the claim about a model the m and L from which its terms were made.
-func (c *claimJSON) describeFlags(family methods.Family, tunedFor, class lure.Class) {
-	usesM, usesL := family.Uses()
-	if usesM || class.M > 0 {
-		c.M = cli.Float(class.M)
-	}
-	if usesL || class.L > 0 {
-		c.L = cli.Float(class.L)
-	}
-	c.TunedFor = nil
-	if tunedFor != class && (usesM || usesL) {
-		c.TunedFor = (*classJSON)(&tunedFor)
-	}
-}
-
-func tunedName(method string, tunedFor *classJSON) string {
+func tunedName(method string, tunedFor *lure.Class) string {
 	if tunedFor == nil {
 		return cli.OneLine(method)
 	}
-	return fmt.Sprintf("%s, tuned for %v,", cli.OneLine(method), lure.Class(*tunedFor))
+	return fmt.Sprintf("%s, tuned for %v,", cli.OneLine(method), *tunedFor)
 }
 
 // headline names the method, its problem, the noise and the verdict.
-func (c claimJSON) headline() string {
-	name, problem := tunedName(c.Method, c.TunedFor), lure.Class{M: float64(c.M), L: float64(c.L)}.String()
-	if c.Terms != nil {
-		problem = cli.OneLine(strings.Join(c.Terms, " and "))
+func headline(r analysis.RateResult) string {
+	claim := r.Claim()
+	problem, verdict := claim.Class.String(), string(r.Verdict)
+	if claim.Model != nil {
+		problem = cli.OneLine(strings.Join(termTexts(claim.Model.Terms()), " and "))
 	}
-	if len(c.Terms) <= 1 {
-		problem += fmt.Sprintf(" with δ = %g", c.Delta)
+	if claim.Model == nil || len(claim.Model.Terms()) == 1 {
+		problem += fmt.Sprintf(" with δ = %g", claim.Delta)
 	}
-	if c.Lower == 1 {
-		return fmt.Sprintf("%s on %s: no linear rate", name, problem)
+	if r.Lower == 1 {
+		verdict = "no linear rate"
 	}
-	return fmt.Sprintf("%s on %s: %s", name, problem, c.Verdict)
+	return fmt.Sprintf("%s on %s: %s", tunedName(r.Method, r.OtherTuning), problem, verdict)
 }
 
 // indented returns how to write a certificate.
@@ -242,8 +136,8 @@ func writeLMI(ctx context.Context, w io.Writer, bracket analysis.Bracket) (*cli.
 	return &margin, problem.WriteSDPA(w)
 }
 
-func reportRate(w io.Writer, result rateJSON, b analysis.Bracket, digits cli.Digits) {
-	fmt.Fprintln(w, result.headline())
+func reportRate(w io.Writer, b analysis.RateResult, margin *cli.Float, digits cli.Digits) {
+	fmt.Fprintln(w, headline(b))
 	switch b.Verdict {
 	case analysis.Converges:
 		fmt.Fprintf(w, "  rate ≤ %s  proved by %s\n", digits.Upper(b.Upper), b.ProvedBy())
@@ -251,23 +145,44 @@ func reportRate(w io.Writer, result rateJSON, b analysis.Bracket, digits cli.Dig
 		fmt.Fprintln(w, "  no rate below 1 is proved, and no witness was found that diverges; only -analysis auto without -lift tries long multipliers and sums of spirals")
 	}
 	fmt.Fprintf(w, "  rate ≥ %s  attained on %s\n", digits.Lower(b.Lower), cli.OneLine(b.AttainedOn()))
-	result.report(w)
-	if result.Note != "" {
-		fmt.Fprintf(w, "  %s\n", cli.OneLine(result.Note))
+	reportReduction(w, b.Reduction())
+	calls := b.Calls()
+	if r := b.Reduction(); r != nil {
+		calls += len(r.Repeats)
+	}
+	if b.Note != "" {
+		fmt.Fprintf(w, "  %s\n", cli.OneLine(b.Note))
 	}
 	switch {
 	case b.StaysAtASolution():
 		fmt.Fprintln(w, "  that rate is of staying at another solution, and tells nothing of speed; lure horizon gives the worst case after N steps")
 	case b.Lower == 1:
 		fmt.Fprintln(w, "  the error need not shrink by a fixed factor a step; lure horizon gives the worst case after N steps")
-	case b.Verdict == analysis.Converges && result.Calls > 1:
-		fmt.Fprintf(w, "  at most %s passes per digit, of %d calls each, in the long run\n", cli.Pace(b.Upper), result.Calls)
+	case b.Verdict == analysis.Converges && calls > 1:
+		fmt.Fprintf(w, "  at most %s passes per digit, of %d calls each, in the long run\n", cli.Pace(b.Upper), calls)
 	case b.Verdict == analysis.Converges:
 		fmt.Fprintf(w, "  at most %s iterations per digit, in the long run\n", cli.Pace(b.Upper))
 	}
-	if result.Margin != nil {
-		fmt.Fprintf(w, "  the LMI that was written has the margin %.6g\n", float64(*result.Margin))
+	if margin != nil {
+		fmt.Fprintf(w, "  the LMI that was written has the margin %.6g\n", float64(*margin))
 	}
 }
 
 func termTexts(terms []lure.Term) []string { return slice.Map(terms, lure.Term.String) }
+
+// reportReduction says what was taken out of a method before it was analysed. Calls count from 1, as in lure show.
+func reportReduction(w io.Writer, r *lure.Reduction) {
+	if r == nil {
+		return
+	}
+	for _, repeat := range r.Repeats {
+		when := fmt.Sprintf("%d passes before", repeat.Lag)
+		if repeat.Lag <= 1 {
+			when = [...]string{"the same pass", "the pass before"}[repeat.Lag]
+		}
+		fmt.Fprintf(w, "  call %d repeats call %d of %s, and has the same answer\n", repeat.Call+1, repeat.Earlier+1, when)
+	}
+	if conserved := r.Quantities(); len(conserved) > 0 {
+		fmt.Fprintf(w, "  conserved: %s = 0, which the start sets; the result is for the states that keep this\n", cli.OneLine(strings.Join(conserved, " = 0 and ")))
+	}
+}

@@ -11,6 +11,7 @@ import (
 )
 
 func TestARateNamesWhatIsConserved(t *testing.T) {
+	type repeatJSON struct{ Call, Earlier, Lag int }
 	type answer struct {
 		Calls     int
 		Upper     float64

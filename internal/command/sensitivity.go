@@ -14,20 +14,6 @@ import (
 	"github.com/lureopt/lureopt/lyapunov"
 )
 
-type sensitivityJSON struct {
-	Method     string     `json:"method"`
-	M          float64    `json:"m"`
-	L          float64    `json:"L"`
-	Upper      cli.Float  `json:"upper"`
-	Lower      cli.Float  `json:"lower"`
-	Unstable   bool       `json:"unstable"`
-	Curvature  float64    `json:"curvature"`
-	Lift       int        `json:"lift"`
-	TunedFor   *classJSON `json:"tuned_for,omitempty"` // only if it is another class
-	Adjustment float64    `json:"adjustment,omitempty"`
-	reductionJSON
-}
-
 var sensitivityHelp = cli.Help{
 	Name:    "lure sensitivity",
 	Summary: "Brackets a method's noise floor: the steady-state RMS of y − y* per unit of zero-mean noise added to\nthe gradient. The upper bound has a proof and the lower a quadratic, both checked in exact arithmetic.",
@@ -56,8 +42,7 @@ func defineSensitivity(flags *cli.Flags) cli.Work {
 		if err != nil {
 			return none, err
 		}
-		class, err := checkFlags.Get(method.Class(tunedFor))
-		if err != nil {
+		if method, err = spec.Checked(method, checkFlags); err != nil {
 			return none, err
 		}
 		var options analysis.SensitivityOptions
@@ -66,42 +51,21 @@ func defineSensitivity(flags *cli.Flags) cli.Work {
 		}
 
 		call.Stage("solving")
-		b, certificate, err := analysis.CertifySensitivity(ctx, method.System(), class, options)
+		result, err := analysis.SensitivityOf(ctx, method, options)
 		if err != nil {
-			return none, err
+			return none, refusal(ctx, err)
 		}
-		certificate.Method = method.Name()
-		if family.BuiltIn() {
-			certificate.TunedFor = &tunedFor
-		} else if certificate.Equations = analysis.EquationsOf(method); certificate.Equations != nil {
-			certificate.Equations.OtherClasses = checkFlags.Given()
-		}
-		result := newSensitivityJSON(certificate, analysis.SensitivityClaim{System: method.System(), Class: class, SensitivityBracket: b})
-		result.Adjustment = spec.Adjustment(method)
 		return cli.Answer{
 			JSON:     cli.AsJSON(result),
-			Report:   func(w io.Writer) { reportSensitivity(w, result, b) },
-			Products: []cli.Pending{certificateFile.Of(indented(certificate))},
+			Report:   func(w io.Writer) { reportSensitivity(w, result) },
+			Products: []cli.Pending{certificateFile.Of(indented(result.Certificate()))},
 		}, nil
 	}
 }
 
-func newSensitivityJSON(certificate analysis.SensitivityCertificate, claim analysis.SensitivityClaim) sensitivityJSON {
-	class, b := claim.Class, claim.SensitivityBracket
-	result := sensitivityJSON{
-		Method: certificate.Method, M: class.M, L: class.L, Upper: cli.Float(b.Upper), Lower: cli.Float(b.Lower),
-		Unstable: math.IsInf(b.Lower, 1), Curvature: b.Curvature, Lift: b.Lift, reductionJSON: newReductionJSON(claim.System.Reduction()),
-	}
-	if tunedFor := certificate.TunedFor; tunedFor != nil && *tunedFor != class {
-		result.TunedFor = (*classJSON)(tunedFor)
-	}
-	return result
-}
-
-func reportSensitivity(w io.Writer, result sensitivityJSON, b analysis.SensitivityBracket) {
-	name, class := tunedName(result.Method, result.TunedFor), lure.Class{M: result.M, L: result.L}
+func reportSensitivity(w io.Writer, b analysis.SensitivityResult) {
 	const digits = cli.Digits(7)
-	fmt.Fprintf(w, "%s on %v: steady-state RMS of y − y* per unit of gradient noise\n", name, class)
+	fmt.Fprintf(w, "%s on %v: steady-state RMS of y − y* per unit of gradient noise\n", tunedName(b.Method, b.OtherTuning), b.Class)
 	switch {
 	case math.IsInf(b.Lower, 1):
 		fmt.Fprintf(w, "  there is no steady state: the method does not converge on the quadratic of curvature %s\n", cli.Value(b.Curvature))
@@ -112,5 +76,5 @@ func reportSensitivity(w io.Writer, result sensitivityJSON, b analysis.Sensitivi
 		fmt.Fprintf(w, "  sensitivity ≤ %s  proved by a Lyapunov function of lift %d\n", digits.Upper(b.Upper), b.Lift)
 	}
 	fmt.Fprintf(w, "  sensitivity ≥ %s  attained on the quadratic of curvature %s\n", digits.Lower(b.Lower), cli.Value(b.Curvature))
-	result.report(w)
+	reportReduction(w, b.System.Reduction())
 }

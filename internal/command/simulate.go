@@ -211,11 +211,11 @@ func rateOn(ctx context.Context, method methods.Method, p *problem.Problem, delt
 	if model == nil || err != nil {
 		return nil
 	}
-	bracket, err := analysis.ModelRate(ctx, model, analysis.Options{Delta: delta})
+	rate, err := analysis.RateOf(ctx, methods.CustomModel(method.Name(), model), analysis.Options{Delta: delta})
 	if err != nil {
 		return nil
 	}
-	return &bracket
+	return &rate.Bracket
 }
 
 // roundingLevel allows for the error of f* and for some thousands of roundings of f,

@@ -62,42 +62,36 @@ func (s *simulation) runWitnesses(ctx context.Context, call *cli.Call, flags *pr
 func (s *simulation) runWitness(ctx context.Context, call *cli.Call, method methods.Method, question analysis.Options) error {
 	options := s.options
 	options.Progress = call.Stage("simulating").Report
+	rate, err := analysis.RateOf(ctx, method, question)
+	if err != nil {
+		return refusal(ctx, err)
+	}
+	run := s.runWitnessOfModel
+	if rate.Claim().Model == nil {
+		run = s.runWitnessOfSystem
+	}
 	if question.Delta == 0 {
 		method = method.Noiseless()
 	}
-	run := s.runWitnessOfModel
-	if method.System() != nil && spec.HasFloatClass(method) {
-		run = s.runWitnessOfSystem
-	}
-	bracket, result, err := run(ctx, method, question, options)
-	s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &bracket, adjustment: spec.Adjustment(method)})
+	result, err := run(ctx, method, rate.Bracket, options)
+	s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &rate.Bracket, adjustment: rate.Adjustment})
 	return refusal(ctx, err)
 }
 
-func (s *simulation) runWitnessOfSystem(ctx context.Context, method methods.Method, question analysis.Options, options sim.Options) (analysis.Bracket, *sim.Result, error) {
-	bracket, err := analysis.Rate(ctx, method.System(), method.Class(s.class), question)
-	if err != nil {
-		return bracket, nil, err
-	}
+func (s *simulation) runWitnessOfSystem(ctx context.Context, _ methods.Method, bracket analysis.Bracket, options sim.Options) (*sim.Result, error) {
 	instance, err := bracket.Instance(ctx)
 	if err != nil {
-		return bracket, nil, err
+		return nil, err
 	}
 	s.dim = max(s.dim, instance.Dim())
-	result, err := sim.RunWitness(ctx, instance, options)
-	return bracket, result, err
+	return sim.RunWitness(ctx, instance, options)
 }
 
-func (s *simulation) runWitnessOfModel(ctx context.Context, method methods.Method, question analysis.Options, options sim.Options) (analysis.Bracket, *sim.Result, error) {
-	bracket, err := analysis.ModelRate(ctx, method.Model(), question)
-	if err != nil {
-		return bracket, nil, err
-	}
+func (s *simulation) runWitnessOfModel(ctx context.Context, method methods.Method, bracket analysis.Bracket, options sim.Options) (*sim.Result, error) {
 	instance, err := bracket.ModelInstance(options.Steps)
 	if err != nil {
-		return bracket, nil, err
+		return nil, err
 	}
 	s.dim = max(s.dim, instance.Dim())
-	result, err := sim.RunModelWitness(ctx, method, instance, options)
-	return bracket, result, err
+	return sim.RunModelWitness(ctx, method, instance, options)
 }

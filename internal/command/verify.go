@@ -5,28 +5,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/input"
 )
-
-// verify goes by the certificate's format. That of a rate refuses what is of no format.
-func verify(ctx context.Context, text []byte) (cli.Answer, error) {
-	var header struct {
-		Format string `json:"format"`
-	}
-	_ = json.Unmarshal(text, &header)
-	switch header.Format {
-	case "lureopt-sensitivity-certificate":
-		return verifySensitivity(text)
-	case "lureopt-horizon-certificate":
-		return verifyHorizon(ctx, text)
-	default:
-		return verifyRate(text)
-	}
-}
 
 type rejectedJSON struct {
 	Valid  bool   `json:"valid"`
@@ -49,38 +34,50 @@ func defineVerify(flags *cli.Flags) cli.Work {
 		if err != nil {
 			return none, cli.Usage(err)
 		}
-		proved, err := verify(ctx, text)
+		proved, err := analysis.Verify(ctx, text)
 		if err != nil {
 			return cli.Answer{JSON: cli.AsJSON(rejectedJSON{Reason: err.Error()})}, fmt.Errorf("%s is rejected: %w", path, err)
 		}
-		return proved, nil
+		return cli.Answer{JSON: cli.AsJSON(proved), Report: func(w io.Writer) { reportVerified(w, proved) }}, nil
 	})
 }
 
-func verifyRate(text []byte) (cli.Answer, error) {
-	var certificate analysis.Certificate
-	if err := certificate.UnmarshalJSON(text); err != nil {
-		return cli.Answer{}, err
+func reportVerified(w io.Writer, v analysis.Verified) {
+	fmt.Fprintln(w, "The certificate is valid.")
+	switch {
+	case v.Rate != nil:
+		reportRateClaim(w, *v.Rate)
+	case v.Horizon != nil:
+		reportHorizonClaim(w, *v.Horizon)
+	default:
+		reportSensitivity(w, *v.Sensitivity)
+		fmt.Fprintf(w, "\nThis was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", v.Sensitivity.System.Order())
 	}
-	claim, err := certificate.Verify()
-	if err != nil {
-		return cli.Answer{}, err
-	}
-	result := newClaimJSON(certificate, claim)
-	asJSON := cli.AsJSON(struct {
-		Valid bool `json:"valid"`
-		claimJSON
-		Equations *equationsJSON `json:"equations,omitempty"`
-	}{true, result, newEquationsJSON(certificate.Equations)})
-	return cli.Answer{JSON: asJSON, Report: func(w io.Writer) {
-		reportClaim(w, result, claim)
-		reportName(w, certificate.TunedFor != nil, certificate.Equations)
-	}}, certificate.CheckName()
+	reportName(w, v.TunedFor != nil, v.Equations)
 }
 
-func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim) {
-	fmt.Fprintf(w, "The certificate is valid.\n%s\n\n", c.headline())
-	if c.Verdict != analysis.Converges {
+func reportHorizonClaim(w io.Writer, r analysis.HorizonResult) {
+	const digits = cli.Digits(10)
+	when := fmt.Sprint("pass ", len(r.Claim().Run.Passes))
+	if r.Steps > 0 {
+		when = fmt.Sprint("step ", r.Steps)
+	}
+	fmt.Fprintf(w, "%s: worst %s at %s, %s\n\n", cli.OneLine(r.Method), quantityOf(r), when, settingOf(r))
+	switch {
+	case math.IsInf(r.Lower, 1):
+		fmt.Fprintln(w, "It is unbounded: every multiple of the file's run is allowed, and the measure grows with it.")
+	case math.IsInf(r.Upper, 1):
+		fmt.Fprintf(w, "It is at least %s, which a run attains. No upper bound is claimed.\n", digits.Lower(r.Lower))
+	default:
+		fmt.Fprintf(w, "It is at most %s in any dimension, and at least %s, which a run attains.\n", digits.Upper(r.Upper), digits.Lower(r.Lower))
+	}
+	fmt.Fprintln(w, "\nThis was checked in exact arithmetic for the terms, passes and forms in the file.")
+}
+
+func reportRateClaim(w io.Writer, r analysis.RateResult) {
+	claim := r.Claim()
+	fmt.Fprintf(w, "%s\n\n", headline(r))
+	if claim.Verdict != analysis.Converges {
 		fmt.Fprintln(w, "No rate below 1 is claimed.")
 	} else {
 		start := "any start"
@@ -90,10 +87,10 @@ func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim) {
 		switch {
 		case claim.Model == nil:
 			fmt.Fprintf(w, "For every f that is %g-strongly convex and %g-smooth, in any dimension, from %s, and with\n", claim.Class.M, claim.Class.L, start)
-			fmt.Fprintf(w, "each gradient off by at most %g times its norm, the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for\n", c.Delta)
-		case c.Delta > 0:
+			fmt.Fprintf(w, "each gradient off by at most %g times its norm, the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for\n", claim.Delta)
+		case claim.Delta > 0:
 			fmt.Fprintf(w, "For every term of that class, in any dimension, from %s, and with the answer to each direct\n", start)
-			fmt.Fprintf(w, "call off by at most %g times its norm, after k passes the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for\n", c.Delta)
+			fmt.Fprintf(w, "call off by at most %g times its norm, after k passes the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for\n", claim.Delta)
 		default:
 			fmt.Fprintf(w, "For all terms of those classes that have a solution, in any dimension and from %s,\n", start)
 			fmt.Fprintln(w, "after k passes the state obeys ‖ξ_k − ξ*‖ ≤ c·ρ^k for")
@@ -108,24 +105,8 @@ func reportClaim(w io.Writer, c claimJSON, claim analysis.Claim) {
 	}
 	if r := claim.Reduction(); r != nil {
 		fmt.Fprintf(w, "So was that they are the file's full pass, of order %d, on every run from its start:\n", len(r.Pass.A))
-		c.report(w)
+		reportReduction(w, r)
 	}
-}
-
-// equationsJSON is a text that was found to compile to a certificate's matrices.
-type equationsJSON struct {
-	Text         string  `json:"text"`
-	M            float64 `json:"m,omitempty"`
-	L            float64 `json:"L,omitempty"`
-	N            int     `json:"N,omitempty"`
-	OtherClasses bool    `json:"other_classes,omitempty"`
-}
-
-func newEquationsJSON(e *analysis.Equations) *equationsJSON {
-	if e == nil {
-		return nil
-	}
-	return &equationsJSON{e.Text, e.Class.M, e.Class.L, e.Steps, e.OtherClasses}
 }
 
 func reportName(w io.Writer, builtIn bool, e *analysis.Equations) {
@@ -154,27 +135,4 @@ func reportName(w io.Writer, builtIn bool, e *analysis.Equations) {
 	for line := range strings.Lines(strings.TrimSpace(e.Text)) {
 		fmt.Fprintln(w, strings.TrimRight("    "+cli.OneLine(line), " "))
 	}
-}
-
-func verifySensitivity(text []byte) (cli.Answer, error) {
-	var certificate analysis.SensitivityCertificate
-	if err := certificate.UnmarshalJSON(text); err != nil {
-		return cli.Answer{}, err
-	}
-	claim, err := certificate.Verify()
-	if err != nil {
-		return cli.Answer{}, err
-	}
-	result := newSensitivityJSON(certificate, claim)
-	asJSON := cli.AsJSON(struct {
-		Valid bool `json:"valid"`
-		sensitivityJSON
-		Equations *equationsJSON `json:"equations,omitempty"`
-	}{true, result, newEquationsJSON(certificate.Equations)})
-	return cli.Answer{JSON: asJSON, Report: func(w io.Writer) {
-		fmt.Fprintln(w, "The certificate is valid.")
-		reportSensitivity(w, result, claim.SensitivityBracket)
-		fmt.Fprintf(w, "\nThis was checked in exact arithmetic for the A, B and C in the file, of order %d.\n", claim.System.Order())
-		reportName(w, certificate.TunedFor != nil, certificate.Equations)
-	}}, certificate.CheckName()
 }

@@ -9,22 +9,14 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lureopt/lureopt/internal/limit"
+	"github.com/lureopt/lureopt/internal/jsonform"
 )
 
 // Float is a number in JSON output. NaN and ±Inf, which mean "no value", are null.
-type Float float64
+type Float = jsonform.Float
 
 // Null returns the Float that has no value.
-func Null() Float { return Float(math.NaN()) }
-
-// MarshalJSON writes the shortest decimal that reads back to x, or null.
-func (x Float) MarshalJSON() ([]byte, error) {
-	if !limit.Finite(float64(x)) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(x))
-}
+func Null() Float { return jsonform.Null() }
 
 // WriteJSON prints one indented JSON value.
 func WriteJSON[T any](w io.Writer, value T) error {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
 
@@ -37,12 +36,12 @@ func (s *study) chart(ctx context.Context) (figure.Figure, error) {
 		if last := len(s.tunings) - 1; last > 0 && i <= last && (i == 0 || i == last || i%stride != 0) {
 			continue
 		}
-		quick, err := analysis.RateCurve(ctx, r.system, s.class, deltas, s.options)
+		quick, err := analysis.RateCurveOf(ctx, r.method, deltas, s.options)
 		if err != nil {
 			return nil, err
 		}
-		curve, err := s.curve(ctx, r.name, quick.Delta, func(_ context.Context, k int) (*lure.System, analysis.Bracket, error) {
-			return r.system, analysis.Bracket{Lower: quick.Lower[k], Upper: quick.Upper[k]}, nil
+		curve, err := s.curve(ctx, r.name, quick.Delta, func(_ context.Context, k int) (methods.Method, analysis.Bracket, error) {
+			return r.method, analysis.Bracket{Lower: quick.Lower[k], Upper: quick.Upper[k]}, nil
 		})
 		if err != nil {
 			return nil, err
@@ -56,7 +55,7 @@ func (s *study) chart(ctx context.Context) (figure.Figure, error) {
 	deltas = slices.DeleteFunc(deltas, func(delta float64) bool {
 		return int(math.Round(delta*(points-1)))%2 == 1 && delta != s.options.Delta
 	})
-	best, err := s.curve(ctx, "RMM, best ν", deltas, func(ctx context.Context, k int) (*lure.System, analysis.Bracket, error) {
+	best, err := s.curve(ctx, "RMM, best ν", deltas, func(ctx context.Context, k int) (methods.Method, analysis.Bracket, error) {
 		return s.bestAt(ctx, deltas[k])
 	})
 	best.Lower = nil // it bounds the tuning that was found, and another may be faster
@@ -65,31 +64,32 @@ func (s *study) chart(ctx context.Context) (figure.Figure, error) {
 }
 
 // bestAt returns the tuning that the papers' LMI finds fastest under the noise δ, and its rate.
-func (s *study) bestAt(ctx context.Context, delta float64) (*lure.System, analysis.Bracket, error) {
+func (s *study) bestAt(ctx context.Context, delta float64) (methods.Method, analysis.Bracket, error) {
 	tuning, _, err := analysis.BestRobust(ctx, s.tunedFor, analysis.Options{Delta: delta, Analysis: analysis.IQC})
 	if err != nil {
-		return nil, analysis.Bracket{}, err
+		return methods.Method{}, analysis.Bracket{}, err
 	}
 	method, err := methods.Momentum(tuning.Parameters)
 	if err != nil {
-		return nil, analysis.Bracket{}, err
+		return methods.Method{}, analysis.Bracket{}, err
 	}
 	options := s.options
 	options.Delta = delta
-	rate, err := analysis.Rate(ctx, method.System(), s.class, options)
-	return method.System(), rate, err
+	method = method.On(s.class)
+	rate, err := analysis.RateOf(ctx, method, options)
+	return method, rate.Bracket, err
 }
 
 // curve narrows, as the table does, the bracket that at returns for each of the deltas.
-func (s *study) curve(ctx context.Context, name string, deltas []float64, at func(context.Context, int) (*lure.System, analysis.Bracket, error)) (figure.RateCurve, error) {
+func (s *study) curve(ctx context.Context, name string, deltas []float64, at func(context.Context, int) (methods.Method, analysis.Bracket, error)) (figure.RateCurve, error) {
 	c := figure.RateCurve{Name: name, X: deltas, Upper: make([]float64, len(deltas)), Lower: make([]float64, len(deltas))}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(s.jobs)
 	for k, delta := range deltas {
 		group.Go(func() error {
-			system, b, err := at(ctx, k)
+			method, b, err := at(ctx, k)
 			if err == nil && b.Lower < 1 && b.Upper-b.Lower > drawnTolerance*(1-b.Lower) {
-				b, err = s.tighten(ctx, system, b, analysis.Options{Delta: delta, Tolerance: drawnTolerance})
+				b, err = s.tighten(ctx, method, b, analysis.Options{Delta: delta, Tolerance: drawnTolerance})
 			}
 			c.Lower[k], c.Upper[k] = b.Lower, b.Upper
 			return err

@@ -30,7 +30,7 @@ type study struct {
 // row is what is known of one method.
 type row struct {
 	name        string
-	system      *lure.System
+	method      methods.Method   // on the class that is rated
 	rate        analysis.Bracket // by the analysis that chose ν
 	tightest    analysis.Bracket // for the table
 	limit       analysis.NoiseBracket
@@ -60,14 +60,14 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 		if err != nil {
 			return err
 		}
-		s.rows = append(s.rows, row{name: fmt.Sprintf("RMM, ν = %.6g", tuning.Nu), system: method.System()})
+		s.rows = append(s.rows, row{name: fmt.Sprintf("RMM, ν = %.6g", tuning.Nu), method: method.On(s.class)})
 	}
 	for _, name := range []string{"GM", "FGM", "TMM"} {
 		method, err := methods.New(name, methods.Setup{Class: s.tunedFor})
 		if err != nil {
 			return err
 		}
-		s.rows = append(s.rows, row{name: name, system: method.System()})
+		s.rows = append(s.rows, row{name: name, method: method.On(s.class)})
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(s.jobs)
@@ -83,18 +83,21 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 		if i >= len(tunings) {
 			effort.Lift = 2 // far cheaper than the default, and enough for a comparison
 		}
-		group.Go(func() (err error) {
-			r.sensitivity, err = analysis.Sensitivity(ctx, r.system, s.class, effort)
+		group.Go(func() error {
+			found, err := analysis.SensitivityOf(ctx, r.method, effort)
+			r.sensitivity = found.SensitivityBracket
 			return err
 		})
-		group.Go(func() (err error) {
-			if r.rate, err = analysis.Rate(ctx, r.system, s.class, s.options); err == nil {
-				r.tightest, err = s.tighten(ctx, r.system, r.rate, analysis.Options{Delta: s.options.Delta, Tolerance: s.trueRateTolerance})
+		group.Go(func() error {
+			found, err := analysis.RateOf(ctx, r.method, s.options)
+			if err == nil {
+				r.rate = found.Bracket
+				r.tightest, err = s.tighten(ctx, r.method, r.rate, analysis.Options{Delta: s.options.Delta, Tolerance: s.trueRateTolerance})
 			}
 			return err
 		})
 		group.Go(func() (err error) {
-			r.limit, err = analysis.NoiseLimit(ctx, r.system, s.class, s.options)
+			r.limit, err = analysis.NoiseLimitOf(ctx, r.method, s.options)
 			return err
 		})
 	}
@@ -102,13 +105,12 @@ func (s *study) analyse(ctx context.Context, tunings []methods.RobustTuning) err
 }
 
 // tighten returns the part that a bracket has in common with that of the true rate.
-func (s *study) tighten(ctx context.Context, system *lure.System, b analysis.Bracket, options analysis.Options) (analysis.Bracket, error) {
+func (s *study) tighten(ctx context.Context, method methods.Method, b analysis.Bracket, options analysis.Options) (analysis.Bracket, error) {
 	if !s.narrow || b.Verdict == analysis.Diverges || b.Upper-b.Lower <= s.options.Tolerance*(1-b.Lower) {
 		return b, nil
 	}
-	tight, err := analysis.Rate(ctx, system, s.class, options)
-	b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper)
-	if b.Verdict == analysis.Undecided {
+	tight, err := analysis.RateOf(ctx, method, options)
+	if b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper); b.Verdict == analysis.Undecided {
 		b.Verdict = tight.Verdict
 	}
 	return b, err

@@ -151,12 +151,19 @@ func Adjustment(method methods.Method) float64 {
 	return 0
 }
 
-// HasFloatClass reports whether a method's System is on exactly the class that its Class
-// gives. With a constant such as 1/3, only its Model is.
-func HasFloatClass(method methods.Method) bool {
-	if !method.Typed() || method.Model() == nil {
-		return true
+// Checked returns the tuned method on the class that -check-m and -check-L give, if they are given.
+func Checked(method methods.Method, flags *cli.CheckClassFlags) (methods.Method, error) {
+	if !flags.Given() {
+		return method, nil
 	}
-	_, exact := method.Terms()[0].Class()
-	return exact
+	tunedFor := method.Class(method.Origin().Setup.Class)
+	class := flags.Apply(tunedFor)
+	moved := method.On(class)
+	if err := moved.CheckConstant(); err != nil {
+		return method, cli.Usagef("-check-m and -check-L give %v: %w", class, err)
+	}
+	if class != tunedFor && fmt.Sprint(moved.Terms()) == fmt.Sprint(method.Terms()) {
+		return method, cli.Usagef("-check-m and -check-L change no class of %s: write its classes with m and L", method.Name())
+	}
+	return moved, nil
 }

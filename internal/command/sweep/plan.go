@@ -17,7 +17,6 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/spec"
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -248,21 +247,7 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 		member = spec.Constant
 	}
 	method, err := member(*at.family, class, at.settings...)
-	if at.delta == 0 && !p.request.Sensitivity {
-		method = method.Noiseless()
-	}
-	point := analysis.SweepPoint{System: method.System(), Class: method.Class(class), Delta: at.delta}
-	if err != nil || point.System != nil && point.Class.Check() == nil && spec.HasFloatClass(method) {
-		return point, err
-	}
-	if kind := p.request.Rate.Analysis; kind == analysis.IQC || kind == analysis.Sector {
-		return point, fmt.Errorf("-analysis %s is for one gradient a step of a function in F(m, L), with float64 values m > 0 and L: for %s use auto or lyapunov", kind, at.family.Name())
-	}
-	point.Model = method.Model()
-	if at.delta > 0 {
-		_, err = lmi.NewLoop(point.Model, at.delta) // noise is for problems of one term
-	}
-	return point, err
+	return analysis.SweepPoint{Model: method.Model(), Delta: at.delta}, err
 }
 
 // record returns the row of the table for a result.
@@ -277,8 +262,8 @@ func (p *Plan) record(row analysis.SweepRow) Record {
 	if row.Err != nil {
 		r.Lower, r.SensitivityLower, r.Note = math.NaN(), math.NaN(), plain(row.Err.Error())
 	}
-	if system := row.Point.System; system != nil {
-		r.adjustment = system.Adjustment()
+	if model := row.Point.Model; model != nil && model.System() != nil {
+		r.adjustment = model.System().Adjustment()
 	}
 	for _, key := range p.Layout.Swept {
 		r.Swept = append(r.Swept, at.value(key))

@@ -80,7 +80,11 @@ func TestFigureFitsTheSweep(t *testing.T) {
 		var records []Record
 		for i := range plan.Layout.Points {
 			point, _ := plan.Point(i)
-			rho := 1 - 1/max(point.Class.L, 2)
+			rho := 0.5
+			if point.Model != nil {
+				class, _ := point.Model.Terms()[0].Class()
+				rho = 1 - 1/max(class.L, 2)
+			}
 			records = append(records, plan.record(analysis.SweepRow{Index: i, Lower: rho, Upper: rho, Verdict: analysis.Converges, SensitivityLower: 1, SensitivityUpper: 2}))
 		}
 		picture := Figure(plan.Layout, records, test.view)
