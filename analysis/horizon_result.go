@@ -59,6 +59,9 @@ func HorizonOf(ctx context.Context, method methods.Method, steps int, options Ho
 	}
 	r := newHorizonResult(subjectOf(method), b, steps)
 	r.Point, r.class = method.Point(), method.Origin().Setup.Class
+	if !method.Typed() {
+		r.class = classOf(method)
+	}
 	return r.PublishedFor(method), nil
 }
 
@@ -87,12 +90,20 @@ func runOf(ctx context.Context, method methods.Method, steps int, options Horizo
 	case method.Linear() && method.Terms() == nil && method.Origin().On == nil:
 		return lure.Run{}, options, errNoClass(method)
 	}
-	run, err := method.RunContext(ctx, method.Class(lure.Class{}), steps)
+	run, err := method.RunContext(ctx, classOf(method), steps)
 	has := func(members interpolation.Members) bool { return hasMembers(run, members) }
 	if options.Measure == "" && (has(interpolation.Matrices) || !has(interpolation.Quadratics)) {
 		options.Measure = lure.Distance
 	}
 	return run, options, named(ctx, method, err)
+}
+
+// classOf returns the class of a method's first term, rounded, or the zero class if that is no smooth function.
+func classOf(method methods.Method) (class lure.Class) {
+	if terms := method.Terms(); len(terms) > 0 {
+		class, _ = terms[0].Class()
+	}
+	return class
 }
 
 func hasMembers(run lure.Run, members interpolation.Members) bool {
@@ -137,7 +148,7 @@ func (r HorizonResult) PublishedFor(method methods.Method) HorizonResult {
 	if claim.Delta > 0 {
 		return r
 	}
-	conditions := methods.Conditions{Class: method.Class(r.class), Distance: 1, Constrained: hasMembers(claim.Run, interpolation.Subspaces)}
+	conditions := methods.Conditions{Class: classOf(method), Distance: 1, Constrained: hasMembers(claim.Run, interpolation.Subspaces)}
 	for _, bound := range method.Bounds(conditions) {
 		if value := bound.At(r.Steps)[0]; bound.Measure == claim.Measure && value < r.Published {
 			r.Published, r.Source = value, bound.Source

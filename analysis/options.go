@@ -55,6 +55,10 @@ func (o Options) Check() error {
 	return cmp.Or(lmi.CheckDelta(o.Delta), lmi.CheckTolerance(o.Tolerance))
 }
 
+func (o Options) errNotOneGradient() error {
+	return fmt.Errorf("the analysis %s is for one gradient a step of a function in F(m, L) with m > 0: for this method use %s or %s", o.Analysis, Auto, Lyapunov)
+}
+
 func (o Options) tolerance() float64 { return cmp.Or(o.Tolerance, lmi.DefaultTolerance) }
 
 // usesSpirals reports whether the lower bound goes beyond quadratics.

@@ -3,7 +3,6 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/lureopt/lureopt/lure"
@@ -51,7 +50,7 @@ func (q question) rate(ctx context.Context, options Options) (Bracket, error) {
 		return Bracket{}, err
 	}
 	if b.Lower < 1 && !options.usesSpirals() && !q.oneGradient() {
-		return Bracket{}, fmt.Errorf("the analysis %s is for one gradient a step of a function in F(m, L) with m > 0: for this method use %s or %s", options.Analysis, Auto, Lyapunov)
+		return Bracket{}, options.errNotOneGradient()
 	}
 	// Lift 1 costs less than the search for a slower witness, unless that is for a spiral. It costs less than
 	// the search for the true rate too, unless that has one gradient and no noise.

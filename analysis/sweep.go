@@ -34,6 +34,19 @@ func (p SweepPoint) question() (question, error) {
 	return newQuestion(p.Model, p.Delta), nil
 }
 
+// Check returns an error if the point's noise, or the analysis in the options, does not apply to its model.
+func (p SweepPoint) Check(options Options) error {
+	q, err := p.question()
+	switch {
+	case err != nil || q.oneGradient():
+		return err
+	case !options.usesSpirals():
+		return options.errNotOneGradient()
+	}
+	_, err = q.loop()
+	return err
+}
+
 // SweepRow is the result at one point of a sweep.
 type SweepRow struct {
 	Index        int

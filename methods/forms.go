@@ -32,7 +32,7 @@ func CustomModel(name string, model *lure.Model) Method {
 		return Custom(name, nil)
 	}
 	method := Custom(name, model.System())
-	method.forms = &forms{terms: model.Terms, iteration: sync.OnceValue(model.Iteration), model: func() (*lure.Model, error) { return model, nil }}
+	method.forms = &forms{terms: model.Terms, iteration: sync.OnceValue(model.Iteration), model: func() (*lure.Model, error) { return model, nil }, moved: true}
 	return method
 }
 

@@ -1,7 +1,6 @@
 package command
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -11,7 +10,6 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/command/cli"
-	"github.com/lureopt/lureopt/internal/command/spec"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/lure"
 )

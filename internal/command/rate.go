@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/lureopt/lureopt/analysis"
@@ -15,7 +14,6 @@ import (
 	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
-	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/sdp"
 )
 

@@ -247,7 +247,8 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 		member = spec.Constant
 	}
 	method, err := member(*at.family, class, at.settings...)
-	return analysis.SweepPoint{Model: method.Model(), Delta: at.delta}, err
+	point := analysis.SweepPoint{Model: method.Model(), Delta: at.delta}
+	return point, cmp.Or(err, point.Check(p.request.Rate))
 }
 
 // record returns the row of the table for a result.
