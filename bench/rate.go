@@ -17,15 +17,15 @@ import (
 
 var class = lure.Class{M: 1, L: 10}
 
-// rateCall returns a call of analysis.Rate that leaves its answer in out.
-func rateCall(ctx context.Context, out *analysis.Bracket, system *lure.System, options analysis.Options) func() error {
+// rateCall returns a call of analysis.RateOf that leaves its answer in out.
+func rateCall(ctx context.Context, out *analysis.RateResult, method methods.Method, options analysis.Options) func() error {
 	return func() (err error) {
-		*out, err = analysis.Rate(ctx, system, class, options)
+		*out, err = analysis.RateOf(ctx, method, options)
 		return err
 	}
 }
 
-// compareRates times analysis.Rate, exact checks included, beside the bisection.
+// compareRates times analysis.RateOf, exact checks included, beside the bisection.
 func compareRates(ctx context.Context, stdout io.Writer) error {
 	runtime.GOMAXPROCS(1)
 	table := columns(stdout)
@@ -42,11 +42,11 @@ func compareRates(ctx context.Context, stdout io.Writer) error {
 			delta := float64(step) / 20
 			var theirs float64
 			var solves int
-			var ours, auto analysis.Bracket
+			var ours, auto analysis.RateResult
 			times, err := timeEach(
 				func() error { theirs, solves = bisect(parameters, class, delta); return nil },
-				rateCall(ctx, &ours, method.System(), analysis.Options{Delta: delta, Analysis: analysis.IQC}),
-				rateCall(ctx, &auto, method.System(), analysis.Options{Delta: delta}),
+				rateCall(ctx, &ours, method, analysis.Options{Delta: delta, Analysis: analysis.IQC}),
+				rateCall(ctx, &auto, method, analysis.Options{Delta: delta}),
 			)
 			if err != nil {
 				return err

@@ -24,7 +24,7 @@ func TestNoRunIsSlowerThanItsCertifiedRate(t *testing.T) {
 		class := lure.Class{M: 0.5, L: 0.5 * (2 + 18*rng.Float64())}
 		method := must(methods.Momentum(methods.Parameters{Alpha: (0.4 + rng.Float64()) / class.L, Beta: 0.6 * rng.Float64(), Gamma: 0.6 * rng.Float64()}))
 		delta := 0.3 * rng.Float64() * float64(trial%3) / 2
-		bracket := must(analysis.Rate(t.Context(), method.System(), class, analysis.Options{Delta: delta, Analysis: analysis.IQC}))
+		bracket := must(analysis.RateOf(t.Context(), method.On(class), analysis.Options{Delta: delta, Analysis: analysis.IQC}))
 		if bracket.Verdict != analysis.Converges {
 			continue
 		}

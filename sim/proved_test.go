@@ -66,7 +66,7 @@ func TestNoRunBeatsItsHorizonOrTrailsItsRate(t *testing.T) {
 			reached[lure.Gap] = r.Gap() / (radius * radius)
 		}
 		for measure, value := range reached {
-			worst := must(analysis.HorizonOfRun(t.Context(), must(method.Iteration().Run(steps)), analysis.HorizonOptions{Measure: measure}))
+			worst := must(analysis.HorizonOf(t.Context(), method, steps, analysis.HorizonOptions{Measure: measure}))
 			if value > worst.Upper*(1+1e-12) {
 				t.Errorf("%s on %v: the %s is %v, above the proved %v", text, p, measure, value, worst.Upper)
 			}
@@ -75,7 +75,7 @@ func TestNoRunBeatsItsHorizonOrTrailsItsRate(t *testing.T) {
 			}
 		}
 
-		proved := must(analysis.ModelRate(t.Context(), must(sim.Model(method, p)), analysis.Options{Lift: 1})).Upper
+		proved := must(analysis.RateOf(t.Context(), methods.CustomModel(text, must(sim.Model(method, p))), analysis.Options{Lift: 1})).Upper
 		observed := must(sim.Run(t.Context(), method, p, sim.Options{})).Rate
 		if observed > proved+1e-3 { // an estimate from a finite run
 			t.Errorf("%s on %v: the observed rate is %v, above the proved %v", text, p, observed, proved)

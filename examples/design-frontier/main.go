@@ -16,6 +16,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/methods"
 )
 
 func main() {
@@ -26,16 +27,19 @@ func main() {
 	ctx, class := context.Background(), lure.Class{M: 1, L: 10}
 	deltas := floats.Span(make([]float64, 19), 0, 0.9)
 	frontier, robust := figure.RateCurve{Name: "designed", X: deltas}, figure.RateCurve{Name: "RMM, best ν", X: deltas}
-	var design analysis.DesignResult
-	var err error
 	for _, delta := range deltas {
-		if design, err = analysis.Design(ctx, class, analysis.DesignOptions{Rate: analysis.Options{Delta: delta}}); err != nil {
+		design, err := analysis.DesignOf(ctx, nil, class, analysis.DesignOptions{Rate: analysis.Options{Delta: delta}})
+		if err != nil {
 			log.Fatal(err)
 		}
 		fmt.Printf("δ = %.2f: %s\n", delta, design.Method.Name())
-		frontier.Upper, robust.Upper = append(frontier.Upper, design.Rate.Upper), append(robust.Upper, design.RMM.Rate.Upper)
+		frontier.Upper, robust.Upper = append(frontier.Upper, design.Rate.Upper), append(robust.Upper, design.Rivals[0].Rate.Upper)
 	}
-	fgm, err := analysis.RateCurve(ctx, design.FGM.Method.System(), class, deltas, analysis.Options{})
+	nesterov, err := methods.Parse("fgm", methods.Setup{Class: class})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fgm, err := analysis.RateCurveOf(ctx, nesterov, deltas, analysis.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -42,7 +42,7 @@ func main() {
 				continue
 			}
 			method := must(family.Member(methods.Setup{Class: class}, methods.Setting{Key: "step", Value: step}, methods.Setting{Key: "relax", Value: relax}))
-			rate := must(analysis.ModelRate(context.Background(), method.Model(), analysis.Options{}))
+			rate := must(analysis.RateOf(context.Background(), method, analysis.Options{}))
 			proved.X, proved.Y = append(proved.X, step), append(proved.Y, rate.Upper)
 			difference = max(difference, math.Abs(rate.Upper-formula.Y[i]), math.Abs(rate.Lower-formula.Y[i]))
 		}

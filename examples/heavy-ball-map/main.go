@@ -45,8 +45,8 @@ func main() {
 
 	point := func(index int) (analysis.SweepPoint, error) {
 		alpha, beta := centre(index)
-		system, err := lure.Momentum(alpha, beta, 0)
-		return analysis.SweepPoint{System: system, Class: class}, err
+		method, err := methods.New("momentum", methods.Setup{Class: class}, methods.Setting{Key: "alpha", Value: alpha}, methods.Setting{Key: "beta", Value: beta})
+		return analysis.SweepPoint{Model: method.Model()}, err
 	}
 	add := func(row analysis.SweepRow) error {
 		alpha, beta := centre(row.Index)

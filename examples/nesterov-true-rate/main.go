@@ -29,10 +29,9 @@ func main() {
 	truth, published := figure.Series{Name: "true rate", X: kappas}, figure.Series{Name: "published bound", X: kappas}
 	excess := figure.Series{Name: published.Name, X: kappas}
 	for _, kappa := range kappas {
-		class := lure.Class{M: 1, L: kappa}
-		system := must(methods.FastGradient(class)).System()
-		tight := must(analysis.Rate(context.Background(), system, class, analysis.Options{}))
-		lmi := must(analysis.Rate(context.Background(), system, class, analysis.Options{Analysis: analysis.IQC}))
+		method := must(methods.Parse("fgm", methods.Setup{Class: lure.Class{M: 1, L: kappa}}))
+		tight := must(analysis.RateOf(context.Background(), method, analysis.Options{}))
+		lmi := must(analysis.RateOf(context.Background(), method, analysis.Options{Analysis: analysis.IQC}))
 		truth.Y, published.Y = append(truth.Y, (1-tight.Upper)*math.Sqrt(kappa)), append(published.Y, (1-lmi.Upper)*math.Sqrt(kappa))
 		excess.Y = append(excess.Y, 100*(math.Log(tight.Upper)/math.Log(lmi.Upper)-1))
 	}

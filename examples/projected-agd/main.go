@@ -30,8 +30,8 @@ func main() {
 	bound, withSet, without := figure.Series{Name: "Theorem 3.4"}, figure.Series{Name: "exact, with a set", Markers: true}, figure.Series{Name: "exact, with none", Markers: true}
 	for n := 1; n <= steps; n++ {
 		bound.X, bound.Y = append(bound.X, float64(n)), append(bound.Y, theorem.At(n)...)
-		withSet.Y = append(withSet.Y, must(analysis.HorizonOfRun(ctx, must(projected.Iteration().Run(n)), analysis.HorizonOptions{})).Upper)
-		without.Y = append(without.Y, must(analysis.Horizon(ctx, free.Schedule(), setup.Class, n, analysis.HorizonOptions{})).Upper)
+		withSet.Y = append(withSet.Y, must(analysis.HorizonOf(ctx, projected, n, analysis.HorizonOptions{})).Upper)
+		without.Y = append(without.Y, must(analysis.HorizonOf(ctx, free, n, analysis.HorizonOptions{})).Upper)
 	}
 	withSet.X, without.X = bound.X, bound.X
 	fmt.Printf("after %d steps: the theorem gives %.7f; the worst case is %.7f with a set and %.7f without\n", steps, bound.Y[steps-1], withSet.Y[steps-1], without.Y[steps-1])

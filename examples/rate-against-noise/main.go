@@ -36,7 +36,7 @@ func main() {
 	chart.Curves = append(chart.Curves, best)
 	for _, spec := range []string{"tmm", "rmm:nu=0.5", "fgm", "gm", "gm-fast"} {
 		method := must(methods.Parse(spec, methods.Setup{Class: class}))
-		chart.Add(method.Name(), must(analysis.RateCurve(ctx, method.System(), class, deltas, analysis.Options{})))
+		chart.Add(method.Name(), must(analysis.RateCurveOf(ctx, method, deltas, analysis.Options{})))
 	}
 
 	if err := figure.Save(path, chart); err != nil {

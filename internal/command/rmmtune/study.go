@@ -110,7 +110,8 @@ func (s *study) tighten(ctx context.Context, method methods.Method, b analysis.B
 		return b, nil
 	}
 	tight, err := analysis.RateOf(ctx, method, options)
-	if b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper); b.Verdict == analysis.Undecided {
+	b.Lower, b.Upper = max(b.Lower, tight.Lower), min(b.Upper, tight.Upper)
+	if b.Verdict == analysis.Undecided {
 		b.Verdict = tight.Verdict
 	}
 	return b, err
