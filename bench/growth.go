@@ -25,11 +25,11 @@ import (
 func measureGrowth(ctx context.Context, stdout io.Writer) error {
 	runtime.GOMAXPROCS(1)
 	table := columns(stdout)
-	addRow := func(size int, system *lure.System, lift int) error {
-		var iqc, lyapunov analysis.Bracket
+	addRow := func(size int, method methods.Method, lift int) error {
+		var iqc, lyapunov analysis.RateResult
 		times, err := timeEach(
-			rateCall(ctx, &iqc, system, analysis.Options{Delta: 0.1, Analysis: analysis.IQC, Lift: lift}),
-			rateCall(ctx, &lyapunov, system, analysis.Options{Delta: 0.1, Analysis: analysis.Lyapunov, Lift: lift}),
+			rateCall(ctx, &iqc, method, analysis.Options{Delta: 0.1, Analysis: analysis.IQC, Lift: lift}),
+			rateCall(ctx, &lyapunov, method, analysis.Options{Delta: 0.1, Analysis: analysis.Lyapunov, Lift: lift}),
 		)
 		if err != nil {
 			return err
@@ -38,13 +38,13 @@ func measureGrowth(ctx context.Context, stdout io.Writer) error {
 		return nil
 	}
 	const heading = "\tiqc's rate\tiqc ms\tlyapunov's rate\tlyapunov ms"
-	fgm, err := methods.FastGradient(class)
+	fgm, err := methods.Parse("fgm", methods.Setup{Class: class})
 	if err != nil {
 		return err
 	}
 	fmt.Fprintln(table, "lift"+heading)
 	for _, lift := range []int{1, 2, 3, 4, 6, 8, 10} {
-		if err := addRow(lift, fgm.System(), lift); err != nil {
+		if err := addRow(lift, fgm, lift); err != nil {
 			return err
 		}
 	}
@@ -54,7 +54,7 @@ func measureGrowth(ctx context.Context, stdout io.Writer) error {
 		if err != nil {
 			return err
 		}
-		if err := addRow(order, system, 1); err != nil {
+		if err := addRow(order, methods.Custom("long momentum", system).On(class), 1); err != nil {
 			return err
 		}
 	}
