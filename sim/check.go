@@ -16,7 +16,7 @@ const vectorsPerRun = 7
 // inStages reports whether the passes of a run are the stages of the method's schedule. Those
 // take one gradient each, in coordinates that suit the fused kernels.
 func (o Options) inStages(method methods.Method) bool {
-	return method.Schedule() != nil && !o.restsAtZero
+	return method.Schedule() != nil && o.centred == nil
 }
 
 // iteration returns the passes that a run takes. A first state that is given is that of the
@@ -25,6 +25,8 @@ func (o Options) iteration(method methods.Method) *lure.Iteration {
 	switch {
 	case o.inStages(method):
 		return &lure.Iteration{Rounded: method.Schedule().Rounded}
+	case o.centred != nil:
+		return o.centred.Iteration()
 	case o.State != nil && method.Model() != nil:
 		return method.Model().Iteration()
 	}

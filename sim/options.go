@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/limit"
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/problem"
 )
 
@@ -67,7 +68,9 @@ type Options struct {
 	// Progress, if not nil, is told how many steps of all runs are done, one call at a time.
 	Progress func(done, total int)
 
-	restsAtZero bool // ξ* = 0, as on a witness
+	// These are for a witness.
+	centred      *lure.Model            // the passes to take, which rest at ξ* = 0
+	perturbOfRun func() func([]float64) // gives each run a Perturb of its own
 }
 
 // completed returns the options with their defaults, for a method that ends after

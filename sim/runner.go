@@ -62,6 +62,9 @@ func NewRunner(method methods.Method, p *problem.Problem, options Options, run i
 	if err != nil {
 		return nil, err
 	}
+	if options.perturbOfRun != nil {
+		options.Perturb = options.perturbOfRun()
+	}
 	iteration := options.iteration(method)
 	start, next := iteration.Rounded()
 	r := &Runner{oracle: oracle, perturb: options.Perturb, phase: newPhase(start, next), order: len(start.Next), state: lure.NewState(len(start.Next), p.Dim())}

@@ -79,7 +79,7 @@ type monitor struct {
 func newMonitor(r *Runner, method methods.Method, p *problem.Problem, options Options) *monitor {
 	optimum, _ := p.Optimum()
 	m := &monitor{runner: r, target: optimum.Point, known: optimum.Point != nil, unique: p.Class().M > 0}
-	m.whole = options.restsAtZero || options.State != nil && options.inStages(method) // with several terms ξ* depends on their answers at x*
+	m.whole = options.centred != nil || options.State != nil && options.inStages(method) // with several terms ξ* depends on their answers at x*
 	if !m.known {
 		m.target = p.Start()
 	}

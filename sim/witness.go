@@ -12,25 +12,60 @@ import (
 	"github.com/lureopt/lureopt/witness"
 )
 
-// RunWitness runs the method of a witness on its function and its noise, from its
-// state. The Rate of the result is then that of the lower bound.
-func RunWitness(ctx context.Context, instance *witness.Instance, options Options) (*Result, error) {
-	if err := options.checkForWitness(instance != nil); err != nil {
-		return nil, err
+var errNoWitness = errors.New("the witness, or its method, is missing")
+
+// RunCase runs a method on the terms and the noise of its witness, from the witness's start. For the
+// case of a rate, the Rate of the result is then that of the lower bound. Such a case has the method's
+// pass in coordinates of its own, and unless that is one gradient, the distance from the solution stands in for the gap.
+func RunCase(ctx context.Context, method methods.Method, c *witness.Case, options Options) (*Result, error) {
+	switch {
+	case c == nil || c.Start == nil || len(c.Terms) == 0:
+		return nil, errNoWitness
+	case options.Noise != nil || options.Perturb != nil || options.State != nil || options.Mirror != nil || options.Tolerance != 0:
+		return nil, errors.New("a witness brings its own noise and state: it allows none of the options Noise, Perturb, State, Mirror and Tolerance")
 	}
-	start := make([]float64, instance.Dim())
-	start[0] = 1
-	p, err := problem.New(optimize.Problem{Func: instance.Value, Grad: instance.Gradient},
-		problem.Options{Class: instance.Class(), Start: start, Minimizer: make([]float64, len(start))})
+	p, err := problemOf(c)
 	if err != nil {
 		return nil, err
 	}
-	options.State, options.Perturb = instance.Start(), instance.Perturb
-	result, err := Run(ctx, methods.Custom("the witness's method", instance.System()), p, options)
+	options.Perturb, options.perturbOfRun = c.Noise(), c.Noise
+	if c.Model != nil {
+		options.State = c.Start
+		if p.IsSum() {
+			options.centred = c.Model
+		} else {
+			method = methods.Custom(method.Name(), c.Model.System())
+		}
+	}
+	result, err := Run(ctx, method, p, options)
 	if err == nil {
-		result.markGrowth(instance.Rate())
+		result.markGrowth(c.Rate)
 	}
 	return result, err
+}
+
+// problemOf returns the terms of a case as a problem: one smooth function where the method takes its gradients, and else a sum.
+func problemOf(c *witness.Case) (*problem.Problem, error) {
+	start, solution, f := mat.Row(nil, 0, c.Start), make([]float64, c.Dim()), c.Terms[0]
+	class, _ := f.Class.Class()
+	if c.Planes() > 0 { // the run starts from a state, whose first row may be of any size
+		clear(start)
+		start[0] = 1
+	}
+	if c.Planes() > 0 || c.Model == nil && len(c.Terms) == 1 && f.Value != nil && class.CheckConvex() == nil {
+		return problem.New(optimize.Problem{Func: f.Value, Grad: f.Answer}, problem.Options{Class: class, Start: start, Minimizer: solution})
+	}
+	terms := make([]problem.Term, len(c.Terms))
+	for i, t := range c.Terms {
+		terms[i] = problem.Term{Class: t.Class, Answer: t.Answer, Prox: func(dst, v []float64, step float64) error {
+			t.Resolvent(dst, v, step)
+			return nil
+		}}
+		if c.Model == nil {
+			terms[i].Value = t.Value
+		}
+	}
+	return problem.Sum("the witness", terms, start, solution)
 }
 
 // markGrowth marks runs that grow on a witness of the given rate: however slow the growth, it is proved to go on.
@@ -41,59 +76,4 @@ func (r *Result) markGrowth(proved float64) {
 			r.Runs[i].Diverged = true
 		}
 	}
-}
-
-// RunModelWitness is RunWitness for a method of several calls or terms, and the witness of
-// its model. The distance from the solution stands in for the gap.
-func RunModelWitness(ctx context.Context, method methods.Method, instance *witness.ModelInstance, options Options) (*Result, error) {
-	model := method.Model()
-	if err := options.checkForWitness(instance != nil && model != nil); err != nil {
-		return nil, err
-	}
-	if instance.Model.Calls() < model.Calls() { // the witness is of a rate without noise
-		method = method.Noiseless()
-		model = method.Model()
-	}
-	var direct []int
-	for i, row := range model.Pass().D {
-		if row[i].Sign() == 0 {
-			direct = append(direct, i)
-		}
-	}
-	var terms []problem.Term
-	answered := 0 // with no noise among the options there is one run, so this counts its calls
-	for i, class := range model.Terms() {
-		terms = append(terms, problem.Term{
-			Class: class,
-			Answer: func(dst, y []float64) {
-				instance.Answer(i, dst, y)
-				instance.Perturb(direct[answered%len(direct)], dst)
-				answered++
-			},
-			Prox: func(dst, v []float64, step float64) error {
-				instance.Resolvent(i, dst, v, step)
-				return nil
-			},
-		})
-	}
-	options.State, options.restsAtZero = instance.Start(), true
-	p, err := problem.Sum("the witness", terms, mat.Row(nil, 0, options.State), make([]float64, instance.Dim()))
-	if err != nil {
-		return nil, err
-	}
-	result, err := Run(ctx, method, p, options)
-	if err == nil {
-		result.markGrowth(instance.Rate)
-	}
-	return result, err
-}
-
-func (o Options) checkForWitness(given bool) error {
-	switch {
-	case !given:
-		return errors.New("the witness, or its constant method, is missing")
-	case o.Noise != nil || o.Perturb != nil || o.State != nil || o.Mirror != nil || o.Tolerance != 0:
-		return errors.New("a witness brings its own noise and state: it allows none of the options Noise, Perturb, State, Mirror and Tolerance")
-	}
-	return nil
 }

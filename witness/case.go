@@ -47,14 +47,15 @@ type Term struct {
 // Dim returns the number of entries of a point.
 func (c *Case) Dim() int { return c.Start.RawMatrix().Cols }
 
-// Noise returns the noise of one run. Each call of the result replaces the next answer u to a
-// direct call by the u + r that the method receives, with ‖r‖ ≤ δ‖u‖.
+// Noise returns the noise of one run, or nil if there is none. Each call of the result replaces the next
+// answer u to a direct call by the u + r that the method receives, with ‖r‖ ≤ δ‖u‖.
 func (c *Case) Noise() func(u []float64) {
+	if c.perturb == nil {
+		return nil
+	}
 	call := 0
 	return func(u []float64) {
-		if c.perturb != nil {
-			c.perturb(call, u)
-		}
+		c.perturb(call, u)
 		call++
 	}
 }

@@ -123,7 +123,7 @@ func (f *face) add(height float64) bool {
 // hull of the others, it sets move to hand that corner weight at no change of slope, and
 // returns +Inf. The slope comes from the planes and not from the weights, which hold half its digits.
 func (f *face) direction() (length float64) {
-	const flat = 1e-14
+	const flat = 1e-14 // the share of an edge that rounding may leave outside the hull of the others
 	edges, base, move := f.size-1, f.corner(0), f.move[1:]
 	length = 1
 	for j := range edges {

@@ -78,7 +78,7 @@ func (x interval) Sign() int { return (x.ends()[0].Sign() + x.ends()[1].Sign()) 
 
 // narrow reports whether the positive x is known to more digits than a float64 has.
 func (x interval) narrow() bool {
-	const bits = 80
+	const bits = 80 // so the square root of its lower end is off by far less than a rounding error
 	width := roundedUp().Sub(x[1], x[0])
 	return width.SetMantExp(width, bits).Cmp(x[0]) < 0
 }

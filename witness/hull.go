@@ -39,7 +39,8 @@ func (p spiralPlane) direction(k float64) complex128 {
 	sin, cos := math.Sincos(angle)
 	rest := math.FMA(k, p.angle, -angle)
 	correction := complex(1, rest)
-	if math.Abs(rest) > 1e-8 {
+	const linear = 1e-8 // the square of a smaller angle is lost in rounding
+	if math.Abs(rest) > linear {
 		correction = cmplx.Rect(1, rest)
 	}
 	return complex(cos, sin) * correction
@@ -85,8 +86,10 @@ func (h *hull) envelope(gradient, y []float64, m, spread float64) (ratio float64
 		z := estimate.Scaled(estimate.Scaled(pointIn(y, j), root), root) * turns[j]
 		moved = append(moved, real(z), imag(z))
 	}
-	f := newFace(room[:], moved, min(len(y), 6)+2)
-	for cuts, next := 0, 0.0; cuts < 100*len(y) && f.add(h.corner(f.next(), next)); cuts++ {
+	const usualCorners = 6 // room for more is costly to clear, so a face gets it only on need
+	const cutsPerDim = 100 // only rounding can keep Wolfe's method going for so long
+	f := newFace(room[:], moved, min(len(y), usualCorners)+2)
+	for cuts, next := 0, 0.0; cuts < cutsPerDim*len(y) && f.add(h.corner(f.next(), next)); cuts++ {
 		var found bool
 		if next, found = h.highestCorner(f.slope, f.level()); !found {
 			break
@@ -104,7 +107,8 @@ func (h *hull) envelope(gradient, y []float64, m, spread float64) (ratio float64
 
 // corner sets x to corner k, which is 0 for k = +Inf, and returns its height.
 func (h *hull) corner(x []float64, k float64) (height float64) {
-	if clear(x); math.IsInf(k, 1) {
+	clear(x)
+	if math.IsInf(k, 1) {
 		return 0
 	}
 	root := h.root(k)
@@ -194,7 +198,8 @@ func (s *cornerSearch) between(a, b visited) {
 	}
 	steps := (b.k - a.k) / s.stride
 	k, bend := a.k+math.Floor(steps/2)*s.stride, a.radius*(s.bend+s.heightBend*a.radius)
-	if !(radius*(s.pull-s.height*radius) > wanted && higher+bend*steps*steps/8 > wanted) || k <= a.k || k >= b.k {
+	byRadius, byEnds := radius*(s.pull-s.height*radius), higher+bend*steps*steps/8 // two bounds on the planes between
+	if !(byRadius > wanted && byEnds > wanted) || k <= a.k || k >= b.k {
 		return
 	}
 	root := math.Sqrt(a.root * b.root) // far cheaper than an exponential

@@ -107,7 +107,8 @@ func (p *powerWalk) follow(start fixedPoint, first, stride int) error {
 		return failure()
 	}
 	for bits, moved := 0, true; !moved || !p.inTail(z); {
-		if p.points++; p.points > maxCheckPoints {
+		p.points++
+		if p.points > maxCheckPoints {
 			return fmt.Errorf("the check needs more than %d points", maxCheckPoints)
 		}
 		if bits == len(p.leaps) {

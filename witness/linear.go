@@ -90,7 +90,7 @@ func (w *Linear) dimension() int { return len(w.Members[0].Matrix) }
 // check returns nil if the member is one of the class: it has the class's shape, and lies in each of its
 // sectors. Such a matrix is in an intersection of classes, which mere samples that obey each need not be.
 func (m Member) check(class interpolation.Class, dim int) error {
-	const maxBits = 8192
+	const maxBits = 8192 // twice what a class's constants may take
 	s, normals := exact.MatrixFromRats(m.Matrix), exact.MatrixFromRats(m.Normals)
 	all := slices.Concat(s, normals)
 	switch {
@@ -147,7 +147,7 @@ func (m Member) gain(d exact.Number) exact.Matrix {
 // change returns the matrix of a pass, less I. Coordinate c of state i is entry i·dim + c.
 func (w *Linear) change(stage lmi.Stage) (exact.Matrix, error) {
 	dim, order := w.dimension(), w.dimension()*len(stage.A)
-	const mostBits, budget = 1 << 15, 1 << 29
+	const mostBits, budget = 1 << 15, 1 << 29 // they bound the cost of the characteristic polynomial
 	bits := min(mostBits, budget/(order*order*order))
 	tooLong := fmt.Errorf("on the witness's terms the entries of a pass are too long: at order %d they must fit in %d bits over one denominator", order, bits)
 	known := make([][]lmi.Form, dim) // for each coordinate, the states and then the answers

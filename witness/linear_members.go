@@ -68,7 +68,7 @@ func (f members) subspaces() bool { return f.class.Members == interpolation.Subs
 
 // axes returns the numbers that pick a member, for a term whose calls make the given number of peaks likely.
 func (f members) axes(peaks int) []axis {
-	const leastSamples, samplesPerPeak = 14, 6 // enough that no two peaks share an interval
+	const leastSamples, samplesPerPeak = 14, 6 // so that two peaks are unlikely to share an interval
 	curvature := axis{starts: 5, samples: leastSamples + samplesPerPeak*peaks}
 	if f.subspaces() {
 		curvature = axis{starts: 2} // 0 and ∞

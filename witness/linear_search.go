@@ -38,6 +38,7 @@ type axis struct {
 	samples int // along it in a scan; 0 if it takes only the values 0 and 1
 }
 
+// angleAxis starts at each quarter of its range, where the numbers are exact.
 var angleAxis = axis{starts: 5, samples: 12}
 
 // linearSearch looks for the largest spectral radius of a pass.
@@ -75,7 +76,8 @@ func newLinearSearch(terms []lure.Term, stage lmi.Stage, delta float64, planar b
 			s.dim = 2
 		}
 	}
-	if s.first = append(s.first, len(s.axes)); delta > 0 {
+	s.first = append(s.first, len(s.axes))
+	if delta > 0 {
 		s.axes = append(s.axes, slices.Repeat([]axis{angleAxis}, calls)...)
 	}
 	order := n * s.dim
@@ -127,7 +129,8 @@ func (s *linearSearch) noise(x []float64, call int) complex128 {
 // evaluate is [Linear.change] in floating point. The result shares x.
 func (s *linearSearch) evaluate(x []float64) instance {
 	n, dim, order := len(s.changes), s.dim, len(s.re)
-	s.work += order*order*(10*order+len(s.known)) + order*len(s.known)*len(s.points) + 2000
+	const perEigenvalues, overhead = 10, 2000 // the QR algorithm takes about 10n³ multiplications
+	s.work += order*order*(perEigenvalues*order+len(s.known)) + order*len(s.known)*len(s.points) + overhead
 	for i, f := range s.members {
 		s.shapes[i] = f.at(x[s.first[i]:])
 	}
@@ -146,7 +149,8 @@ func (s *linearSearch) evaluate(x []float64) instance {
 		}
 		k, gain := s.members[term].gain(s.shapes[term], row[n+call]), 1+s.noise(x, call)
 		for j, v := range u[0] {
-			if u[0][j] *= k[0][0]; dim == 2 {
+			u[0][j] *= k[0][0]
+			if dim == 2 {
 				z := gain * complex(u[0][j]+k[0][1]*u[1][j], k[1][0]*v+k[1][1]*u[1][j])
 				u[0][j], u[1][j] = real(z), imag(z)
 			}
@@ -171,7 +175,8 @@ func (s *linearSearch) evaluate(x []float64) instance {
 
 // run returns the slowest instance that it can prove, or the floor if that is no faster.
 func (s *linearSearch) run(ctx context.Context, floor Bound) (Bound, error) {
-	const climbs, proofs, tie = 4, 4, 1e-7
+	const climbs, proofs = 4, 4 // from the slowest starts, and of the slowest instances
+	const tie = 1e-7            // as a share of the pole: floating point gives half the digits of a double one
 	slowestFirst := func(a, b instance) int { return cmp.Compare(b.excess, a.excess) }
 	starts := s.starts()
 	slices.SortStableFunc(starts, slowestFirst)
@@ -179,7 +184,8 @@ func (s *linearSearch) run(ctx context.Context, floor Bound) (Bound, error) {
 	starts = starts[:min(len(starts), climbs)]
 	var tops []instance
 	for _, start := range starts {
-		if tops = append(tops, s.climb(ctx, start)); len(s.axes) == 1 {
+		tops = append(tops, s.climb(ctx, start))
+		if len(s.axes) == 1 { // the scan has covered it all
 			break
 		}
 	}
@@ -194,7 +200,7 @@ func (s *linearSearch) run(ctx context.Context, floor Bound) (Bound, error) {
 			continue
 		}
 		var w *Linear
-		if w, err = s.prove(candidate); err == nil && (best == nil || w.Rate-best.Lower() > 1e-12*math.Abs(1-w.Rate) || w.Rate == 1 && best.Lower() < 1) {
+		if w, err = s.prove(candidate); err == nil && (best == nil || isClearlySlower(w.Rate, best.Lower())) {
 			best = w
 		}
 	}
@@ -204,9 +210,16 @@ func (s *linearSearch) run(ctx context.Context, floor Bound) (Bound, error) {
 	return best, nil
 }
 
+// isClearlySlower reports whether a rate is worth giving up the simpler numbers of the best so far.
+func isClearlySlower(rate, best float64) bool {
+	const rounding = 1e-12 // as a share of |1 − ρ|
+	changesVerdict := rate == 1 && best < 1
+	return changesVerdict || rate-best > rounding*math.Abs(1-rate)
+}
+
 // starts evaluates every combination of the axes' starting values, or a fixed sample of them if they are many.
 func (s *linearSearch) starts() (all []instance) {
-	const most = 400
+	const most = 400 // the combinations grow exponentially with the terms
 	combinations := 1
 	for _, a := range s.axes {
 		combinations = min(combinations*a.starts, most+1)
@@ -216,7 +229,8 @@ func (s *linearSearch) starts() (all []instance) {
 		x := make([]float64, len(s.axes))
 		for i, a := range s.axes {
 			digit := index % a.starts
-			if index /= a.starts; combinations > most && len(all) > 0 {
+			index /= a.starts
+			if combinations > most && len(all) > 0 {
 				digit = rng.IntN(a.starts)
 			}
 			x[i] = float64(digit) / float64(a.starts-1)
@@ -232,13 +246,15 @@ func (s *linearSearch) prove(in instance) (*Linear, error) {
 	for call := range s.stage.Terms {
 		if s.delta > 0 {
 			d := s.noise(in.x, call)
-			if w.Noise = append(w.Noise, complexOf(d)); imag(d) != 0 {
+			w.Noise = append(w.Noise, complexOf(d))
+			if imag(d) != 0 {
 				dim = 2
 			}
 		}
 	}
 	for i, f := range s.members {
-		if s.shapes[i] = f.at(in.x[s.first[i]:]); imag(s.shapes[i].along) != 0 || s.shapes[i].along != s.shapes[i].across {
+		s.shapes[i] = f.at(in.x[s.first[i]:])
+		if imag(s.shapes[i].along) != 0 || s.shapes[i].along != s.shapes[i].across {
 			dim = 2
 		}
 	}

@@ -108,7 +108,8 @@ func relativeExcess(opening, required float64) float64 {
 
 func (l *meritFunction) probe(angle float64) probe {
 	s := probe{required: l.required(angle), active: [2]int64{-1, -1}, cuspRise: [2]float64{1, 1}}
-	if s.Sample = (estimate.Sample{At: angle, Value: l.meritFor(angle, s.required)}); s.Value > leastMerit {
+	s.Sample = estimate.Sample{At: angle, Value: l.meritFor(angle, s.required)}
+	if s.Value > leastMerit {
 		for i, b := range [2]band{l.fit.above, l.fit.below} {
 			s.active[i], s.cuspRise[i] = b.k, 2*l.fit.cuspRise(b, l.decay*l.decay+angle*angle)/s.required
 		}
@@ -130,12 +131,14 @@ func mayHideCusp(a, b probe, limit float64) bool {
 
 // nextAngle returns the angle after this one in a grid that resolves the required opening.
 func (l *meritFunction) nextAngle(angle float64) float64 {
-	const share, longest, shortest = 0.3, 0.19, 1e-4
+	const share = 0.3                   // of the distance to the nearest pole, over which the opening is smooth
+	const longest = 0.19                // in radians: some sixteen steps to π where no pole is near
+	const ofDecay, ofAngle = 1e-4, 1e-9 // lower limits on the distance, so that the grid gets past a pole on its circle
 	w, nearest := offsetAt(l.grown, angle), math.Inf(1)
 	for _, pole := range l.poles {
 		nearest = min(nearest, estimate.Dot(w-pole, w-pole))
 	}
-	distance := max(math.Sqrt(nearest)/(1+l.grown), shortest*min(l.decay, 1), 1e-9*angle)
+	distance := max(math.Sqrt(nearest)/(1+l.grown), ofDecay*min(l.decay, 1), ofAngle*angle)
 	if step := share * distance; step < longest {
 		return min(angle+step, math.Pi)
 	}
@@ -174,11 +177,12 @@ func (l *meritFunction) scan(known float64, rounds int) []estimate.Peak {
 			return false
 		}
 		p := estimate.Peak{Left: l.grid[i-1], Top: l.grid[i], Right: l.grid[i+1]}
-		return p.Top.Value > 0 || p.IsPeak() && p.Top.Value+3*p.Headroom() > 0
+		return p.Top.Value > 0 || p.IsPeak() && highestOf(p) > 0
 	}
 	var peaks []estimate.Peak
 	for i := range l.grid {
-		if first := i; promising(i) && !promising(i-1) {
+		if promising(i) && !promising(i-1) {
+			first := i
 			for promising(i) {
 				i++
 			}
@@ -197,7 +201,8 @@ func (l *meritFunction) survey(stretch []estimate.Sample, rounds int) {
 	for _, next := range stretch[1:] {
 		l.split(l.line[len(l.line)-1], l.probe(next.At), 0)
 	}
-	for limit := 0.05; rounds > 0 && l.fit.work < maxScanWork; rounds, limit = rounds-1, limit/2 {
+	const deepest = 0.05 // the first round looks for cusps where the merit is at most this far below 0, and each later one half as far
+	for limit := deepest; rounds > 0 && l.fit.work < maxScanWork; rounds, limit = rounds-1, limit/2 {
 		l.spare = append(l.spare[:0], l.line[0])
 		for i, s := range l.line[1:] {
 			if before := l.line[i]; mayHideCusp(before, s, limit) {
@@ -215,7 +220,7 @@ func (l *meritFunction) survey(stretch []estimate.Sample, rounds int) {
 func (l *meritFunction) appendPeaks(peaks []estimate.Peak) []estimate.Peak {
 	for i := 1; i+1 < len(l.line); i++ {
 		if p := (estimate.Peak{Left: l.line[i-1].Sample, Top: l.line[i].Sample, Right: l.line[i+1].Sample}); p.IsPeak() {
-			p = p.Narrow(l.merit, func(p estimate.Peak) bool { return p.Top.Value+3*p.Headroom() < 0 || resolved(p) })
+			p = p.Narrow(l.merit, func(p estimate.Peak) bool { return highestOf(p) < 0 || resolved(p) })
 			if p.Top.Value > 0 {
 				peaks = append(peaks, p)
 			}
@@ -224,17 +229,26 @@ func (l *meritFunction) appendPeaks(peaks []estimate.Peak) []estimate.Peak {
 	return peaks
 }
 
+// highestOf returns the most that a peak of the merit is taken to reach.
+func highestOf(p estimate.Peak) float64 {
+	const caution = 3 // its headroom is that of a concave peak, which a cusp is not
+	return p.Top.Value + caution*p.Headroom()
+}
+
 // resolved reports whether the height of a peak of the merit is known to a few percent.
 func resolved(p estimate.Peak) bool {
-	return p.Headroom() <= max(0.03*math.Abs(p.Top.Value), 4*roundoff)
+	const share = 0.03 // the search needs only its sign, and a rough size to step by
+	return p.Headroom() <= max(share*math.Abs(p.Top.Value), 4*roundoff)
 }
 
 // split appends the probes after a up to b: one on each ridge that may be high
 // enough, and more down its flanks if it is.
 func (l *meritFunction) split(a, b probe, depth int) {
-	const maxBlindDepth = 5
-	required := 0.8 * min(a.required, b.required)
-	if required >= math.Pi/2 || b.At-a.At <= 0.5*l.decay || l.fit.work >= maxScanWork {
+	const maxBlindDepth = 5 // the halvings of an interval in which no ridge is known
+	const dip = 0.8         // between two probes the required opening is taken to stay above this share of theirs
+	required := dip * min(a.required, b.required)
+	withinRidgeWidth := b.At-a.At <= l.decay/2
+	if required >= math.Pi/2 || withinRidgeWidth || l.fit.work >= maxScanWork {
 		l.line = append(l.line, b)
 		return
 	}
@@ -243,10 +257,11 @@ func (l *meritFunction) split(a, b probe, depth int) {
 		onFlank := a.onRidge && a.Value > leastMerit || b.onRidge && b.Value > leastMerit
 		// Ridges lower than about √decay merge, and may peak at any angle.
 		merged := required*required < 4*l.decay && depth < maxBlindDepth
-		if angle = (a.At + b.At) / 2; !onFlank && !merged {
+		if !onFlank && !merged {
 			l.line = append(l.line, b)
 			return
 		}
+		angle = (a.At + b.At) / 2
 	}
 	middle := l.probe(angle)
 	middle.onRidge = onRidge
@@ -266,12 +281,13 @@ func ridgeBetween(from, to, most float64) (angle float64, found bool) {
 
 // crest returns the local maximum of the merit that lies uphill from an angle.
 func (l *meritFunction) crest(angle, step float64) estimate.Sample {
-	const growth, maxSteps = 2.5, 40
+	const growth, maxSteps = 2.5, 40 // enough to go from a rounding error of the angle to a whole turn
 	at := func(angle float64) estimate.Sample { return estimate.Sample{At: angle, Value: l.merit(angle)} }
 	step = max(step, 16*roundoff*math.Abs(angle))
 	p := estimate.Peak{Left: at(angle - step), Top: at(angle), Right: at(angle + step)}
 	for range maxSteps {
-		switch step *= growth; {
+		step *= growth
+		switch {
 		case p.Right.Value > p.Top.Value && p.Right.Value >= p.Left.Value:
 			p = p.Advance(at(p.Right.At + step))
 		case p.Left.Value > p.Top.Value:

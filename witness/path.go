@@ -29,7 +29,9 @@ func (c *Case) run(yield func(points dense.Rows) bool) {
 			} else {
 				points[i] = slices.Clone(result)
 				c.Terms[call.Term].Answer(result, result)
-				perturb(result)
+				if perturb != nil {
+					perturb(result)
+				}
 			}
 			known = append(known, result)
 		}

@@ -124,8 +124,9 @@ func (f *powerFit) solveBy(stride int, turn, decay, angle, limit float64) bool {
 
 // chooseStride returns the stride that needs about the fewest samples.
 func chooseStride(decay, angle float64) int {
-	const perFamily, perTurn = 6, 7
-	stride, samples := 1, 3/decay
+	const perFamily, perTurn = 6, 7 // the samples that a family needs at least, and for each radian that it turns while it shrinks by e
+	const eFolds = 3                // after about so many the powers are in the tail, so that a stride of 1 needs at most eFolds/decay samples
+	stride, samples := 1, eFolds/decay
 	for n := 1; n <= maxStride && float64((perFamily+perTurn)*n) < samples; n++ {
 		turns := float64(n) * angle / (2 * math.Pi)
 		drift := 2*math.Pi*math.Abs(turns-math.RoundToEven(turns))/decay + float64(n)
@@ -138,7 +139,7 @@ func chooseStride(decay, angle float64) int {
 
 // strideTurn returns n·angle less the nearest whole number of turns, to full precision.
 func strideTurn(n int, angle float64) float64 {
-	const twoPi, twoPiRest = 2 * math.Pi, 2.4492935982947064e-16
+	const twoPi, twoPiRest = 2 * math.Pi, 2.4492935982947064e-16 // what a float64 drops of 2π
 	product := float64(float64(n) * angle)
 	turns := math.Round(product / twoPi)
 	return math.FMA(-turns, twoPi, product) + math.FMA(float64(n), angle, -product) - turns*twoPiRest
@@ -188,7 +189,8 @@ func (f *powerFit) settle() {
 func (f *powerFit) inTail(p power) bool {
 	norm := estimate.Dot(1-p.from, 1-p.from)
 	room := f.slack*(1+norm) - math.Abs(f.tilt)*p.inside
-	return norm < 1e-28 || room > 0 && room*room >= 4*norm*(1+f.slack*f.slack)
+	const asZero = 1e-28 // at a smaller |Z|², 1 − Z holds no digits of Z
+	return norm < asZero || room > 0 && room*room >= 4*norm*(1+f.slack*f.slack)
 }
 
 // lookBetweenRows climbs each local maximum of the violation that may reach 0
@@ -204,7 +206,8 @@ func (f *powerFit) lookBetweenRows() (rose bool) {
 		for i := row * f.stride; scale > 0 && i < (row+1)*f.stride; i++ {
 			for _, side := range [2]float64{1, -1} {
 				before, here, after := f.violation(f.bands[i-f.stride], side), f.violation(f.bands[i], side), f.violation(f.bands[i+f.stride], side)
-				if here >= before && here >= after && 2*here >= min(before, after) {
+				isPeak, mayReachZero := here >= before && here >= after, 2*here >= min(before, after)
+				if isPeak && mayReachZero {
 					b := f.climb(f.powers[i], scale, side)
 					f.extra, rose = append(f.extra, b), f.admit(b) || rose
 				}
@@ -261,7 +264,8 @@ func powerLogarithm(offset complex128, n int) (level, angle float64) {
 	zeta, one := exact.ComplexOf(offset).PlusOne(), exact.ComplexOf(1)
 	power := zeta
 	for bit := bits.Len(uint(n)) - 2; bit >= 0; bit-- {
-		if power = power.Mul(power); n>>bit&1 == 1 {
+		power = power.Mul(power)
+		if n>>bit&1 == 1 {
 			power = power.Mul(zeta)
 		}
 	}

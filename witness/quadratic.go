@@ -70,6 +70,8 @@ func (c *oneGradient) closedLoop(s float64, d complex128) closedLoop {
 	return closedLoop{c.ClosedLoop(gain.Re), c.Numerator.Scale(gain.Im.Neg()).Trim()}
 }
 
+func (p closedLoop) degree() int { return len(p.re) - 1 }
+
 // expand returns p(w), p′(w) and p″(w)/2, or the first count of them.
 func (p closedLoop) expand(w complex128, count int) (terms [3]exact.Complex) {
 	var imaginary [3]exact.Complex
@@ -88,27 +90,31 @@ func (p closedLoop) expand(w complex128, count int) (terms [3]exact.Complex) {
 func (p closedLoop) hasRootBeyond(offset complex128) bool {
 	terms := p.expand(offset, 2)
 	value, slope := terms[0], terms[1]
-	return exact.ComplexOf(offset).PlusOne().Mul(slope).Dot(value).Shift(1).Cmp(exact.Int(len(p.re)-1).Mul(value.Norm())) <= 0
+	return exact.ComplexOf(offset).PlusOne().Mul(slope).Dot(value).Shift(1).Cmp(exact.Int(p.degree()).Mul(value.Norm())) <= 0
 }
 
 // polish returns the outermost root of p in the cluster at w. It solves the local
 // quadratic, so a double root, of which floating point gives half the digits, is
 // found in one step.
 func (p closedLoop) polish(w complex128) complex128 {
-	const steps, cluster = 60, 1e-4
+	const steps = 60     // Newton's method gains a bit a step even at a multiple root
+	const cluster = 1e-4 // as a share of w: about the distance by which rounding splits a fourfold root
 	for i := range steps {
 		terms := p.expand(w, 3)
 		step := -terms[0].Over(terms[1])
 		if !terms[2].IsZero() {
 			far, near := estimate.SolveQuadratic(terms[1].Over(terms[2]), terms[0].Over(terms[2]))
-			if step = near; i < steps/2 && cmplx.Abs(far) < cluster*cmplx.Abs(w) && excess(w+far) > excess(w+near) {
+			step = near
+			mayChangeRoot := i < steps/2 // the other half of the steps is left for converging
+			if mayChangeRoot && cmplx.Abs(far) < cluster*cmplx.Abs(w) && excess(w+far) > excess(w+near) {
 				step = far
 			}
 		}
 		if estimate.NotFinite(w + step) {
 			break
 		}
-		if w = estimate.Shorten(w + step); len(p.re) <= 3 || cmplx.Abs(step) <= 4*roundoff*cmplx.Abs(w) {
+		w = estimate.Shorten(w + step)
+		if p.degree() <= 2 || cmplx.Abs(step) <= 4*roundoff*cmplx.Abs(w) {
 			break
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-// maxNoise is the largest |d| that a search uses, whatever δ allows.
+// maxNoise is the largest |d| that a search uses, whatever δ allows. A larger one could overflow the loop gain.
 const maxNoise = 1e12
 
 // mode is the slowest pole of the method on one quadratic with one noise.
@@ -47,10 +47,11 @@ func (c *oneGradient) slowestQuadratic(g transfer) (*Witness, error) {
 	}
 	best := c.prove(top)
 	// Rounding may have hidden the true maximum among near ties.
-	const maxTies = 4
+	const maxTies = 4 // each costs an exact proof
 	ties := slices.DeleteFunc(search.maxima, func(m mode) bool {
-		matters := m.crowded || top.crowded || best.Rate < 1 && m.excess+m.rounding >= 0
-		return m == top || !matters || m.excess+m.rounding < best.Rate-1
+		highest := m.excess + m.rounding
+		losesDigits, mayChangeVerdict := m.crowded || top.crowded, best.Rate < 1 && highest >= 0
+		return m == top || highest < best.Rate-1 || !losesDigits && !mayChangeVerdict
 	})
 	for _, tie := range ties[:min(len(ties), maxTies)] {
 		if w := c.prove(tie); w.Rate > best.Rate {
@@ -70,9 +71,12 @@ func (q *quadraticSearch) run(delta float64) {
 		q.maxima = append(q.maxima, q.slowest(m, complex(-delta, 0)), q.slowest(L, complex(delta, 0)), q.slowest(L, complex(-delta, 0)))
 		return
 	}
-	density := 6
+	// The intervals of a scan along each arc, and along each four e-folds of the tangent. With two poles the
+	// radius has few peaks. With more, each pole may lead in turn.
+	const forTwoPoles, forMorePoles = 6, 24
+	density := forTwoPoles
 	if order > 2 {
-		density = 24 + order
+		density = forMorePoles + order
 	}
 	tangent := math.Acos(-min(delta, 1))
 	if delta > 0 {
@@ -95,7 +99,8 @@ func (q *quadraticSearch) run(delta float64) {
 
 // onCircle returns δe^(iφ), pulled in so that rounding leaves it within δ.
 func onCircle(delta, angle float64) complex128 {
-	if angle == 0 || delta < 1e-290 {
+	const leastTurned = 1e-290 // the parts of a smaller d may be subnormal, and round by more than the pull
+	if angle == 0 || delta < leastTurned {
 		return complex(delta, 0)
 	}
 	return cmplx.Rect(delta*(1-8*roundoff), angle)
@@ -103,7 +108,8 @@ func onCircle(delta, angle float64) complex128 {
 
 // scan adds the local maxima along a path from 0 to 1.
 func (q *quadraticSearch) scan(intervals int, path func(float64) mode) {
-	const endProbe = 1e-4 // a sample this near each end shows whether the path rises from it
+	const endProbe = 1e-4    // a sample this near each end shows whether the path rises from it
+	const resolution = 1e-13 // of a peak's height, as a share of it: about what floating point tells of a pole
 	height := func(x float64) float64 { return path(x).excess }
 	step := 1 / float64(intervals)
 	first := path(0)
@@ -120,7 +126,7 @@ func (q *quadraticSearch) scan(intervals int, path func(float64) mode) {
 		}
 		p = p.Advance(estimate.Sample{At: x, Value: next.excess})
 		if p.IsPeak() {
-			top := p.Narrow(height, func(p estimate.Peak) bool { return p.Headroom() <= 1e-13*math.Abs(p.Top.Value) }).Top
+			top := p.Narrow(height, func(p estimate.Peak) bool { return p.Headroom() <= resolution*math.Abs(p.Top.Value) }).Top
 			q.maxima = append(q.maxima, path(top.At))
 		}
 	}
@@ -141,9 +147,11 @@ func (q *quadraticSearch) slowest(s float64, d complex128) mode {
 			separation = min(separation, estimate.Taxicab(w-slowest.offset))
 		}
 	}
+	// A pole's error grows as the inverse of its distance from the next, until the two act as a double pole.
+	const near, double, errorsOfOne = 1.0 / 64, 1e-9, 16 // the first two as shares of its size
 	if size > 0 {
-		slowest.crowded = separation < size/64
-		slowest.rounding = 16 * roundoff * size / max(separation/size, 1e-9)
+		slowest.crowded = separation < near*size
+		slowest.rounding = errorsOfOne * roundoff * size / max(separation/size, double)
 	}
 	return slowest
 }
@@ -151,27 +159,31 @@ func (q *quadraticSearch) slowest(s float64, d complex128) mode {
 // prove returns the witness for a mode, pulling ζ in from the pole until the proof holds.
 func (c *oneGradient) prove(m mode) *Witness {
 	p, pole := c.closedLoop(m.curvature, m.noise), m.offset
-	if m.crowded || len(p.re) > 3 {
+	if m.crowded || p.degree() > 2 { // else a closed form has given all its digits
 		pole = p.polish(pole)
 	}
 	offset, rate := p.inside(pole)
 	return &Witness{Kind: KindQuadratic, Rate: rate, Offset: complexOf(offset), Noise: complexOf(m.noise), Curvature: m.curvature}
 }
 
+// exactTurns holds ζ − 1 for ζ = 1, −1, i and −i, the only points of the unit circle that a record can hold.
+var exactTurns = [...]complex128{0, -2, -1 + 1i, -1 - 1i}
+
 // inside returns a ζ − 1 near the given root that passes hasRootBeyond, and |ζ| rounded down.
 func (p closedLoop) inside(pole complex128) (offset complex128, rate float64) {
+	const leastMargin = 1e-300 // for a pole at 1, of which no share would move ζ
 	offset, radius := pole, cmplx.Abs(1+pole)
-	for margin := max(2*roundoff*estimate.Taxicab(pole), 1e-300); !p.hasRootBeyond(offset); margin *= 4 {
-		if offset = pole - estimate.Scaled(1+pole, margin/radius); !(margin < radius) {
-			offset = -1
+	for margin := max(2*roundoff*estimate.Taxicab(pole), leastMargin); !p.hasRootBeyond(offset); margin *= 4 {
+		offset = pole - estimate.Scaled(1+pole, margin/radius)
+		if !(margin < radius) {
+			offset = -1 // every root is as far out as ζ = 0
 		}
 	}
+	const nearCircle = 1e-9 // within it the pole may lie on the unit circle, which changes the verdict
 	rate = modulusBelow(offset)
-	if rate < 1 && rate > 1-1e-9 { // a pole may lie exactly on the unit circle
-		for _, onUnitCircle := range []complex128{0, -2, -1 + 1i, -1 - 1i} {
-			if p.hasRootBeyond(onUnitCircle) {
-				return onUnitCircle, 1
-			}
+	if rate < 1 && rate > 1-nearCircle {
+		if i := slices.IndexFunc(exactTurns[:], p.hasRootBeyond); i >= 0 {
+			return exactTurns[i], 1
 		}
 	}
 	return offset, rate

@@ -50,10 +50,11 @@ func SensitivityOf(model *lure.Model) (lower, curvature float64, err error) {
 // provedVariance returns the variance, or a lower bound that is off by less than a
 // float64 can show. Exact numbers grow with the order, so intervals go first.
 func provedVariance(loop halfPlaneLoop[exact.Number], curvature exact.Number) (variance exact.Number, stable bool) {
-	const shortOrder = 3
+	const shortOrder = 3 // up to it exact numbers stay short
 	if len(loop.numerator) > shortOrder {
 		enclosed := halfPlaneLoop[interval]{enclose(loop.numerator...), enclose(loop.denominator...)}
-		if sum, sign := enclosed.variance(enclose(curvature)[0]); sign < 0 || sign > 0 && sum.narrow() {
+		sum, sign := enclosed.variance(enclose(curvature)[0])
+		if sign < 0 || sign > 0 && sum.narrow() {
 			return sum.least(), sign > 0
 		}
 	}
@@ -75,9 +76,11 @@ func noisiestCurvature(loop halfPlaneLoop[exact.Number], class lure.Class, hints
 		return math.Inf(1)
 	}
 	// Even steps resolve the steep end, and geometric ones the flat end.
-	grid, intervals := append([]float64{class.M, class.L}, hints...), 16+8*len(loop.numerator)
+	const leastIntervals, intervalsPerPole = 16, 8 // each pole may make a peak
+	const endProbe = 1e-4                          // of an interval: a sample this near each end shows whether the variance rises from it
+	const resolution = 1e-14                       // of a peak's height, as a share of it: a few rounding errors
+	grid, intervals := append([]float64{class.M, class.L}, hints...), leastIntervals+intervalsPerPole*len(loop.numerator)
 	for i := range intervals + 1 {
-		const endProbe = 1e-4
 		x := min(max(float64(i), endProbe), float64(intervals)-endProbe) / float64(intervals)
 		grid = append(grid, min(class.M*math.Pow(class.Kappa(), x), class.L), min(class.M+x*(class.L-class.M), class.L))
 	}
@@ -88,7 +91,7 @@ func noisiestCurvature(loop halfPlaneLoop[exact.Number], class lure.Class, hints
 		p = p.Advance(estimate.Sample{At: at, Value: height(at)})
 		best := p.Right
 		if i >= 2 && p.IsPeak() {
-			best = p.Narrow(height, func(p estimate.Peak) bool { return !(p.Headroom() > 1e-14*p.Top.Value) }).Top
+			best = p.Narrow(height, func(p estimate.Peak) bool { return !(p.Headroom() > resolution*p.Top.Value) }).Top
 		}
 		if best.Value > top.Value {
 			top = best
@@ -137,7 +140,8 @@ func CheckSensitivityOf(model *lure.Model, lower, curvature float64) error {
 	if err := c.checkCurvature(curvature); err != nil {
 		return err
 	}
-	switch variance, stable := provedVariance(c.halfPlaneLoop(), c.curvature(curvature)); {
+	variance, stable := provedVariance(c.halfPlaneLoop(), c.curvature(curvature))
+	switch {
 	case stable == math.IsInf(lower, 1):
 		return fmt.Errorf("the bound must be infinite exactly if the method does not converge on the quadratic of curvature %v", curvature)
 	case stable && !(lower >= 0 && lower <= variance.RootBelow()):

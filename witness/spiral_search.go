@@ -12,7 +12,7 @@ import (
 
 const (
 	defaultTolerance = 1e-8
-	stableTolerance  = 1e-14 // times κ
+	stableTolerance  = 1e-14 // times κ; see [Options.Stable]
 )
 
 // slowestSpiral returns the slowest of the spirals, the quadratics and a checked bound, which may be nil.
@@ -80,6 +80,7 @@ func newSpiralSearch(c *oneGradient, g transfer, quadratic *Witness, options Opt
 	s.base = max(s.base, lowestLevel)
 	s.reached = s.base
 
+	// The required opening changes fast near the closed-loop poles: the slowest, and those of the least and the greatest gain.
 	s.poles = []complex128{complex(quadratic.Offset.Re, math.Abs(quadratic.Offset.Im))}
 	for _, t := range []float64{(1 - min(c.delta, 1)) / s.kappa, 1 + min(c.delta, 1)} {
 		for _, pole := range g.closedLoop(complex(t, 0), nil) {
@@ -100,13 +101,17 @@ func (s *spiralSearch) passes(w *Witness) bool {
 
 // resolution returns the tolerance in terms of the level.
 func (s *spiralSearch) resolution(level float64) float64 {
-	return max(s.tolerance*min(math.Abs(math.Expm1(-level)), 1), 16*roundoff*math.Abs(math.Expm1(-level)), 4*roundoff*math.Abs(level), 1e-3*roundoff)
+	const least = 1e-3 * roundoff       // a smaller change of the level cannot change a rate near 1
+	gap := math.Abs(math.Expm1(-level)) // |1 − ρ|/ρ
+	roundingOfOffset, roundingOfLevel := 16*roundoff*gap, 4*roundoff*math.Abs(level)
+	return max(s.tolerance*min(gap, 1), roundingOfOffset, roundingOfLevel, least)
 }
 
 // run comes down through coarse levels, since witnesses can form islands, climbs
 // from the first that has one, and then looks closely just above the best.
 func (s *spiralSearch) run(ctx context.Context) error {
-	const coarseRounds, closeRounds, maxCloseScans = 1, 14, 12
+	const coarseRounds, closeRounds = 1, 14 // the halvings with which a scan looks for cusps
+	const maxCloseScans = 12                // a bound on the work: each but the last finds a higher crest
 	levels := s.levels()
 	for i := len(levels) - 1; i >= 0 && levels[i] > s.reached; i-- {
 		if err := ctx.Err(); err != nil {
@@ -118,7 +123,9 @@ func (s *spiralSearch) run(ctx context.Context) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if level := s.reached + s.resolution(s.reached)/2; level+s.resolution(level)/2 >= s.ceiling || !s.climbFrom(level, closeRounds) {
+		level := s.reached + s.resolution(s.reached)/2
+		atCeiling := level+s.resolution(level)/2 >= s.ceiling
+		if atCeiling || !s.climbFrom(level, closeRounds) {
 			break
 		}
 	}
@@ -128,9 +135,10 @@ func (s *spiralSearch) run(ctx context.Context) error {
 // findGrowing comes down through coarse levels, and last looks just outside the unit circle. It does
 // so twice, since a scan there is cut short by its limit on work and may miss a ridge.
 func (s *spiralSearch) findGrowing(ctx context.Context) error {
-	const maxChecks = 6
+	const maxChecks = 6        // of the peaks at a level, the highest first
 	const last = 50 * minDecay // a ridge is highest on the circle, but there its angle is lost to rounding
-	for _, level := range slices.Backward(append([]float64{last, 25 * last}, s.levels()...)) {
+	const nextToLast = 25 * last
+	for _, level := range slices.Backward(append([]float64{last, nextToLast}, s.levels()...)) {
 		if level < last || s.best.Lower() >= 1 || ctx.Err() != nil {
 			continue
 		}
@@ -148,12 +156,16 @@ func (s *spiralSearch) findGrowing(ctx context.Context) error {
 
 // levels returns rising levels, spaced in proportion to their height over the base.
 func (s *spiralSearch) levels() []float64 {
-	const first, growth, longest, maxLevels = 0.02, 0.5, 0.2, 200
+	const first = 0.02    // the lowest height, as a share of the base's distance from the unit circle
+	const growth = 0.5    // the gap to the next level, as a share of the height
+	const longest = 0.2   // the widest gap, so that high islands of witnesses are not stepped over
+	const maxLevels = 200 // they reach a rate far beyond any that tells something
 	var levels []float64
 	height := first * min(max(math.Abs(s.base), 10*minDecay), 1)
 	for ; s.base+height < s.ceiling && len(levels) < maxLevels; height += min(growth*height, longest) {
 		if level := s.base + height; level > s.reached {
-			if s.moveTo(level); !s.open() {
+			s.moveTo(level)
+			if !s.open() {
 				break
 			}
 			levels = append(levels, level)
@@ -165,7 +177,7 @@ func (s *spiralSearch) levels() []float64 {
 // climbFrom follows the crests that have a witness at this level, and reports
 // whether one led to a better bound.
 func (s *spiralSearch) climbFrom(level float64, rounds int) bool {
-	const maxClimbs = 6
+	const maxClimbs = 6 // of the peaks at a level, the highest first
 	s.moveTo(level)
 	level = s.level
 	peaks := s.scan(s.bestAngle, rounds)
@@ -197,7 +209,9 @@ func (s *spiralSearch) follow(from crestPoint, level float64) crestPoint {
 // climb returns a crestPoint of positive merit just below the level where its crest falls to 0.
 func (s *spiralSearch) climb(low crestPoint) crestPoint {
 	const maxSteps = 100
-	step := max(0.25*min(low.level-s.base, 1), 1e-4*min(math.Abs(low.level), 1), s.resolution(low.level))
+	// The first step is a share of the height over the base. Just above the base, it is one of the level itself.
+	const ofHeight, ofLevel = 0.25, 1e-4
+	step := max(ofHeight*min(low.level-s.base, 1), ofLevel*min(math.Abs(low.level), 1), s.resolution(low.level))
 	high := s.follow(low, low.level+step)
 	for i := 0; high.Value > 0 && i < maxSteps; i++ {
 		step *= 2
@@ -256,7 +270,8 @@ func (s *spiralSearch) record(top crestPoint) bool {
 func (s *spiralSearch) witnessAt(at crestPoint) *Witness {
 	s.moveTo(at.level)
 	angle, stride := at.At, chooseStride(s.decay, at.At)
-	if turn := strideTurn(stride, angle); stride > 2 { // keep rounding from pushing ζ down a ridge's flank
+	if stride > 2 { // keep rounding from pushing ζ down a ridge's flank
+		turn := strideTurn(stride, angle)
 		angle -= math.Copysign(min(math.Abs(turn)/float64(stride), 16*roundoff), turn)
 	}
 	offset := offsetAt(s.grown, angle)
@@ -269,7 +284,8 @@ func (s *spiralSearch) witnessAt(at crestPoint) *Witness {
 		return nil
 	}
 	w := &Witness{Kind: KindSpiral, Rate: modulusBelow(offset), Offset: complexOf(offset), Stride: stride}
-	w.Tilt = s.fit.centredTilt(min((slack+s.fit.slack)/2, s.fit.slack*(1+1e-4)))
+	const spare = 1e-4 // the bands that the fit has sampled tell λ only for a T within this share of the least
+	w.Tilt = s.fit.centredTilt(min((slack+s.fit.slack)/2, s.fit.slack*(1+spare)))
 	if s.level > 0 { // 1/ζ turns the other way
 		w.Tilt = -w.Tilt
 	}

@@ -29,19 +29,22 @@ func startingState(system *lure.System, offset, gain complex128) (*mat.Dense, er
 	}
 	// A mode that the loop moves is the response to u = ζᵏ. Any other is found by
 	// one step of inverse iteration, from a vector of no special direction.
+	const negligible = 1e-6 // as a share: far above rounding, and far below any gain that matters
+	// Inverse iteration moves off the eigenvalue by a growing share of it, until the matrix is not singular.
+	const longestNudge, leastOffset = 1e-3, 1e-9
 	state := resolve(system, offset, 0, system.B())
 	unit := output(state)
-	if !(cmplx.Abs(1-gain*unit) < 1e-6) {
+	if !(cmplx.Abs(1-gain*unit) < negligible) {
 		seed := slice.Make(n, func(i int) float64 { return 1 / (math.Pi + float64(i)) })
 		state = nil
-		for nudge := 0.0; state == nil && nudge < 1e-3; nudge = 16*nudge + 4*roundoff {
-			state = resolve(system, offset+complex(nudge*max(estimate.Taxicab(offset), 1e-9), 0), gain, seed)
+		for nudge := 0.0; state == nil && nudge < longestNudge; nudge = 16*nudge + 4*roundoff {
+			state = resolve(system, offset+complex(nudge*max(estimate.Taxicab(offset), leastOffset), 0), gain, seed)
 		}
 		if state == nil {
 			return nil, errStartingState
 		}
 		largest := slices.MaxFunc(state, func(x, y complex128) int { return cmp.Compare(estimate.Taxicab(x), estimate.Taxicab(y)) })
-		if unit = output(state); estimate.Taxicab(unit) <= 1e-6*estimate.Taxicab(largest)*floats.Norm(c, 1) {
+		if unit = output(state); estimate.Taxicab(unit) <= negligible*estimate.Taxicab(largest)*floats.Norm(c, 1) {
 			unit = largest
 		}
 	}

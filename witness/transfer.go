@@ -48,7 +48,8 @@ func (g transfer) at(w complex128) complex128 {
 // holds, if that is the answer for another t.
 func (g transfer) closedLoop(t complex128, roots []complex128) []complex128 {
 	t *= complex(g.gain, 0)
-	switch n := len(g.poles); {
+	n := len(g.poles)
+	switch {
 	case t == 0:
 		return append(roots[:0], g.poles...)
 	case n == 1:
@@ -62,9 +63,10 @@ func (g transfer) closedLoop(t complex128, roots []complex128) []complex128 {
 		return append(roots[:0], large, small)
 	case len(roots) != n || slices.ContainsFunc(roots, estimate.NotFinite):
 		roots = estimate.Ring(n, 1+math.Pow(cmplx.Abs(t), 1/float64(n-len(g.zeros))))
-	default: // a nudge lets real roots leave the axis
+	default:
+		const nudge = 1e-4 // in radians, and unequal, so that real roots can leave the axis and equal ones part
 		for i := range roots {
-			roots[i] *= complex(1, 1e-4*float64(i+1)/float64(n))
+			roots[i] *= complex(1, nudge*float64(i+1)/float64(n))
 		}
 	}
 	estimate.Aberth(roots, func(w complex128) complex128 {
