@@ -67,11 +67,19 @@ func stepAndReadMomentum(x, d, u []float64, dd, du, c float64) {
 	}
 }
 
+// stepAndReadPair takes two coordinates a turn. With one, its time varies by a third with
+// where the linker puts the loop.
 func stepAndReadPair(x, d, u []float64, xd, dd, xu, du, c float64) {
 	x, d = x[:len(u)], d[:len(u)]
-	for i, g := range u {
-		point, difference := x[i]+(xd*d[i]+xu*g), dd*d[i]+du*g
-		x[i], d[i], u[i] = point, difference, point+c*difference
+	for i := 0; i < len(u)-1; i += 2 {
+		p, q, g, h := d[i], d[i+1], u[i], u[i+1]
+		x0, x1, d0, d1 := x[i]+(xd*p+xu*g), x[i+1]+(xd*q+xu*h), dd*p+du*g, dd*q+du*h
+		x[i], x[i+1], d[i], d[i+1], u[i], u[i+1] = x0, x1, d0, d1, x0+c*d0, x1+c*d1
+	}
+	if len(u)%2 == 1 {
+		i := len(u) - 1
+		x[i], d[i] = x[i]+(xd*d[i]+xu*u[i]), dd*d[i]+du*u[i]
+		u[i] = x[i] + c*d[i]
 	}
 }
 

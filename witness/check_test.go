@@ -13,6 +13,7 @@ import (
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -133,7 +134,7 @@ func TestTheWalkRefusesEndlessWork(t *testing.T) {
 // 0.84590591 (computed with CVXOPT), and one saved earlier must go on passing.
 func FuzzCheck(f *testing.F) {
 	class := lure.Class{M: 1, L: 10}
-	system := tuned("hb", class)
+	system := testenv.Must(lure.Momentum(0.2308861570204069, 0.26987386361223825, 0)) // as the records were saved for
 	for _, saved := range []string{
 		`{"kind":"quadratic","rate":0.5194938634454234,"offset":{"re":-0.48050613655457663,"im":0},"noise":{"re":0,"im":0},"curvature":1}`,
 		`{"kind":"spiral","rate":0.8457797441870512,"offset":{"re":-1.4170263434246217,"im":0.7358209052255876},"noise":{"re":0,"im":0},"tilt":0.09405060212428634,"stride":1}`,

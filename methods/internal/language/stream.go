@@ -118,29 +118,33 @@ func (s *stream) compute() {
 
 // computeInFloats stops, and returns false, at the first scalar that is not safe.
 func (s *stream) computeInFloats() bool {
+	values, operations := s.values, s.operations
 	for _, r := range s.varying {
 		var x float64
-		o := &s.operations[r]
+		o := &operations[r]
+		a, b := values[o.a], values[o.b]
 		switch o.code {
+		case opMul: // the commonest operations save a call
+			x = a * b
+		case opAdd:
+			x = a + b
+		case opSub:
+			x = a - b
+		case opDiv:
+			x = a / b
+		case opNeg:
+			x = -a
 		case opPass:
 			x = float64(s.k)
-		case opAdd: // the commonest operations are worth saving a call
-			x = s.values[o.a] + s.values[o.b]
-		case opSub:
-			x = s.values[o.a] - s.values[o.b]
-		case opMul:
-			x = s.values[o.a] * s.values[o.b]
-		case opDiv:
-			x = s.values[o.a] / s.values[o.b]
-		case opSupplied:
-			x = s.supplied(s.k - s.firstPass + 1)
 		case opState:
 			x = s.states[o.index]
+		case opSupplied:
+			x = s.supplied(s.k - s.firstPass + 1)
 		default:
-			x = rounded(o.code, s.values[o.a], s.values[o.b])
+			x = rounded(o.code, a, b)
 		}
-		s.values[r] = x
-		if !isSafe(o.code, s.values[o.a], x) {
+		values[r] = x
+		if !isSafe(o.code, a, x) {
 			return false
 		}
 	}

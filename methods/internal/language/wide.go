@@ -55,8 +55,8 @@ func (x wide) over(exponent int64) float64 {
 
 // moderate reports whether products and quotients of such numbers stay in the range of a float64.
 func moderate(x float64) bool {
-	size := math.Abs(x)
-	return size >= 0x1p-500 && size <= 0x1p500
+	const bias, most = 1023, 500 // |x| is within 2^±most, by one comparison of its exponent
+	return math.Float64bits(x)<<1>>53-(bias-most) < 2*most
 }
 
 // isSafe reports whether x, the result of [rounded] on moderate operands or zeros, is again
