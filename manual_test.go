@@ -2,6 +2,7 @@ package lureopt_test
 
 import (
 	"cmp"
+	"io/fs"
 	"math"
 	"os"
 	"os/exec"
@@ -25,9 +26,18 @@ var (
 
 func pages(t *testing.T) map[string]string {
 	t.Helper()
-	paths, _ := filepath.Glob("docs/*.md")
+	paths := []string{"README.md"}
+	err := filepath.WalkDir("docs", func(path string, _ fs.DirEntry, err error) error {
+		if filepath.Ext(path) == ".md" {
+			paths = append(paths, path)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
 	texts := map[string]string{}
-	for _, path := range append(paths, "README.md") {
+	for _, path := range paths {
 		text, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
@@ -93,7 +103,7 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 	t.Setenv("GOPROXY", "off")
 	t.Setenv("GOFLAGS", strings.TrimSpace(shell(t, ".", "go env GOFLAGS"))+" -e")
 	for path, text := range pages(t) {
-		t.Run(filepath.Base(path), func(t *testing.T) {
+		t.Run(path, func(t *testing.T) {
 			folder, ran := t.TempDir(), 0
 			save(t, filepath.Join(folder, "go.sum"), string(sums))
 			for _, block := range fence.FindAllStringSubmatch(text, -1) {

@@ -1,7 +1,7 @@
 package analysis
 
 // What all certificates share: a format and a version, limits on size, and a syntax so strict
-// that two readers cannot take one file in two ways. docs/certificates.md states it.
+// that two readers cannot take one file in two ways. docs/internals/certificates.md states it.
 
 import (
 	"bytes"

@@ -11,5 +11,5 @@
 // exists, and [Loop.Rate] finds the ρ at which they change places.
 //
 // The search uses floating point. What it returns has passed [Loop.CheckMultiplier] or
-// [Loop.CheckSum], which do not. docs/certificate-calls.md has both arguments.
+// [Loop.CheckSum], which do not. docs/internals/certificate-calls.md has both arguments.
 package frequency
