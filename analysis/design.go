@@ -57,7 +57,7 @@ func (d *designer) momentum(options DesignOptions) (Designed, error) {
 	if deferred {
 		d.options.Lift = 1
 	}
-	gm, rmm, fgm := d.gradient(), d.bestRobust(), d.assess(methods.FastGradient(class))
+	gm, rmm, fgm := d.gradient(), d.bestRobust(), d.assess(methods.New("fgm", methods.Setup{Class: class}))
 	best, rivals := fastestOf(gm, rmm, fgm), []Rival{{"rmm", rmm}, {"fgm", fgm}}
 	if d.options.Delta > 0 { // otherwise the RMM has the rate 1 − 1/√κ, which no method beats
 		best = d.improve(best)
@@ -155,10 +155,15 @@ func (d *designer) question(method methods.Method) (question, error) {
 	return q, err
 }
 
+// builtIn returns a method of the catalogue with one setting.
+func (d *designer) builtIn(name, key string, value float64) (methods.Method, error) {
+	return methods.New(name, methods.Setup{Class: d.class}, methods.Setting{Key: key, Value: value})
+}
+
 // gradient returns the gradient method whose step balances the two ends of the class under the noise.
 func (d *designer) gradient() *Candidate {
 	delta := min(d.options.Delta, 1)
-	return d.assess(methods.GradientWithStep(d.class, 2/((1-delta)*d.class.M+(1+delta)*d.class.L)))
+	return d.assess(d.builtIn("gm", "alpha", 2/((1-delta)*d.class.M+(1+delta)*d.class.L)))
 }
 
 func (d *designer) bestRobust() *Candidate {
@@ -170,7 +175,7 @@ func (d *designer) bestRobust() *Candidate {
 	if d.failed(err) {
 		return nil
 	}
-	return d.assess(methods.RobustMomentum(d.class, tuning.Nu))
+	return d.assess(d.builtIn("rmm", "nu", tuning.Nu))
 }
 
 // fastestOf returns the first candidate with the least upper bound, or nil if all are nil.

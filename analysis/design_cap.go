@@ -40,18 +40,18 @@ func (d *designer) ifWithinCap(c *Candidate) *Candidate {
 
 func (d *designer) cappedGradient(fastest *Candidate) *Candidate {
 	return d.slowDown(fastest, greatestSlowness, func(s float64) (methods.Method, error) {
-		return methods.GradientWithStep(d.class, math.Exp(-s)/d.class.M)
+		return d.builtIn("gm", "alpha", math.Exp(-s)/d.class.M)
 	})
 }
 
 func (d *designer) cappedRobust(fastest *Candidate) *Candidate {
 	return d.slowDown(fastest, math.Log(d.class.Kappa()), func(s float64) (methods.Method, error) {
-		return methods.RobustMomentumForRate(d.class, rateAt(s))
+		return d.builtIn("rmm", "rho", rateAt(s))
 	})
 }
 
 func (d *designer) cappedAccelerated() *Candidate {
-	members := func(s float64) (methods.Method, error) { return methods.RobustAccelerated(d.class, rateAt(s)) }
+	members := func(s float64) (methods.Method, error) { return d.builtIn("ram", "rho", rateAt(s)) }
 	fastest := math.Log(d.class.Kappa()) / 2
 	if d.options.Delta > 0 {
 		const reach = 10 // past the slowness of the gradient method

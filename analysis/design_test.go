@@ -107,7 +107,7 @@ func TestDesignUnderACap(t *testing.T) {
 		t.Error("an RMM or FGM is said to meet a cap that GM, with √(1/19), misses")
 	}
 	rho, _ := d.RAM.Method.PublishedRate()
-	faster, err := methods.RobustAccelerated(class, 1-1.00001*(1-rho))
+	faster, err := methods.New("ram", methods.Setup{Class: class}, methods.Setting{Key: "rho", Value: 1 - 1.00001*(1-rho)})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -12,7 +12,7 @@ import (
 
 func ExampleRate() {
 	class := lure.Class{M: 1, L: 10}
-	rmm, err := methods.RobustMomentum(class, 0.5)
+	rmm, err := methods.Parse("rmm:nu=0.5", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}

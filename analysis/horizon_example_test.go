@@ -16,7 +16,7 @@ import (
 
 func ExampleSensitivity() {
 	class := lure.Class{M: 1, L: 100}
-	fgm, err := methods.FastGradient(class)
+	fgm, err := methods.Parse("fgm", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -31,7 +31,7 @@ func ExampleSensitivity() {
 // The worst case of AGD+ under noise, and the simulator's run on the function that attains it.
 func ExampleHorizon() {
 	ctx, class := context.Background(), lure.Class{M: 0, L: 1}
-	method, err := methods.AGDPlus(class, methods.Weighting{})
+	method, err := methods.Parse("agd+", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -88,7 +88,7 @@ func TestCurveThatDivergesLeadsOffTheChart(t *testing.T) {
 
 func TestNyquistCurvesDifferInDashesAndHaveArrows(t *testing.T) {
 	class := lure.Class{M: 1, L: 10}
-	method, _ := methods.Gradient(class)
+	method, _ := methods.Parse("gm", methods.Setup{Class: class})
 	loop := testenv.Must(nyquist.NewLoop(t.Context(), method.System(), class))
 	var curves []nyquist.Curve
 	for _, rho := range []float64{0.5, 0.95, 0.99123411} {

@@ -41,7 +41,7 @@ func ExampleProve() {
 func TestRateOfTheFastGradientMethodAtEveryLift(t *testing.T) {
 	const want = 0.927933110963822850550405971295
 	class := lure.Class{M: 1, L: 100}
-	fgm, _ := methods.FastGradient(class)
+	fgm, _ := methods.Parse("fgm", methods.Setup{Class: class})
 	for _, lift := range []int{1, 2, 3, 6} {
 		proof, err := lyapunov.Rate(t.Context(), fgm.System(), class, 0, lift, lyapunov.Options{Tolerance: 1e-9})
 		if err != nil || proof == nil {

@@ -25,13 +25,6 @@ func withoutClass(name string, steps int, given ...Setting) (Method, error) {
 	return method, err
 }
 
-// Momentum returns the member of the momentum family with the given parameters.
-//
-// Deprecated: Use [Parse] or [New] with momentum.
-func Momentum(p Parameters) (Method, error) {
-	return withoutClass("momentum", 0, Setting{"alpha", p.Alpha}, Setting{"beta", p.Beta}, Setting{"gamma", p.Gamma})
-}
-
 // Gradient returns the gradient method with step 1/L.
 //
 // Deprecated: Use [Parse] or [New] with gm.

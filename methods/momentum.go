@@ -22,6 +22,16 @@ func (t text) tune(class lure.Class, rho ...*big.Float) Parameters {
 	return Parameters{values[0], values[1], values[2]}
 }
 
+// Momentum returns the member of the momentum family with the given parameters. [Method.On]
+// gives it a class.
+func Momentum(p Parameters) (Method, error) {
+	method, err := momentum(p)
+	if err == nil {
+		method.name = spec("momentum", Setting{"alpha", p.Alpha}, Setting{"beta", p.Beta}, Setting{"gamma", p.Gamma})
+	}
+	return method, err
+}
+
 // momentum returns a member of the family, which has no name yet. It reports x.
 func momentum(p Parameters) (Method, error) {
 	system, err := lure.Momentum(p.Alpha, p.Beta, p.Gamma)
@@ -55,10 +65,7 @@ func buildMomentum(_ Setup, given settings) (Method, error) {
 	if !ok {
 		return Method{}, errors.New("the step is missing: add it, as in momentum:alpha=0.1,beta=0.5,gamma=0.5")
 	}
-	p := Parameters{Alpha: alpha, Beta: given.or("beta", 0), Gamma: given.or("gamma", 0)}
-	method, err := momentum(p)
-	method.name = spec("momentum", Setting{"alpha", p.Alpha}, Setting{"beta", p.Beta}, Setting{"gamma", p.Gamma})
-	return method, err
+	return Momentum(Parameters{Alpha: alpha, Beta: given.or("beta", 0), Gamma: given.or("gamma", 0)})
 }
 
 // gradientBuilder builds the gradient method whose step, unless it is given, is that of the text.

@@ -1,9 +1,11 @@
 package methods
 
 import (
+	"math"
 	"strings"
 	"testing"
 
+	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 )
 
@@ -55,6 +57,23 @@ func TestBadSettingsOfTheMomentumFamily(t *testing.T) {
 	} {
 		if _, err := New(c.name, Setup{Class: lure.Class{M: 1, L: 10}}, c.settings...); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s %v: got %v, want an error with %q", c.name, c.settings, err, c.want)
+		}
+	}
+}
+
+// The published formulas cancel at both ends. With s = √κ a power of two, or 1 + 2⁻²⁰, these forms do not.
+func TestTuningsKeepTheirDigits(t *testing.T) {
+	for _, s := range []float64{1 + 0x1p-20, 0x1p19} {
+		setup, q, rho := Setup{Class: lure.Class{M: 1, L: s * s}}, (s-1)/(s+1), (s-1)/s
+		for name, want := range map[string]Parameters{
+			"fgm": {1 / (s * s), q, q},
+			"hb":  {4 / ((s + 1) * (s + 1)), q * q, 0},
+			"tmm": {(1 + rho) / (s * s), rho * q, rho * q / (1 + rho)},
+		} {
+			got, _ := testenv.Must(New(name, setup)).Parameters()
+			if relativeError(got.Alpha, want.Alpha) > 1e-15 || relativeError(got.Beta, want.Beta) > 1e-15 || math.Abs(got.Gamma-want.Gamma) > 1e-15*want.Gamma {
+				t.Errorf("%s at √κ = %g: %+v, want %+v", name, s, got, want)
+			}
 		}
 	}
 }

@@ -31,7 +31,7 @@ func TestRobustTuningAcrossItsRange(t *testing.T) {
 		for _, share := range []float64{0, 0.1, 0.5, 0.99, 1} {
 			nu := share * MaxNu(class)
 			tuning, _ := TuneRobust(class, nu)
-			method, err := RobustMomentum(class, nu)
+			method, err := New("rmm", Setup{Class: class}, Setting{"nu", nu})
 			if err != nil {
 				t.Fatal(err)
 			}

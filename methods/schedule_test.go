@@ -1,8 +1,10 @@
 package methods_test
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 	"strings"
 	"testing"
 
@@ -131,6 +133,46 @@ func TestTimeVaryingRefusals(t *testing.T) {
 	} {
 		if _, err := methods.Parse(text, methods.Setup{Class: lure.Class{L: 1}}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want an error with %q", text, err, want)
+		}
+	}
+}
+
+// Stored certificates and users' states are in these coordinates. The values follow from
+// the published formulas by hand, on F(1, 4) with N = 3.
+func TestStagesKeepTheirCoordinates(t *testing.T) {
+	const format = "%.4g %.4g %.4g %.4g %v %.4g %.4g"
+	for text, want := range map[string]string{
+		"fgm":                              "[1 0.3333 0 0.3333] [-0.25 -0.25] [1 0.3333] [1 0] false 0 []",
+		"agd":                              "[1 0.6 0 0.4] [-0.25 -0.125] [1 0.6] [1 0] false 1.5 [2 1 1 0 1 0 1 0 1 0 1 -1 0 0]",
+		"agd+":                             "[1 0.6 0 0.4] [-0.225 -0.15] [1 0.6] [1 0] false 1.5 [2 1 1 0.6 0.4 0 1]",
+		"axgd":                             "[1 0 0 1] [0 -0.25] [1 0] [1 0] false 1 [2 1 1 0 1 0 1]",
+		"mu-agd+":                          "[1 0.4333 0 0.4333] [-0.1 -0.1] [1 0.3333] [1 0] false 0 [1 1 1 0.5 0.5 0 0.8]",
+		"primal-dual":                      "[1 0.3333 0 0.3333] [-0.25 -0.25] [1 0.3333] [1 0] false 0.5 []",
+		"avsgd":                            "[1 0 0 0.6667] [-0.25 0.1667] [1 0] [1 1] false 0 [0 1 0 1 -0.6667 0 0]",
+		"accsgd:c=0.5":                     "[1 0.5 0 0.5] [-0.25 -0.25] [1 0.5] [1 0] false 0 [0 1 0 1 1 0 0]",
+		"regularized:eps=2.6666666666667":  "[1 0.25 0.25 0 0.25 0.25 0 -0.25 0.75] [-0.1875 -0.1875 0.1875] [1 0.3333 0] [1 0 0] false 0.5 []",
+		"avaccsgd:regularized=1,gamma=0.3": "[1 0.9375 0 0.0625 0 0.9375 0 0.0625 0 -0.625 0.6667 -0.04167 0 -0.9375 0 0.9375] [-0.3 -0.3 0.2 0.3] [1 1 0 0] [1 0 1 0] false 0 [0 1 0 0 0 1 1 -0.6667 -1 0 0]",
+	} {
+		s := must(fromSpec(t, text, methods.Setup{Class: lure.Class{M: 1, L: 4}, Steps: 3}).Schedule().Stages(2))[1]
+		var projections []float64
+		for _, p := range s.Projections {
+			projections = slices.Concat(projections, []float64{float64(p.Kind)}, p.Row, p.Column, []float64{p.Gain, p.Memory})
+		}
+		if got := fmt.Sprintf(format, s.A, s.B, s.C, s.Output, s.Partial, s.Weight, projections); got != want {
+			t.Errorf("the second stage of %s is\n%s, want\n%s", text, got, want)
+		}
+	}
+}
+
+// A text has numbers where a simulation of the built-in would look at the problem, and must say so.
+func TestEquationsSayWhatTheProblemWouldTune(t *testing.T) {
+	plain := methods.Setup{Class: lure.Class{M: 1, L: 10}, Steps: 5}
+	tuned := plain
+	tuned.Trace, tuned.Variance, tuned.Distance, tuned.Diameter = 30, 100, 2, 0.01
+	for _, text := range append(slices.Clone(timeVaryingSpecs), "avsgd:gamma=0.1", "regularized:eps=0.1,distance=3") {
+		equations := fromSpec(t, text, plain).Equations()
+		if follows := equations != fromSpec(t, text, tuned).Equations(); follows != strings.Contains(equations, "simulation") {
+			t.Errorf("%s follows the problem: %v, and is shown as\n%s", text, follows, equations)
 		}
 	}
 }

@@ -64,7 +64,7 @@ func TestRobustMomentumIsAVerticalLine(t *testing.T) {
 			nu := share * methods.MaxNu(class)
 			t.Run(fmt.Sprintf("κ=%g,ν=%g", k, nu), func(t *testing.T) {
 				rho := must(methods.TuneRobust(class, nu)).Rho
-				loop := loopOf(t, must(methods.RobustMomentum(class, nu)).System(), class)
+				loop := loopOf(t, must(methods.New("rmm", methods.Setup{Class: class}, methods.Setting{Key: "nu", Value: nu})).System(), class)
 				for _, c := range []Curve{must(loop.Fastest(t.Context(), ZamesFalb)), must(loop.Curve(t.Context(), ZamesFalb, rho))} {
 					near(t, "proved rate", c.Upper, rho, 1e-13)
 					near(t, "ν", c.Nu, nu, 1e-8)

@@ -13,7 +13,7 @@ import (
 // At its own rate the Robust Momentum Method's curve is the line Re F = −ν.
 func Example() {
 	ctx, class := context.Background(), lure.Class{M: 1, L: 10}
-	rmm, err := methods.RobustMomentum(class, 0.5)
+	rmm, err := methods.Parse("rmm:nu=0.5", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -51,7 +51,7 @@ func TestTableOfBrackets(t *testing.T) {
 			continue
 		}
 		class := kappa(number(row[1]))
-		system := must(methods.RobustMomentum(class, 0.5)).System()
+		system := must(methods.Parse("rmm:nu=0.5", methods.Setup{Class: class})).System()
 		if row[0] != "rmm:nu=0.5" {
 			system = named(row[0], class)
 		}
@@ -168,7 +168,7 @@ func TestCoordinatesChangeNothing(t *testing.T) {
 	if err := inverse.Inverse(change); err != nil {
 		t.Fatal(err)
 	}
-	for _, system := range []*lure.System{named("fgm", class), named("hb", class), named("tmm", class), must(methods.RobustMomentum(class, 0.5)).System()} {
+	for _, system := range []*lure.System{named("fgm", class), named("hb", class), named("tmm", class), must(methods.Parse("rmm:nu=0.5", methods.Setup{Class: class})).System()} {
 		var b, c mat.VecDense
 		a.Product(change, system.A(), &inverse)
 		b.MulVec(change, mat.NewVecDense(2, system.B()))

@@ -30,7 +30,7 @@ func handGradient(o *problem.Oracle, class lure.Class, x []float64) func() {
 }
 
 func handFastGradient(o *problem.Oracle, class lure.Class, x []float64) func() {
-	p, _ := must(methods.FastGradient(class)).Parameters()
+	p, _ := must(methods.Parse("fgm", methods.Setup{Class: class})).Parameters()
 	g, y := like(x), like(x)
 	return func() {
 		o.Gradient(g, y)

@@ -129,7 +129,7 @@ func TestRobustMomentumLyapunovFunction(t *testing.T) {
 			p = must(problem.Spanning(class, 2))
 		}
 		v := lyapunov.RobustMomentum{Class: class, Rho: tuning.Rho, Lambda: tuning.Lambda, Minimizer: make([]float64, p.Dim())}
-		runner, oracle := must(sim.NewRunner(must(methods.RobustMomentum(class, nu)), p, sim.Options{}, 0)), must(p.Oracle(nil, 0, 0))
+		runner, oracle := must(sim.NewRunner(must(methods.New("rmm", methods.Setup{Class: class}, methods.Setting{Key: "nu", Value: nu})), p, sim.Options{}, 0)), must(p.Oracle(nil, 0, 0))
 		var step lyapunov.RobustStep
 		runner.Observe(func(y, u []float64) {
 			step.Query, step.Gradient, step.Gap = slices.Clone(y), slices.Clone(u), oracle.Gap(y)

@@ -16,7 +16,7 @@ func ExampleRun() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	method, err := methods.AGDPlus(p.Class(), methods.Weighting{})
+	method, err := methods.Parse("agd+", methods.Setup{Class: p.Class()})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -36,7 +36,7 @@ func ExampleRunner() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	method, err := methods.PrimalDual(class)
+	method, err := methods.Parse("primal-dual", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -25,7 +25,7 @@ func TestExactMeanOfAveragedAcceleratedSGD(t *testing.T) {
 	p := must(problem.Synthetic(25, 1))
 	optimum, _ := p.Optimum()
 	spectrum, _ := p.Spectrum()
-	method := must(methods.AveragedAcceleratedSGD(1/spectrum.Trace(), 1))
+	method := must(methods.Parse("avaccsgd", methods.Setup{Class: p.Class(), Trace: spectrum.Trace()}))
 	for steps, want := range map[int]float64{100: 0.0831579, 1000: 0.0162657} {
 		got := finalMean(t, method, must(p.WithStart(optimum.Point)), sim.Options{Steps: steps, Noise: problem.Hessian{Tau: 1}})
 		if !(math.Abs(got-want) <= 5e-8) {
@@ -96,7 +96,7 @@ func TestExactMeanKeepsItsDigitsUnderLongAveraging(t *testing.T) {
 	}
 	want /= 2 * (steps + 1) * (steps + 1)
 	p := must(must(problem.Diagonal([]float64{1})).WithStart([]float64{0}))
-	got := finalMean(t, must(methods.AveragedAcceleratedSGD(gamma, 1)), p, sim.Options{Steps: steps, Noise: problem.Gaussian{Sigma: 1}})
+	got := finalMean(t, must(methods.New("avaccsgd", methods.Setup{Class: p.Class()}, methods.Setting{Key: "gamma", Value: gamma})), p, sim.Options{Steps: steps, Noise: problem.Gaussian{Sigma: 1}})
 	if !(math.Abs(got-want) <= 1e-10*want) {
 		t.Errorf("the mean is %.15g, want %.15g", got, want)
 	}
@@ -112,14 +112,14 @@ func TestExactMeanOfADivergentMethodIsInfinite(t *testing.T) {
 
 func TestExactMeanSaysWhatItNeeds(t *testing.T) {
 	cycle := must(problem.Cycle(5))
-	plain := must(methods.Gradient(cycle.Class()))
+	plain := must(methods.Parse("gm", methods.Setup{Class: cycle.Class()}))
 	for _, c := range []struct {
 		method  methods.Method
 		p       *problem.Problem
 		options sim.Options
 		want    string
 	}{
-		{must(methods.AGDPlus(cycle.Class(), methods.Weighting{Restarts: 1})), cycle, sim.Options{}, "a linear method"},
+		{must(methods.Parse("agd+:restart=1", methods.Setup{Class: cycle.Class()})), cycle, sim.Options{}, "a linear method"},
 		{plain, problem.Counterexample(), sim.Options{}, "a quadratic"},
 		{plain, must(cycle.Over(t.Context(), problem.Simplex{})), sim.Options{}, "no feasible set"},
 		{plain, cycle, sim.Options{Noise: problem.Relative{Delta: 0.1, Direction: problem.Random}}, "not relative noise"},

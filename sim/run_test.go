@@ -68,7 +68,7 @@ func TestDivergentRunSpoilsNoOther(t *testing.T) {
 func TestDivergenceAtAnySpeed(t *testing.T) {
 	p := must(problem.Diagonal([]float64{1}))
 	for _, alpha := range []float64{2.01, 2.5, 100, 1e20, 1e100} {
-		result := must(sim.Run(t.Context(), must(methods.GradientWithStep(p.Class(), alpha)), p, sim.Options{}))
+		result := must(sim.Run(t.Context(), must(methods.New("gm", methods.Setup{Class: p.Class()}, methods.Setting{Key: "alpha", Value: alpha})), p, sim.Options{}))
 		if result.Diverged != 1 || !near(result.Rate, alpha-1, 1e-9) {
 			t.Errorf("α = %g: %d runs diverged, at the rate %g", alpha, result.Diverged, result.Rate)
 		}
@@ -251,7 +251,7 @@ func TestRefusals(t *testing.T) {
 		{"quantile = 0.7", gm, p, sim.Options{Quantile: 0.7}},
 		{"tolerance = NaN", gm, p, sim.Options{Tolerance: math.NaN()}},
 		{"no duality gap", gm, p, sim.Options{Tolerance: 1}},
-		{"ends after 5", must(methods.OptimizedGradient(p.Class(), 5)), p, sim.Options{Steps: 6}},
+		{"ends after 5", must(methods.Parse("ogm", methods.Setup{Class: p.Class(), Steps: 5})), p, sim.Options{Steps: 6}},
 		{"σ = -1", gm, p, sim.Options{Noise: problem.Gaussian{Sigma: -1}}},
 		{"for the simplex", gm, ball, sim.Options{Mirror: problem.Entropy{}}},
 		{"has no set", gm, ball, sim.Options{Mirror: problem.Euclidean{}}},
@@ -271,7 +271,7 @@ func TestResultSaysWhenItHoldsNoGap(t *testing.T) {
 		Func: func(x []float64) float64 { return 7 + (x[0]-2)*(x[0]-2)/2 },
 		Grad: func(dst, x []float64) { dst[0] = x[0] - 2 },
 	}, problem.Options{Class: class, Start: []float64{0}}))
-	gm, options := must(methods.Gradient(class)), sim.Options{Steps: 3}
+	gm, options := must(methods.Parse("gm", methods.Setup{Class: class})), sim.Options{Steps: 3}
 	if r := must(sim.Run(t.Context(), gm, p, options)); last(r.Median) != 7 || !strings.Contains(r.Warning, "Solve") {
 		t.Errorf("before Solve: median %g, warning %q", last(r.Median), r.Warning)
 	}

@@ -14,7 +14,7 @@ import (
 // The heavy-ball method, tuned for quadratics, diverges on its witness at κ = 25.
 func ExampleRunWitness() {
 	ctx, class := context.Background(), lure.Class{M: 1, L: 25}
-	method, err := methods.HeavyBall(class)
+	method, err := methods.Parse("hb", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}

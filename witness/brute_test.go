@@ -42,15 +42,15 @@ func randomTrial(random *rand.Rand, maxKappa float64) trial {
 	var method methods.Method
 	switch random.IntN(8) {
 	case 0:
-		method = must(methods.RobustMomentum(c.class, between(0, 1)*methods.MaxNu(c.class)))
+		method = must(methods.New("rmm", methods.Setup{Class: c.class}, methods.Setting{Key: "nu", Value: between(0, 1) * methods.MaxNu(c.class)}))
 	case 1:
-		method = must(methods.RobustAccelerated(c.class, rho))
+		method = must(methods.New("ram", methods.Setup{Class: c.class}, methods.Setting{Key: "rho", Value: rho}))
 	case 2:
-		method = must(methods.RobustHeavyBall(c.class, rho))
+		method = must(methods.New("rhb", methods.Setup{Class: c.class}, methods.Setting{Key: "rho", Value: rho}))
 	case 3:
 		method = must(methods.Momentum(methods.Parameters{Alpha: between(0.05, 2.5) / kappa, Beta: between(-0.3, 1), Gamma: between(-0.3, 1.2)}))
 	case 4:
-		p, _ := must(methods.FastGradient(c.class)).Parameters()
+		p, _ := must(methods.Parse("fgm", methods.Setup{Class: c.class})).Parameters()
 		method = must(methods.Momentum(methods.Parameters{Alpha: p.Alpha * between(0.3, 1.5), Beta: 1 - (1-p.Beta)*between(0.4, 1.5), Gamma: p.Gamma * between(0, 1.2)}))
 	default:
 		c.system = randomSystem(random, 1+random.IntN(4), between(0.05, 1.5)/kappa)

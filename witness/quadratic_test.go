@@ -80,8 +80,8 @@ func momentumRadius(p methods.Parameters, s float64) float64 {
 func TestQuadraticResolvesDoubleRoots(t *testing.T) {
 	for kappa := 1.0001; kappa < 1e12; kappa *= 1.7 {
 		class := lure.Class{M: 1, L: kappa}
-		for _, build := range []func(lure.Class) (methods.Method, error){methods.HeavyBall, methods.FastGradient, methods.TripleMomentum} {
-			method := must(build(class))
+		for _, name := range []string{"hb", "fgm", "tmm"} {
+			method := must(methods.New(name, methods.Setup{Class: class}))
 			p, _ := method.Parameters()
 			want := max(momentumRadius(p, 1), momentumRadius(p, kappa))
 			if got := must(Quadratic(method.System(), class, 0)).Rate; got > want || got < want-2e-15 {
@@ -137,7 +137,7 @@ func TestNoSampledQuadraticBeatsTheSearch(t *testing.T) {
 
 func BenchmarkQuadratic(b *testing.B) {
 	class := lure.Class{M: 1, L: 10}
-	for _, method := range []methods.Method{must(methods.FastGradient(class)), must(methods.HeavyBall(class)), must(methods.RobustMomentum(class, 0.5))} {
+	for _, method := range []methods.Method{must(methods.Parse("fgm", methods.Setup{Class: class})), must(methods.Parse("hb", methods.Setup{Class: class})), must(methods.Parse("rmm:nu=0.5", methods.Setup{Class: class}))} {
 		for _, delta := range []float64{0, 0.25} {
 			b.Run(example{method.Name(), class.L, delta}.String(), func(b *testing.B) {
 				for b.Loop() {

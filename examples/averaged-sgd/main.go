@@ -41,9 +41,9 @@ func main() {
 func panel(title string, p *problem.Problem, options sim.Options) figure.Chart {
 	ctx := context.Background()
 	spectrum, _ := p.Spectrum()
-	gamma := 1 / spectrum.Trace()
+	setup := methods.Setup{Class: p.Class(), Trace: spectrum.Trace()} // so that the step is 1/tr Σ
 	all := []methods.Method{
-		must(methods.AveragedSGD(gamma)), must(methods.AcceleratedSGD(gamma, 3)), must(methods.AveragedAcceleratedSGD(gamma, 1)),
+		must(methods.Parse("avsgd", setup)), must(methods.Parse("accsgd", setup)), must(methods.Parse("avaccsgd", setup)),
 	}
 
 	fmt.Println(title)

@@ -45,7 +45,8 @@ func main() {
 	}
 	class := lure.Class{M: 1, L: 1e4}
 	p := must(problem.Spanning(class, 100))
-	gd, agd, monotone := follow(must(methods.Gradient(class)), p), follow(must(methods.PrimalDual(class)), p), follow(must(methods.Monotone(class)), p)
+	setup := methods.Setup{Class: class}
+	gd, agd, monotone := follow(must(methods.Parse("gm", setup)), p), follow(must(methods.Parse("primal-dual", setup)), p), follow(must(methods.Parse("monotone", setup)), p)
 	fmt.Printf("f − f* after %d steps: GM %.3g, AGD %.3g, monotone AGD %.3g\n", steps, gd.upper[steps], agd.upper[steps], monotone.upper[steps])
 	fmt.Printf("the duality gap of AGD shrinks by %.6f a step on average, within 1 − τ = 0.99\n", math.Pow(agd.dualityGap[steps]/agd.dualityGap[1], 1.0/(steps-1)))
 

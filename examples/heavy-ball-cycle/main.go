@@ -23,7 +23,8 @@ func main() {
 		path = os.Args[1]
 	}
 	p := problem.Counterexample()
-	heavy, robust := iterates(must(methods.HeavyBall(p.Class())), p), iterates(must(methods.RobustMomentum(p.Class(), 0.5)), p)
+	setup := methods.Setup{Class: p.Class()}
+	heavy, robust := iterates(must(methods.Parse("hb", setup)), p), iterates(must(methods.Parse("rmm:nu=0.5", setup)), p)
 	fmt.Printf("heavy ball ends on (%.6f, %.6f, %.6f)/1225\n", 1225*heavy[steps-2], 1225*heavy[steps-1], 1225*heavy[steps])
 
 	chart := figure.Chart{

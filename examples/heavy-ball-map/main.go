@@ -31,7 +31,7 @@ func main() {
 	if len(os.Args) > 1 {
 		path = os.Args[1]
 	}
-	polyak, err := methods.HeavyBall(class)
+	polyak, err := methods.Parse("hb", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -24,16 +24,17 @@ func main() {
 	if len(os.Args) > 1 {
 		path = os.Args[1]
 	}
+	setup := methods.Setup{Class: class}
 	gradient := panel("(a) GM", -12, 4, 8)
-	add(&gradient, "α = 1/L", must(methods.Gradient(class)), nyquist.Sector, 0.95, 0.99)
-	add(&gradient, "α = 2/(L+m)", must(methods.GradientFast(class)), nyquist.Sector, 0.95, 0.99)
+	add(&gradient, "α = 1/L", must(methods.Parse("gm", setup)), nyquist.Sector, 0.95, 0.99)
+	add(&gradient, "α = 2/(L+m)", must(methods.Parse("gm-fast", setup)), nyquist.Sector, 0.95, 0.99)
 
 	fast := panel("(b) FGM", -5, 1.5, 7)
-	add(&fast, "FGM", must(methods.FastGradient(class)), nyquist.ZamesFalb, 0.8, 0.85, 0.9)
+	add(&fast, "FGM", must(methods.Parse("fgm", setup)), nyquist.ZamesFalb, 0.8, 0.85, 0.9)
 
 	robust := panel("(c) RMM", -5, 1.5, 3.25)
-	add(&robust, "ν = 0", must(methods.RobustMomentum(class, 0)), nyquist.ZamesFalb, 0.85, 0.9)
-	add(&robust, "ν = 0.5", must(methods.RobustMomentum(class, 0.5)), nyquist.ZamesFalb, 0.85, 0.9)
+	add(&robust, "ν = 0", must(methods.Parse("rmm:nu=0", setup)), nyquist.ZamesFalb, 0.85, 0.9)
+	add(&robust, "ν = 0.5", must(methods.Parse("rmm:nu=0.5", setup)), nyquist.ZamesFalb, 0.85, 0.9)
 
 	page := figure.Options{Width: 6.5 * figure.Inch, Height: 3.8 * figure.Inch, FontSize: 8}
 	if err := page.Save(path, figure.Grid{Columns: 3, Panels: []figure.Figure{gradient, fast, robust}}); err != nil {

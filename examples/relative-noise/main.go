@@ -25,8 +25,9 @@ func main() {
 		path = os.Args[1]
 	}
 	p := must(problem.Diagonal([]float64{1, 10}))
+	setup := methods.Setup{Class: p.Class()}
 	all := []methods.Method{
-		must(methods.RobustMomentum(p.Class(), 0)), must(methods.FastGradient(p.Class())), must(methods.RobustMomentum(p.Class(), 0.55)),
+		must(methods.Parse("rmm:nu=0", setup)), must(methods.Parse("fgm", setup)), must(methods.Parse("rmm:nu=0.55", setup)),
 	}
 
 	grid := figure.Grid{Title: "A quadratic with κ = 10 under relative noise", Columns: 3}
