@@ -6,53 +6,21 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/frequency"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
+	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
 
-func (q question) frequencyLoop(idle []int) (*frequency.Loop, error) {
-	loop, err := q.loopWithIdle(idle)
-	if err != nil {
-		return nil, err
-	}
-	return frequency.NewLoop(loop)
-}
+// hasTwoClasses reports whether the class is one of operators on which a sum of spirals need not lie.
+func hasTwoClasses(c interpolation.Class) bool { return !c.Exact && !c.Linear() }
 
-// hasTwoClasses reports whether the term is an operator on which a sum of spirals need not lie.
-func hasTwoClasses(t lure.Term) bool { return !t.Conditions().Exact && !isLinear(t) }
-
-func isLinear(t lure.Term) bool { return t.Conditions().Linear() }
-
-// closeGap moves both ends of the bracket towards the true rate, with a long multiplier and a sum
-// of spirals. It reports whether no LMI can be expected to better the upper bound further.
-func (b *Bracket) closeGap(ctx context.Context, options Options) (settled bool, err error) {
-	q := b.question
-	// With two classes the bracket is unlikely to close, so the last digits of a long multiplier are not worth their cost.
-	coarse := options.Tolerance <= lmi.DefaultTolerance && slices.ContainsFunc(q.model.Terms(), hasTwoClasses)
-	if coarse {
-		options.Tolerance = 30 * options.tolerance()
-	}
-	linear := q.linearTerms()
-	found, err := b.searchSpirals(ctx, linear, b.search(options))
-	if found.Multiplier != nil {
-		b.proof, b.Upper = multiplierProof{found.Multiplier, linear}, found.Multiplier.Rho
-	}
-	settled = !coarse && (found.Multiplier != nil || b.closed(options))
-	// A sum need not lie on an operator of two classes, nor on a set. With these idle it is a witness.
-	idle := slices.CompactFunc([][]int{linear, q.idleTerms(isLinear, hasTwoClasses), q.idleTerms(isLinear, hasTwoClasses, isSet)}, slices.Equal)
-	for _, terms := range idle[1:] {
-		if err == nil && b.mayRise() && !b.closed(options) {
-			_, err = b.searchSpirals(ctx, terms, b.search(options))
-		}
-	}
-	if err != nil || found.Sum == nil || found.Sum.Rho < 1 || b.Lower >= slowestOnASet {
-		return settled, err
-	}
-	// Spirals grow where a set is any convex function, so no proof exists. Some that shrink slowly lie on a set.
-	_, err = b.searchSpirals(ctx, linear, lure.RateSearch{Lower: b.Lower, Upper: slowestOnASet, Tolerance: 0.5})
-	return true, err
+// mayMiss reports whether a sum that obeys the class's inequalities may lie on no member: it
+// is of two classes, or of sets, which a proof knows only as convex functions.
+func mayMiss(c interpolation.Class) bool {
+	return hasTwoClasses(c) || c.Members == interpolation.Subspaces
 }
 
 // The moduli nearest to 1 at which a sum is sought for its own sake. Its check covers some 10/|1 − ρ| lags.
@@ -61,34 +29,66 @@ const (
 	slowestGrowth = 1.001
 )
 
-func isSet(t lure.Term) bool { return t.Kind == lure.SetTerm }
+// closeGap moves both ends of the bracket towards the true rate, with a long multiplier and a sum
+// of spirals. It reports whether no LMI can be expected to better the upper bound further.
+func (b *Bracket) closeGap(ctx context.Context, options Options) (settled bool, err error) {
+	loop, err := b.question.loop()
+	if err != nil {
+		return false, err
+	}
+	// With two classes the bracket is unlikely to close, so the last digits of a long multiplier are not worth their cost.
+	const coarser = 30
+	coarse := options.Tolerance <= lmi.DefaultTolerance && slices.ContainsFunc(loop.Classes, hasTwoClasses)
+	if coarse {
+		options.Tolerance = coarser * options.tolerance()
+	}
+	linear := loop.LinearTerms()
+	multiplier, sum, err := b.searchSpirals(ctx, loop, linear, b.search(options))
+	if multiplier != nil {
+		b.proof, b.Upper = multiplierProof{multiplier}, multiplier.Rho
+	}
+	settled = !coarse && (multiplier != nil || b.closed(options))
+	// With the terms idle that a sum may miss, it is a witness.
+	tried := linear
+	for _, missed := range []func(interpolation.Class) bool{hasTwoClasses, mayMiss} {
+		idle := loop.TermsWhere(func(c interpolation.Class) bool { return c.Linear() || missed(c) })
+		if err == nil && !slices.Equal(idle, tried) && b.mayRise() && !b.closed(options) {
+			_, _, err = b.searchSpirals(ctx, loop, idle, b.search(options))
+		}
+		tried = idle
+	}
+	if err != nil || sum == nil || sum.Rho < 1 || b.Lower >= slowestOnASet {
+		return settled, err
+	}
+	// Spirals grow where a set is any convex function, so no proof exists. Some that shrink slowly lie on a set.
+	const anyNearby = 0.5
+	_, _, err = b.searchSpirals(ctx, loop, linear, lure.RateSearch{Lower: b.Lower, Upper: slowestOnASet, Tolerance: anyNearby})
+	return true, err
+}
 
 // searchSpirals searches the loop with some terms idle, and takes the sum that it finds if that is a witness.
-func (b *Bracket) searchSpirals(ctx context.Context, idle []int, search lure.RateSearch) (frequency.Result, error) {
+func (b *Bracket) searchSpirals(ctx context.Context, loop lmi.Loop, idle []int, search lure.RateSearch) (*iqc.Multiplier, *iqc.Sum, error) {
 	q := b.question
-	loop, err := q.frequencyLoop(idle)
-	if errors.Is(err, frequency.ErrTooLarge) {
-		return frequency.Result{}, nil
-	} else if err != nil {
-		return frequency.Result{}, err
-	}
 	if search.Lower == 1 { // only a sum that grows could tell more
-		for i, term := range q.model.Terms() {
-			if (isSet(term) || hasTwoClasses(term)) && !slices.Contains(idle, i) {
-				return frequency.Result{}, nil
+		for term, class := range loop.Classes {
+			if mayMiss(class) && !slices.Contains(idle, term) {
+				return nil, nil, nil
 			}
 		}
 		search.Lower = slowestGrowth
 	}
-	found, err := loop.Rate(ctx, search)
-	if found.Sum == nil {
-		return found, err
+	multiplier, sum, err := iqc.TrueRate(ctx, q.model, q.delta, idle, iqc.Options(search))
+	if errors.Is(err, frequency.ErrTooLarge) {
+		return nil, nil, nil
+	}
+	if sum == nil {
+		return multiplier, nil, err
 	}
 	// For a set, a sum has one more check to pass.
-	if w := sumWitness(found.Sum, idle); q.oneGradient() || w.CheckModel(q.model, q.delta) == nil {
+	if w := sumWitness(sum, idle); q.oneGradient() || w.CheckModel(q.model, q.delta) == nil {
 		b.Witness, b.Linear, b.Lower = w, nil, w.Rate
 	}
-	return found, err
+	return multiplier, sum, err
 }
 
 func sumWitness(s *frequency.Sum, idle []int) *witness.Witness {

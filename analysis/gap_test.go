@@ -12,9 +12,8 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/analysis"
-	"github.com/lureopt/lureopt/internal/frequency"
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/testenv"
+	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/witness"
 )
@@ -156,21 +155,13 @@ func TestSearchAloneAgreesWithLiftsAndSpirals(t *testing.T) {
 		if lifted.Upper > 0.98 {
 			continue
 		}
-		loop, err := lmi.NewLoop(testenv.Must(system.Model(class)), delta)
-		if err != nil {
-			t.Fatal(err)
-		}
-		search, err := frequency.NewLoop(loop)
-		if err != nil {
-			t.Fatal(err)
-		}
-		found, err := search.Rate(t.Context(), lure.RateSearch{Lower: quadratic.Rate, Tolerance: tolerance})
-		if err != nil || found.Multiplier == nil {
+		multiplier, sum, err := iqc.TrueRate(t.Context(), testenv.Must(system.Model(class)), delta, nil, iqc.Options{Lower: quadratic.Rate, Tolerance: tolerance})
+		if err != nil || multiplier == nil {
 			t.Fatalf("seed %d: no multiplier for %v: %v", seed, lifted, err)
 		}
-		lower, upper := quadratic.Rate, found.Multiplier.Rho
-		if found.Sum != nil {
-			lower = found.Sum.Rho
+		lower, upper := quadratic.Rate, multiplier.Rho
+		if sum != nil {
+			lower = sum.Rho
 		}
 		if slack := tolerance * (1 - lower); lower > lifted.Upper || upper < lifted.Lower || upper > lifted.Upper+slack || lower < lifted.Lower-slack {
 			t.Errorf("seed %d: the search gives [%v, %v], and a lift with a spiral %v", seed, lower, upper, lifted)

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lureopt/lureopt/internal/frequency"
+	"github.com/lureopt/lureopt/iqc"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/witness"
@@ -110,10 +110,7 @@ func (s *limitSearch) closeGap(b *NoiseBracket, options Options) {
 		return
 	}
 	b.Converges = true
-	loopFor := func(delta float64) (*frequency.Loop, error) {
-		return s.q.under(delta).frequencyLoop(nil)
-	}
-	b.Lower, b.Upper, err = frequency.NoiseLimit(s.ctx, loopFor, noiseless.Upper, b.Lower, b.Upper, 4*s.share)
+	b.Lower, b.Upper, err = iqc.NoiseLimit(s.ctx, s.q.model, noiseless.Upper, b.Lower, b.Upper, 4*s.share)
 	s.err = cmp.Or(s.err, err)
 }
 

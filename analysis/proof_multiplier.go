@@ -5,23 +5,21 @@ import (
 	"fmt"
 
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/frequency"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/internal/strict"
+	"github.com/lureopt/lureopt/iqc"
 )
 
 // multiplierKind is the kind of proof that [Bracket.closeGap] finds. It is no analysis of its own.
 const multiplierKind Kind = "multiplier"
 
 // multiplierProof is a Zames–Falb multiplier with lags of any length, forward and back.
-type multiplierProof struct {
-	*frequency.Multiplier
-	idle []int
-}
+type multiplierProof struct{ *iqc.Multiplier }
 
 func (p multiplierProof) String() string {
 	longest := 0
 	for _, lag := range p.Lags {
-		longest = max(longest, lag.Lag, -lag.Lag)
+		longest = max(longest, lag.Steps, -lag.Steps)
 	}
 	if longest <= 1 {
 		return "a Zames–Falb multiplier"
@@ -31,19 +29,10 @@ func (p multiplierProof) String() string {
 
 func (p multiplierProof) rho() float64 { return p.Rho }
 
-func (p multiplierProof) check(q question) error {
-	if err := q.checkIdle(p.idle); err != nil {
-		return err
-	}
-	loop, err := q.frequencyLoop(p.idle)
-	if err != nil {
-		return err
-	}
-	return loop.CheckMultiplier(p.Multiplier)
-}
+func (p multiplierProof) check(q question) error { return p.Verify(q.model, q.delta) }
 
 func (p multiplierProof) version() int {
-	if len(p.idle) > 0 {
+	if len(p.Idle) > 0 {
 		return idleVersion
 	}
 	return 2
@@ -64,9 +53,9 @@ type lagJSON struct {
 }
 
 func (p multiplierProof) MarshalJSON() ([]byte, error) {
-	object := multiplierJSON{multiplierKind, p.idle, p.Sector, make([]lagJSON, len(p.Lags))}
+	object := multiplierJSON{multiplierKind, p.Idle, exact.FromRats(p.Sector), make([]lagJSON, len(p.Lags))}
 	for i, lag := range p.Lags {
-		object.Lags[i] = lagJSON{lag.From, lag.To, lag.Lag, lag.Weight}
+		object.Lags[i] = lagJSON{lag.From, lag.To, lag.Steps, exact.Rat(lag.Weight)}
 	}
 	return json.Marshal(object)
 }
@@ -76,11 +65,12 @@ func decodeMultiplier(object []byte, rho float64) (proof, error) {
 	if err := strict.Decode("proof", object, &p); err != nil {
 		return nil, err
 	}
-	m := &frequency.Multiplier{Rho: rho, Sector: p.Multipliers}
-	var weights []exact.Number
-	for _, lag := range p.Lags {
-		m.Lags = append(m.Lags, frequency.Lag{Inequality: frequency.Inequality{From: lag.From, To: lag.To, Lag: lag.Lag}, Weight: lag.Weight})
-		weights = append(weights, lag.Weight)
+	if err := checkProofSize(nil, p.Multipliers, slice.Map(p.Lags, func(lag lagJSON) exact.Number { return lag.Weight })); err != nil {
+		return nil, err
 	}
-	return multiplierProof{m, p.Idle}, checkProofSize(nil, p.Multipliers, weights)
+	m := &iqc.Multiplier{Rho: rho, Sector: exact.Rats(p.Multipliers), Idle: p.Idle}
+	for _, lag := range p.Lags {
+		m.Lags = append(m.Lags, iqc.Lag{From: lag.From, To: lag.To, Steps: lag.Lag, Weight: lag.Weight.Rat()})
+	}
+	return multiplierProof{m}, nil
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/lure"
@@ -111,44 +110,4 @@ func (q question) loop() (lmi.Loop, error) {
 		return lmi.Loop{}, err
 	}
 	return lmi.NewLoop(q.model, q.delta)
-}
-
-// idleTerms returns the numbers of the terms that pass any of the tests, but for the first if all do.
-func (q question) idleTerms(tests ...func(lure.Term) bool) (idle []int) {
-	terms := q.model.Terms()
-	if len(terms) == 1 {
-		return nil
-	}
-	for i, term := range terms {
-		if slices.ContainsFunc(tests, func(passes func(lure.Term) bool) bool { return passes(term) }) {
-			idle = append(idle, i)
-		}
-	}
-	if len(idle) == len(terms) {
-		return idle[1:]
-	}
-	return idle
-}
-
-// linearTerms returns those whose class has one member. A proof leaves them idle: it could show
-// that their signal is 0 only in the limit of weights that are infinite, or 0.
-func (q question) linearTerms() []int { return q.idleTerms(isLinear) }
-
-// checkIdle returns an error unless a proof loses no member of a class by leaving these terms idle.
-func (q question) checkIdle(terms []int) error {
-	for _, term := range terms {
-		if term < 0 || term >= len(q.model.Terms()) || !isLinear(q.model.Terms()[term]) {
-			return fmt.Errorf("term %d cannot be idle in a proof: it must be one of claim.terms whose class has one member", term)
-		}
-	}
-	return nil
-}
-
-// loopWithIdle returns the question's loop with some terms idle.
-func (q question) loopWithIdle(terms []int) (lmi.Loop, error) {
-	loop, err := q.loop()
-	if err != nil {
-		return loop, err
-	}
-	return loop.WithIdle(terms)
 }

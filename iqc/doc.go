@@ -11,9 +11,14 @@
 //
 //	V⁺ − ρ²V + Σ λ·term < 0
 //
-// for all values of the state, a and e. The papers' LMI is that of [Sector],
-// [ZamesFalb] of order 1 and [RelativeNoise] together.
+// for all values of the state, a and e. The papers' LMI is that of [Sector] and
+// [ZamesFalb] of order 1, with one more term, ‖∇f‖² − ‖e‖², under noise. [Prove] solves it.
 //
-// A [Proof] is returned only after it has passed [Proof.Check], which rebuilds
-// the inequality from the method's matrices in exact arithmetic.
+// Lags of any length, forward and back, give a [Multiplier], which is checked on the
+// circle |z| = ρ and needs no P. It serves any model, with any number of calls. At one ρ,
+// a multiplier and a [Sum] of spirals of that rate solve a linear program and its
+// dual, so one of them exists. [TrueRate] finds the ρ at which they change places.
+//
+// The searches use floating point. A proof is returned only after it has passed the check of
+// [Proof.Verify] or [Multiplier.Verify], which starts from the model's own entries in exact arithmetic.
 package iqc

@@ -107,12 +107,15 @@ func (f family) tangentAt(at exact.Frequency) tangent {
 	return tangent{f.plain.re.AtRatio(top, bottom), f.delayed.re.AtRatio(top, bottom), f.plain.size.AtRatio(top, bottom)}
 }
 
+// maxHalvings takes a range of weights past the last digit of a float64.
+const maxHalvings = 64
+
 // provingWeight looks for a weight in the range at which Re F < 0 on the whole
 // circle, exactly. Each failure names a frequency, and with it the side on which
 // the weights that are left must lie.
 func (f family) provingWeight(least, most float64) (g float64, ok bool) {
 	g = most
-	for range 64 {
+	for range maxHalvings {
 		counterexample, ok := f.plain.re.PlusTimes(exact.Float(-g), f.delayed.re).PositiveOnCircle()
 		if ok || least == most {
 			return g, ok
@@ -148,9 +151,10 @@ func (f family) marginAt(g float64) margin {
 // bestMargin maximises ν, which is concave in the weight, by bisection from a
 // first guess. It stops once the tangent leaves nothing to gain.
 func (f family) bestMargin(least, most, guess float64) margin {
+	const maxSteps, accuracy = 50, 1e-10 // of ν, or of 1 where that is larger
 	best := f.marginAt(guess)
 	last := best
-	for step := 0; step < 50 && least < most; step++ {
+	for step := 0; step < maxSteps && least < most; step++ {
 		t := f.tangentAt(last.candidates[0])
 		slope, far := -t.delayed.Over(t.size), most
 		if slope > 0 {
@@ -158,7 +162,7 @@ func (f family) bestMargin(least, most, guess float64) margin {
 		} else {
 			most, far = last.weight, least
 		}
-		if last.nu+slope*(far-last.weight) <= best.nu+1e-10*max(1, math.Abs(best.nu)) {
+		if last.nu+slope*(far-last.weight) <= best.nu+accuracy*max(1, math.Abs(best.nu)) {
 			break
 		}
 		if step > 0 { // the best weight is often an end, so that is tried first

@@ -41,6 +41,9 @@ type Curve struct {
 // slack is the distance within which a rate and a pole count as equal.
 func slack(rho float64) float64 { return 1e-10*max(1-rho, 0) + 1e-15 }
 
+// poleRounding is how far the rounding of its parameters moves a method's pole.
+func poleRounding(rho float64) float64 { return 1e-13*(1-rho) + 1e-15 }
+
 // slowestRate is the largest rate to be certified. One closer to 1 could be an
 // artefact of rounding the method's parameters, as with the step 2/L.
 const slowestRate = 1 - 1e-14
@@ -78,25 +81,32 @@ func (l *Loop) Curve(ctx context.Context, constraint Constraint, rho float64) (C
 		passed.weight = most
 	}
 	m := l.family(at).bestMargin(least, most, passed.weight)
-	c.Weight, c.Nu = min(m.weight, rho), m.nu+0
+	c.Weight, c.Nu = min(m.weight, rho), m.nu+0 // never −0
 	c.features = slice.Map(m.candidates, exact.Frequency.Omega)
 	steep, flat := l.steep.HalfPlane(exact.Float(at)), l.flat.HalfPlane(exact.Float(at))
 	if c.Stability == Marginal {
-		steep, flat = placeOnCircle(steep, flat, min(2*slack(rho)/at, 1e-6))
-		// A margin that has no limit grows as 1/(distance to the pole), or faster.
-		if c.Nu < -1 && c.Nu < 2*l.family(at+8*slack(rho)).marginAt(c.Weight).nu-1 {
+		const farthestMove = 1e-6 // of a pole, where ρ is so small that the slack is a large share of it
+		steep, flat = placeOnCircle(steep, flat, min(2*slack(rho)/at, farthestMove))
+		if l.hasNoLimit(c, at) {
 			c.Nu = math.Inf(-1)
 		}
 	}
 	c.response = newFamily(steep, flat).weighted(c.Weight)
 	switch {
 	case !c.Certified || rho == 0 && l.deadbeat():
-	case l.radius-rho <= 1e-13*(1-rho)+1e-15: // as far as rounding its parameters moves a method's pole
+	case l.radius-rho <= poleRounding(rho):
 		c.Rho = c.Upper
 	default:
 		c.Certified = false
 	}
 	return c, nil
+}
+
+// hasNoLimit reports whether the margin of a marginal curve, taken at the given rate, runs off to −∞ at the
+// pole. It then grows as 1/(distance to the pole) or faster, so some slacks further out it is less than half.
+func (l *Loop) hasNoLimit(c Curve, at float64) bool {
+	const slacks = 8
+	return c.Nu < -1 && c.Nu < 2*l.family(at+slacks*slack(c.Rho)).marginAt(c.Weight).nu-1
 }
 
 // deadbeat reports whether the class holds one quadratic, on which the method ends in
@@ -128,7 +138,8 @@ func (l *Loop) prove(constraint Constraint, rho float64) (proof, bool) {
 	// A rate is written as its shortest decimal, which may be a little less.
 	tested, below := exact.Float(rho), rho
 	if written, _ := exact.Parse(strconv.FormatFloat(rho, 'g', -1, 64)); written.Cmp(tested) < 0 {
-		if tested, below = written, math.Nextafter(rho, 0); below < l.radius && !l.flat.StableWithin(written) {
+		tested, below = written, math.Nextafter(rho, 0)
+		if below < l.radius && !l.flat.StableWithin(written) {
 			return proof{}, false
 		}
 	}
@@ -142,7 +153,8 @@ func (l *Loop) proveJustAbove(constraint Constraint, rho float64) (proof, bool) 
 	if start > end {
 		return proof{}, false
 	}
-	for step := 0.0; start+step < end; step = max(8*step, 0x1p-52*start, 0x1p-70) {
+	const growth, lastDigit, leastStep = 8, 0x1p-52, 0x1p-70 // from the least step, 7 more reach the slack of the rate 0
+	for step := 0.0; start+step < end; step = max(growth*step, lastDigit*start, leastStep) {
 		if passed, ok := l.prove(constraint, start+step); ok {
 			return passed, true
 		}

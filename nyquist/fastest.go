@@ -15,7 +15,8 @@ func (l *Loop) Fastest(ctx context.Context, constraint Constraint) (Curve, error
 	}
 	rho := 1.0
 	if passed, ok := l.proveJustAbove(constraint, min(l.radius, 1)); ok {
-		if rho = passed.rho; l.radius == 0 && rho == smallestRate {
+		rho = passed.rho
+		if l.radius == 0 && rho == smallestRate {
 			rho = 0
 		}
 	} else if l.radius < slowestRate {
@@ -56,7 +57,8 @@ func (s *search) least(ctx context.Context, a, b float64) (rho float64, ok bool)
 	}
 	narrow := b-a <= slack(b)/4
 	least, most := s.constraint.weights(b)
-	if s.budget--; s.budget > 0 && !narrow {
+	s.budget--
+	if s.budget > 0 && !narrow {
 		least *= a / b * a / b
 	}
 	if _, ok := s.loop.family(b).provingWeight(least, most); !ok || narrow {

@@ -8,10 +8,8 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/estimate"
-	"github.com/lureopt/lureopt/internal/frequency"
-	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
-	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/iqc"
 )
 
 // Lag is one term of the multiplier M(z) = 1 − Σ Weight·z^Steps. It ties each step to the one
@@ -27,16 +25,12 @@ func (l *Loop) fullCurve(ctx context.Context, rho float64) (Curve, error) {
 	if err != nil || short.Stability != Stable || rho > slowestRate {
 		return withLag(short), err
 	}
-	search, err := l.frequencyLoop()
-	if err != nil {
-		return Curve{}, err
-	}
 	// The decimal for which ρ stands may be a little less than ρ.
-	m, passed := search.MultiplierAt(ctx, math.Nextafter(rho, 0))
-	if m == nil {
-		return withLag(short), ctx.Err()
+	m, passed, err := iqc.MultiplierAt(ctx, l.model, math.Nextafter(rho, 0))
+	if m == nil || err != nil {
+		return withLag(short), err
 	}
-	long, err := l.curveUnder(ctx, search, m, passed)
+	long, err := l.curveUnder(ctx, m, passed)
 	if long.Certified && !short.Certified || long.Certified == short.Certified && long.Nu > short.Nu {
 		return long, err
 	}
@@ -49,27 +43,15 @@ func (l *Loop) fullFastest(ctx context.Context) (Curve, error) {
 	if err != nil || l.radius >= slowestRate || short.Certified && short.Stability == Marginal {
 		return withLag(short), err
 	}
-	search, err := l.frequencyLoop()
-	if err != nil {
-		return Curve{}, err
-	}
-	bracket := lure.RateSearch{Lower: l.radius}
+	bracket := iqc.Options{Lower: l.radius}
 	if short.Certified {
 		bracket.Upper = short.Upper
 	}
-	found, err := search.Rate(ctx, bracket)
-	if err != nil || found.Multiplier == nil || found.Multiplier.Rho > slowestRate {
+	m, _, err := iqc.TrueRate(ctx, l.model, 0, nil, bracket)
+	if err != nil || m == nil || m.Rho > slowestRate {
 		return withLag(short), err
 	}
-	return l.curveUnder(ctx, search, found.Multiplier, true)
-}
-
-func (l *Loop) frequencyLoop() (*frequency.Loop, error) {
-	loop, err := lmi.NewLoop(l.model, 0)
-	if err != nil {
-		return nil, err
-	}
-	return frequency.NewLoop(loop)
+	return l.curveUnder(ctx, m, true)
 }
 
 func withLag(c Curve) Curve {
@@ -81,13 +63,17 @@ func withLag(c Curve) Curve {
 
 // curveUnder returns the curve under a multiplier, at the float64 just above its rate. Its margin is
 // the highest of the peaks that samples show: the verdict does not rest on it.
-func (l *Loop) curveUnder(ctx context.Context, search *frequency.Loop, m *frequency.Multiplier, passed bool) (Curve, error) {
+func (l *Loop) curveUnder(ctx context.Context, m *iqc.Multiplier, passed bool) (Curve, error) {
 	c, err := l.Curve(ctx, Sector, math.Nextafter(m.Rho, 1))
 	if err != nil {
 		return c, err
 	}
-	coefficients := search.Coefficients(m)
-	if c.Certified, c.Upper, c.long = passed, math.Inf(1), true; passed {
+	coefficients, err := m.Coefficients(l.model)
+	if err != nil {
+		return c, err
+	}
+	c.Certified, c.Upper, c.long = passed, math.Inf(1), true
+	if passed {
 		c.Upper = c.Rho
 	}
 	for _, steps := range slices.Sorted(maps.Keys(coefficients)) {
@@ -95,24 +81,36 @@ func (l *Loop) curveUnder(ctx context.Context, search *frequency.Loop, m *freque
 			c.Lags = append(c.Lags, Lag{steps, -coefficients[steps]})
 		}
 	}
-	c.Weight = 0 - coefficients[-1]
+	c.Weight = 0 - coefficients[-1] // never −0
+	top := c.highestPeak(ctx)
+	c.Nu, c.features = -top.Value, append(c.features, math.Abs(top.At))
+	return c, ctx.Err()
+}
 
+// highestPeak returns the largest finite Re F that it finds at the samples, and about their peaks.
+func (c Curve) highestPeak(ctx context.Context) estimate.Sample {
+	const (
+		accuracy = 1e-12
+		caution  = 3 // a peak need not be concave, so it is given up only if this many headrooms fall short
+	)
 	omegas, values := c.Sample()
 	height := func(omega float64) float64 { return real(c.At(omega)) }
 	top := estimate.Sample{Value: math.Inf(-1)}
+	done := func(p estimate.Peak) bool {
+		return p.Headroom() < accuracy || p.Top.Value+caution*p.Headroom() < top.Value
+	}
 	var p estimate.Peak
 	for i := len(omegas)/2 - 1; i < len(omegas) && ctx.Err() == nil; i++ {
 		p = p.Advance(estimate.Sample{At: omegas[i], Value: real(values[i])})
 		best := p.Right
 		if i > len(omegas)/2 && p.IsPeak() {
-			best = p.Narrow(height, func(p estimate.Peak) bool { return p.Headroom() < 1e-12 || p.Top.Value+3*p.Headroom() < top.Value }).Top
+			best = p.Narrow(height, done).Top
 		}
 		if best.Value > top.Value && !math.IsInf(best.Value, 0) {
 			top = best
 		}
 	}
-	c.Nu, c.features = -top.Value, append(c.features, math.Abs(top.At))
-	return c, ctx.Err()
+	return top
 }
 
 // multiplier returns M(e^(iω)) for a long multiplier.
@@ -126,10 +124,10 @@ func (c Curve) multiplier(omega float64) complex128 {
 
 // lagSamples returns F at equal steps that are short enough to show each turn of a long multiplier.
 func (c Curve) lagSamples() []sample {
+	const stepsPerHalfTurn = 6
 	count := fftSize / 2
 	for _, lag := range c.Lags {
-		count = max(count, 6*lag.Steps, -6*lag.Steps)
+		count = max(count, stepsPerHalfTurn*lag.Steps, -stepsPerHalfTurn*lag.Steps)
 	}
-	points := slice.Make(count+1, func(k int) sample { return c.sampleAt(math.Pi * (float64(k) / float64(count))) })
-	return points
+	return slice.Make(count+1, func(k int) sample { return c.sampleAt(math.Pi * (float64(k) / float64(count))) })
 }

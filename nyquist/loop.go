@@ -74,12 +74,16 @@ func spectralRadius(ctx context.Context, p exact.Polynomial) (float64, error) {
 			low = radius
 		}
 	}
-	if len(p) <= 9 { // at a higher order the roots cost more than the bisection that they spare
+	const (
+		highestOrder = 8       // above it the roots cost more than the bisection that they spare
+		doubt        = 0x1p-51 // a few roundings of a simple root
+	)
+	if len(p)-1 <= highestOrder {
 		for _, w := range estimate.Roots(p) {
 			guess = max(guess, cmplx.Abs(1+w))
 		}
 	}
-	for _, radius := range []float64{guess - 0x1p-51, guess + 0x1p-51} {
+	for _, radius := range []float64{guess - doubt, guess + doubt} {
 		if low < radius && radius < high {
 			probe(radius)
 		}

@@ -47,9 +47,10 @@ func (c Curve) At(omega float64) complex128 {
 // Limits of sampling.
 const (
 	fftSize    = 512
-	maxStep    = 0.04 // between neighbours, as a share of |F| or of 1, whichever is larger
-	farAway    = 1e4  // the |F| beyond which the way to a pole is not followed
-	maxSamples = 8000 // that refinement adds, on half the circle
+	maxStep    = 0.04  // between neighbours, as a share of |F| or of 1, whichever is larger
+	farAway    = 1e4   // the |F| beyond which the way to a pole is not followed
+	maxSamples = 8000  // that refinement adds, on half the circle
+	leastOmega = 1e-30 // a smaller angle stands for 0
 )
 
 // Sample returns values of F for drawing, with ω rising from −π to π. They are dense
@@ -59,11 +60,13 @@ func (c Curve) Sample() (omegas []float64, values []complex128) {
 		return nil, nil
 	}
 	seeds := c.evenSamples()
-	for omega := 2 * math.Pi / fftSize; omega > max(1-c.Rho, 1e-12)/100; omega /= 2 {
+	// Near ω = 0 the curve turns on the scale of 1 − ρ, which equal steps miss.
+	const leastScale, parts = 1e-12, 100
+	for omega := 2 * math.Pi / fftSize; omega > max(1-c.Rho, leastScale)/parts; omega /= 2 {
 		seeds = append(seeds, c.sampleAt(omega))
 	}
 	for _, omega := range c.features {
-		if omega > 1e-30 {
+		if omega > leastOmega {
 			seeds = append(seeds, c.sampleAt(omega))
 		}
 	}
@@ -95,7 +98,7 @@ func (c Curve) extend(points []sample, next sample, limit int) []sample {
 		return append(points, next)
 	}
 	middle := (last.omega + next.omega) / 2
-	if middle == last.omega || middle == next.omega || middle < 1e-30 {
+	if middle == last.omega || middle == next.omega || middle < leastOmega {
 		if !toPole {
 			next.f = cmplx.Inf()
 		}

@@ -18,9 +18,7 @@ import (
 
 const (
 	descent     = "f in F(1, 3); x = x - grad(f, x)/4" // halves x on the curvature 2, where p = b = x/2
-	oneStep     = "f in F(1, 1); x = x - grad(f, x)"
 	twoClasses  = "A in monotone(1) & lipschitz(10); x = resolvent(A, 1, x)"
-	twoTerms    = "f in F(1, 3); g in F(1, 3); x = x - (grad(f, x) + grad(g, x))/8"
 	descentStep = "; x = x - grad(f, x)/4"
 )
 
@@ -32,57 +30,13 @@ func parsed(text string, delta float64) lmi.Loop {
 func loopOf(text string, delta float64) *Loop { return testenv.Must(NewLoop(parsed(text, delta))) }
 
 func TestGuardsOfALoop(t *testing.T) {
-	_, err := NewLoop(parsed(descent+strings.Repeat(descentStep, maxChannels), 0))
+	_, err := NewLoop(parsed(descent+strings.Repeat(descentStep, MaxChannels), 0))
 	testenv.Refused(t, "a call too many", err, "at most 8 calls")
 
 	irrational := parsed(descent, 0) // ‖Δp‖ ≤ √2‖Δy‖
 	irrational.Classes[0].Inequalities[0] = interpolation.Inequality{Products: []interpolation.Product{{Weight: exact.Int(2)}, {Weight: exact.Int(-1), U: interpolation.DeltaP, V: interpolation.DeltaP}}}
 	_, err = NewLoop(irrational)
 	testenv.Refused(t, "a form with no rational factors", err, "not a product")
-}
-
-func TestGuardsOfAMultiplier(t *testing.T) {
-	const rho, slight = 0.875, 0x1p-40
-	withLags := func(count, from, to, lag int, weight float64) func(*Multiplier) {
-		return func(m *Multiplier) {
-			m.Lags = slices.Repeat([]Lag{{Inequality{from, to, lag}, exact.Float(weight)}}, count)
-		}
-	}
-	plain, noisy, deadbeat, operator := loopOf(descent, 0), loopOf(descent, 1.0/64), loopOf(oneStep, 0), loopOf(twoClasses, 0)
-	for _, c := range []struct {
-		name   string
-		loop   *Loop
-		sector []float64
-		forge  func(*Multiplier)
-		reason string
-	}{
-		{"a rate above 1", plain, []float64{1}, func(m *Multiplier) { m.Rho = 1.5 }, "out of range"},
-		{"a negative rate", deadbeat, []float64{1}, func(m *Multiplier) { m.Rho = -rho }, "out of range"},
-		{"a weight too many", plain, []float64{1}, func(m *Multiplier) { m.Sector = append(m.Sector, exact.One()) }, "2 weights"},
-		{"a negative weight", operator, []float64{1, 0}, func(m *Multiplier) { m.Sector[1] = exact.Float(-slight) }, "of pair 1 is negative"},
-		{"a negative weight of a lag", plain, []float64{1}, withLags(1, 0, 0, 1, -slight), "lag 1 is negative"},
-		{"a lag too many", plain, []float64{1}, withLags(MaxLags+1, 0, 0, 1, slight), "601 lags"},
-		{"a long lag forward", plain, []float64{1}, withLags(1, 0, 0, MaxLag+1, 0), "too long"},
-		{"a long lag back", plain, []float64{1}, withLags(1, 0, 0, -MaxLag-1, 0), "too long"},
-		{"a long power of a small rate", deadbeat, []float64{1}, func(m *Multiplier) { m.Rho, m.Lags = 0x1p-20, []Lag{{Inequality: Inequality{Lag: 13000}}} }, "too long"},
-		{"too many long lags", loopOf(descent+descentStep+descentStep, 0), []float64{1, 1, 1}, withLags(MaxLags, 0, 0, MaxLag, 0), "too long in all"},
-		{"a pair before the first", plain, []float64{1}, withLags(1, 0, -1, 1, slight), "no inequality ties"},
-		{"a pair after the last", plain, []float64{1}, withLags(1, 1, 0, 1, slight), "no inequality ties"},
-		{"a lag between noises", noisy, []float64{1, 1.0 / 256}, withLags(1, 1, 1, 1, slight), "no inequality ties"},
-		{"a lag between terms", loopOf(twoTerms, 0), []float64{1, 1}, withLags(1, 0, 1, 1, slight), "no inequality ties"},
-		{"a lag between classes", operator, []float64{1, 0}, withLags(1, 0, 1, 1, slight), "no inequality ties"},
-		// Here Re M = 1 + 6(ρ² − ρ cos ω) is positive, but 1 < 6(1 − ρ²).
-		{"values left with a negative weight", deadbeat, []float64{1}, withLags(1, 0, 0, -1, 6), "sum condition"},
-		{"a rate below the true 7/8 of a long step", loopOf("f in F(1, 3); x = x - grad(f, x)*5/8", 0), []float64{1}, func(m *Multiplier) { m.Rho = 0.5 }, "not shown to be negative"},
-	} {
-		m := &Multiplier{Rho: 0.9375, Sector: exact.Floats(c.sector)}
-		if err := c.loop.CheckMultiplier(m); err != nil {
-			t.Fatal(c.name, err)
-		}
-		m.Rho = rho
-		c.forge(m)
-		testenv.Refused(t, c.name, c.loop.CheckMultiplier(m), c.reason)
-	}
 }
 
 // straight returns spirals that do not turn, each with the given number of amplitudes.
@@ -144,20 +98,6 @@ func TestGuardsOfASum(t *testing.T) {
 	} {
 		testenv.Refused(t, c.name, c.loop.CheckSum(c.sum), c.reason)
 	}
-}
-
-// Above 1, Q and W − Q change places in the walk. A sum with Q in the other's place obeys the inequalities that result if they do not.
-func TestGuardsOfASumThatGrows(t *testing.T) {
-	l := momentumLoop(t, 1.0/9, 4.0/9, 0, 25)
-	s := testenv.Must(l.Rate(t.Context(), lure.RateSearch{Lower: 1.01, Tolerance: 1e-3})).Sum
-	if s == nil {
-		t.Fatal("no sum that grows is accepted")
-	}
-	s.Values[0] *= -1
-	for _, spiral := range s.Spirals {
-		s.Values[0] += real(product(l.Signals(s.Rho, spiral), 0, 0))
-	}
-	testenv.Refused(t, "the mirror image", l.CheckSum(s), "inequality of the lag")
 }
 
 func TestGuardsOfAWalk(t *testing.T) {

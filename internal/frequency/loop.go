@@ -12,59 +12,63 @@ import (
 	"github.com/lureopt/lureopt/internal/slice"
 )
 
-// maxChannels is the most signals that may enter in one pass. The exact check of a
-// multiplier expands a determinant of that order.
-const maxChannels = 8
+// Limits that bound the cost of a multiplier's exact check.
+const (
+	// MaxChannels is the most signals that may enter in one pass. The check expands a determinant of that order.
+	MaxChannels = 8
+	// MaxLag is the longest lag of a multiplier's [Inequality].
+	MaxLag = 1 << 14
+)
 
 // Loop is a method with its classes, seen from the signals that enter it: a p for each call,
 // and an e for each noisy one. These are its channels. With all of them 0 it is the nominal
-// loop, which is the method on the flattest quadratics. A Loop never changes once made.
+// loop, which is the method on the flattest quadratics. A Loop must not be changed.
 type Loop struct {
-	channels int
+	Channels int
 	// Its characteristic polynomial χ, in powers of z − 1 and of z.
-	nominal, denominator exact.Polynomial
-	pairs                []pair
-	// realisable says that all signals that obey the inequalities come from members of the classes.
-	realisable bool
-	response   response
+	Nominal, Denominator exact.Polynomial
+	Pairs                []Pair
+	// Realisable says that all signals that obey the inequalities come from members of the classes.
+	Realisable bool
 }
 
-// relation is the way in which a pair's samples (p, b) are tied to each other.
-type relation int
+// Relation is the way in which a pair's samples (p, b) are tied to each other.
+type Relation int
 
+// The relations, the strongest first.
 const (
-	subgradient relation = iota // p ∈ ∂q(b) for a convex q, whose least value is q(0) = 0
-	monotone                    // ⟨p_i − p_j, b_i − b_j⟩ ≥ 0, and (0, 0) is a sample
-	sector                      // ⟨p, b⟩ ≥ 0 at each sample alone
+	Subgradient Relation = iota // p ∈ ∂q(b) for a convex q, whose least value is q(0) = 0
+	Monotone                    // ⟨p_i − p_j, b_i − b_j⟩ ≥ 0, and (0, 0) is a sample
+	Sector                      // ⟨p, b⟩ ≥ 0 at each sample alone
 )
 
 // relationOf returns the strongest relation that an inequality implies. Every one implies the
 // sector between a sample and the solution, which is all that is used of one that is neither of the others.
-func relationOf(q interpolation.Inequality) relation {
+func relationOf(q interpolation.Inequality) Relation {
 	switch {
 	case q.IsConvexity():
-		return subgradient
+		return Subgradient
 	case q.Symmetric() && !q.AgainstSolution:
-		return monotone
+		return Monotone
 	}
-	return sector
+	return Sector
 }
 
-// pair is two signals of one call that one inequality of a class, or the bound on a noise, is about.
-type pair struct {
-	relation   relation
+// Pair is two signals of one call that one inequality of a class, or the bound on a noise, is about.
+type Pair struct {
+	Relation   Relation
 	term, rule int // pairs that agree in both are samples of one relation
-	p, b       signal
+	P, B       Signal
 }
 
-// signal is Σ numerators[k](z)·W_k/χ(z), where W_k is the amplitude of channel k.
-type signal struct {
-	numerators []exact.Polynomial // in powers of z, each as long as χ
-	scale      float64            // brings it to about the size of the others
+// Signal is Σ Numerators[k](z)·W_k/χ(z), where W_k is the amplitude of channel k.
+type Signal struct {
+	Numerators []exact.Polynomial // in powers of z, each as long as χ
+	Scale      float64            // brings it to about the size of the others
 }
 
-// solution stands in an [Inequality] for the sample (0, 0), whose q is 0.
-const solution = -1
+// Solution stands in an [Inequality] for the sample (0, 0), whose q is 0.
+const Solution = -1
 
 // Inequality ties the pair From at one step to the pair To, Lag steps later. It is
 //
@@ -75,25 +79,26 @@ type Inequality struct {
 	From, To, Lag int
 }
 
-// halves returns the inequality with its mirror image, if it needs one.
-func (l *Loop) halves(q Inequality) []Inequality {
-	if q.From != solution && q.To != solution && l.pairs[q.From].relation == monotone {
+// Halves returns the inequality with its mirror image, if it needs one.
+func (l *Loop) Halves(q Inequality) []Inequality {
+	if q.From != Solution && q.To != Solution && l.Pairs[q.From].Relation == Monotone {
 		return []Inequality{q, {q.To, q.From, -q.Lag}}
 	}
 	return []Inequality{q}
 }
 
-func (l *Loop) areRelated(from, to int) bool {
-	a, b := l.pairs[from], l.pairs[to]
-	return a.relation != sector && a.term == b.term && a.rule == b.rule
+// AreRelated reports whether there are inequalities between two pairs.
+func (l *Loop) AreRelated(from, to int) bool {
+	a, b := l.Pairs[from], l.Pairs[to]
+	return a.Relation != Sector && a.term == b.term && a.rule == b.rule
 }
 
-// related yields the pairs between which there are inequalities; those of an operator in one order only.
-func (l *Loop) related() iter.Seq2[int, int] {
+// Related yields the pairs between which there are inequalities; those of an operator in one order only.
+func (l *Loop) Related() iter.Seq2[int, int] {
 	return func(yield func(from, to int) bool) {
-		for from, p := range l.pairs {
-			for to := range l.pairs {
-				if l.areRelated(from, to) && (p.relation == subgradient || from <= to) && !yield(from, to) {
+		for from, p := range l.Pairs {
+			for to := range l.Pairs {
+				if l.AreRelated(from, to) && (p.Relation == Subgradient || from <= to) && !yield(from, to) {
 					return
 				}
 			}
@@ -102,18 +107,18 @@ func (l *Loop) related() iter.Seq2[int, int] {
 }
 
 // ErrTooLarge says that a loop has too many channels.
-var ErrTooLarge = fmt.Errorf("a multiplier or a sum of spirals can be for at most %d calls a step, with a noisy one counted twice", maxChannels)
+var ErrTooLarge = fmt.Errorf("a multiplier or a sum of spirals can be for at most %d calls a step, with a noisy one counted twice", MaxChannels)
 
 // NewLoop returns the loop in the frequency domain.
 func NewLoop(loop lmi.Loop) (*Loop, error) {
 	n := loop.Order()
-	l := &Loop{channels: loop.Inputs(), realisable: true}
-	if l.channels > maxChannels {
+	l := &Loop{Channels: loop.Inputs(), Realisable: true}
+	if l.Channels > MaxChannels {
 		return nil, ErrTooLarge
 	}
 	pass := loop.Pass(lmi.Signals(n), n)
-	system := newStateSpace(pass.Next(lmi.Signals(n)), l.channels)
-	l.nominal, l.denominator = aboutOne(system.characteristic), system.characteristic
+	system := newStateSpace(pass.Next(lmi.Signals(n)), l.Channels)
+	l.Nominal, l.Denominator = AboutOne(system.characteristic), system.characteristic
 	curvature := typicalCurvature(loop.Classes)
 	for _, step := range pass.Steps {
 		class := loop.Classes[step.Term]
@@ -129,20 +134,19 @@ func NewLoop(loop lmi.Loop) (*Loop, error) {
 			if !ok {
 				return nil, errors.New("the inequality of a class is not a product of two signals")
 			}
-			var signals [2]signal
+			var signals [2]Signal
 			for i, f := range factors {
-				signals[i] = signal{combination(f.y, y, f.p, p), 1 / (math.Abs(f.y.Float())*sizeOfY + math.Abs(f.p.Float())*sizeOfP)}
+				signals[i] = Signal{combination(f.y, y, f.p, p), 1 / (math.Abs(f.y.Float())*sizeOfY + math.Abs(f.p.Float())*sizeOfP)}
 			}
 			kind := relationOf(q)
-			l.pairs = append(l.pairs, pair{kind, step.Term, rule, signals[0], signals[1]})
-			l.realisable = l.realisable && class.Exact && (kind != sector || q.Symmetric())
+			l.Pairs = append(l.Pairs, Pair{kind, step.Term, rule, signals[0], signals[1]})
+			l.Realisable = l.Realisable && class.Exact && (kind != Sector || q.Symmetric())
 		}
 		if step.E != nil { // ⟨u − e, u + e⟩ = ‖u‖² − ‖e‖²
 			u, e, one := combination(class.Shift, y, class.Gain, p), system.numerators(step.E), exact.One()
-			l.pairs = append(l.pairs, pair{sector, step.Term, -1, signal{combination(one, u, one.Neg(), e), sizeOfY}, signal{combination(one, u, one, e), sizeOfY}})
+			l.Pairs = append(l.Pairs, Pair{Sector, step.Term, -1, Signal{combination(one, u, one.Neg(), e), sizeOfY}, Signal{combination(one, u, one, e), sizeOfY}})
 		}
 	}
-	l.response = l.rounded()
 	return l, nil
 }
 
@@ -189,8 +193,7 @@ func typicalCurvature(classes []interpolation.Class) float64 {
 }
 
 func combination(a exact.Number, p []exact.Polynomial, b exact.Number, q []exact.Polynomial) []exact.Polynomial {
-	sum := slice.Make(len(p), func(k int) exact.Polynomial { return p[k].Scale(a).PlusTimes(b, q[k]) })
-	return sum
+	return slice.Make(len(p), func(k int) exact.Polynomial { return p[k].Scale(a).PlusTimes(b, q[k]) })
 }
 
 // stateSpace is the nominal loop ξ⁺ = Aξ + BW.
@@ -215,8 +218,8 @@ func newStateSpace(next []lmi.Form, channels int) stateSpace {
 	return s
 }
 
-// aboutOne rewrites a polynomial in z in powers of z − 1.
-func aboutOne(p exact.Polynomial) exact.Polynomial {
+// AboutOne rewrites a polynomial in z in powers of z − 1.
+func AboutOne(p exact.Polynomial) exact.Polynomial {
 	return p.Substitute(exact.Ints(1, 1), exact.Ints(1, 0))
 }
 
@@ -226,7 +229,8 @@ func (s stateSpace) numerators(form lmi.Form) []exact.Polynomial {
 	form = form.Plus(make(lmi.Form, n+len(s.inputs)))
 	numerators := make([]exact.Polynomial, len(s.inputs))
 	for k, input := range s.inputs {
-		if numerators[k] = s.characteristic.Scale(form[n+k]); !form[:n].IsZero() {
+		numerators[k] = s.characteristic.Scale(form[n+k])
+		if !form[:n].IsZero() {
 			g := s.a.Transfer(input, form[:n])
 			numerators[k] = numerators[k].PlusTimes(exact.One().Quo(g.Denominator[n]), g.Numerator.InZ())
 		}
@@ -234,38 +238,10 @@ func (s stateSpace) numerators(form lmi.Form) []exact.Polynomial {
 	return numerators
 }
 
-// signals returns p and b of each pair in turn.
-func (l *Loop) signals() (signals []signal) {
-	for _, pair := range l.pairs {
-		signals = append(signals, pair.p, pair.b)
+// PairSignals returns p and b of each pair in turn.
+func (l *Loop) PairSignals() (signals []Signal) {
+	for _, pair := range l.Pairs {
+		signals = append(signals, pair.P, pair.B)
 	}
 	return signals
-}
-
-func (l *Loop) rounded() response {
-	signals := l.signals()
-	r := response{channels: l.channels, signals: len(signals) + l.channels}
-	add := func(inZ, inW exact.Polynomial, scale float64) {
-		round := func(p exact.Polynomial) (rounded []float64) {
-			for _, c := range p.Trim() {
-				rounded = append(rounded, c.Float()*scale)
-			}
-			return rounded
-		}
-		r.aboutZero, r.aboutOne = append(r.aboutZero, round(inZ)), append(r.aboutOne, round(inW))
-	}
-	for k := range l.channels {
-		for _, s := range signals {
-			add(s.numerators[k], aboutOne(s.numerators[k]), s.scale)
-		}
-		for channel := range l.channels {
-			if channel == k {
-				add(l.denominator, l.nominal, 1)
-			} else {
-				add(nil, nil, 0)
-			}
-		}
-	}
-	add(l.denominator, l.nominal, 1)
-	return r
 }

@@ -19,16 +19,16 @@ func TestAnInequalityImpliesOnlyItsOwnRelation(t *testing.T) {
 	monotony := interpolation.Quadratic(exact.Number{}, one, exact.Number{})
 	for i, c := range []struct {
 		q    interpolation.Inequality
-		want relation
+		want Relation
 	}{
-		{interpolation.Convexity(one), subgradient},
-		{interpolation.Convexity(exact.Number{}), subgradient},
-		{monotony, monotone},
-		{interpolation.Convexity(one.Neg()), sector},
-		{weaklyConvex, sector},
-		{interpolation.Normality(), sector},
-		{againstSolution(interpolation.Convexity(one)), sector},
-		{againstSolution(monotony), sector},
+		{interpolation.Convexity(one), Subgradient},
+		{interpolation.Convexity(exact.Number{}), Subgradient},
+		{monotony, Monotone},
+		{interpolation.Convexity(one.Neg()), Sector},
+		{weaklyConvex, Sector},
+		{interpolation.Normality(), Sector},
+		{againstSolution(interpolation.Convexity(one)), Sector},
+		{againstSolution(monotony), Sector},
 	} {
 		if got := relationOf(c.q); got != c.want {
 			t.Errorf("inequality %d has the relation %d, want %d", i, got, c.want)

@@ -20,7 +20,7 @@ import (
 // and calls makes all of [A − I, B; C, D] small, which is when the moduli of these entries
 // form a matrix M of small spectral radius: then elimination on limit·I − M has positive pivots.
 func (l Loop) cancels() bool {
-	const limit = 32
+	const limit = 32 // a pass then loses no more than about five bits
 	s, n := l.change, l.Order()
 	m := dense.NewRows(n+len(s.Terms), n+len(s.Terms))
 	for i, row := range slices.Concat(s.A, s.C) {

@@ -51,14 +51,14 @@ type usualCall struct {
 	answer exact.Number
 }
 
-// usualCall takes, for a call with D_ii = d, the largest p that the class allows, or else
+// usualCallOf takes, for a call with D_ii = d, the largest p that the class allows, or else
 // that at which a prox moves its point by ‖y‖.
 func usualCallOf(c interpolation.Class, d exact.Number) usualCall {
 	size := LargestSignal(c)
 	if !d.IsZero() && !c.Gain.IsZero() {
 		size = min(size, (c.Shift.Float()-1/d.Float())/c.Gain.Float())
 	}
-	size = powerOfTwo(0.75 * size)
+	size = powerOfTwo(0.75 * size) // powerOfTwo rounds up, so this is about the nearest
 	return usualCall{size, c.Gain.Mul(exact.Float(size)).Add(c.Shift)}
 }
 
@@ -97,7 +97,7 @@ func (d dynamics) radius() float64 {
 // that this gives. The new signals are those of that run, whitened; and P = I is
 // the Lyapunov function that, left alone, drops by their squared norm each step.
 func (d dynamics) coordinates() (w, t, tInverse dense.Rows) {
-	const floor, restored = 1e-13, 1e-6 // for a state that nothing drives
+	const floor, restored = 1e-13, 1e-6 // a state that nothing drives has a pivot below the first, and gets the second
 	n := len(d.transition)
 	signals := n + len(d.channels)
 	w = dense.Identity(signals)

@@ -86,7 +86,8 @@ func newLoop(classes []interpolation.Class, stage Stage, delta float64) Loop {
 // CheckUnrolling returns an error if the method's entries are too long to take so many
 // steps in exact arithmetic, where each step lengthens the numbers. Every system allows four.
 func (l Loop) CheckUnrolling(steps int) error {
-	const alwaysAllowed, budget = 4, 40960 * lure.MaxOrder
+	const alwaysAllowed = 4
+	const budget = 2560 * lure.MaxOrder * alwaysAllowed * alwaysAllowed // bits·order·steps², as the longest system takes
 	s, n := l.change, l.Order()
 	if bits := budget / (n * steps * steps); steps > alwaysAllowed && !slices.Concat(s.A, s.B, s.C, s.D).FitsIn(bits) {
 		return fmt.Errorf("the entries of A, B and C are too long for lift %d: at order %d they must fit in %d bits over one denominator, or the lift be at most %d",
@@ -96,7 +97,7 @@ func (l Loop) CheckUnrolling(steps int) error {
 		return nil
 	}
 	// Each call lengthens the numbers too, and the check has a term for each two calls and each two signals.
-	const mostBits, work = 1 << 16, 1 << 36
+	const mostBits, work = 1 << 16, 1 << 36 // of a number, and of that times the terms
 	calls, signals := int64(steps*l.Calls()), int64(n+steps*l.Inputs())
 	bits, fits := int(min(mostBits, work/(calls*calls*signals*signals))), true
 	stage, state, input := l.Stage(), Signals(n), n

@@ -39,7 +39,8 @@ func (w *workspace) assemble(s *scale, rho float64, withImplied bool) {
 	}
 	for _, scalar := range program.Scalars {
 		x := problem.Scalar()
-		if w.scalars = append(w.scalars, x); !scalar.Free {
+		w.scalars = append(w.scalars, x)
+		if !scalar.Free {
 			row := problem.Row()
 			row.Add(x, 1)
 			addToMean(row)
@@ -61,7 +62,8 @@ func (w *workspace) addConstraints(s *scale, rho float64, withImplied bool, marg
 	}
 	for i, source := range program.Blocks {
 		var block sdp.Block
-		if forms := s.blocks[i]; withImplied || !source.Implied {
+		if withImplied || !source.Implied {
+			forms := s.blocks[i]
 			block = problem.Block(source.Signals)
 			for j, t := range source.products {
 				weight, u, v := s.scalars[t.variable]*t.weight.rounded(rho), forms.u[j], forms.v[j]
@@ -102,7 +104,8 @@ func (w *workspace) values(result sdp.Result) (p dense.Rows, scalars []float64) 
 		}
 	}
 	for i, x := range w.scalars {
-		if scalars[i] = 1; x != sdp.Constant {
+		scalars[i] = 1
+		if x != sdp.Constant {
 			scalars[i] = result.X[x]
 		}
 	}

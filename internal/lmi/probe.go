@@ -18,11 +18,11 @@ var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 type prober struct {
 	*workspace
 	scale     *scale
-	pointSize float64
+	pointSize float64 // the size to expect of the solver's point
 }
 
 func newProber(p *RateProgram) *prober {
-	const usualSize = 16
+	const usualSize = 16 // in the starting scale, where a solution's entries are near 1
 	return &prober{workspaces.Get().(*workspace), p.startingScale(), usualSize}
 }
 
@@ -48,7 +48,7 @@ const (
 // a larger point, and otherwise in coordinates that magnify the margin, which are
 // kept if they lead to a proof.
 func (p *prober) probe(ctx context.Context, rho float64, use rootUse) (outcome, error) {
-	const maxSolves, larger = 7, 1e3
+	const maxSolves, larger = 7, 1e3 // a few steps of this ratio cover all the digits of a float64
 	s, pointSize := p.scale, p.pointSize
 	for range maxSolves {
 		p.assemble(s, rho, false)

@@ -157,11 +157,12 @@ func (p *Program) Check(point Point, rho exact.Number) error {
 // Definite reports whether the matrix is proved to be positive definite. One that is
 // singular to a thousand bits, or a small one to eight thousand, is refused: settling it could take hours.
 func Definite(matrix exact.Matrix) bool {
-	mostBits, outcome := 1024, exact.TooClose
-	if len(matrix) <= 64 {
-		mostBits *= 8
+	const firstBits, growth, smallOrder = 128, 8, 64
+	mostBits, outcome := firstBits*growth, exact.TooClose
+	if len(matrix) <= smallOrder {
+		mostBits *= growth
 	}
-	for bits := 128; bits <= mostBits && outcome == exact.TooClose; bits *= 8 {
+	for bits := firstBits; bits <= mostBits && outcome == exact.TooClose; bits *= growth {
 		outcome = matrix.DefiniteWithin(bits)
 	}
 	return outcome == exact.Definite
@@ -206,7 +207,8 @@ func (b *Block) doubled(point Point, rho exact.Number) exact.Matrix {
 	const many = 400 // from here on it is quicker to sum in integers, over one denominator
 	var left, right exact.Matrix
 	for _, t := range b.products {
-		if weight := t.weight.at(rho).Mul(point.Scalars[t.variable]); len(b.products) < many {
+		weight := t.weight.at(rho).Mul(point.Scalars[t.variable])
+		if len(b.products) < many {
 			add(weight, t.u, t.v)
 		} else {
 			left, right = append(left, t.u.Times(weight).padded(b.Signals)), append(right, t.v.padded(b.Signals))

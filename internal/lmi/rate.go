@@ -42,7 +42,7 @@ func Shift(line []Form, latest Form) []Form {
 
 // CheckRate is Check for a rate that has still to be vetted.
 func (p *RateProgram) CheckRate(point Point, rho float64) error {
-	if err := checkRate(rho); err != nil {
+	if err := CheckRho(rho); err != nil {
 		return err
 	}
 	return p.Check(point, exact.Float(rho))
@@ -52,10 +52,10 @@ func (p *RateProgram) CheckRate(point Point, rho float64) error {
 // another solver to take. That one will not recentre, so it is done here until the
 // solution is of moderate size.
 func (p *RateProgram) problem(ctx context.Context, rho float64) (*sdp.Problem, error) {
-	if err := checkRate(rho); err != nil {
+	if err := CheckRho(rho); err != nil {
 		return nil, err
 	}
-	const maxRecentrings, moderate = 3, 1e3
+	const maxRecentrings, moderate = 3, 1e3 // a solution of that size costs another solver three of its digits
 	var work workspace
 	s := p.startingScale()
 	work.assemble(s, rho, true)
@@ -73,7 +73,8 @@ func (p *RateProgram) problem(ctx context.Context, rho float64) (*sdp.Problem, e
 	return &work.problem, nil
 }
 
-func checkRate(rho float64) error {
+// CheckRho returns an error unless ρ is a rate that can be proved.
+func CheckRho(rho float64) error {
 	if !(rho > 0 && rho < 1) {
 		return fmt.Errorf("ρ = %g is out of range: a proved rate lies strictly between 0 and 1", rho)
 	}

@@ -153,10 +153,16 @@ func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 // SolveRatio maximises the Unit of a scaled problem, until the residuals vanish beside the
 // margin or watch, if not nil, says to stop. It reports whether the result holds a point.
 func SolveRatio(ctx context.Context, solver *sdp.Solver, problem *sdp.Problem, margin float64, watch func(sdp.Iterate) (stop bool)) (result sdp.Result, usable bool) {
-	result, err := solver.Solve(ctx, problem, sdp.Options{Scaled: true, Tolerance: 1e-15, Monitor: func(at sdp.Iterate) bool {
-		return watch != nil && watch(at) || Doubt(at) <= margin/4 && at.DualResidual <= margin/8 || provesNothing(at)
+	const unreachable = 1e-15 // so that only the monitor ends a solve that makes progress
+	result, err := solver.Solve(ctx, problem, sdp.Options{Scaled: true, Tolerance: unreachable, Monitor: func(at sdp.Iterate) bool {
+		return watch != nil && watch(at) || withinMargin(at, margin) || provesNothing(at)
 	}})
 	return result, err == nil && result.Status != sdp.PrimalInfeasible && result.Status != sdp.DualInfeasible && dense.Rows{result.X}.Finite()
+}
+
+// withinMargin reports whether the iterate's errors leave most of the margin for the exact check.
+func withinMargin(at sdp.Iterate, margin float64) bool {
+	return Doubt(at) <= margin/4 && at.DualResidual <= margin/8
 }
 
 // Doubt returns the share of itself by which the iterate's Unit may be off.
@@ -179,6 +185,6 @@ func (w *workspace) dualSize(result sdp.Result) (size float64) {
 
 // provesNothing reports whether Unit has been driven to 0.
 func provesNothing(at sdp.Iterate) bool {
-	const nothing = 1e-12
+	const nothing = 1e-12 // where a guess puts Unit near 1
 	return at.Iterations > 0 && max(math.Abs(at.Objective), math.Abs(at.DualObjective), at.DualResidual) <= nothing
 }

@@ -76,7 +76,8 @@ func (p *RateProgram) startingScale() *scale {
 	s.scalars, s.rows = make([]float64, len(p.Scalars)), make([]float64, len(p.Rows))
 	for i, block := range p.Blocks {
 		for j, t := range block.products {
-			if u, v := s.blocks[i].u[j], s.blocks[i].v[j]; t.weight.Steps == 0 {
+			if t.weight.Steps == 0 {
+				u, v := s.blocks[i].u[j], s.blocks[i].v[j]
 				s.scalars[t.variable] += math.Sqrt(dense.Inner(u, u)) * math.Sqrt(dense.Inner(v, v))
 			}
 		}
@@ -107,14 +108,14 @@ func (p *RateProgram) startingScale() *scale {
 // recentred returns coordinates in which the slack of the given solve is nearer
 // to the identity, which magnifies the directions where the margin was lost.
 func (s *scale) recentred(at *slack) *scale {
-	const reach = 1e-5 // the most by which a direction is magnified, inverted
-	floor := reach * at.largest()
+	const leastSlack = 1e-5 // as a share of the largest: no direction is magnified by more than the inverse
+	floor := leastSlack * at.largest()
 	signals, state := make([]dense.Rows, len(s.signals)), s.state
 	for i, m := range at.blocks {
 		for j := range m {
 			m[j][j] += floor
 		}
-		root := m.Root(reach, reach)
+		root := m.Root(leastSlack, leastSlack)
 		signals[i] = s.signals[i].Times(root.LowerInverse().Transposed())
 		if len(m) == len(state) {
 			state = root.Transposed().Times(state)
@@ -163,7 +164,8 @@ func (s *scale) point(p dense.Rows, scalars []float64) Point {
 		}
 	}
 	for i, x := range point.Scalars {
-		if point.Scalars[i] = x.Mul(exact.Float(s.scalars[i])); x.Sign() < 0 && !s.program.Scalars[i].Free {
+		point.Scalars[i] = x.Mul(exact.Float(s.scalars[i]))
+		if x.Sign() < 0 && !s.program.Scalars[i].Free {
 			point.Scalars[i] = exact.Number{}
 		}
 	}

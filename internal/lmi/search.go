@@ -15,9 +15,12 @@ const (
 	MinTolerance     = 1e-12
 )
 
-// slowest is the last rate that is tried. Nearer to 1, the rounding of a parameter
+// SlowestRate is the last rate that is tried. Nearer to 1, the rounding of a parameter
 // decides: the step 2/L would converge wherever its float64 happens to be the smaller.
-const slowest = 1 - 0x1p-45
+const SlowestRate = 1 - 0x1p-45
+
+// FewRoundings is the least width to which a bracket on a rate is closed.
+const FewRoundings = 0x1p-50
 
 // CheckTolerance returns an error unless the tolerance is in range, or 0 for the default.
 func CheckTolerance(tolerance float64) error {
@@ -25,6 +28,14 @@ func CheckTolerance(tolerance float64) error {
 		return fmt.Errorf("the tolerance %g is out of range: it is a share of 1 − ρ between %g and 1", tolerance, MinTolerance)
 	}
 	return nil
+}
+
+// CheckSearch returns an error unless the tolerance and the bounds of a search are in range.
+func CheckSearch(options lure.RateSearch) error {
+	if !(options.Lower >= 0 && options.Upper >= 0) {
+		return fmt.Errorf("the rates %g and %g that bound the search must not be negative", options.Lower, options.Upper)
+	}
+	return CheckTolerance(options.Tolerance)
 }
 
 // Solution is a point that has passed the exact check at the rate Rho.
@@ -39,11 +50,8 @@ type Solution struct {
 // its slope too. So this is Newton's method inside a bracket, with bisection
 // where Newton's steps do not shrink.
 func (p *RateProgram) fastest(ctx context.Context, options lure.RateSearch) (*Solution, error) {
-	if err := CheckTolerance(options.Tolerance); err != nil {
+	if err := CheckSearch(options); err != nil {
 		return nil, err
-	}
-	if !(options.Lower >= 0 && options.Upper >= 0) {
-		return nil, fmt.Errorf("the rates %g and %g that bound the search must not be negative", options.Lower, options.Upper)
 	}
 	if options.Lower == 0 {
 		options.Lower = p.dynamics.radius()
@@ -60,7 +68,7 @@ func (p *RateProgram) fastest(ctx context.Context, options lure.RateSearch) (*So
 	if options.Upper > 0 {
 		rho = b.ceiling
 	}
-	const maxProbes = 80
+	const maxProbes = 80 // more than bisection takes to the last digit
 	for range maxProbes {
 		outcome, err := prober.probe(ctx, rho, b.rootUseAt(rho))
 		if err != nil {
@@ -77,27 +85,26 @@ func (p *RateProgram) fastest(ctx context.Context, options lure.RateSearch) (*So
 // bracket is what is known of the least rate.
 type bracket struct {
 	tolerance      float64
-	floor, ceiling float64 // the least and the greatest rate worth trying
-	failed, proved float64 // proved is +Inf until there is a proof
-	predicted      bool    // the last rate tried came from a Newton step
-	moves          [2]float64
+	floor, ceiling float64    // the least and the greatest rate worth trying
+	failed, proved float64    // proved is +Inf until there is a proof
+	predicted      bool       // the last rate tried came from a Newton step
+	moves          [2]float64 // the last two changes of the rate, the earlier first
 }
 
 func newBracket(options lure.RateSearch) (b bracket, worthTrying bool) {
-	b = bracket{tolerance: cmp.Or(options.Tolerance, DefaultTolerance), failed: options.Lower, proved: math.Inf(1), moves: [2]float64{2, 2}}
+	b = bracket{tolerance: cmp.Or(options.Tolerance, DefaultTolerance), failed: options.Lower, proved: math.Inf(1), moves: [2]float64{math.Inf(1), math.Inf(1)}}
 	b.ceiling = 1 - min(b.tolerance, DefaultTolerance)*(1-b.failed)
 	if options.Upper > 0 && options.Upper < 1 {
 		b.ceiling = options.Upper - b.resolution(options.Upper)
 	}
-	b.ceiling = min(b.ceiling, slowest)
+	b.ceiling = min(b.ceiling, SlowestRate)
 	b.floor = min(b.failed+b.resolution(b.failed)/2, b.ceiling)
 	return b, b.failed < b.ceiling
 }
 
 // resolution is the width at which a bracket near ρ is closed.
 func (b *bracket) resolution(rho float64) float64 {
-	const fewRoundings = 0x1p-50
-	return max(b.tolerance*(1-rho), fewRoundings)
+	return max(b.tolerance*(1-rho), FewRoundings)
 }
 
 // rootUse says, for either outcome of a probe, whether the search will go on and
@@ -126,19 +133,30 @@ func (b *bracket) next(rho float64, proved bool, root float64) (next float64, mo
 	if confirmed || b.failed >= b.ceiling || b.closed(b.failed, b.proved) {
 		return 0, false
 	}
-	// Aim a little above the root, where there is a margin.
-	next = max(root+b.resolution(root)/4, b.floor)
-	if b.proved < 1 {
-		next = min(next, b.proved-0.9*b.resolution(b.proved))
-	}
-	b.predicted = next > b.failed && next < b.ceiling && root < b.proved && math.Abs(next-rho) <= b.moves[0]/2
-	switch {
-	case b.predicted:
-	case b.proved < 1: // halve the bracket of log(1 − ρ)
-		next = 1 - math.Sqrt((1-b.failed)*(1-b.proved))
-	default:
-		next = b.ceiling
+	next = b.aim(root)
+	inside, shrinking := next > b.failed && next < b.ceiling && root < b.proved, math.Abs(next-rho) <= b.moves[0]/2
+	if b.predicted = inside && shrinking; !b.predicted {
+		next = b.bisect()
 	}
 	b.moves = [2]float64{b.moves[1], math.Abs(next - rho)}
 	return next, true
+}
+
+// aim returns the rate to try for an estimate of the root: a little above it, where there is a margin,
+// but far enough below the proved rate to gain something, and near enough for a failure to close the bracket.
+func (b *bracket) aim(root float64) float64 {
+	const aboveRoot, belowProved = 0.25, 0.9 // in resolutions
+	next := max(root+aboveRoot*b.resolution(root), b.floor)
+	if b.proved < 1 {
+		return min(next, b.proved-belowProved*b.resolution(b.proved))
+	}
+	return next
+}
+
+// bisect halves the bracket of log(1 − ρ) or, while nothing is proved, returns the slowest rate worth trying.
+func (b *bracket) bisect() float64 {
+	if b.proved < 1 {
+		return 1 - math.Sqrt((1-b.failed)*(1-b.proved))
+	}
+	return b.ceiling
 }

@@ -1,4 +1,4 @@
-package frequency
+package exchange
 
 import (
 	"math"
@@ -24,35 +24,47 @@ type grid struct {
 // gridLength returns the length of an FFT that samples each turn of a lag at least four times.
 func gridLength(lag int) int { return 1 << bits.Len(uint(4*(lag+3))) }
 
+// The steps between the angles of a grid.
+const (
+	signalChange = 0.4  // the share of itself by which a signal may change in a step
+	stepGrowth   = 1.7  // so that a step does not leap over a feature that the last one gave no sign of
+	stepsPerGap  = 30   // the finest step divides |1 − ρ|, the width of the peak at a pole on the unit circle, into so many
+	finestStep   = 1e-9 // bounds the number of angles
+)
+
+// lay chooses the angles for an FFT of the given length, and works out the basis at each.
 func (g *grid) lay(r *response, rho float64, length int) {
-	const turnOfSignal, growth = 0.4, 1.7
 	if g.ffts[length] == nil {
 		g.ffts[length] = fourier.NewFFT(length)
 	}
-	spacing := 2 * math.Pi / float64(length)
-	step := max(math.Abs(1-rho)/30, 1e-9)
-	finest, size := step, r.size()
-	count := length/2 + 64
+	const usualExtra = 64 // angles beside those of the FFT
+	size, count := r.size(), length/2+usualExtra
 	g.length, g.angles, g.bins, g.bases = length, slices.Grow(g.angles[:0], count), slices.Grow(g.bins[:0], count), slices.Grow(g.bases[:0], count*size)
-	for omega, next, bin := 0.0, 0, 0; ; {
+	add := func(omega float64, bin int) (numerators []complex128) {
 		at := len(g.bases)
 		g.angles, g.bins, g.bases = append(g.angles, omega), append(g.bins, bin), slices.Grow(g.bases, size)[:at+size]
 		r.numerators(g.bases[at:], rho, omega)
-		if bin == length/2 {
-			break
+		return g.bases[at:]
+	}
+	spacing, finest := 2*math.Pi/float64(length), max(math.Abs(1-rho)/stepsPerGap, finestStep)
+	omega, step, last := 0.0, finest, add(0, 0)
+	for nextBin := 1; nextBin <= length/2; {
+		next, bin := omega+step, -1
+		if atBin := float64(nextBin) * spacing; !(next < atBin-step/2) {
+			next, bin = atBin, nextBin
+			nextBin++
 		}
-		if next = max(next, bin+1); at > 0 {
-			taken := omega - g.angles[len(g.angles)-2]
-			step = max(min(step*growth, taken*turnOfSignal/r.change(g.bases[at-size:at], g.bases[at:])), finest)
-		}
-		if omega, bin = omega+step, -1; !(omega < float64(next)*spacing-step/2) {
-			omega, bin = float64(next)*spacing, next
-		}
+		numerators := add(next, bin)
+		step = max(min(step*stepGrowth, (next-omega)*signalChange/r.change(last, numerators)), finest)
+		omega, last = next, numerators
 	}
 	for basis := range slices.Chunk(g.bases, size) {
 		r.orthonormalise(basis)
 	}
 }
+
+// serves reports whether the grid is fine enough for an FFT of the given length, and not wastefully finer.
+func (g *grid) serves(length int) bool { return length <= g.length && length >= g.length/4 }
 
 // transform returns the conjugate of the sum of the terms, at each bin.
 func (g *grid) transform(terms []term) []complex128 {

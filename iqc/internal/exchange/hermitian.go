@@ -1,10 +1,11 @@
-package frequency
+package exchange
 
 import (
 	"math"
 	"math/cmplx"
 
 	"github.com/lureopt/lureopt/internal/estimate"
+	"github.com/lureopt/lureopt/internal/frequency"
 )
 
 func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
@@ -24,7 +25,7 @@ func largestEigenvalue(h []complex128, n int, vector []complex128) float64 {
 		half := (real(h[0]) - real(h[3])) / 2
 		return real(h[3]) + half + math.Sqrt(half*half+squared(h[1]))
 	}
-	var storage [maxChannels * maxChannels]complex128
+	var storage [frequency.MaxChannels * frequency.MaxChannels]complex128
 	var vectors []complex128
 	if vector != nil {
 		vectors = storage[:n*n]
@@ -32,7 +33,7 @@ func largestEigenvalue(h []complex128, n int, vector []complex128) float64 {
 			vectors[i*n+i] = 1
 		}
 	}
-	const maxSweeps = 30
+	const maxSweeps = 30 // Jacobi's method converges quadratically, so this only ends a run on NaN
 	for range maxSweeps {
 		if !jacobiSweep(h, vectors, n) {
 			break
@@ -53,10 +54,11 @@ func largestEigenvalue(h []complex128, n int, vector []complex128) float64 {
 // jacobiSweep rotates each entry off the diagonal to 0 in turn, applies the rotations to the
 // columns of vectors, and reports whether there was any to make.
 func jacobiSweep(h, vectors []complex128, n int) (rotated bool) {
+	const negligible = 1e-15 // beside the diagonal: a few roundings
 	for p := range n {
 		for q := p + 1; q < n; q++ {
 			a, b, size := real(h[p*n+p]), real(h[q*n+q]), math.Sqrt(squared(h[p*n+q]))
-			if !(size > 1e-15*(math.Abs(a)+math.Abs(b))) {
+			if !(size > negligible*(math.Abs(a)+math.Abs(b))) {
 				continue
 			}
 			rotated = true

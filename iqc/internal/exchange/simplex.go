@@ -1,4 +1,4 @@
-package frequency
+package exchange
 
 import (
 	"math"
@@ -29,7 +29,7 @@ type program struct {
 
 const (
 	feasibility   = 2e-15 // a variable or a reduced cost may be this far on the wrong side of 0
-	smallestPivot = 1e-11
+	smallestPivot = 1e-11 // a smaller entry may be all rounding
 )
 
 func resized[T any](s []T, n int) []T {
@@ -51,13 +51,18 @@ func (p *program) line(i int) []float64 { return p.tableau[i*(p.columns+2) : (i+
 // solve reports whether it has found the optimum. A path through nearly singular bases spoils the
 // tableau, so it starts again from where it has ended until the solution holds, and at last from nothing.
 func (p *program) solve() bool {
-	const attempts, enough, tolerable = 4, 2e-14, 1e-9
+	const (
+		attempts      = 4
+		rounding      = 2e-14 // a defect that a fresh tableau would not lessen
+		tolerable     = 1e-9  // a defect that is accepted once a fresh tableau has had its turn
+		pivotsPerLine = 20    // for each row and column; more means that the method cycles
+	)
 	p.pivots = 0
 	for attempt := range attempts {
 		if !p.enterBasis() {
 			return false
 		}
-		for limit := p.pivots + 20*(p.rows+p.columns); p.pivots < limit; {
+		for limit := p.pivots + pivotsPerLine*(p.rows+p.columns); p.pivots < limit; {
 			i, j := p.choosePivot()
 			if i < 0 || j < 0 {
 				break
@@ -65,7 +70,8 @@ func (p *program) solve() bool {
 			p.pivot(i, j)
 		}
 		p.readSolution()
-		if defect := p.defect(); defect < enough || attempt > 0 && defect < tolerable {
+		p.refine()
+		if defect := p.defect(); defect < rounding || attempt > 0 && defect < tolerable {
 			return true
 		}
 		if attempt == attempts-2 {
@@ -83,7 +89,8 @@ func (p *program) defect() float64 {
 	gains[0] = 1
 	worst := max(math.Abs(1+dense.LongDot(p.row(0), p.x)), math.Abs(p.x[0]-p.y[0]))
 	for i, weight := range p.y {
-		if dense.AddScaled(gains, weight, p.row(i)); i > 0 {
+		dense.AddScaled(gains, weight, p.row(i))
+		if i > 0 {
 			worst = max(worst, -weight, -dense.LongDot(p.row(i), p.x))
 		}
 	}
@@ -112,7 +119,7 @@ func (p *program) enterBasis() bool {
 	p.line(0)[n], p.line(m)[0] = 1, 1
 
 	// The equation's slack must leave, and the free variables must enter, guessed or not.
-	const unguessed = 1e-6
+	const unguessed = 1e-6 // a pivot outside the guess is taken only if it is larger by the inverse of this
 	preference := func(guessed bool) float64 {
 		if guessed {
 			return 1
@@ -137,7 +144,7 @@ func (p *program) enterBasis() bool {
 			return false
 		}
 	}
-	// Unequal perturbations break ties.
+	// Unequal perturbations break ties, and the fractions of an irrational number's multiples never repeat.
 	for i := range m {
 		_, fraction := math.Modf(float64(i+1) * math.Phi)
 		p.line(i)[n+1] = 1 + fraction
@@ -184,18 +191,19 @@ func (p *program) choosePivot() (row, column int) {
 	switch {
 	case column >= 0:
 		row = ratioTest(m, func(i int) (room, rate float64) {
-			if line := p.line(i); p.inRow[i] >= p.free {
-				return line[n] + parameter*line[n+1], -line[column]
+			if p.inRow[i] < p.free {
+				return 0, 0
 			}
-			return 0, 0
+			line := p.line(i)
+			return line[n] + parameter*line[n+1], -line[column]
 		})
 	case row >= 0:
 		line := p.line(row)
 		column = ratioTest(n, func(j int) (room, rate float64) {
-			if p.inColumn[j] != n {
-				return -cost[j] - parameter*costShift[j], line[j]
+			if p.inColumn[j] == n { // the equation's slack stays 0
+				return 0, 0
 			}
-			return 0, 0
+			return -cost[j] - parameter*costShift[j], line[j]
 		})
 	}
 	return row, column
@@ -237,8 +245,7 @@ func (p *program) pivot(row, column int) {
 	p.pivots++
 }
 
-// readSolution reads both solutions off the tableau, and refines them once against the
-// program's own entries, since nearly equal columns make the tableau lose digits.
+// readSolution reads both solutions, and their basis, off the tableau.
 func (p *program) readSolution() {
 	m, n := p.rows, p.columns
 	p.x, p.y = resized(p.x, n), resized(p.y, m)
@@ -254,11 +261,18 @@ func (p *program) readSolution() {
 			p.y[v-n], p.tight[v-n] = -p.line(m)[j], true
 		}
 	}
-	slack, cost := p.line(m+1), p.line(m) // both are free now
+}
+
+// refine takes one step of iterative refinement against the program's own entries, since nearly
+// equal columns make the tableau lose digits. It overwrites the tableau's objective.
+func (p *program) refine() {
+	m, n := p.rows, p.columns
+	slack, cost := p.line(m+1), p.line(m) // the residuals of the tight rows, and of the basic columns
 	clear(cost)
 	cost[0] = 1
 	for j, v := range p.inColumn {
-		if slack[j] = 0; v == n {
+		slack[j] = 0
+		if v == n {
 			slack[j] = 1
 		}
 		if v >= n {

@@ -1,4 +1,4 @@
-package frequency
+package exchange
 
 import (
 	"math"
@@ -6,7 +6,18 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/estimate"
+	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/frequency"
 )
+
+// Loop is a loop together with its rounded form.
+type Loop struct {
+	*frequency.Loop
+	response response
+}
+
+// NewLoop rounds a loop for the search.
+func NewLoop(l *frequency.Loop) *Loop { return &Loop{l, newResponse(l)} }
 
 // response is a loop in floating point. Its signals are p and b of each pair, scaled to like
 // sizes, and then the channels themselves.
@@ -17,6 +28,34 @@ type response struct {
 	aboutZero, aboutOne [][]float64
 }
 
+func newResponse(l *frequency.Loop) response {
+	signals := l.PairSignals()
+	r := response{channels: l.Channels, signals: len(signals) + l.Channels}
+	add := func(inZ, inW exact.Polynomial, scale float64) {
+		round := func(p exact.Polynomial) (rounded []float64) {
+			for _, c := range p.Trim() {
+				rounded = append(rounded, c.Float()*scale)
+			}
+			return rounded
+		}
+		r.aboutZero, r.aboutOne = append(r.aboutZero, round(inZ)), append(r.aboutOne, round(inW))
+	}
+	for k := range l.Channels {
+		for _, s := range signals {
+			add(s.Numerators[k], frequency.AboutOne(s.Numerators[k]), s.Scale)
+		}
+		for channel := range l.Channels {
+			if channel == k {
+				add(l.Denominator, l.Nominal, 1)
+			} else {
+				add(nil, nil, 0)
+			}
+		}
+	}
+	add(l.Denominator, l.Nominal, 1)
+	return r
+}
+
 // size is the length of a basis.
 func (r *response) size() int { return r.channels * r.signals }
 
@@ -25,7 +64,8 @@ func (r *response) numerators(basis []complex128, rho, omega float64) {
 	sin, cos := math.Sincos(omega / 2)
 	z := complex(rho*(cos-sin)*(cos+sin), 2*rho*sin*cos)
 	polynomials, last := r.aboutZero, len(r.aboutZero)-1
-	if w := complex(rho-1-2*rho*sin*sin, imag(z)); roundingBound(r.aboutOne[last], math.Sqrt(squared(w))) < roundingBound(r.aboutZero[last], rho) {
+	w := complex(rho-1-2*rho*sin*sin, imag(z)) // z − 1, without cancellation
+	if roundingBound(r.aboutOne[last], math.Sqrt(squared(w))) < roundingBound(r.aboutZero[last], rho) {
 		polynomials, z = r.aboutOne, w
 	}
 	for i, coefficients := range polynomials[:last] {
