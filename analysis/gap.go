@@ -85,7 +85,7 @@ func (b *Bracket) searchSpirals(ctx context.Context, loop lmi.Loop, idle []int, 
 		return multiplier, nil, err
 	}
 	// For a set, a sum has one more check to pass.
-	if w := sumWitness(sum, idle); q.oneGradient() || w.CheckModel(q.model, q.delta) == nil {
+	if w := sumWitness(sum, idle); q.oneGradient() || witness.Check(w, q.model, q.delta) == nil {
 		b.Witness, b.Linear, b.Lower = w, nil, w.Rate
 	}
 	return multiplier, sum, err

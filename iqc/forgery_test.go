@@ -1,4 +1,3 @@
-//nolint:staticcheck // the released functions reach every guard, and one of their own: a noise given twice
 package iqc_test
 
 import (
@@ -12,7 +11,7 @@ import (
 	"github.com/lureopt/lureopt/lure"
 )
 
-// Each forgery gets past every guard of the check but one.
+// Each forgery gets past every guard of the check but one. The released functions reach them all, and can also give a noise twice.
 func TestForgedProofs(t *testing.T) {
 	type constraints = []iqc.Constraint
 	class, sector, offByOne := lure.Class{M: 1, L: 2}, iqc.Sector(), iqc.ZamesFalb(1)

@@ -14,6 +14,7 @@ import (
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
 	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/sdp"
 )
 
 // A longer memory proves more of the heavy ball.
@@ -36,8 +37,6 @@ func ExampleProve() {
 }
 
 // Van Scoy and Lessard computed this rate with 256 bits.
-//
-//nolint:staticcheck // through the released functions
 func TestRateOfTheFastGradientMethodAtEveryLift(t *testing.T) {
 	const want = 0.927933110963822850550405971295
 	class := lure.Class{M: 1, L: 100}
@@ -111,5 +110,24 @@ func TestSensitivityOnAClassThatIsNotRounded(t *testing.T) {
 	}
 	if gamma, proof, err := lyapunov.ProveSensitivity(t.Context(), on("F(0, 1)"), 1); !math.IsInf(gamma, 1) || proof != nil || err != nil {
 		t.Errorf("without strong convexity: %v, %v", gamma, err)
+	}
+}
+
+func TestASensitivityIsRefusedWhereCallsAreMerged(t *testing.T) {
+	method := testenv.Must(methods.Parse(testenv.Case(t, "reading/repeated-gradient.lure"), methods.Setup{Class: lure.Class{M: 1, L: 10}}))
+	_, _, err := lyapunov.ProveSensitivity(t.Context(), method.Model().Noiseless(), 1)
+	testenv.Refused(t, "merged calls", err, "false under noise")
+}
+
+// The step 1/2 on F(1, 2) has the rate 1/2, and γ² = 1/3.
+func TestReleasedProblemAndSensitivity(t *testing.T) {
+	for rho, provable := range map[float64]bool{0.49: false, 0.51: true} {
+		problem := testenv.Must(lyapunov.Problem(t.Context(), descent, class, 0, 0, rho))
+		if result := testenv.Must(new(sdp.Solver).Solve(t.Context(), problem, sdp.Options{})); result.Objective < 0 != provable {
+			t.Errorf("ρ = %g has the value %g", rho, result.Objective)
+		}
+	}
+	if gamma := testenv.Must(lyapunov.Sensitivity(t.Context(), descent, class, 1)); math.Abs(gamma*math.Sqrt(3)-1) > 1e-6 {
+		t.Errorf("γ = %v", gamma)
 	}
 }

@@ -63,7 +63,7 @@ func newVariance(loop lmi.Loop, lift int) *variance {
 	added.AddQuadratic(lmi.Fixed(-1), moved, moved)
 
 	// On the quadratic of curvature m every p is 0.
-	onFlattest := append(state[:n+lift:n+lift], make([]lmi.Form, lift)...)
+	onFlattest := slices.Concat(state[:n+lift], make([]lmi.Form, lift))
 	positivity := v.Block("the matrix that shows V > 0 on the flattest quadratic", n+lift)
 	positivity.AddQuadratic(lmi.Fixed(1), onFlattest, onFlattest)
 	positivity.Implied = true

@@ -140,7 +140,8 @@ func TestAgreesWithTheDefinition(t *testing.T) {
 		omegas, values := c.Sample()
 		peak := math.Inf(-1)
 		for i, value := range values {
-			if peak = max(peak, real(value)); i%order != 0 {
+			peak = max(peak, real(value))
+			if i%order != 0 {
 				continue
 			}
 			z := cmplx.Rect(1, omegas[i])

@@ -30,7 +30,8 @@ func TestFullCertifiesTheTrueRate(t *testing.T) {
 				m -= complex(lag.Weight, 0) * cmplx.Exp(complex(0, float64(lag.Steps)*omega))
 			}
 			f := m * plain(omega)
-			if highest = max(highest, real(f)); k%500 == 0 && cmplx.Abs(above.At(omega)-f) > 1e-9*cmplx.Abs(f) {
+			highest = max(highest, real(f))
+			if k%500 == 0 && cmplx.Abs(above.At(omega)-f) > 1e-9*cmplx.Abs(f) {
 				t.Fatalf("%s: F = %v at ω = %g, want %v", row.name, above.At(omega), omega, f)
 			}
 		}

@@ -6,4 +6,6 @@
 // of a few independent ones, the signals, and is written as a [Form]. A sum of
 // inner products of forms is then a symmetric matrix, a [Block], and the sum is
 // positive for all signals, in any dimension, when that matrix is definite.
+//
+// The package states no particular inequality: those are in iqc and lyapunov.
 package lmi

@@ -66,7 +66,8 @@ func usualCallOf(c interpolation.Class, d exact.Number) usualCall {
 func LargestSignal(c interpolation.Class) float64 {
 	size := math.Inf(1)
 	for _, q := range c.Inequalities {
-		if yy, yp, pp := q.Sector(); pp.Sign() < 0 {
+		yy, yp, pp := q.Sector()
+		if pp.Sign() < 0 {
 			a, b := -yy.Float()/pp.Float(), math.Abs(yp.Float()/pp.Float())/2
 			size = min(size, b+math.Sqrt(b*b+a))
 		}
