@@ -112,7 +112,8 @@ func (r Run) Check() error {
 		return err
 	}
 	for k, pass := range r.Passes {
-		if state, err = r.shifted(pass.exact(), state, nil); err != nil {
+		state, err = r.shifted(pass.exact(), state, nil)
+		if err != nil {
 			return fmt.Errorf("pass %d: %w", k+1, err)
 		}
 	}
@@ -164,12 +165,14 @@ func (r Run) checkForm(form *Form, state []exact.Number) error {
 	}
 	var weights []*big.Rat
 	for _, product := range form.Products {
-		if weights = append(weights, product.Weight); !movesBy(product.U, 0) || !movesBy(product.V, 0) {
+		weights = append(weights, product.Weight)
+		if !movesBy(product.U, 0) || !movesBy(product.V, 0) {
 			return fmt.Errorf("%s: a norm or a dot product depends on where the origin is: take it of a difference of points, such as x - x_star, or of an answer", form.Source)
 		}
 	}
 	for _, gap := range form.Gaps {
-		if weights = append(weights, gap.Weight); !movesBy(gap.At, 1) {
+		weights = append(weights, gap.Weight)
+		if !movesBy(gap.At, 1) {
 			return fmt.Errorf("%s: a gap is taken at a vector that is not a point: the weights of the points in it must sum to 1", form.Source)
 		}
 	}

@@ -188,7 +188,8 @@ func (s *Schedule) walk(steps int) (stages []Stage, drift float64, err error) {
 		if err != nil {
 			return nil, 0, fmt.Errorf("stage %d: %w", len(stages)+1, err)
 		}
-		if stages = append(stages, stage.clone()); !stage.Partial {
+		stages = append(stages, stage.clone())
+		if !stage.Partial {
 			inStep = 0
 		}
 	}

@@ -91,11 +91,13 @@ func (e exactStage) carry(rest []exact.Number, reports bool) (next []exact.Numbe
 	next = slice.Map(e.a.Apply(rest), func(x exact.Number) exact.Number { return exact.Rat(x.Rat()) })
 	visit := func(verb string, point exact.Number) {
 		miss := point.Sub(exact.One()).Abs().FloatAbove()
-		if drift = max(drift, miss); miss > roundingAllowance && err == nil {
+		drift = max(drift, miss)
+		if miss > roundingAllowance && err == nil {
 			err = fmt.Errorf("started at the minimiser x*, the method %s %.12g·x*: the start, A, C and the output row must keep it at x*", verb, point.Float())
 		}
 	}
-	if visit("asks for the gradient at", exact.Dot(e.c, rest)); reports {
+	visit("asks for the gradient at", exact.Dot(e.c, rest))
+	if reports {
 		visit("reports", exact.Dot(e.output, next))
 	}
 	// Only a state that drifts grows so long. No proof reads it.

@@ -112,7 +112,8 @@ func (b Bound) At(steps ...int) []float64 {
 			k++
 			value = next(k)
 		}
-		if values[i] = value; math.IsNaN(value) {
+		values[i] = value
+		if math.IsNaN(value) {
 			values[i] = math.Inf(1)
 		}
 	}

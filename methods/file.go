@@ -93,7 +93,8 @@ func reporting(method Method, fields map[string]json.RawMessage) (Method, error)
 		return Method{}, err
 	}
 	_, _, c := method.system.Rational()
-	switch method.output = output; {
+	method.output = output
+	switch {
 	case output == nil:
 	case sameRow(output, firstState(len(c))):
 		method.point = iteratePoint
@@ -161,16 +162,19 @@ func decodeObject(data []byte, keys ...string) (map[string]json.RawMessage, erro
 }
 
 func decodeMatrices(fields map[string]json.RawMessage) (a [][]*big.Rat, b, c []*big.Rat, err error) {
-	if a, err = decodeMatrix("A", fields["A"]); err != nil {
+	a, err = decodeMatrix("A", fields["A"])
+	if err != nil {
 		return nil, nil, nil, err
 	}
 	if len(a) == 1 && len(a[0]) > 1 {
 		return nil, nil, nil, fmt.Errorf("matrix A is 1×%d: it must be square, written as a list of rows such as [[1, 0.5], [0, 0.5]]", len(a[0]))
 	}
-	if b, err = decodeVector("B", fields["B"]); err != nil {
+	b, err = decodeVector("B", fields["B"])
+	if err != nil {
 		return nil, nil, nil, err
 	}
-	if c, err = decodeVector("C", fields["C"]); err != nil {
+	c, err = decodeVector("C", fields["C"])
+	if err != nil {
 		return nil, nil, nil, err
 	}
 	if raw, ok := fields["D"]; ok {

@@ -74,7 +74,8 @@ func decodeStage(text json.RawMessage) (stage lure.RationalStage, err error) {
 	if err != nil {
 		return stage, err
 	}
-	if stage.A, stage.B, stage.C, err = decodeMatrices(fields); err != nil {
+	stage.A, stage.B, stage.C, err = decodeMatrices(fields)
+	if err != nil {
 		return stage, err
 	}
 	if raw, ok := fields["partial"]; ok {

@@ -42,7 +42,8 @@ func decodeTransfer(name string, fields map[string]json.RawMessage) (Method, err
 	n := len(g.Denominator) - 1
 	a, c := exact.NewMatrix(n), make([]exact.Number, n)
 	for j := range n {
-		if a[0][j] = g.Denominator[n-1-j].Neg(); j > 0 {
+		a[0][j] = g.Denominator[n-1-j].Neg()
+		if j > 0 {
 			a[j][j-1] = exact.One()
 		}
 	}

@@ -89,7 +89,8 @@ func (m Method) writeMatrices(number func(*big.Rat) string, undriven bool) strin
 	}
 	rows := make([]string, len(b))
 	for i := range rows {
-		if rows[i] = sum(append(a[i], b[i])); undriven && b[i].Sign() == 0 {
+		rows[i] = sum(append(a[i], b[i]))
+		if undriven && b[i].Sign() == 0 {
 			rows[i] += " + 0*u"
 		}
 	}

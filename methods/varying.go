@@ -99,7 +99,8 @@ func (v varying) generator(basis *differences, begin func() (lure.NextPass, []fl
 		} else {
 			var output *lure.RoundedPass
 			var err error
-			if pass, output, err = next(); err != nil {
+			pass, output, err = next()
+			if err != nil {
 				stage.B[0] = math.NaN()
 				return
 			}

@@ -116,7 +116,8 @@ func entryError(i, j int, v float64) error {
 // checkSparse returns the number of entries that are not zero.
 func checkSparse(x mat.RowNonZeroDoer, rows int) (entries int, err error) {
 	eachEntry(x, rows, func(i, j int, v float64) {
-		if entries++; !(math.Abs(v) <= maxEntry) && err == nil {
+		entries++
+		if !(math.Abs(v) <= maxEntry) && err == nil {
 			err = entryError(i, j, v)
 		}
 	})

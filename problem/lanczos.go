@@ -55,7 +55,8 @@ func lanczos(ctx context.Context, x *sparseMatrix, gram gramProduct, wantLeast b
 			}
 			if wantLeast {
 				value, residual := t.extreme(-1)
-				switch found.leastBelow = 0; {
+				found.leastBelow = 0
+				switch {
 				case value <= rankTolerance(x.columns)*found.greatest:
 					wantLeast = false
 				case residual <= ritzTolerance*value+ritzRounding*found.greatest:
@@ -87,7 +88,8 @@ func (t tridiagonal) extreme(sign float64) (value, residual float64) {
 	pivots := make([]float64, order)
 	definite := func(theta float64) bool {
 		for j := order - 1; j >= 0; j-- {
-			if pivots[j] = theta - sign*t.diagonal[j]; j+1 < order {
+			pivots[j] = theta - sign*t.diagonal[j]
+			if j+1 < order {
 				pivots[j] -= t.beside[j] * t.beside[j] / pivots[j+1]
 			}
 			if !(pivots[j] > 0) {

@@ -186,7 +186,8 @@ func (f *logistic) projectedNewton(ctx context.Context, second *Term, w []float6
 			floats.Add(next, w)
 			floats.Scale(0.5, next)
 		}
-		if copy(w, next); !settled || before-value(w) <= flatDecrement*before {
+		copy(w, next)
+		if !settled || before-value(w) <= flatDecrement*before {
 			break
 		}
 	}

@@ -219,7 +219,8 @@ func (n *newton) bracketInfimum(ctx context.Context, a matrix) (logisticFit, err
 		return bracket, nil
 	}
 	others := a.pick(kept)
-	if span, err = covariance(ctx, others); err != nil {
+	span, err = covariance(ctx, others)
+	if err != nil {
 		return logisticFit{}, err
 	}
 	fit, err := fitLogistic(ctx, others, span, 0)

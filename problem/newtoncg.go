@@ -82,7 +82,8 @@ func (n *newtonCG) minimize(ctx context.Context, forcing func(progress float64) 
 			return err
 		}
 		previous, n.decrement = size, floats.Dot(n.gradient, n.step)
-		if n.advance(); afterStep != nil {
+		n.advance()
+		if afterStep != nil {
 			if err := afterStep(); err != nil {
 				return err
 			}

@@ -40,7 +40,8 @@ func (p *Problem) Over(ctx context.Context, set Set) (*Problem, error) {
 	restricted.set, restricted.start = set, p.Start()
 	set.Project(restricted.start)
 	if x := slices.Clone(p.minimizer()); x != nil {
-		if set.Project(x); slices.Equal(x, p.minimizer()) {
+		set.Project(x)
+		if slices.Equal(x, p.minimizer()) {
 			return &restricted, nil
 		}
 	}
@@ -119,7 +120,8 @@ func stepLimit(f objective, dim int) int {
 	entries := 0
 	switch f := f.(type) {
 	case *logistic:
-		if entries = len(f.x.data); f.sparse != nil {
+		entries = len(f.x.data)
+		if f.sparse != nil {
 			entries = sparseEntryCost * f.sparse.cost()
 		}
 	case *kinked:
@@ -182,7 +184,8 @@ func descend(ctx context.Context, objective objective, L float64, second *Term, 
 		for i, v := range next {
 			uphill += (ahead[i] - v) * (v - current[i])
 		}
-		if age++; uphill > 0 {
+		age++
+		if uphill > 0 {
 			age = 0
 		}
 		momentum := age / (age + 3)

@@ -67,7 +67,8 @@ func measureColumns(x mat.RowNonZeroDoer, rows, columns int) (moments []columnMo
 			continue
 		}
 		c := moments[k]
-		if place[j] = -1; c.count < rows || !isConstant(c.least, c.greatest) {
+		place[j] = -1
+		if c.count < rows || !isConstant(c.least, c.greatest) {
 			_, exponent := math.Frexp(max(c.greatest, -c.least))
 			c.scale = math.Ldexp(1, min(-exponent, 1000))
 			c.mean *= c.scale / n

@@ -38,7 +38,8 @@ func iterateLeastSquares(ctx context.Context, s *samples, columns int) (*Problem
 	var d *dense
 	if small {
 		if d = smallCovariance(x); d == nil && !singular {
-			if ends, err = lanczos(ctx, x, gram, true); err != nil {
+			ends, err = lanczos(ctx, x, gram, true)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -56,7 +56,8 @@ func Sum(name string, terms []Term, start, solution []float64) (*Problem, error)
 	total := &termSum{terms: make([]Term, len(terms)), solution: slices.Clone(solution)}
 	for i, term := range terms {
 		var err error
-		if total.terms[i], err = term.completed(); err != nil {
+		total.terms[i], err = term.completed()
+		if err != nil {
 			return nil, err
 		}
 		total.valueless = total.valueless || term.Value == nil

@@ -67,7 +67,8 @@ func (o Options) conditions(p *problem.Problem) (methods.Conditions, bool) {
 	if g, _ := p.Guarantee(o.Noise); !g.Exact() {
 		c.Noise = &methods.Guarantee{ZeroMean: g.ZeroMean, Variance: g.Variance, Decay: g.Decay, Bounded: g.Bounded, Inexact: g.Inexact, L: g.L}
 		if g.Additive && quadratic {
-			if c.Noise.Tau = g.Tau; g.Sigma > 0 { // σ²I lies below (σ²/m)Σ
+			c.Noise.Tau = g.Tau
+			if g.Sigma > 0 { // σ²I lies below (σ²/m)Σ
 				c.Noise.Tau = math.Sqrt(g.Tau*g.Tau + g.Sigma*g.Sigma/p.Class().M)
 			}
 		}
@@ -86,7 +87,8 @@ func gapBounds(method methods.Method, c methods.Conditions, steps []int) []Bound
 		values := published.At(steps...)
 		if published.Measure == lure.Distance {
 			for i, d := range values {
-				if values[i] = c.Class.L * d * d / 2; d > 0 {
+				values[i] = c.Class.L * d * d / 2
+				if d > 0 {
 					values[i] = max(values[i], underflow*underflow)
 				}
 			}

@@ -53,7 +53,8 @@ func ExactMean(ctx context.Context, method methods.Method, p *problem.Problem, o
 			stage = cursor.Next()
 			m.step(stage, k)
 			if work += len(m.input) + 1; work >= workPerCheck {
-				if work = 0; ctx.Err() != nil {
+				work = 0
+				if ctx.Err() != nil {
 					return nil, ctx.Err()
 				}
 			}

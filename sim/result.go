@@ -81,7 +81,8 @@ func summarize(traces []Trace, steps []int, options Options) *Result {
 			rates = append(rates, t.Rate)
 		}
 	}
-	if slices.Sort(rates); 2*len(rates) > len(r.Runs) {
+	slices.Sort(rates)
+	if 2*len(rates) > len(r.Runs) {
 		r.Rate = quantile(rates, 0.5)
 	}
 	return r

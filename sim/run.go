@@ -46,7 +46,8 @@ func Compare(ctx context.Context, all []methods.Method, p *problem.Problem, opti
 		traces[i] = make([]Trace, distinct)
 		for run := 0; run < distinct && groupCtx.Err() == nil; run++ {
 			group.Go(func() (err error) {
-				if traces[i][run], err = trace(groupCtx, method, p, options, run, steps, advance); err != nil && groupCtx.Err() == nil {
+				traces[i][run], err = trace(groupCtx, method, p, options, run, steps, advance)
+				if err != nil && groupCtx.Err() == nil {
 					return fmt.Errorf("%s: %w", method.Name(), err)
 				}
 				return err

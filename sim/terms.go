@@ -111,7 +111,8 @@ func bind(iteration *lure.Iteration, given []problem.Term, inOrder bool) (best [
 		for i, u := range wanted {
 			term := zeroTerm(u.declared)
 			if j := slices.Index(places, i); j >= 0 {
-				if term = given[j]; u.declared.Kind == lure.MapTerm && !inOrder {
+				term = given[j]
+				if u.declared.Kind == lure.MapTerm && !inOrder {
 					term = reflectedResolvent(term)
 				}
 			}
