@@ -7,7 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -30,6 +33,7 @@ func checkName(name string, tunedFor *lure.Class, q question) error {
 		return fmt.Errorf("the matrices are not those of %s tuned for %v", named.Name(), *tunedFor)
 	}
 	got, want := fullPass(q.model), fullPass(named.Model())
+	got = withoutCancellation(got, want)
 	alike := func(a, b *big.Rat) bool {
 		x, y := exact.Rat(a).Float(), exact.Rat(b).Float()
 		return math.Abs(x-y) <= 1e-12*math.Abs(y)
@@ -45,6 +49,29 @@ func checkName(name string, tunedFor *lure.Class, q question) error {
 		return fmt.Errorf("the matrices are not those of %s tuned for %v", named.Name(), *tunedFor)
 	}
 	return nil
+}
+
+// cancellation is what rounding can leave in an entry that is a difference, such as 1 − τ, as
+// a share of the largest entry of its matrix: a few units in the last place of that.
+const cancellation = 0x1p-49
+
+// withoutCancellation returns got with the entries of want wherever only that parts the two. A
+// small entry has few right digits, and two ways to compute it, as in two releases, differ in the rest.
+func withoutCancellation(got, want lure.Pass) lure.Pass {
+	merge := func(got, want [][]*big.Rat) [][]*big.Rat {
+		allowed := cancellation * floats.Norm(exact.ToFloats(exact.FromRats(slices.Concat(want...))), math.Inf(1))
+		merged := slice.Map(got, slices.Clone)
+		for i := range min(len(got), len(want)) {
+			for j := range min(len(got[i]), len(want[i])) {
+				if math.Abs(exact.Rat(got[i][j]).Float()-exact.Rat(want[i][j]).Float()) <= allowed {
+					merged[i][j] = want[i][j]
+				}
+			}
+		}
+		return merged
+	}
+	got.A, got.B, got.C = merge(got.A, want.A), merge(got.B, want.B), merge(got.C, want.C)
+	return got
 }
 
 // builtIn is [methods.Parse] for a name from a file, which must not lead to another file.

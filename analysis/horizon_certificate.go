@@ -99,7 +99,12 @@ func (c HorizonCertificate) CheckName() error {
 	if err != nil {
 		return err
 	}
-	if !slices.EqualFunc(rowsOf(c.evidence.claim.Run), rowsOf(want), alikeRows) {
+	got := c.evidence.claim.Run
+	got.Passes = slices.Clone(got.Passes)
+	for k := range min(len(got.Passes), len(want.Passes)) {
+		got.Passes[k] = withoutCancellation(got.Passes[k], want.Passes[k])
+	}
+	if !slices.EqualFunc(rowsOf(got), rowsOf(want), alikeRows) {
 		return fmt.Errorf("the run is not that of %d steps of %s tuned for %v", c.Steps, named.Name(), *c.TunedFor)
 	}
 	return nil
