@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/witness"
 )
 
 // Certificate is a bracket with all that is needed to check it again: the method,
@@ -87,24 +88,16 @@ func (b Bracket) checkUpper() error {
 	return nil
 }
 
-func (b Bracket) checkLower() (err error) {
-	var rate float64
-	q := b.question
-	switch system, class, isSystem := q.system(); {
-	case b.Linear != nil:
-		rate, err = b.Linear.Rate, b.Linear.Check(q.model, q.delta)
-	case b.Witness != nil && !isSystem:
-		rate, err = b.Witness.Rate, b.Witness.CheckModel(q.model, q.delta)
-	case b.Witness != nil:
-		rate, err = b.Witness.Rate, b.Witness.Check(system, class, q.delta)
-	default:
+func (b Bracket) checkLower() error {
+	q, bound := b.question, b.bound()
+	if bound == nil {
 		return errors.New("the lower bound comes with no witness")
 	}
-	if err != nil {
+	if err := witness.Check(bound, q.model, q.delta); err != nil {
 		return fmt.Errorf("the witness of the lower bound %v on %v fails: %w", b.Lower, q, err)
 	}
-	if !(b.Lower >= 0 && b.Lower <= rate) {
-		return fmt.Errorf("the lower bound is %v, but the witness is of %v: it must lie between 0 and that", b.Lower, rate)
+	if !(b.Lower >= 0 && b.Lower <= bound.Lower()) {
+		return fmt.Errorf("the lower bound is %v, but the witness is of %v: it must lie between 0 and that", b.Lower, bound.Lower())
 	}
 	return nil
 }

@@ -80,7 +80,12 @@ func (c Certificate) version() int {
 	if c.Equations != nil || b.Reduction() != nil {
 		return 3
 	}
-	if _, _, isSystem := b.question.system(); !isSystem || b.Witness != nil && b.Witness.Sum != nil {
+	_, _, isSystem := b.question.system()
+	_, byIQC := b.proof.(iqcProof)
+	if !isSystem && (byIQC || b.Witness != nil && b.Witness.Sum == nil) { // those of one gradient, in a claim with terms
+		return 3
+	}
+	if !isSystem || b.Witness != nil && b.Witness.Sum != nil {
 		version = 2
 	}
 	if b.Witness != nil && b.Witness.Sum != nil && len(b.Witness.Sum.Idle) > 0 {
@@ -188,7 +193,7 @@ func (b *Bracket) decodeWitness(object []byte) error {
 	switch {
 	case strict.IsNull(object):
 		return nil
-	case variantOf(object).Kind == linearKind && !b.question.oneGradient():
+	case variantOf(object).Kind == linearKind && b.Claim().Model != nil:
 		var linear linearJSON
 		err := strict.Decode("witness", object, &linear)
 		b.Linear = linear.decode()

@@ -34,7 +34,7 @@ type SensitivityClaim struct {
 // they hold, and otherwise the reason for rejecting it.
 func (c SensitivityCertificate) Verify() (SensitivityClaim, error) {
 	claim := c.claim
-	if err := witness.CheckSensitivity(claim.System, claim.Class, claim.Lower, claim.Curvature); err != nil {
+	if err := witness.CheckSensitivityOf(c.question.model, claim.Lower, claim.Curvature); err != nil {
 		return SensitivityClaim{}, fmt.Errorf("the witness of the lower bound %v on %v fails: %w", claim.Lower, claim.Class, err)
 	}
 	if (c.proof == nil) != math.IsInf(claim.Upper, 1) {

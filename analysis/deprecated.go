@@ -2,11 +2,13 @@ package analysis
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
+	"github.com/lureopt/lureopt/witness"
 )
 
 // Rate brackets the worst-case rate of a system over a class with m > 0.
@@ -135,4 +137,54 @@ func (d Designed) rival(name string) *Candidate {
 		}
 	}
 	return nil
+}
+
+// Instance is [Bracket.Case] for a bracket whose [Bracket.Claim] has a System.
+//
+// Deprecated: Use [Bracket.Case].
+func (b Bracket) Instance(ctx context.Context) (*witness.Instance, error) {
+	if b.Claim().Model != nil {
+		return nil, errors.New("the bracket is about a model: Case gives its witness")
+	}
+	c, err := b.Case(ctx, 1)
+	if err != nil {
+		return nil, err
+	}
+	return &witness.Instance{Case: c}, nil
+}
+
+// ModelInstance is [Bracket.Case] for a bracket whose [Bracket.Claim] has a Model.
+//
+// Deprecated: Use [Bracket.Case].
+func (b Bracket) ModelInstance(passes int) (*witness.ModelInstance, error) {
+	switch {
+	case b.Claim().Model == nil:
+		return nil, errors.New("the bracket is not about a model: Case gives its witness")
+	case b.Linear != nil:
+		return b.Linear.Instance(b.question.model, b.question.delta)
+	}
+	return b.Witness.ModelInstance(b.question.model, b.question.delta, passes)
+}
+
+// setFunction fills in the released field Function. A run that is too large for it is left out altogether.
+func (b *HorizonBracket) setFunction(terms []lure.Term, path horizon.Path) {
+	class, _ := terms[0].Class()
+	if len(terms) > 1 || class.L == 0 {
+		return
+	}
+	points, gradients, values := path.Smooth()
+	var err error
+	if b.Function, err = witness.NewInterpolant(class, points, gradients, values); err != nil { //nolint:staticcheck // for the released field
+		b.Start, b.Samples, b.noises = nil, nil, nil
+	}
+}
+
+// Noise returns the noise behind Lower, for one run on Function from Start.
+//
+// Deprecated: Use [HorizonBracket.Case].
+func (b HorizonBracket) Noise() func(gradient []float64) {
+	if c, err := b.Case(); err == nil && c.Noise() != nil {
+		return c.Noise()
+	}
+	return func([]float64) {}
 }

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/lureopt/lureopt/horizon"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
@@ -29,7 +27,9 @@ type HorizonBracket struct {
 	Start   []float64
 	Samples [][]HorizonSample
 	// Function passes through the samples, where the problem is one smooth function.
-	Function *witness.Interpolant
+	//
+	// Deprecated: Use [HorizonBracket.Case].
+	Function *witness.Interpolant //nolint:staticcheck // a released field
 
 	noises   [][]float64
 	evidence horizonEvidence
@@ -70,28 +70,6 @@ func solveHorizon(ctx context.Context, run lure.Run, options HorizonOptions) (Ho
 	for _, samples := range r.Path.Samples {
 		b.Samples = append(b.Samples, slice.Map(samples, func(s horizon.Sample) HorizonSample { return HorizonSample{s.Point, s.Answer, s.Value} }))
 	}
-	if class, _ := run.Terms[0].Class(); len(run.Terms) == 1 && class.L > 0 {
-		points, gradients, values := r.Path.Smooth()
-		if b.Function, err = witness.NewInterpolant(class, points, gradients, values); err != nil {
-			b.Start, b.Samples, b.noises = nil, nil, nil
-		}
-	}
+	b.setFunction(run.Terms, r.Path)
 	return b, nil
-}
-
-// Noise returns the noise behind Lower, for one run on Function from Start. Each call
-// of the result adds the next error to a gradient, and never more than δ times its norm.
-func (b HorizonBracket) Noise() func(gradient []float64) {
-	left := b.noises
-	return func(gradient []float64) {
-		if len(left) == 0 {
-			return
-		}
-		share := 1.0
-		if size, allowed := floats.Norm(left[0], 2), b.evidence.claim.Delta*floats.Norm(gradient, 2); size > allowed {
-			share = allowed / size
-		}
-		floats.AddScaled(gradient, share, left[0])
-		left = left[1:]
-	}
 }

@@ -5,12 +5,9 @@ import (
 	"fmt"
 	"log"
 
-	"gonum.org/v1/gonum/optimize"
-
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
-	"github.com/lureopt/lureopt/problem"
 	"github.com/lureopt/lureopt/sim"
 )
 
@@ -39,13 +36,11 @@ func ExampleHorizon() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	f := worst.Function
-	p, err := problem.New(optimize.Problem{Func: f.Value, Grad: f.Gradient},
-		problem.Options{Class: class, Start: worst.Start, Minimizer: make([]float64, f.Dim())})
+	attaining, err := worst.Case()
 	if err != nil {
 		log.Fatal(err)
 	}
-	run, err := sim.Run(ctx, method, p, sim.Options{Steps: 10, Perturb: worst.Noise()})
+	run, err := sim.RunCase(ctx, method, attaining, sim.Options{Steps: 10})
 	if err != nil {
 		log.Fatal(err)
 	}

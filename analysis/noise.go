@@ -39,13 +39,12 @@ func (q question) noiseLimit(ctx context.Context, options Options) (NoiseBracket
 	if err := cmp.Or(q.under(1).check(), options.Check()); err != nil {
 		return NoiseBracket{}, err
 	}
-	system, class, ok := q.system()
-	if !ok {
+	if !q.oneGradient() {
 		return NoiseBracket{}, errors.New("a noise limit is for one gradient a step of a function in F(m, L) with m > 0")
 	}
-	s := limitSearch{ctx: ctx, q: q, system: system, class: class, share: options.tolerance() / 4}
+	s := limitSearch{ctx: ctx, q: q, share: options.tolerance() / 4}
 	// At the limit a spiral is a cycle of some √κ steps or more, and each search for one is long.
-	s.stiff = options.closesGaps() && class.Kappa() > 1e5
+	s.stiff = options.closesGaps() && q.class().Kappa() > 1e5
 	b := NoiseBracket{} // with δ = 1 the noise can cancel every gradient
 	if s.quadraticsConverge(0) {
 		_, b.Upper = s.edge(0, 1, s.quadraticsConverge)
@@ -78,13 +77,11 @@ func (q question) noiseLimit(ctx context.Context, options Options) (NoiseBracket
 
 // limitSearch asks yes-or-no questions about one δ after another, and keeps the first error.
 type limitSearch struct {
-	ctx    context.Context
-	q      question
-	system *lure.System
-	class  lure.Class
-	share  float64
-	stiff  bool
-	err    error
+	ctx   context.Context
+	q     question
+	share float64
+	stiff bool
+	err   error
 }
 
 func (s *limitSearch) closed(b NoiseBracket) bool {
@@ -154,24 +151,24 @@ func (s *limitSearch) spiralEdge(low, high float64) float64 {
 }
 
 // lower returns a witness's rate, or 1 after an error.
-func (s *limitSearch) lower(w *witness.Witness, err error) float64 {
+func (s *limitSearch) lower(bound witness.Bound, err error) float64 {
 	if s.err = cmp.Or(s.err, err); err != nil {
 		return 1
 	}
-	return w.Rate
+	return bound.Lower()
 }
 
 func (s *limitSearch) quadraticsConverge(delta float64) bool {
-	return s.lower(witness.Quadratic(s.system, s.class, delta)) < 1
+	return s.lower(witness.SlowestLinear(s.ctx, s.q.model, delta)) < 1
 }
 
 func (s *limitSearch) spiralsConverge(delta float64) bool {
-	return s.lower(witness.Spiral(s.ctx, s.system, s.class, delta, witness.Options{Growing: s.stiff})) < 1
+	return s.lower(witness.Slower(s.ctx, nil, s.q.model, delta, witness.Options{Growing: s.stiff})) < 1
 }
 
 // proves tries one rate just below 1.
 func (s *limitSearch) proves(p prover, delta float64) bool {
-	lower := s.lower(witness.Quadratic(s.system, s.class, delta))
+	lower := s.lower(witness.SlowestLinear(s.ctx, s.q.model, delta))
 	proof, err := p.prove(s.ctx, s.q.under(delta), lure.RateSearch{Tolerance: 1, Lower: lower, Upper: 1})
 	s.err = cmp.Or(s.err, err)
 	return proof != nil

@@ -74,8 +74,7 @@ func (q question) mergesCalls() bool {
 // oneGradient reports whether a pass is one gradient of a smooth, strongly convex function. The quadratic
 // shortcut, the spiral search and the papers' LMI apply to that shape.
 func (q question) oneGradient() bool {
-	_, _, ok := q.system()
-	return ok
+	return q.model != nil && q.model.System() != nil && q.class().Check() == nil
 }
 
 // class returns the class of a model of one smooth function, rounded.

@@ -29,7 +29,7 @@ type Bracket struct {
 	Upper   float64 // +Inf if no rate below 1 is proved
 	Verdict Verdict
 	Witness *witness.Witness // the function and noise behind Lower, unless Linear is set
-	Linear  *witness.Linear  // the terms and noise behind Lower, for some brackets of [ModelRate]
+	Linear  *witness.Linear  // the terms and noise behind Lower, where those are matrices
 
 	question  question
 	tried     prover  // the LMI that has proved most, or else the last that might have proved a rate
@@ -79,16 +79,10 @@ func (q question) rate(ctx context.Context, options Options) (Bracket, error) {
 	return b, nil
 }
 
-// start returns the bracket that the worst quadratic gives, or for a model the worst linear instance.
-func (q question) start(ctx context.Context) (b Bracket, err error) {
-	b = Bracket{Upper: math.Inf(1), question: q}
-	if system, class, ok := q.system(); !ok {
-		if b.Linear, err = witness.WorstLinear(ctx, q.model, q.delta); err == nil {
-			b.Lower = b.Linear.Rate
-		}
-	} else if b.Witness, err = witness.Quadratic(system, class, q.delta); err == nil {
-		b.Lower = b.Witness.Rate
-	}
+// start returns the bracket that the worst linear instance gives.
+func (q question) start(ctx context.Context) (Bracket, error) {
+	b := Bracket{Upper: math.Inf(1), question: q}
+	err := b.take(witness.SlowestLinear(ctx, q.model, q.delta))
 	return b, err
 }
 
@@ -135,21 +129,19 @@ func (b *Bracket) lowerUpper(ctx context.Context, p prover, options Options) err
 	return err
 }
 
-// raiseLower tries to better the lower bound with a spiral, or for a model with matrices that do not commute.
-func (b *Bracket) raiseLower(ctx context.Context, options Options) (err error) {
+// raiseLower tries to better the lower bound with a spiral, or for several terms with matrices that do not commute.
+func (b *Bracket) raiseLower(ctx context.Context, options Options) error {
 	q := b.question
-	switch system, class, ok := q.system(); {
-	case ok && options.usesSpirals():
-		search := witness.Options{Tolerance: options.tolerance() / 100, Floor: b.Witness, Ceiling: b.search(options).Upper}
-		if b.Witness, err = witness.Spiral(ctx, system, class, q.delta, search); err == nil {
-			b.Lower = b.Witness.Rate
-		}
-	case options.closesGaps() && b.mayRise() && len(q.model.Terms()) > 1:
-		if b.Linear, err = b.Linear.Improve(ctx, q.model, q.delta); err == nil {
-			b.Lower = b.Linear.Rate
-		}
+	wanted := options.closesGaps() && b.mayRise() && len(q.model.Terms()) > 1
+	if q.model.System() != nil {
+		wanted = options.usesSpirals()
 	}
-	return err
+	if !wanted {
+		return nil
+	}
+	const share = 100 // a spiral stays below its limit by so small a part of the bracket's width
+	search := witness.Options{Tolerance: options.tolerance() / share, Ceiling: b.search(options).Upper}
+	return b.take(witness.Slower(ctx, b.bound(), q.model, q.delta, search))
 }
 
 // ProvedBy names the proof behind Upper, or returns "" if there is none.

@@ -44,7 +44,7 @@ func (q question) sensitivity(ctx context.Context, options SensitivityOptions) (
 		lifts = []int{1, defaultLift}
 	}
 	b := SensitivityBracket{Upper: math.Inf(1), Lift: lifts[len(lifts)-1]}
-	if b.Lower, b.Curvature, err = witness.Sensitivity(system, class); err != nil {
+	if b.Lower, b.Curvature, err = witness.SensitivityOf(q.model); err != nil {
 		return c, err
 	}
 	for _, lift := range lifts {

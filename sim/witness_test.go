@@ -12,24 +12,24 @@ import (
 )
 
 // The heavy-ball method, tuned for quadratics, diverges on its witness at κ = 25.
-func ExampleRunWitness() {
+func ExampleRunCase() {
 	ctx, class := context.Background(), lure.Class{M: 1, L: 25}
 	method, err := methods.Parse("hb", methods.Setup{Class: class})
 	if err != nil {
 		log.Fatal(err)
 	}
-	bracket, err := analysis.Rate(ctx, method.System(), class, analysis.Options{})
+	rate, err := analysis.RateOf(ctx, method, analysis.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	instance, err := bracket.Instance(ctx)
+	worst, err := rate.Case(ctx, 200)
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := sim.RunWitness(ctx, instance, sim.Options{Steps: 200})
+	result, err := sim.RunCase(ctx, method, worst, sim.Options{Steps: 200})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%v: proved %.4f, observed %.4f\n", bracket.Witness, bracket.Lower, result.Rate)
+	fmt.Printf("%v: proved %.4f, observed %.4f\n", rate.AttainedOn(), rate.Lower, result.Rate)
 	// Output: a spiral that turns by 119.9° a step: proved 1.0801, observed 1.0801
 }

@@ -10,26 +10,16 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
-
-// modelOf returns the model of a system on a class in which it can have a linear rate.
-func modelOf(system *lure.System, class lure.Class) (*lure.Model, error) {
-	if system == nil || system.Order() == 0 {
-		return nil, errors.New("the system is missing: a witness needs a constant method (A, B, C)")
-	}
-	if err := class.Check(); err != nil {
-		return nil, err
-	}
-	return system.Model(class)
-}
 
 // Quadratic returns the worst quadratic under scaled and turned gradients.
 //
 // Deprecated: Use [SlowestLinear].
 func Quadratic(system *lure.System, class lure.Class, delta float64) (*Witness, error) {
-	model, err := modelOf(system, class)
+	model, err := lmi.SystemModel(system, class)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +30,7 @@ func Quadratic(system *lure.System, class lure.Class, delta float64) (*Witness, 
 //
 // Deprecated: Use [Slower].
 func Spiral(ctx context.Context, system *lure.System, class lure.Class, delta float64, options Options) (*Witness, error) {
-	model, err := modelOf(system, class)
+	model, err := lmi.SystemModel(system, class)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +67,7 @@ func as[Record Bound](bound Bound, err error) (Record, error) {
 //
 // Deprecated: Use [Check].
 func (w *Witness) Check(system *lure.System, class lure.Class, delta float64) error {
-	model, err := modelOf(system, class)
+	model, err := lmi.SystemModel(system, class)
 	if err != nil {
 		return err
 	}
@@ -98,7 +88,7 @@ func (w *Linear) Check(model *lure.Model, delta float64) error { return Check(w,
 //
 // Deprecated: Use [SensitivityOf].
 func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float64, err error) {
-	model, err := modelOf(system, class)
+	model, err := lmi.SystemModel(system, class)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -109,7 +99,7 @@ func Sensitivity(system *lure.System, class lure.Class) (lower, curvature float6
 //
 // Deprecated: Use [CheckSensitivityOf].
 func CheckSensitivity(system *lure.System, class lure.Class, lower, curvature float64) error {
-	model, err := modelOf(system, class)
+	model, err := lmi.SystemModel(system, class)
 	if err != nil {
 		return err
 	}

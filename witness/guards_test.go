@@ -32,8 +32,8 @@ func TestGuardsOfOneGradient(t *testing.T) {
 		forge  func(*claim)
 		reason string
 	}{
-		{"no system", quadratic, func(c *claim) { c.system = nil }, "system is missing"},
-		{"an empty system", quadratic, func(c *claim) { c.system = new(lure.System) }, "system is missing"},
+		{"no system", quadratic, func(c *claim) { c.system = nil }, "no constant system"},
+		{"an empty system", quadratic, func(c *claim) { c.system = new(lure.System) }, "no constant system"},
 		{"a class that is not convex", quadratic, func(c *claim) { c.class.M = -1 }, "-1"},
 		{"a negative δ", quadratic, func(c *claim) { c.delta = -1 }, "δ = -1"},
 		{"an infinite δ", quadratic, func(c *claim) { c.delta = math.Inf(1) }, "δ = +Inf"},
@@ -74,7 +74,7 @@ func TestGuardsOfASensitivity(t *testing.T) {
 		lower, curvature float64
 		reason           string
 	}{
-		{"no system", nil, 0, 8, "missing"},
+		{"no system", nil, 0, 8, "no constant system"},
 		{"a flat quadratic", short, 0, 0.5, "outside"},
 		{"a steep quadratic", short, 0, 11, "outside"},
 		{"a negative bound", short, -1, 8, "between 0 and"},

@@ -152,8 +152,8 @@ func TestSpiralRefusesBadInput(t *testing.T) {
 		trial
 		options Options
 	}{
-		{trial{"system is missing", nil, class, 0}, Options{}},
-		{trial{"system is missing", &lure.System{}, class, 0}, Options{}},
+		{trial{"no constant system", nil, class, 0}, Options{}},
+		{trial{"no constant system", &lure.System{}, class, 0}, Options{}},
 		{trial{"m = 0", system, lure.Class{L: 1}, 0}, Options{}},
 		{trial{"δ = -1", system, class, -1}, Options{}},
 		{trial{"δ = NaN", system, class, math.NaN()}, Options{}},

@@ -69,13 +69,7 @@ func defineRate(flags *cli.Flags) cli.Work {
 			lmi.Margin, err = writeLMI(ctx, w, result.Bracket)
 			return err
 		}
-		path := func() (figure.Figure, error) {
-			claim := result.Claim()
-			if claim.Model != nil {
-				return pathFigure(method.Name(), claim)
-			}
-			return witnessFigure(ctx, method.Name(), claim)
-		}
+		path := func() (figure.Figure, error) { return witnessFigure(ctx, method.Name(), result.Claim()) }
 		return cli.Answer{
 			JSON:     cli.AsJSON(jsonform.Join(result, &lmi)),
 			Report:   func(w io.Writer) { reportRate(w, result, lmi.Margin, cli.DigitsFor(options.Tolerance)) },

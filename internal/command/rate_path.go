@@ -4,38 +4,28 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
-	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/witness"
 )
 
 // pathFigure draws the point of each call as a model runs on its witness: in each plane of
 // the witness, or against the pass if the points stay on a line.
-func pathFigure(name string, claim analysis.Claim) (figure.Figure, error) {
-	const change, fewest, most, mostPanels = 12, 8, 200, 4 // few enough passes to follow by eye
-	passes := int(min(max(math.Log(change)/math.Abs(math.Log(claim.Lower)), fewest), most))
-	if claim.Lower == 1 {
-		passes = 2 * fewest
-	}
-	instance, err := claim.ModelInstance(passes)
-	if err != nil {
-		return nil, err
-	}
-	path, planes := instance.Path(passes), (instance.Dim()+1)/2
-	title := fmt.Sprintf("rate ≥ %s: %s", cli.Lower(claim.Lower), figure.Label(name))
+func pathFigure(title string, worst *witness.Case, passes int) figure.Figure {
+	const mostPanels = 4
+	path, planes := worst.Path(passes), (worst.Dim()+1)/2
 	if planes == 1 {
-		chart := pathChart(claim.Model, path, 0)
+		chart := pathChart(worst.Model, path, 0)
 		chart.Title = title
-		return chart, nil
+		return chart
 	}
 	grid := figure.Grid{Title: title}
 	for i := range min(planes, mostPanels) {
-		chart := pathChart(claim.Model, path, i)
+		chart := pathChart(worst.Model, path, i)
 		chart.Title = fmt.Sprintf("plane %d of %d", i+1, planes)
 		grid.Panels = append(grid.Panels, chart)
 	}
-	return grid, nil
+	return grid
 }
 
 func pathChart(model *lure.Model, path [][][]float64, plane int) figure.Chart {

@@ -14,20 +14,37 @@ import (
 	"github.com/lureopt/lureopt/witness"
 )
 
-// witnessFigure runs the method on the witness and draws its path over the function's contours.
+// witnessFigure runs the method on the witness and draws its path.
 func witnessFigure(ctx context.Context, name string, claim analysis.Claim) (figure.Figure, error) {
-	instance, err := claim.Instance(ctx)
+	const change, fewest, most = 12, 8, 200 // few enough passes to follow by eye
+	passes := int(min(max(math.Log(change)/math.Abs(math.Log(claim.Lower)), fewest), most))
+	if claim.Lower == 1 {
+		passes = 2 * fewest
+	}
+	worst, err := claim.Case(ctx, passes)
 	if err != nil {
 		return nil, err
 	}
-	title := fmt.Sprintf("rate ≥ %s: %s, κ = %.6g, δ = %.6g", cli.Lower(claim.Lower), figure.Label(name), claim.Class.Kappa(), claim.Delta)
+	title := fmt.Sprintf("rate ≥ %s: %s", cli.Lower(claim.Lower), figure.Label(name))
+	if worst.Planes() == 0 {
+		return pathFigure(title, worst, passes), nil
+	}
+	class, _ := worst.Terms[0].Class.Class()
+	if class.M > 0 {
+		title += fmt.Sprintf(", κ = %.6g", class.Kappa())
+	}
+	return planesFigure(ctx, title+fmt.Sprintf(", δ = %.6g", claim.Delta), worst)
+}
+
+// planesFigure draws the path of one gradient in each plane, over the function's contours if there is only one.
+func planesFigure(ctx context.Context, title string, worst *witness.Case) (figure.Figure, error) {
 	const mostPlanes = 6
-	planes, grid := instance.Dim()/2, figure.Grid{Title: title}
+	planes, grid := worst.Planes(), figure.Grid{Title: title}
 	if planes > mostPlanes {
 		grid.Title += fmt.Sprintf("; the largest %d of %d planes", mostPlanes, planes)
 	}
 	for i := range min(planes, mostPlanes) {
-		plane, err := instance.Plane(ctx, i)
+		plane, err := worst.Plane(ctx, i)
 		if err != nil {
 			return nil, err
 		}

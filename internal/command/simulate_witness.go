@@ -66,32 +66,12 @@ func (s *simulation) runWitness(ctx context.Context, call *cli.Call, method meth
 	if err != nil {
 		return refusal(ctx, err)
 	}
-	run := s.runWitnessOfModel
-	if rate.Claim().Model == nil {
-		run = s.runWitnessOfSystem
+	worst, err := rate.Case(ctx, options.Steps)
+	if err != nil {
+		return refusal(ctx, err)
 	}
-	if question.Delta == 0 {
-		method = method.Noiseless()
-	}
-	result, err := run(ctx, method, rate.Bracket, options)
+	s.dim = max(s.dim, worst.Dim())
+	result, err := sim.RunCase(ctx, method, worst, options)
 	s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &rate.Bracket, adjustment: rate.Adjustment})
 	return refusal(ctx, err)
-}
-
-func (s *simulation) runWitnessOfSystem(ctx context.Context, _ methods.Method, bracket analysis.Bracket, options sim.Options) (*sim.Result, error) {
-	instance, err := bracket.Instance(ctx)
-	if err != nil {
-		return nil, err
-	}
-	s.dim = max(s.dim, instance.Dim())
-	return sim.RunWitness(ctx, instance, options)
-}
-
-func (s *simulation) runWitnessOfModel(ctx context.Context, method methods.Method, bracket analysis.Bracket, options sim.Options) (*sim.Result, error) {
-	instance, err := bracket.ModelInstance(options.Steps)
-	if err != nil {
-		return nil, err
-	}
-	s.dim = max(s.dim, instance.Dim())
-	return sim.RunModelWitness(ctx, method, instance, options)
 }

@@ -70,24 +70,6 @@ func (l Loop) Conditioned() (Loop, exact.Matrix) {
 	return l, t
 }
 
-// ConditionedSystem returns the same method in coordinates in which it can be run in floating point.
-func ConditionedSystem(system *lure.System, class lure.Class) *lure.System {
-	model, _ := SystemModel(system, class) // NewLoop refuses nil
-	loop, err := NewLoop(model, 0)
-	if err != nil {
-		return system
-	}
-	loop, t := loop.Conditioned()
-	if t == nil {
-		return system
-	}
-	s := loop.Stage()
-	if better, err := lure.NewRationalSystem(s.A.Rats(), exact.Rats(loop.Input(0)), exact.Rats(s.C[0])); err == nil {
-		return better
-	}
-	return system
-}
-
 // ChangedBack returns the point for a state that starts with ξ, given that for one that starts with Tξ.
 func (p Point) ChangedBack(t exact.Matrix) Point {
 	whole := exact.Identity(len(p.P))
