@@ -82,7 +82,8 @@ func (c Certificate) version() int {
 	}
 	_, _, isSystem := b.question.system()
 	_, byIQC := b.proof.(iqcProof)
-	if !isSystem && (byIQC || b.Witness != nil && b.Witness.Sum == nil) { // those of one gradient, in a claim with terms
+	inOnePlane := b.Witness != nil && b.Witness.Sum == nil
+	if b.question.model.System() != nil && !isSystem && (byIQC || inOnePlane) { // those of one gradient, in a claim with terms
 		return 3
 	}
 	if !isSystem || b.Witness != nil && b.Witness.Sum != nil {

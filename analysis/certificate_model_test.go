@@ -10,6 +10,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
+	"github.com/lureopt/lureopt/witness"
 )
 
 // samplesIn returns the certificates in a folder of testdata, which every later release must accept.
@@ -179,7 +180,7 @@ func TestASumIsNoWitnessForTwoClasses(t *testing.T) {
 	with := func(lipschitz float64) error {
 		terms := model.Terms()
 		terms[1].L = rat(lipschitz)
-		return b.Witness.CheckModel(testenv.Must(lure.NewModel(terms, model.Pass())), 0)
+		return witness.Check(b.Witness, testenv.Must(lure.NewModel(terms, model.Pass())), 0)
 	}
 	if err := with(0.199); err == nil || !strings.Contains(err.Error(), "two classes") {
 		t.Errorf("got %v", err)

@@ -147,7 +147,7 @@ func TestSearchAloneAgreesWithLiftsAndSpirals(t *testing.T) {
 	compared := 0
 	for seed := range trials(60) {
 		system, class, delta := randomQuestion(t, 5*seed+seed%2)
-		quadratic, err := witness.Quadratic(system, class, delta)
+		quadratic, err := witness.SlowestLinear(t.Context(), testenv.Must(system.Model(class)), delta)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -155,11 +155,11 @@ func TestSearchAloneAgreesWithLiftsAndSpirals(t *testing.T) {
 		if lifted.Upper > 0.98 {
 			continue
 		}
-		multiplier, sum, err := iqc.TrueRate(t.Context(), testenv.Must(system.Model(class)), delta, nil, iqc.Options{Lower: quadratic.Rate, Tolerance: tolerance})
+		multiplier, sum, err := iqc.TrueRate(t.Context(), testenv.Must(system.Model(class)), delta, nil, iqc.Options{Lower: quadratic.Lower(), Tolerance: tolerance})
 		if err != nil || multiplier == nil {
 			t.Fatalf("seed %d: no multiplier for %v: %v", seed, lifted, err)
 		}
-		lower, upper := quadratic.Rate, multiplier.Rho
+		lower, upper := quadratic.Lower(), multiplier.Rho
 		if sum != nil {
 			lower = sum.Rho
 		}
@@ -209,11 +209,11 @@ func TestNoiseLimitClosesAtALargeKappa(t *testing.T) {
 	if b.Lower != papers.Lower || b.Upper < b.Lower || b.Upper-b.Lower > 4e-5*b.Upper {
 		t.Fatalf("%+v, and by the papers' LMI %+v", b, papers)
 	}
-	system := methodOf(t, "fgm", classOf(kappa)).System()
+	model := methodOf(t, "fgm", classOf(kappa)).Model()
 	for delta, grows := range map[float64]bool{b.Lower: false, b.Upper: true} {
-		w, err := witness.Spiral(t.Context(), system, classOf(kappa), delta, witness.Options{Growing: true})
-		if err != nil || w.Check(system, classOf(kappa), delta) != nil || (w.Rate >= 1) != grows {
-			t.Errorf("δ = %v: %v of the rate %v, %v", delta, w, w.Rate, err)
+		w, err := witness.Slower(t.Context(), nil, model, delta, witness.Options{Growing: true})
+		if err != nil || witness.Check(w, model, delta) != nil || (w.Lower() >= 1) != grows {
+			t.Errorf("δ = %v: %v, %v", delta, w, err)
 		}
 	}
 }

@@ -33,7 +33,7 @@ func times(weight float64, x []float64) []float64 { return along(make([]float64,
 
 func smoothThrough(t *testing.T, points, gradients [][]float64, values []float64, at []float64) (value float64, gradient []float64) {
 	t.Helper()
-	f, err := witness.NewInterpolant(lure.Class{L: 1}, points, gradients, values)
+	f, err := witness.NewInterpolant(lure.Class{L: 1}, points, gradients, values) //nolint:staticcheck // the bare envelope, which a Case does not give
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -165,9 +165,39 @@ func (r *replay) form(f *lure.Form, state [][]float64) (sum float64) {
 	return sum
 }
 
+// requireThroughSamples holds each member of the bracket's case against its samples.
+func requireThroughSamples(t *testing.T, b analysis.HorizonBracket) {
+	t.Helper()
+	worst, err := b.Case()
+	if err != nil {
+		t.Fatal(err)
+	}
+	const step, tolerance = 0.7, 1e-6 // an envelope through rounded heights has half their digits
+	size := floats.Norm(b.Start, 2)
+	for _, s := range slices.Concat(b.Samples...) {
+		size = max(size, floats.Norm(s.Point, 2), floats.Norm(s.Answer, 2))
+	}
+	for i, term := range worst.Terms {
+		for k, s := range b.Samples[i] {
+			y, u := along(s.Point, step, s.Answer), slices.Clone(s.Answer)
+			term.Resolvent(y, y, step)
+			if term.Class.SingleValued() {
+				term.Answer(u, s.Point)
+			}
+			if !(floats.Distance(y, s.Point, 2) <= tolerance*size && floats.Distance(u, s.Answer, 2) <= tolerance*size) {
+				t.Errorf("%v has the point %v and the answer %v for sample %d, %v", term.Class, y, u, k, s)
+			}
+			if term.Class.Kind == lure.FunctionTerm && !(math.Abs(term.Value(s.Point)-s.Value) <= tolerance*size*size) {
+				t.Errorf("%v has the value %v at sample %d, %v", term.Class, term.Value(s.Point), k, s)
+			}
+		}
+	}
+}
+
 // replayed returns given and the measure in a run on the bracket's worst case.
 func replayed(t *testing.T, run lure.Run, measure lure.Measure, b analysis.HorizonBracket) (given, measured float64) {
 	t.Helper()
+	requireThroughSamples(t, b)
 	r := &replay{t, run, b}
 	state := r.pass(run.Start, [][]float64{b.Start})
 	if given = floats.Dot(b.Start, b.Start); run.Given != nil {

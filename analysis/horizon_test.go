@@ -134,13 +134,17 @@ func measureOfRun(t *testing.T, b analysis.HorizonBracket, schedule *lure.Schedu
 	if err != nil {
 		t.Fatal(err)
 	}
-	dim, noise := b.Function.Dim(), b.Noise()
+	worst := testenv.Must(b.Case())
+	dim, f, noise := worst.Dim(), worst.Terms[0], worst.Noise()
 	state, buffer, gradient, u := lure.NewState(schedule.Order(), dim), make([]float64, dim), make([]float64, dim), make([]float64, dim)
 	state.Reset(schedule.Start(), b.Start)
 	for i := range stages {
-		b.Function.Gradient(gradient, state.Read(buffer, stages[i].C))
+		f.Answer(gradient, state.Read(buffer, stages[i].C))
 		copy(u, gradient)
-		if noise(u); floats.Distance(u, gradient, 2) > (options.Delta+1e-15)*floats.Norm(gradient, 2) {
+		if noise != nil {
+			noise(u)
+		}
+		if floats.Distance(u, gradient, 2) > (options.Delta+1e-15)*floats.Norm(gradient, 2) {
 			t.Errorf("the noise of stage %d is too large", i+1)
 		}
 		state.Step(&stages[i], u)
@@ -149,13 +153,14 @@ func measureOfRun(t *testing.T, b analysis.HorizonBracket, schedule *lure.Schedu
 		t.Errorf("‖x₀‖ = %v", size)
 	}
 	x := state.Read(buffer, stages[len(stages)-1].Output)
-	switch b.Function.Gradient(gradient, x); options.Measure {
+	f.Answer(gradient, x)
+	switch options.Measure {
 	case lure.Distance:
 		return floats.Norm(x, 2)
 	case lure.GradientNorm:
 		return floats.Norm(gradient, 2)
 	}
-	return b.Function.Value(x)
+	return f.Value(x)
 }
 
 func requireAttained(t *testing.T, method methods.Method, class lure.Class, steps int, options analysis.HorizonOptions) {
@@ -216,7 +221,7 @@ func TestHorizonOfAMethodThatStalls(t *testing.T) {
 
 func TestHorizonBeyondTheRangeOfAFloat(t *testing.T) {
 	b, err := analysis.Horizon(t.Context(), tunedFor(t, "gm:alpha=1e40", convex, 10).Schedule(), convex, 10, analysis.HorizonOptions{})
-	if err != nil || b.Lower != math.MaxFloat64 || !math.IsInf(b.Upper, 1) || b.Function != nil {
+	if err != nil || b.Lower != math.MaxFloat64 || !math.IsInf(b.Upper, 1) || b.Start != nil {
 		t.Errorf("a huge step: %+v, %v", b, err)
 	}
 	class := lure.Class{M: 3, L: 3} // the step 1/3 rounds, and leaves 2⁻⁵⁴ of the distance

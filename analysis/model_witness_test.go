@@ -20,13 +20,13 @@ const (
 // stepsOf runs a model as a simulation does, on the calls of an instance, and returns the norm of each state.
 func stepsOf(t *testing.T, model *lure.Model, b analysis.Bracket, delta float64, passes int) (norms []float64) {
 	t.Helper()
-	in, err := b.ModelInstance(passes)
+	in, err := b.Case(t.Context(), passes)
 	if err != nil {
 		t.Fatal(err)
 	}
-	pass, state := model.Pass().Rounded(), [][]float64{}
+	pass, perturb, state := model.Pass().Rounded(), in.Noise(), [][]float64{}
 	for i := range model.Order() {
-		state = append(state, in.Start().RawRowView(i))
+		state = append(state, in.Start.RawRowView(i))
 	}
 	combine := func(weights []float64, vectors [][]float64) []float64 {
 		sum := make([]float64, in.Dim())
@@ -37,14 +37,17 @@ func stepsOf(t *testing.T, model *lure.Model, b analysis.Bracket, delta float64,
 	}
 	for range passes {
 		known, norm := state, 0.0
-		for i, call := range pass.Calls {
+		for _, call := range pass.Calls {
 			v := combine(call.Argument, known)
 			if call.Step > 0 {
-				in.Resolvent(call.Term, v, v, call.Step)
+				in.Terms[call.Term].Resolvent(v, v, call.Step)
 			} else {
-				in.Answer(call.Term, v, v)
+				in.Terms[call.Term].Answer(v, v)
 				exact := append([]float64{}, v...)
-				if in.Perturb(i, v); floats.Distance(v, exact, 2) > delta*floats.Norm(exact, 2)*(1+1e-9) {
+				if perturb != nil {
+					perturb(v)
+				}
+				if floats.Distance(v, exact, 2) > delta*floats.Norm(exact, 2)*(1+1e-9) {
 					t.Fatalf("the noise turns %v into %v", exact, v)
 				}
 			}

@@ -74,11 +74,11 @@ func TestLowerNeverPassesUpper(t *testing.T) {
 	for trial := range trials(80) {
 		system, class := randomMethod(t, rng, 1+trial%4)
 		delta := float64(trial%3) * 0.2 * rng.Float64()
-		spiral, err := witness.Spiral(t.Context(), system, class, delta, witness.Options{})
+		model := testenv.Must(system.Model(class))
+		spiral, err := witness.Slower(t.Context(), nil, model, delta, witness.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		model := testenv.Must(system.Model(class))
 		multiplier, err := iqc.Prove(t.Context(), model, delta, []iqc.Constraint{iqc.Sector(), iqc.ZamesFalb(2)}, iqc.Options{})
 		if err != nil {
 			t.Fatal(err)
@@ -87,8 +87,8 @@ func TestLowerNeverPassesUpper(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if multiplier != nil && multiplier.Rho < spiral.Rate || lifted != nil && lifted.Rho < spiral.Rate {
-			t.Errorf("trial %d: a proof passes below the witness's %v", trial, spiral.Rate)
+		if multiplier != nil && multiplier.Rho < spiral.Lower() || lifted != nil && lifted.Rho < spiral.Lower() {
+			t.Errorf("trial %d: a proof passes below the witness's %v", trial, spiral.Lower())
 		}
 		// A lift contains the Zames–Falb constraint of its order.
 		if multiplier != nil {
@@ -96,8 +96,8 @@ func TestLowerNeverPassesUpper(t *testing.T) {
 				t.Errorf("trial %d: lift 2 does not reach the multiplier's %v", trial, multiplier.Rho)
 			}
 		}
-		if b := bracketOf(t, system, class, analysis.Options{Delta: delta}); !(b.Lower <= b.Upper) || b.Lower < spiral.Rate-1e-6 {
-			t.Errorf("trial %d: [%v, %v], and a spiral has %v", trial, b.Lower, b.Upper, spiral.Rate)
+		if b := bracketOf(t, system, class, analysis.Options{Delta: delta}); !(b.Lower <= b.Upper) || b.Lower < spiral.Lower()-1e-6 {
+			t.Errorf("trial %d: [%v, %v], and a spiral has %v", trial, b.Lower, b.Upper, spiral.Lower())
 		}
 	}
 	if proved < trials(80)/3 {

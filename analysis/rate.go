@@ -62,16 +62,23 @@ func (q question) rate(ctx context.Context, options Options) (Bracket, error) {
 	if q.oneGradient() && q.delta == 0 {
 		searchAfter = 0
 	}
+	// With m = 0 a spiral that grows would settle the verdict, and keep a slower sum of spirals from being sought.
+	spiralsLast := q.model.System() != nil && !q.oneGradient()
 	b.tried = provers[len(provers)-1]
 	for i, settled := 0, false; i < len(provers) && !settled; i++ {
 		err := b.lowerUpper(ctx, provers[i], options)
-		if err == nil && i == raiseAfter && !b.closed(options) {
+		if err == nil && i == raiseAfter && !spiralsLast && !b.closed(options) {
 			err = b.raiseLower(ctx, options)
 		}
 		if err == nil && i == searchAfter && options.closesGaps() && b.mayRise() && !b.closed(options) {
 			settled, err = b.closeGap(ctx, options)
 		}
 		if err != nil {
+			return Bracket{}, err
+		}
+	}
+	if spiralsLast && !b.closed(options) {
+		if err := b.raiseLower(ctx, options); err != nil {
 			return Bracket{}, err
 		}
 	}
