@@ -3,6 +3,7 @@ package lureopt_test
 import (
 	"cmp"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
@@ -19,38 +20,46 @@ import (
 var (
 	fence   = regexp.MustCompile("(?ms)^```(\\w+) ?([^\n]*)\n(.*?)^```$")
 	number  = regexp.MustCompile(`\d+(\.\d+)?(e[-+]?\d+)?`)
-	link    = regexp.MustCompile(`(?:\]\(|src=")([\w./-]+\.(?:md|png))?(?:#([\w-]+))?[)"]`)
+	link    = regexp.MustCompile(`(?:\]\(|src=")([^\s:#)"]*)(?:#([^\s)"]+))?[)"]`)
 	heading = regexp.MustCompile(`(?m)^#+ (.*)$`)
 	notWord = regexp.MustCompile(`[^\w -]`)
+
+	pagePath   = regexp.MustCompile(`docs/[\w/-]+\.md`)
+	deprecated = regexp.MustCompile(`(?m)^// Deprecated: .*\n(?://.*\n)*(?:func|type|const|var) (\w+)`)
 )
 
-func pages(t *testing.T) map[string]string {
+// filesIn returns the text of each file below a folder that has the extension, by its path.
+func filesIn(t *testing.T, folder, extension string) map[string]string {
 	t.Helper()
-	paths := []string{"README.md"}
-	err := filepath.WalkDir("docs", func(path string, _ fs.DirEntry, err error) error {
-		if filepath.Ext(path) == ".md" {
-			paths = append(paths, path)
+	texts := map[string]string{}
+	err := filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && path != folder && strings.ContainsAny(entry.Name()[:1], "._") {
+			return filepath.SkipDir
 		}
+		if err != nil || filepath.Ext(path) != extension {
+			return err
+		}
+		text, err := os.ReadFile(path)
+		texts[path] = strings.ReplaceAll(string(text), "\r\n", "\n")
 		return err
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	texts := map[string]string{}
-	for _, path := range paths {
-		text, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		texts[path] = strings.ReplaceAll(string(text), "\r\n", "\n")
-	}
+	return texts
+}
+
+func pages(t *testing.T) map[string]string {
+	t.Helper()
+	texts := filesIn(t, "docs", ".md")
+	maps.Copy(texts, filesIn(t, "README.md", ".md"))
 	return texts
 }
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 	texts, anchors := pages(t), map[string]bool{}
 	for path, text := range texts {
-		for _, match := range heading.FindAllStringSubmatch(text, -1) {
+		for _, match := range heading.FindAllStringSubmatch(fence.ReplaceAllString(text, ""), -1) {
 			anchors[path+"#"+strings.ReplaceAll(notWord.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-")] = true
 		}
 	}
@@ -61,6 +70,39 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 				t.Errorf("%s: %s leads nowhere", path, match[0])
 			}
 		}
+	}
+}
+
+func TestPagesThatTheSourceNamesExist(t *testing.T) {
+	texts, named := pages(t), 0
+	for path, source := range filesIn(t, ".", ".go") {
+		for _, page := range pagePath.FindAllString(source, -1) {
+			named++
+			if texts[filepath.FromSlash(page)] == "" {
+				t.Errorf("%s: there is no %s", path, page)
+			}
+		}
+	}
+	if named == 0 {
+		t.Error("no page is named")
+	}
+}
+
+func TestTheManualUsesNoDeprecatedName(t *testing.T) {
+	texts, names := pages(t), 0
+	for path, source := range filesIn(t, ".", ".go") {
+		for _, match := range deprecated.FindAllStringSubmatch(source, -1) {
+			names++
+			use := regexp.MustCompile(`\b` + filepath.Base(filepath.Dir(path)) + `\.` + match[1] + `\b`)
+			for page, text := range texts {
+				if strings.Contains(text, "."+match[1]) && use.MatchString(text) {
+					t.Errorf("%s uses %s, which is deprecated", page, use.FindString(text))
+				}
+			}
+		}
+	}
+	if names == 0 {
+		t.Error("no deprecated name was found")
 	}
 }
 
@@ -102,6 +144,8 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 	// sums, and -e lets go mod tidy pass over those that only their own tests would use.
 	t.Setenv("GOPROXY", "off")
 	t.Setenv("GOFLAGS", strings.TrimSpace(shell(t, ".", "go env GOFLAGS"))+" -e")
+	// What a reader runs from source in the clone is installed here, so that no page writes into it.
+	outsideClone := strings.NewReplacer("../lureopt", strconv.Quote(clone), "go run ./cmd/", "")
 	for path, text := range pages(t) {
 		t.Run(path, func(t *testing.T) {
 			folder, ran := t.TempDir(), 0
@@ -113,7 +157,7 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 				case language == "console":
 					for _, exchange := range strings.Split("\n"+body, "\n$ ")[1:] {
 						command, want, _ := strings.Cut(exchange, "\n")
-						expect(t, folder, strings.ReplaceAll(command, "../lureopt", strconv.Quote(clone)), want)
+						expect(t, folder, outsideClone.Replace(command), want)
 						ran++
 					}
 				}

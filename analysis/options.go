@@ -33,9 +33,8 @@ const NoLift = -1
 type Options struct {
 	Delta    float64 // the relative noise: ‖r‖ ≤ δ‖∇f‖
 	Analysis Kind
-	// Lift is the number of past steps that a proof may remember. By default Auto has no
-	// such limit, and Lyapunov has 3; for IQC it is the order of the Zames–Falb constraint,
-	// and the default is 1.
+	// Lift is the number of earlier passes that a proof may remember, or NoLift for none.
+	// By default Auto has no such limit, Lyapunov has 3 and IQC has 1.
 	Lift int
 	// Tolerance is the share of 1 − ρ by which the upper bound may exceed the best
 	// rate of its kind of proof. The default is 1e-6. A coarser one also allows less effort.
