@@ -11,8 +11,8 @@
 // Throughout the module a rate ρ is that of the distance, ‖ξ_k − ξ*‖ ≤ cρᵏ, and
 // not of its square, and δ bounds relative noise, ‖r‖ ≤ δ‖∇f(y)‖.
 //
-// A [Schedule] is the time-varying form, a [Stage] for each gradient, and [State]
-// takes the steps of either form on vectors of any dimension.
+// A [Schedule] is the time-varying form, a [Stage] for each gradient. A [State]
+// takes the passes of any form on vectors of any dimension.
 //
 // A [Model] is the general constant form: a [Pass] of several calls, among them proxes
 // and resolvents, on a problem of several [Term] values. An [Iteration] adds a start, an

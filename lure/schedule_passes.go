@@ -43,9 +43,7 @@ func newStagePass(order int) *RoundedPass {
 func (p *RoundedPass) setMatrices(stage *Stage) {
 	n := len(p.Next)
 	for i, row := range p.Next {
-		for j, entry := range stage.A[i*n:][:n] {
-			row[j] = entry
-		}
+		copy(row, stage.A[i*n:][:n])
 		row[n] = stage.B[i]
 	}
 }

@@ -54,9 +54,8 @@ func TestEveryKernelIsTheMatrixProduct(t *testing.T) {
 			mat.Row(fused.Row(i), i, before)
 		}
 		apart.Step(stage, u)
-		read := fused.StepAndRead(stage, slices.Clone(u), c) //nolint:staticcheck // the released wrapper of TakeAndRead
 		same := floats.Equal(apart.Read(make([]float64, dim), c), wantQuery.RawRowView(0)) &&
-			floats.Equal(read, wantQuery.RawRowView(0))
+			floats.Equal(fused.StepAndRead(stage, slices.Clone(u), c), wantQuery.RawRowView(0))
 		for i := range order {
 			same = same && floats.Equal(apart.Row(i), want.RawRowView(i)) && floats.Equal(fused.Row(i), want.RawRowView(i))
 		}

@@ -18,7 +18,8 @@ var (
 
 // tune returns the α, β and γ of a tuning, which takes a rate if one is given.
 func (t text) tune(class lure.Class, rho ...*big.Float) Parameters {
-	values := append(t().program.Tuning(class, rho...)[len(rho):], 0, 0)
+	var values [3]float64 // a gradient method has only α
+	copy(values[:], t().program.Tuning(class, rho...)[len(rho):])
 	return Parameters{values[0], values[1], values[2]}
 }
 

@@ -20,11 +20,6 @@ type Noise interface {
 	query(o *Oracle, dst, x []float64, k int)
 }
 
-// aimedNoise has a Direction, and needs a vector to hold it.
-type aimedNoise interface {
-	direction() Direction
-}
-
 // Guarantee lists inequalities that the errors η_k of an oracle obey at every
 // feasible point. A bound of +Inf promises nothing.
 type Guarantee struct {
@@ -139,8 +134,6 @@ func (n Relative) String() string {
 	return fmt.Sprintf("relative noise, δ = %g, %v", n.Delta, n.Direction)
 }
 
-func (n Relative) direction() Direction { return n.Direction }
-
 func (n Relative) guarantee(p *Problem, g *Guarantee) error {
 	g.ZeroMean, g.Delta = n.Direction == Random, n.Delta
 	return cmp.Or(checkSize("δ", n.Delta), n.Direction.check(p))
@@ -168,8 +161,6 @@ type Bounded struct {
 func (n Bounded) String() string {
 	return fmt.Sprintf("bounded noise, δ = %g, %v", n.Delta, n.Direction)
 }
-
-func (n Bounded) direction() Direction { return n.Direction }
 
 func (n Bounded) guarantee(p *Problem, g *Guarantee) error {
 	if p.set == nil {
@@ -205,8 +196,6 @@ type Inexact struct {
 func (n Inexact) String() string {
 	return fmt.Sprintf("inexact oracle, δ = %g, %v", n.Delta, n.Direction)
 }
-
-func (n Inexact) direction() Direction { return n.Direction }
 
 func (n Inexact) guarantee(p *Problem, g *Guarantee) error {
 	g.Inexact, g.L = n.Delta, 2*p.class.L

@@ -39,10 +39,7 @@ func (p *Problem) Oracle(noise Noise, seed uint64, run int) (*Oracle, error) {
 		o.centred, _ = o.f.(centred)
 	}
 	if !guarantee.Exact() {
-		o.noise = noise
-		if _, aimed := noise.(aimedNoise); aimed {
-			o.work = make([]float64, p.Dim())
-		}
+		o.noise, o.work = noise, make([]float64, p.Dim())
 	}
 	return o, nil
 }

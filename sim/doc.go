@@ -1,5 +1,6 @@
-// Package sim runs methods on problems. One engine steps the same matrices that
-// the analysis reads, on vectors of any dimension.
+// Package sim runs methods on problems. One engine takes the same passes that the
+// analysis reads, on vectors of any dimension. Restarts, rivals, projections and mirror
+// maps are hooks on those passes.
 //
 // [Run] and [Compare] make repeated, seeded runs in parallel, and return the
 // statistics of the gap f − f* along the way, the published bounds that apply, and
