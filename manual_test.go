@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	commands "github.com/lureopt/lureopt/internal/command"
 )
 
 // In the manual, a block marked "console" holds commands and their output, where a
@@ -106,6 +108,17 @@ func TestTheManualUsesNoDeprecatedName(t *testing.T) {
 	}
 }
 
+func TestTheManualHasEachPackageOnItsFloor(t *testing.T) {
+	page := pages(t)[filepath.Join("docs", "architecture.md")]
+	for below, packages := range floors {
+		for _, name := range packages {
+			if !regexp.MustCompile(`(?m)^\| ` + strconv.Itoa(below+1) + " \\| [^|]*`" + name + "`").MatchString(page) {
+				t.Errorf("architecture.md lacks %s on floor %d", name, below+1)
+			}
+		}
+	}
+}
+
 // bin is the folder of the commands, which are built once for all tests.
 var bin string
 
@@ -172,7 +185,8 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 func TestTheManualHasEveryFlag(t *testing.T) {
 	installCommands(t)
 	page, flags := pages(t)[filepath.Join("docs", "commands.md")], regexp.MustCompile(`(?m)^  (-[\w-]+)`)
-	for _, command := range strings.Split("rmmtune,nyquist,lure rate,lure verify,lure horizon,lure sensitivity,lure design,lure sweep,lure simulate,lure show,lure sdp", ",") {
+	for _, c := range commands.All() {
+		command := c.Help.Name
 		matches := flags.FindAllStringSubmatch(shell(t, ".", command+" -h"), -1)
 		if len(matches) == 0 {
 			t.Errorf("%s -h lists no flag", command)
