@@ -15,10 +15,11 @@ import (
 // Checks read m and L, which are exact, and searches read the class.
 type oneGradient struct {
 	exact.Transfer
-	model *lure.Model
-	m, L  exact.Number
-	delta float64
-	class lure.Class // m and L rounded, but with a larger m if tooWide
+	model    *lure.Model
+	m, L     exact.Number
+	delta    float64
+	flattest float64    // m, rounded
+	class    lure.Class // m and L rounded, but with a larger m if tooWide
 	// tooWide says that m is 0, or so far below L that the searches cover only a part of the class.
 	tooWide bool
 }
@@ -34,7 +35,8 @@ func newOneGradient(model *lure.Model, delta float64) (*oneGradient, error) {
 	}
 	class := model.Terms()[0].Conditions()
 	g := &oneGradient{model: model, m: class.Shift, L: class.Shift.Add(class.Gain), delta: delta}
-	g.class = lure.Class{M: g.m.Float(), L: g.L.Float()}
+	g.flattest = g.m.Float()
+	g.class = lure.Class{M: g.flattest, L: g.L.Float()}
 	if !class.SmoothConvex() || g.class.CheckConvex() != nil {
 		return nil, errOtherShape
 	}
@@ -50,13 +52,13 @@ func newOneGradient(model *lure.Model, delta float64) (*oneGradient, error) {
 }
 
 // String names the class.
-func (c *oneGradient) String() string { return lure.Class{M: c.m.Float(), L: c.L.Float()}.String() }
+func (c *oneGradient) String() string { return lure.Class{M: c.flattest, L: c.class.L}.String() }
 
 // curvature returns the number that a record's curvature stands for. A float64 cannot hold an m or
 // an L such as 1/3, and the worst quadratic is most often there, so the nearest float64 stands for it.
 func (c *oneGradient) curvature(s float64) exact.Number {
 	switch s {
-	case c.m.Float():
+	case c.flattest:
 		return c.m
 	case c.class.L:
 		return c.L

@@ -51,7 +51,7 @@ const costlyDecay = 1e-4
 
 // function returns f = m‖·‖²/2 + (L − m)h.
 func (h *hull) function(c *oneGradient) Term {
-	m, spread := c.m.Float(), c.L.Sub(c.m).Float()
+	m, spread := c.flattest, c.L.Sub(c.m).Float()
 	return Term{
 		Class: c.model.Terms()[0],
 		Value: func(y []float64) float64 {

@@ -35,7 +35,7 @@ func SensitivityOf(model *lure.Model) (lower, curvature float64, err error) {
 	poles := quadraticSearch{g: g, class: c.class}
 	poles.run(0)
 	slowest := slice.Map(poles.maxima, func(m mode) float64 { return m.curvature })
-	for _, candidate := range slices.Compact([]float64{c.m.Float(), noisiestCurvature(loop, c.class, slowest), c.class.L}) {
+	for _, candidate := range slices.Compact([]float64{c.flattest, noisiestCurvature(loop, c.class, slowest), c.class.L}) {
 		variance, stable := provedVariance(loop, c.curvature(candidate))
 		if !stable {
 			return math.Inf(1), candidate, nil

@@ -119,7 +119,7 @@ func (w spiralSum) build(model *lure.Model, delta float64, passes int) (*Case, e
 
 // selfSimilarCase builds the function through all the points of the sum, so that a run stays on it for ever.
 func (w spiralSum) selfSimilarCase(c *oneGradient, l *frequency.Loop) (*Case, error) {
-	system, m := c.model.System(), c.m.Float()
+	system, m := c.model.System(), c.flattest
 	sum, level := w.sum(), math.Log(w.Rate)
 	signals, size := make([][]complex128, len(sum.Spirals)), 0.0
 	for j, spiral := range sum.Spirals {
