@@ -19,7 +19,7 @@ const (
 
 // Reduction restates a constant method for the runs that begin at its start. A call that
 // repeats an earlier one reads that answer from a new state, and each quantity that stays 0
-// removes a state. docs/certificate-reduction.md has the argument. [Reduce] finds one, and
+// removes a state. docs/internals/certificate-reduction.md has the argument. [Reduce] finds one, and
 // [Reduction.Model] checks it. Its fields must not be changed once it is in use.
 type Reduction struct {
 	Start, Pass Pass // Start takes x₀ to the first state, and Pass is square
