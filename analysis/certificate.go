@@ -35,7 +35,7 @@ type Claim struct {
 	Model *lure.Model
 }
 
-// Certificate returns the certificate of a bracket that Rate or ModelRate returned.
+// Certificate returns the certificate of a bracket under a name that is only a label. [RateResult.Certificate] fills in more.
 func (b Bracket) Certificate(method string) Certificate {
 	return Certificate{Method: method, bracket: b}
 }

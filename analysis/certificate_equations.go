@@ -92,7 +92,8 @@ func (e *Equations) compare(got, want lure.Run) error {
 		!e.OtherClasses && !same(lure.Run{Terms: got.Terms}, lure.Run{Terms: want.Terms}) {
 		return fmt.Errorf("the equations declare %.200v, and not the terms of the claim", want.Terms)
 	}
-	if got.Terms = want.Terms; !same(got, want) {
+	got.Terms = want.Terms
+	if !same(got, want) {
 		return errors.New("the equations do not compile to the matrices in the file")
 	}
 	return nil

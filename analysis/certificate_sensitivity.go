@@ -103,8 +103,8 @@ func decodeSensitivity(claim sensitivityClaimJSON, proof *sensitivityProofJSON, 
 	if q, err = claim.Reduction.apply(q); err != nil {
 		return c, err
 	}
-	if q.mergesCalls() {
-		return c, errMergedCalls
+	if err := q.under(1).check(); err != nil {
+		return c, err
 	}
 	b := SensitivityBracket{Lower: infiniteIfNull(claim.Lower), Upper: infiniteIfNull(claim.Upper), Curvature: lower.Curvature}
 	if proof != nil {

@@ -208,11 +208,13 @@ func (s *familySearch) tidy() {
 		}
 		for _, tidier := range []float64{nearerEnd, roundTo(value, 2), roundTo(value, 4), roundTo(value, 6), roundTo(value, 8)} {
 			trial, least := slices.Clone(s.best), s.least
-			if trial[i].Value = tidier; tidier < r.Low || tidier > r.High {
+			trial[i].Value = tidier
+			if tidier < r.Low || tidier > r.High {
 				continue
 			}
 			s.least = allowed
-			if s.cost(trial, allowed); s.best[i].Value == tidier {
+			s.cost(trial, allowed)
+			if s.best[i].Value == tidier {
 				s.least = min(s.least, allowed)
 				break
 			}

@@ -51,7 +51,8 @@ func runSimplex(cost func([]float64) float64, start optimize.Location, edges [][
 	problem := optimize.Problem{
 		Func: func(x []float64) float64 {
 			value := cost(x)
-			if level++; math.Abs(value-reached.F) > accuracy {
+			level++
+			if math.Abs(value-reached.F) > accuracy {
 				level = 0
 			}
 			if value < reached.F {

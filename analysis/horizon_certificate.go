@@ -47,7 +47,7 @@ type horizonEvidence struct {
 	witness *horizon.Witness
 }
 
-// Certificate returns the certificate of a bracket that Horizon or HorizonOfRun returned.
+// Certificate returns the certificate of a bracket under a name that is only a label. [HorizonResult.Certificate] fills in more.
 func (b HorizonBracket) Certificate(method string) HorizonCertificate {
 	return HorizonCertificate{Method: method, evidence: b.evidence}
 }

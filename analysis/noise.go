@@ -100,7 +100,8 @@ func (s *limitSearch) spiralShare() float64 {
 func (s *limitSearch) closeGap(b *NoiseBracket, options Options) {
 	options.Tolerance = max(options.tolerance(), 1e-4)
 	noiseless, err := s.q.under(0).rate(s.ctx, options)
-	if s.err = cmp.Or(s.err, err); noiseless.Verdict != Converges {
+	s.err = cmp.Or(s.err, err)
+	if noiseless.Verdict != Converges {
 		if noiseless.Verdict == Diverges {
 			b.Upper = 0
 		}
@@ -152,7 +153,8 @@ func (s *limitSearch) spiralEdge(low, high float64) float64 {
 
 // lower returns a witness's rate, or 1 after an error.
 func (s *limitSearch) lower(bound witness.Bound, err error) float64 {
-	if s.err = cmp.Or(s.err, err); err != nil {
+	s.err = cmp.Or(s.err, err)
+	if err != nil {
 		return 1
 	}
 	return bound.Lower()

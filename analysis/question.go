@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 
@@ -16,10 +15,7 @@ type question struct {
 	delta float64
 }
 
-var (
-	errNoModel     = errors.New("there is no constant model to analyse: a method that varies in time has a finite horizon, not a rate")
-	errMergedCalls = errors.New("the method is reduced by taking two calls at one point to have one answer, which is false under noise")
-)
+var errNoModel = errors.New("there is no constant model to analyse: a method that varies in time has a finite horizon, not a rate")
 
 // questionOf returns the question about a method. Without noise, a call that repeats an earlier one is not made again.
 func questionOf(method methods.Method, delta float64) (question, error) {
@@ -45,11 +41,8 @@ func newQuestion(model *lure.Model, delta float64) question {
 
 // systemQuestion returns the question about a system on a class with m > 0.
 func systemQuestion(system *lure.System, class lure.Class, delta float64) (question, error) {
-	if system == nil || system.Order() == 0 {
-		return question{}, errors.New("there is no constant system (A, B, C) to analyse: a method that varies in time has a finite horizon, not a rate")
-	}
-	model, err := system.Model(class)
-	return question{model, delta}, cmp.Or(class.Check(), err)
+	model, err := lmi.SystemModel(system, class)
+	return question{model, delta}, err
 }
 
 // under returns the question under another noise.
@@ -60,15 +53,10 @@ func (q question) check() error {
 	switch {
 	case q.model == nil || q.model.Order() == 0:
 		return errNoModel
-	case q.delta > 0 && q.mergesCalls():
-		return errMergedCalls
+	case q.delta > 0:
+		return lmi.CheckNoiseMayEnter(q.model)
 	}
 	return nil
-}
-
-func (q question) mergesCalls() bool {
-	r := q.model.Reduction()
-	return r != nil && r.Window > 0
 }
 
 // oneGradient reports whether a pass is one gradient of a smooth, strongly convex function. The quadratic

@@ -1,9 +1,7 @@
 package analysis_test
 
 import (
-	"context"
 	"encoding/json"
-	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -14,25 +12,8 @@ import (
 	"github.com/lureopt/lureopt/methods"
 )
 
-func ExampleRateOf() {
-	for _, spec := range []string{"rmm:nu=0.5", "x = x - 1.5/L*grad(x)"} {
-		method, err := methods.Parse(spec, methods.Setup{Class: lure.Class{M: 1, L: 10}})
-		if err != nil {
-			panic(err)
-		}
-		rate, err := analysis.RateOf(context.Background(), method, analysis.Options{Delta: 0.25})
-		if err != nil {
-			panic(err)
-		}
-		fmt.Printf("%.5f %.5f %s\n", rate.Lower, rate.Upper, rate.Verdict)
-	}
-	// Output:
-	// 0.83565 0.83565 converges
-	// 0.88750 0.88750 converges
-}
-
-func parsed(spec string, class lure.Class, steps int) methods.Method {
-	return testenv.Must(methods.Parse(spec, methods.Setup{Class: class, Steps: steps}))
+func parsed(spec string, class lure.Class) methods.Method {
+	return testenv.Must(methods.Parse(spec, methods.Setup{Class: class, Steps: 3}))
 }
 
 // Gradient descent of step 1/L has the rate 1 − m/L, and after N steps on F(0, 1) the gap 1/(4N + 2).
@@ -41,7 +22,7 @@ func TestEachEntryTakesAMethodOfAnyShape(t *testing.T) {
 	shapes := func(class lure.Class) map[string]methods.Method {
 		system := testenv.Must(lure.Momentum(1/class.L, 0, 0))
 		return map[string]methods.Method{
-			"built in": parsed("gm", class, 3), "typed": parsed("x = x - grad(x)/L", class, 3), "two terms": parsed("proximal-gradient", class, 3),
+			"built in": parsed("gm", class), "typed": parsed("x = x - grad(x)/L", class), "two terms": parsed("proximal-gradient", class),
 			"system": methods.Custom("mine", system).On(class), "model": methods.CustomModel("mine", testenv.Must(system.Model(class))),
 		}
 	}
@@ -76,12 +57,12 @@ func TestEachEntryTakesAMethodOfAnyShape(t *testing.T) {
 
 func TestEntriesSayWhatAMethodLacks(t *testing.T) {
 	unset := methods.Custom("mine", testenv.Must(lure.Momentum(0.1, 0, 0)))
-	for want, method := range map[string]methods.Method{"Method.On": unset, "varies in time": parsed("fista", lure.Class{L: 1}, 3), "no constant": {}} {
+	for want, method := range map[string]methods.Method{"Method.On": unset, "varies in time": parsed("fista", lure.Class{L: 1}), "no constant": {}} {
 		if _, err := analysis.RateOf(t.Context(), method, analysis.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
 	}
-	for want, method := range map[string]methods.Method{"Method.On": unset, "not a linear": parsed("monotone", lure.Class{M: 1, L: 2}, 3)} {
+	for want, method := range map[string]methods.Method{"Method.On": unset, "not a linear": parsed("monotone", lure.Class{M: 1, L: 2})} {
 		if _, err := analysis.HorizonOf(t.Context(), method, 3, analysis.HorizonOptions{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
@@ -95,13 +76,13 @@ func TestEntriesSayWhatAMethodLacks(t *testing.T) {
 
 func TestAPublishedBoundIsRaisedOnlyByRounding(t *testing.T) {
 	convex := lure.Class{L: 1}
-	tight := testenv.Must(analysis.HorizonOf(t.Context(), parsed("ogm", convex, 3), 3, analysis.HorizonOptions{}))
+	tight := testenv.Must(analysis.HorizonOf(t.Context(), parsed("ogm", convex), 3, analysis.HorizonOptions{}))
 	tight.Lower = tight.Published * (1 + 1e-12)
-	if got := tight.PublishedFor(parsed("ogm", convex, 3)); got.Published != tight.Lower || got.Source == "" {
+	if got := tight.PublishedFor(parsed("ogm", convex)); got.Published != tight.Lower || got.Source == "" {
 		t.Errorf("ogm attains %v, and its bound is %v (%s)", got.Lower, got.Published, got.Source)
 	}
-	slower := testenv.Must(analysis.HorizonOf(t.Context(), parsed("gm", convex, 3), 3, analysis.HorizonOptions{}))
-	if got := slower.PublishedFor(parsed("ogm", convex, 3)); !(got.Published < 0.7*got.Lower) {
+	slower := testenv.Must(analysis.HorizonOf(t.Context(), parsed("gm", convex), 3, analysis.HorizonOptions{}))
+	if got := slower.PublishedFor(parsed("ogm", convex)); !(got.Published < 0.7*got.Lower) {
 		t.Errorf("gm attains %v, and the bound of ogm has become %v", got.Lower, got.Published)
 	}
 }

@@ -37,7 +37,8 @@ func BestRobust(ctx context.Context, class lure.Class, options Options) (methods
 	// A place from 0 to 1 spreads log(1 − ν) evenly: at large κ much happens near ν = 1.
 	rate := func(place float64) float64 {
 		tuning, bracket, err := rateRobust(ctx, class, -math.Expm1(place*math.Log(class.M/(2*class.L))), options)
-		if failure = cmp.Or(failure, err); err != nil {
+		failure = cmp.Or(failure, err)
+		if err != nil {
 			return math.Inf(1)
 		}
 		if bracket.Upper <= best.bracket.Upper {

@@ -126,7 +126,8 @@ func Sweep(ctx context.Context, points int, point func(index int) (SweepPoint, e
 			if err := emit(row); err != nil {
 				return err
 			}
-			if done++; options.Progress != nil {
+			done++
+			if options.Progress != nil {
 				options.Progress(done, total)
 			}
 			return nil
@@ -227,7 +228,8 @@ func inOrder[T any](ctx context.Context, count, jobs int, compute func(context.C
 	for range jobs {
 		go work()
 	}
-	if workers.Wait(); emitted == count {
+	workers.Wait()
+	if emitted == count {
 		return nil
 	}
 	return cmp.Or(failure, ctx.Err())
