@@ -83,16 +83,9 @@ func (t *term) checkValues() error {
 	return nil
 }
 
-// checkProx returns an error unless y + step·u = v has one solution, so that calls with one v may share a
-// sample. Two solutions differ by a multiple of (Δy, Δp) = (−step·Gain, 1 + step·Shift), which an
-// inequality between calls must forbid.
+// checkProx returns an error unless y + step·u = v has one solution, so that calls with one v may share a sample.
 func (t *term) checkProx(step exact.Number) error {
-	y, p := step.Mul(t.class.Gain).Neg(), step.Mul(t.class.Shift).Add(exact.One())
-	forbids := func(q interpolation.Inequality) bool {
-		yy, yp, pp := q.Sector()
-		return !q.AgainstSolution && y.Mul(yy.Mul(y).Add(yp.Mul(p))).Add(pp.Mul(p).Mul(p)).Sign() < 0
-	}
-	if !t.affine() && !slices.ContainsFunc(t.class.Inequalities, forbids) {
+	if !t.class.HasResolvent(step) {
 		return fmt.Errorf("a prox or resolvent of %v may have several results: call it directly", t.declared)
 	}
 	return nil

@@ -75,9 +75,16 @@ func (c Class) Linear() bool {
 	return s.High != nil && s.High.Cmp(s.Low) == 0
 }
 
-// HasResolvent reports whether y + step·u = v has one solution for every v and every member.
+// HasResolvent reports whether y + step·u = v has one solution for every v and every member. Two
+// solutions differ by a multiple of (Δy, Δp) = (−step·Gain, 1 + step·Shift). The sectors rule that out only
+// for the linear members, so for the others an inequality must, and one that holds among all pairs.
 func (c Class) HasResolvent(step exact.Number) bool {
-	return step.Mul(c.Slopes().Low).Add(exact.One()).Sign() > 0
+	y, p := step.Mul(c.Gain).Neg(), step.Mul(c.Shift).Add(exact.One())
+	forbids := func(q Inequality) bool {
+		yy, yp, pp := q.weights()
+		return !q.AgainstSolution && y.Mul(yy.Mul(y).Add(yp.Mul(p))).Add(pp.Mul(p).Mul(p)).Sign() < 0
+	}
+	return step.Mul(c.Slopes().Low).Add(exact.One()).Sign() > 0 && (c.Linear() || slices.ContainsFunc(c.Inequalities, forbids))
 }
 
 // HasValues reports whether values h enter an inequality of the class.

@@ -91,8 +91,8 @@ func (q Inequality) Sector() (yy, yp, pp exact.Number) {
 	return yy.Shift(1), yp.Shift(1), pp.Shift(1)
 }
 
-// Holds reports whether the inequality is stated for the samples i and j, given which is the solution.
-func (q Inequality) Holds(i, j, solution int) bool {
+// holds reports whether the inequality is stated for the samples i and j, given which is the solution.
+func (q Inequality) holds(i, j, solution int) bool {
 	return i != j && (!q.AgainstSolution || i == solution || j == solution)
 }
 
@@ -105,7 +105,7 @@ func PairTable[T any](q Inequality, n, solution int, entry func(i, j int) T) [][
 		for j := range n {
 			if j < i && symmetric {
 				table[i][j] = table[j][i]
-			} else if q.Holds(i, j, solution) {
+			} else if q.holds(i, j, solution) {
 				table[i][j] = entry(i, j)
 			}
 		}
