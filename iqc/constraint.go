@@ -3,7 +3,6 @@ package iqc
 import (
 	"errors"
 	"fmt"
-	"slices"
 )
 
 // MaxOrder is the largest order of a Zames–Falb constraint.
@@ -36,11 +35,6 @@ func ZamesFalb(order int) Constraint { return Constraint{kind: zamesFalb, order:
 
 // noiseBound is the term ‖∇f‖² − ‖e‖², which admits the noise δe. It has one multiplier, or none if δ = 0.
 func noiseBound(delta float64) Constraint { return Constraint{kind: relativeNoise, delta: delta} }
-
-// withNoise returns the constraints, followed by that of the noise.
-func withNoise(constraints []Constraint, delta float64) []Constraint {
-	return append(slices.Clip(constraints), noiseBound(delta))
-}
 
 // summarize returns the number of past steps that the constraints need, and their δ.
 func summarize(constraints []Constraint) (memory int, delta float64, err error) {

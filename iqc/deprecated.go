@@ -22,7 +22,7 @@ func Rate(ctx context.Context, system *lure.System, class lure.Class, constraint
 	if err != nil {
 		return nil, err
 	}
-	return prove(ctx, model, constraints, options)
+	return Prove(ctx, model, 0, constraints, options)
 }
 
 // Check is [Proof.Verify] for the arguments of [Rate].
@@ -33,7 +33,7 @@ func (p *Proof) Check(system *lure.System, class lure.Class, constraints []Const
 	if err != nil {
 		return err
 	}
-	return p.verify(model, constraints)
+	return p.Verify(model, 0, constraints)
 }
 
 // Problem is [MarginProblem] for the arguments of [Rate].
@@ -44,5 +44,5 @@ func Problem(ctx context.Context, system *lure.System, class lure.Class, constra
 	if err != nil {
 		return nil, err
 	}
-	return marginProblem(ctx, model, constraints, rho)
+	return MarginProblem(ctx, model, 0, constraints, rho)
 }

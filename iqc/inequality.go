@@ -18,8 +18,10 @@ type inequality struct {
 	memory      int
 }
 
-// newInequality takes constraints that include any noise.
-func newInequality(model *lure.Model, constraints []Constraint) (inequality, error) {
+func newInequality(model *lure.Model, delta float64, constraints []Constraint) (inequality, error) {
+	if delta != 0 { // else the noise may be among the constraints
+		constraints = append(slices.Clip(constraints), noiseBound(delta))
+	}
 	memory, delta, err := summarize(constraints)
 	if err != nil {
 		return inequality{}, err

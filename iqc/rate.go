@@ -23,11 +23,7 @@ type Proof struct {
 // Prove returns the proof of the fastest rate that the constraints certify for a model of one
 // gradient under the relative noise δ, or nil if they certify none below 1.
 func Prove(ctx context.Context, model *lure.Model, delta float64, constraints []Constraint, options Options) (*Proof, error) {
-	return prove(ctx, model, withNoise(constraints, delta), options)
-}
-
-func prove(ctx context.Context, model *lure.Model, constraints []Constraint, options Options) (*Proof, error) {
-	q, err := newInequality(model, constraints)
+	q, err := newInequality(model, delta, constraints)
 	if err != nil {
 		return nil, err
 	}
@@ -41,11 +37,7 @@ func prove(ctx context.Context, model *lure.Model, constraints []Constraint, opt
 // Verify returns nil if the proof holds for the model, the noise and the
 // constraints, and otherwise the reason. It uses exact arithmetic and no solver.
 func (p *Proof) Verify(model *lure.Model, delta float64, constraints []Constraint) error {
-	return p.verify(model, withNoise(constraints, delta))
-}
-
-func (p *Proof) verify(model *lure.Model, constraints []Constraint) error {
-	q, err := newInequality(model, constraints)
+	q, err := newInequality(model, delta, constraints)
 	if err != nil {
 		return err
 	}
@@ -55,11 +47,7 @@ func (p *Proof) verify(model *lure.Model, constraints []Constraint) error {
 // MarginProblem returns the LMI at the rate ρ as a semidefinite program. Its optimal
 // value is minus the margin by which the LMI can hold, so it is negative if ρ can be proved.
 func MarginProblem(ctx context.Context, model *lure.Model, delta float64, constraints []Constraint, rho float64) (*sdp.Problem, error) {
-	return marginProblem(ctx, model, withNoise(constraints, delta), rho)
-}
-
-func marginProblem(ctx context.Context, model *lure.Model, constraints []Constraint, rho float64) (*sdp.Problem, error) {
-	q, err := newInequality(model, constraints)
+	q, err := newInequality(model, delta, constraints)
 	if err != nil {
 		return nil, err
 	}
