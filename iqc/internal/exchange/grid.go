@@ -3,6 +3,7 @@ package exchange
 import (
 	"math"
 	"math/bits"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
@@ -85,7 +86,7 @@ type turns struct {
 func (t *turns) set(omega float64, longestLag int) {
 	t.shift = (bits.Len(uint(longestLag)) + 1) / 2
 	t.short, t.long = t.short[:0], t.long[:0]
-	power, step := complex128(1), unit(omega)
+	power, step := complex128(1), cmplx.Rect(1, omega)
 	for range 1 << t.shift {
 		t.short, power = append(t.short, power), power*step
 	}
@@ -99,7 +100,7 @@ func (t *turns) of(lag int) complex128 {
 	steps := max(lag, -lag)
 	turn := t.long[steps>>t.shift] * t.short[steps&(len(t.short)-1)]
 	if lag < 0 {
-		return complex(real(turn), -imag(turn))
+		return cmplx.Conj(turn)
 	}
 	return turn
 }

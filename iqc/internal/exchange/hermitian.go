@@ -10,18 +10,10 @@ import (
 
 func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
-func unit(angle float64) complex128 {
-	sin, cos := math.Sincos(angle)
-	return complex(cos, sin)
-}
-
 // largestEigenvalue returns that of the Hermitian h, of order n and stored by rows, which
 // it overwrites. Unless vector is nil, it sets that to a unit eigenvector.
 func largestEigenvalue(h []complex128, n int, vector []complex128) float64 {
-	switch {
-	case n == 1 && vector == nil:
-		return real(h[0])
-	case n == 2 && vector == nil:
+	if n == 2 && vector == nil {
 		half := (real(h[0]) - real(h[3])) / 2
 		return real(h[3]) + half + math.Sqrt(half*half+squared(h[1]))
 	}

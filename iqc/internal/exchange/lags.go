@@ -79,8 +79,8 @@ func (e *Exchange) slacksOf(spirals []column, from, to, first int) slacks {
 		}
 		s.phasors[j] = phasor{
 			cross: estimate.Scaled(cross, c.mass),
-			power: estimate.Scaled(unit(float64(first)*c.omega), math.Pow(s.r, float64(first))),
-			eta:   estimate.Scaled(unit(c.omega), s.r),
+			power: cmplx.Rect(math.Pow(s.r, float64(first)), float64(first)*c.omega),
+			eta:   cmplx.Rect(s.r, c.omega),
 		}
 		s.amplitude += math.Sqrt(squared(s.phasors[j].cross))
 	}
