@@ -149,35 +149,24 @@ func (w *Linear) change(stage lmi.Stage) (exact.Matrix, error) {
 	dim, order := w.dimension(), w.dimension()*len(stage.A)
 	const mostBits, budget = 1 << 15, 1 << 29 // they bound the cost of the characteristic polynomial
 	bits := min(mostBits, budget/(order*order*order))
-	tooLong := fmt.Errorf("on the witness's terms the entries of a pass are too long: at order %d they must fit in %d bits over one denominator", order, bits)
-	known := make([][]lmi.Form, dim) // for each coordinate, the states and then the answers
-	for i := range order {
-		known[i%dim] = append(known[i%dim], lmi.Signal(i).Plus(make(lmi.Form, order)))
-	}
-	combined := func(ofStates, ofAnswers []exact.Number) exact.Matrix {
-		return slice.Map(known, func(forms []lmi.Form) []exact.Number { return lmi.Combine(slices.Concat(ofStates, ofAnswers), forms) })
-	}
-	for call, term := range stage.Terms {
-		u := w.Members[term].gain(stage.D[call][call]).Times(combined(stage.C[call], stage.D[call]))
+	// A form holds the coordinates of a vector one after another, each as a row of weights.
+	identity, fits := slice.Rows(slices.Concat(exact.Identity(order)...), dim*order), true
+	state := slice.Map(identity, func(rows []exact.Number) lmi.Form { return rows })
+	next := stage.Apply(state, func(call int, v lmi.Form) lmi.Form {
+		u := w.Members[stage.Terms[call]].gain(stage.D[call][call]).Times(slice.Rows(v, order))
 		if len(w.Noise) > 0 {
-			d := exact.ComplexOf(w.Noise[call].value()).PlusOne()
-			u = turning(d, dim).Times(u)
+			u = turning(exact.ComplexOf(w.Noise[call].value()).PlusOne(), dim).Times(u)
 		}
-		if !u.FitsIn(bits) {
-			return nil, tooLong
+		if fits = fits && u.FitsIn(bits); !fits {
+			return nil
 		}
-		for c, form := range u {
-			known[c] = append(known[c], form)
-		}
+		return slices.Concat(u...)
+	})
+	pass := exact.Matrix(slice.Rows([]exact.Number(slices.Concat(next...)), order))
+	if !fits || !pass.FitsIn(bits) {
+		return nil, fmt.Errorf("on the witness's terms the entries of a pass are too long: at order %d they must fit in %d bits over one denominator", order, bits)
 	}
-	var next exact.Matrix
-	for i := range stage.A {
-		next = append(next, combined(stage.A[i], stage.B[i])...)
-	}
-	if !next.FitsIn(bits) {
-		return nil, tooLong
-	}
-	return next.MinusIdentity(), nil
+	return pass.MinusIdentity(), nil
 }
 
 // turning returns the matrix of the product with z, which on the line is real.
