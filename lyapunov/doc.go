@@ -9,7 +9,7 @@
 // A proof adds these up with multipliers that are not negative. [Prove] finds a
 // Lyapunov function that remembers the last few steps, their number being the
 // lift, in the manner of Van Scoy and Lessard, and [ProveSensitivity] one that bounds the
-// effect of additive noise. [Horizon] takes all the points of N steps, which gives
-// the exact worst case. A bound is returned only after its proof has been checked in
-// exact arithmetic, from the method's own matrices.
+// effect of additive noise. A bound is returned only after its proof has been checked in
+// exact arithmetic, from the method's own matrices. Package horizon takes all the points
+// of N steps, which gives the exact worst case.
 package lyapunov

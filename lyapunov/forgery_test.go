@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/lmi"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/internal/testenv"
@@ -187,9 +188,13 @@ func TestForgedLoops(t *testing.T) {
 		}
 	}
 
-	// On the half-line y ≥ 0 with the normal −1 at the solution 0, an inner point has p = 1 and h = y.
-	far, near := lmi.Sample{Y: lmi.Form{exact.Int(2)}, P: lmi.Signal(0)}, lmi.Sample{Y: lmi.Signal(0), P: lmi.Signal(0)}
-	if q := testenv.Must(lmi.NewLoop(projected, 0)).Classes[1].Inequalities[0]; q.Value.Add(lmi.Slack(q, far, near)).Sign() < 0 {
+	// On the half-line y ≥ 0 with the normal −1 at the solution 0, an inner point has p = 1 and h = y. Take y = 2 and y = 1.
+	q, vectors := testenv.Must(lmi.NewLoop(projected, 0)).Classes[1].Inequalities[0], [...]int{interpolation.DeltaY: 1, interpolation.BaseP: 1}
+	slack := q.Value
+	for _, product := range q.Products {
+		slack = slack.Add(product.Weight.Mul(exact.Int(vectors[product.U] * vectors[product.V])))
+	}
+	if slack.Sign() < 0 {
 		t.Error("the inequality of a set takes p for the normal itself, and so rules out a half-line")
 	}
 }

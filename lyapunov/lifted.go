@@ -66,9 +66,9 @@ func (l *lifted) state(loop lmi.Loop) *lmi.RateProgram {
 		}
 	}
 	l.firstDecrease = len(program.Scalars)
-	decrease, _ := program.SubtractSteps(program.Decrease, "decrease", loop.Classes, steps)
+	decrease := program.SubtractSteps(program.Decrease, "decrease", loop.Classes, steps)
 	l.firstPositivity = len(program.Scalars)
-	positivity, _ := program.SubtractSteps(program.Positivity, "positivity", loop.Classes, remembered)
+	positivity := program.SubtractSteps(program.Positivity, "positivity", loop.Classes, remembered)
 	for k, i := range valued {
 		weight := lmi.Variable(k)
 		positivity[i].Add(weight, lmi.Fixed(1))

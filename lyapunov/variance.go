@@ -49,7 +49,7 @@ func newVariance(loop lmi.Loop, lift int) *variance {
 	decrease := v.Block("the matrix that shows V⁺ − V + ‖y‖² ≤ 0", len(state)+1)
 	decrease.AddDrop(v.change)
 	decrease.AddProduct(v.Unit, lmi.Fixed(-1), v.y, v.y)
-	values, _ := v.SubtractSteps(decrease, "decrease", loop.Classes, steps)
+	values := v.SubtractSteps(decrease, "decrease", loop.Classes, steps)
 	for i := range lift {
 		weight := v.Free(fmt.Sprint("the weight of value ", i+1))
 		values[i+1].Add(weight, lmi.Fixed(1))

@@ -110,7 +110,8 @@ func TestNoProvedRateIsBelowTheTruth(t *testing.T) {
 		}
 		exactly := func(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
 		truth, other := exactly(1), exactly(class.L)
-		if truth.Sub(truth, exactly(alpha)); other.Mul(other, exactly(alpha)).Sub(other, exactly(1)).Cmp(truth) > 0 {
+		truth.Sub(truth, exactly(alpha))
+		if other.Mul(other, exactly(alpha)).Sub(other, exactly(1)).Cmp(truth) > 0 {
 			truth = other
 		}
 		rounded, _ := truth.Float64()

@@ -12,7 +12,7 @@ import (
 
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/lmi"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -68,14 +68,19 @@ func TestCheckNamesTheReason(t *testing.T) {
 // The bands, and so the g that the check walks, are the class's own inequality.
 func TestTheBandsAreTheInequalityOfTheClass(t *testing.T) {
 	random, inequality := rand.New(rand.NewPCG(2, 2)), lure.Class{M: 1, L: 2}.Term().Conditions().Inequalities[0]
-	form := func(z complex128) lmi.Form { return exact.Floats([]float64{real(z), imag(z)}) }
+	products := func(deltaY, deltaP, baseP complex128) (sum float64) {
+		vectors := [...]complex128{interpolation.DeltaY: deltaY, interpolation.DeltaP: deltaP, interpolation.BaseP: baseP}
+		for _, t := range inequality.Products {
+			sum += t.Weight.Float() * estimate.Dot(vectors[t.U], vectors[t.V])
+		}
+		return sum
+	}
 	for range 100 {
 		level, angle, tilt := -random.ExpFloat64(), 7*random.Float64(), random.NormFloat64()
 		z, p := cmplx.Exp(complex(level, angle)), complex(random.Float64(), random.NormFloat64()/4)
 		v := p * cmplx.Conj(1-p)
 		fall := (real(p) - tilt*imag(p)) / 2 * (1 - estimate.Dot(z, z)) // h(1) − h(Z)
-		first, later := lmi.Sample{Y: form(1), P: form(p)}, lmi.Sample{Y: form(z), P: form(p * z)}
-		want := min(fall+lmi.Slack(inequality, first, later).Float(), -fall+lmi.Slack(inequality, later, first).Float())
+		want := min(fall+products(1-z, p-p*z, p*z), -fall+products(z-1, p*z-p, p))
 		power := powerAt(level, angle, 1)
 		b := power.band()
 		if got := (real(v)*b.width - math.Abs(imag(v)*(tilt-b.centre))) * power.inside / 2; math.Abs(got-want) > 1e-14 {

@@ -35,7 +35,8 @@ func TestInterpolantPassesThroughItsSamplesAndStaysInTheClass(t *testing.T) {
 		f := must(NewInterpolant(class, points, gradients, values))
 		gy, gz := make([]float64, dim), make([]float64, dim)
 		for k, y := range points {
-			if f.Gradient(gy, y); math.Abs(f.Value(y)-values[k]) > 1e-12 || floats.Distance(gy, gradients[k], 2) > 1e-10 {
+			f.Gradient(gy, y)
+			if math.Abs(f.Value(y)-values[k]) > 1e-12 || floats.Distance(gy, gradients[k], 2) > 1e-10 {
 				t.Errorf("at %v: %v and %v, want %v and %v", y, f.Value(y), gy, values[k], gradients[k])
 			}
 		}

@@ -20,7 +20,8 @@ import (
 func tuned(spec string, class lure.Class) *lure.System {
 	name, setting, hasSetting := strings.Cut(spec, ":")
 	var settings []methods.Setting
-	if key, value, _ := strings.Cut(setting, "="); hasSetting {
+	if hasSetting {
+		key, value, _ := strings.Cut(setting, "=")
 		settings = append(settings, methods.Setting{Key: key, Value: number(value)})
 	}
 	return must(methods.New(name, methods.Setup{Class: class}, settings...)).System()

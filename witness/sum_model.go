@@ -85,7 +85,7 @@ func (w spiralSum) sampledCase(model *lure.Model, loop lmi.Loop, delta float64, 
 // the frequency 1 + offset. The change of the state is given as forms in itself and the inputs.
 func forcedState(change []lmi.Form, offset complex128, inputs []complex128) []complex128 {
 	n := len(change)
-	rows := slice.Map(change, func(f lmi.Form) []float64 { return exact.ToFloats(f.Plus(make(lmi.Form, n))) })
+	rows := slice.Map(change, func(f lmi.Form) []float64 { return exact.ToFloats(f.Padded(n)) })
 	forces := make([]complex128, n)
 	for i, row := range rows {
 		for j, weight := range row[n:] {

@@ -39,7 +39,7 @@ func (w spiralSum) checkEpigraphs(terms []lure.Term, loop lmi.Loop) error {
 		pass := loop.Pass(lmi.Signals(n), n)
 		var equations, sides exact.Matrix
 		require := func(f lmi.Form, value float64) {
-			equations, sides = append(equations, f.Plus(make(lmi.Form, n+inputs))), append(sides, []exact.Number{exact.Float(value)})
+			equations, sides = append(equations, f.Padded(n+inputs)), append(sides, []exact.Number{exact.Float(value)})
 		}
 		for i, change := range pass.Change {
 			require(change.PlusTimes(exact.One().Sub(square(w.Rate)), lmi.Signal(i)), 0)

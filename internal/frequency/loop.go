@@ -208,7 +208,7 @@ func newStateSpace(next []lmi.Form, channels int) stateSpace {
 	n := len(next)
 	s := stateSpace{a: exact.NewMatrix(n), inputs: make(exact.Matrix, channels)}
 	for i, form := range next {
-		form = form.Plus(make(lmi.Form, n+channels))
+		form = form.Padded(n + channels)
 		copy(s.a[i], form)
 		for k := range s.inputs {
 			s.inputs[k] = append(s.inputs[k], form[n+k])
@@ -226,7 +226,7 @@ func AboutOne(p exact.Polynomial) exact.Polynomial {
 // numerators returns those of the signal that is a form in ξ and the channels.
 func (s stateSpace) numerators(form lmi.Form) []exact.Polynomial {
 	n := len(s.a)
-	form = form.Plus(make(lmi.Form, n+len(s.inputs)))
+	form = form.Padded(n + len(s.inputs))
 	numerators := make([]exact.Polynomial, len(s.inputs))
 	for k, input := range s.inputs {
 		numerators[k] = s.characteristic.Scale(form[n+k])

@@ -11,7 +11,6 @@ import (
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
-	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/sdp"
 )
@@ -55,14 +54,12 @@ func (l Loop) Conditioned() (Loop, exact.Matrix) {
 		return l, nil
 	}
 	n, state := l.Order(), Signals(l.Order())
-	nominal := func(f Form) []exact.Number { return f.padded(n)[:n] }
-	var inputs, c exact.Matrix
 	pass := l.Pass(state, n)
-	a := slice.Map(pass.Next(state), nominal)
+	var inputs, points []Form
 	for call, step := range pass.Steps {
-		inputs, c = append(inputs, l.Input(call).Times(l.usual[call].answer)), append(c, nominal(step.Y))
+		inputs, points = append(inputs, l.Input(call).Times(l.usual[call].answer)), append(points, step.Y)
 	}
-	t, inverse := exact.ContractingCoordinates(a, inputs.Transposed(), c)
+	t, inverse := exact.ContractingCoordinates(matrixOf(pass.Next(state), n), matrixOf(inputs, n).Transposed(), matrixOf(points, n))
 	if t != nil {
 		s := &l.change
 		s.A, s.B, s.C = t.Times(s.A).Times(inverse), t.Times(s.B), s.C.Times(inverse)

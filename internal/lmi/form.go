@@ -25,7 +25,7 @@ func (f Form) Plus(g Form) Form { return f.PlusTimes(exact.One(), g) }
 
 // Minus returns f − g.
 func (f Form) Minus(g Form) Form {
-	difference := f.padded(len(g))
+	difference := f.Padded(len(g))
 	for i, x := range g {
 		difference[i] = difference[i].Sub(x)
 	}
@@ -37,7 +37,7 @@ func (f Form) Times(weight exact.Number) Form { return Form(nil).PlusTimes(weigh
 
 // PlusTimes returns f + weight·g.
 func (f Form) PlusTimes(weight exact.Number, g Form) Form {
-	sum := f.padded(len(g))
+	sum := f.Padded(len(g))
 	sum.accumulate(weight, g)
 	return sum
 }
@@ -55,10 +55,16 @@ func Combine(weights []exact.Number, forms []Form) Form {
 	return sum
 }
 
-func (f Form) padded(length int) Form {
+// Padded returns a copy of f with at least so many coefficients.
+func (f Form) Padded(length int) Form {
 	padded := make(Form, max(length, len(f)))
 	copy(padded, f)
 	return padded
+}
+
+// matrixOf returns the coefficients of the first signals in each form, as its rows.
+func matrixOf(forms []Form, signals int) exact.Matrix {
+	return slice.Map(forms, func(f Form) []exact.Number { return f.Padded(signals)[:signals] })
 }
 
 // accumulate adds weight·g to f in place.

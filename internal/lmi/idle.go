@@ -40,7 +40,7 @@ func (l Loop) WithIdle(terms []int) (Loop, error) {
 		return u
 	})
 	columns := func(forms []Form, from, to int) exact.Matrix {
-		return slice.Map(forms, func(f Form) []exact.Number { return f.padded(to)[from:to:to] })
+		return slice.Map(forms, func(f Form) []exact.Number { return f.Padded(to)[from:to:to] })
 	}
 	all := n + len(points)
 	reduced.A, reduced.B, reduced.C, reduced.D = columns(next, 0, n), columns(next, n, all), columns(points, 0, n), columns(points, n, all)

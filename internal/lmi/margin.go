@@ -12,7 +12,7 @@ import (
 //
 //	maximise t  subject to  blocks ⪰ tI,  rows ≥ t,  multipliers ≥ t,
 //
-// with the mean of the rows and multipliers fixed at 1. The blocks stay out of
+// with the mean of the multipliers fixed at 1. The blocks stay out of
 // that mean: where the state has a mode that nothing drives, P alone could
 // otherwise hold the margin at 0 for rates that are out of reach.
 type workspace struct {
@@ -32,18 +32,15 @@ func (w *workspace) assemble(s *scale, rho float64, withImplied bool) {
 	problem.Minimize(margin, -1)
 	w.p = problem.Symmetric(program.Order)
 	mean := problem.Equality()
-	addToMean := func(row sdp.Row) {
-		mean.AddRow(row)
-		mean.Add(sdp.Constant, -1)
-		row.Add(margin, -1)
-	}
 	for _, scalar := range program.Scalars {
 		x := problem.Scalar()
 		w.scalars = append(w.scalars, x)
 		if !scalar.Free {
 			row := problem.Row()
 			row.Add(x, 1)
-			addToMean(row)
+			mean.AddRow(row)
+			mean.Add(sdp.Constant, -1)
+			row.Add(margin, -1)
 		}
 	}
 	w.addConstraints(s, rho, withImplied, margin, 1)

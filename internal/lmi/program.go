@@ -211,7 +211,7 @@ func (b *Block) doubled(point Point, rho exact.Number) exact.Matrix {
 		if len(b.products) < many {
 			add(weight, t.u, t.v)
 		} else {
-			left, right = append(left, t.u.Times(weight).padded(b.Signals)), append(right, t.v.padded(b.Signals))
+			left, right = append(left, t.u.Times(weight).Padded(b.Signals)), append(right, t.v.Padded(b.Signals))
 		}
 	}
 	if left != nil {

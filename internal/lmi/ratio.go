@@ -132,10 +132,8 @@ func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values [
 // That is always feasible, and its value is 0 if the program proves nothing.
 func (w *workspace) assembleRatio(p *RatioProgram, s *scale, margin float64) {
 	w.problem.Reset()
-	w.scalars, w.blocks, w.rows, w.p = w.scalars[:0], w.blocks[:0], w.rows[:0], sdp.Symmetric{}
-	if p.Order > 0 {
-		w.p = w.problem.Symmetric(p.Order)
-	}
+	w.scalars, w.blocks, w.rows = w.scalars[:0], w.blocks[:0], w.rows[:0]
+	w.p = w.problem.Symmetric(p.Order)
 	for i, scalar := range p.Scalars {
 		x := sdp.Constant
 		if Variable(i) != p.Bound {

@@ -40,18 +40,15 @@ func convertQuickly(state dense.Rows, forms []Form, signals dense.Rows) dense.Ro
 // convertExactly rounds only its result. Coordinates that magnify a thin margin would
 // magnify any earlier rounding too.
 func convertExactly(state dense.Rows, forms []Form, signals dense.Rows) dense.Rows {
-	rows := formsOf(signals)
-	converted := slice.Map(forms, func(f Form) Form { return Combine(f, rows[:len(f)]) })
+	converted := matrixOf(forms, len(signals)).Times(exactly(signals))
 	if state != nil {
-		converted = slice.Map(formsOf(state), func(weights Form) Form { return Combine(weights, converted) })
+		converted = exactly(state).Times(converted)
 	}
-	return Rounded(len(signals), converted...)
+	return converted.Floats()
 }
 
-// formsOf returns the rows of the finite m.
-func formsOf(m dense.Rows) []Form {
-	return slice.Map(m, func(row []float64) Form { return exact.Floats(row) })
-}
+// exactly takes a finite m.
+func exactly(m dense.Rows) exact.Matrix { return slice.Map(m, exact.Floats) }
 
 func newScale(program *Program, signals []dense.Rows, state dense.Rows, convert conversion) *scale {
 	s := &scale{program: program, signals: signals, state: state, blocks: make([]scaledBlock, len(program.Blocks))}
@@ -151,18 +148,7 @@ func (s *slack) largest() float64 {
 
 // point undoes the scaling without rounding.
 func (s *scale) point(p dense.Rows, scalars []float64) Point {
-	n := len(p)
-	state := formsOf(s.state)
-	weighted := slice.Map(formsOf(p), func(weights Form) Form { return Combine(weights, state) })
-	point := Point{P: exact.NewMatrix(n), Scalars: exact.Floats(scalars)}
-	for i := range n {
-		for j := range i + 1 {
-			for k := range n {
-				point.P[i][j] = point.P[i][j].Add(state[k][i].Mul(weighted[k][j]))
-			}
-			point.P[j][i] = point.P[i][j]
-		}
-	}
+	point := Point{P: exactly(p).Congruence(exactly(s.state)), Scalars: exact.Floats(scalars)}
 	for i, x := range point.Scalars {
 		point.Scalars[i] = x.Mul(exact.Float(s.scalars[i]))
 		if x.Sign() < 0 && !s.program.Scalars[i].Free {
