@@ -3,8 +3,8 @@
 package main
 
 import (
-	"github.com/lureopt/lureopt/internal/command/nyquist"
+	"github.com/lureopt/lureopt/internal/command"
 	"github.com/lureopt/lureopt/internal/command/terminal"
 )
 
-func main() { terminal.Main("nyquist", nyquist.Command) }
+func main() { terminal.Main("nyquist", command.Nyquist) }

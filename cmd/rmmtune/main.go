@@ -3,8 +3,8 @@
 package main
 
 import (
-	"github.com/lureopt/lureopt/internal/command/rmmtune"
+	"github.com/lureopt/lureopt/internal/command"
 	"github.com/lureopt/lureopt/internal/command/terminal"
 )
 
-func main() { terminal.Main("rmmtune", rmmtune.Command) }
+func main() { terminal.Main("rmmtune", command.RMMTune) }

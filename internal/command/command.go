@@ -41,8 +41,20 @@ func Do(ctx context.Context, request Request) (Result, error) {
 	return commands[index].Do(ctx, request)
 }
 
+// The programs of these names.
+var (
+	Lure    cli.Program = program{lureCommands}
+	RMMTune cli.Program = program{rmmtune.Command}
+	Nyquist cli.Program = program{nyquist.Command}
+)
+
+// program has its command lines answered by [Do], as are the requests of any other front.
+type program struct{ cli.LineReader }
+
+func (program) Do(ctx context.Context, request Request) (Result, error) { return Do(ctx, request) }
+
 // All returns the commands. Each gives its name, its help and its flags as data.
 func All() []cli.Command {
-	subcommands := slice.Map(Lure.Subcommands, func(s cli.Subcommand) cli.Command { return s.Command })
+	subcommands := slice.Map(lureCommands.Subcommands, func(s cli.Subcommand) cli.Command { return s.Command })
 	return append(subcommands, rmmtune.Command, nyquist.Command)
 }

@@ -2,8 +2,7 @@ package command
 
 import "github.com/lureopt/lureopt/internal/command/cli"
 
-// Lure is the program of that name.
-var Lure = cli.Group{Help: cli.Help{
+var lureCommands = cli.Group{Help: cli.Help{
 	Name:    "lure",
 	Summary: "Analyses and simulates first-order optimization methods.",
 	Examples: []string{

@@ -171,11 +171,7 @@ func (a Answer) rendered(asJSON bool) Answer {
 		}
 	case !asJSON && a.Report != nil:
 		a.Report(&text)
-		a.Report = reportOf(text.String())
+		a.Report = func(w io.Writer) { _, _ = io.WriteString(w, text.String()) }
 	}
 	return a
-}
-
-func reportOf(text string) func(io.Writer) {
-	return func(w io.Writer) { _, _ = io.WriteString(w, text) }
 }

@@ -107,8 +107,18 @@ func TestBadFlags(t *testing.T) {
 	}
 }
 
+// demoGroup has the one subcommand demo.
+type demoGroup struct{ cli.Group }
+
+func (demoGroup) Do(ctx context.Context, request cli.Request) (cli.Result, error) {
+	if request.Command != demo.Name() {
+		return cli.Result{}, fmt.Errorf("the request is for %q", request.Command)
+	}
+	return demo.Do(ctx, request)
+}
+
 func TestDispatch(t *testing.T) {
-	program := cli.Group{Help: cli.Help{Name: "tool"}, Subcommands: []cli.Subcommand{{Command: demo, Summary: "show flags"}}}
+	program := demoGroup{cli.Group{Help: cli.Help{Name: "tool"}, Subcommands: []cli.Subcommand{{Command: demo, Summary: "show flags"}}}}
 	clitest.Run(t, program, "demo -kappa 2").OK("F(1, 2)")
 	clitest.Run(t, program, "-h").OK("show flags")
 	clitest.Run(t, program, "help demo").OK("demo -kappa 10")

@@ -11,21 +11,21 @@ import (
 	"github.com/lureopt/lureopt/internal/input"
 )
 
-// Program is a [Command] or a [Group] of them, as a command line sees it.
-type Program interface {
-	// ReadLine turns the words after the program's name into a request, and returns the
-	// command that answers it. That of -h or -version only prints.
-	ReadLine(args []string) (Command, Request, error)
+// LineReader is a [Command] or a [Group] of them, as a command line sees it.
+type LineReader interface {
+	// ReadLine turns the words after the program's name into a request. For -h and -version
+	// it returns the text to print instead.
+	ReadLine(args []string) (request Request, text string, err error)
 }
 
-// printing returns the command and the request that give a text as their report.
-func printing(text string) (Command, Request, error) {
-	var work Work = func(context.Context, *Call) (Answer, error) { return Answer{Report: reportOf(text)}, nil }
-	return Command{Define: func(*Flags) Work { return work }}, Request{}, nil
+// Program reads a command line, and answers the request.
+type Program interface {
+	LineReader
+	Do(context.Context, Request) (Result, error)
 }
 
 // ReadLine takes flags with one dash or two, and with their values after "=" or in the next word.
-func (c Command) ReadLine(args []string) (Command, Request, error) {
+func (c Command) ReadLine(args []string) (Request, string, error) {
 	flags, _ := c.define()
 	var afterFlags []string
 	if end := slices.Index(args, "--"); end >= 0 {
@@ -34,14 +34,14 @@ func (c Command) ReadLine(args []string) (Command, Request, error) {
 	for _, arg := range args[:len(args)-len(afterFlags)] {
 		switch name, isFlag := trimDashes(arg); {
 		case isFlag && (name == "h" || name == "help"):
-			return printing(flags.helpText())
+			return Request{}, flags.helpText(), nil
 		case isFlag && name == "version":
-			return printing(versionText(c.Help.Name))
+			return Request{}, versionText(c.Help.Name), nil
 		}
 	}
 	request, err := flags.split(args)
 	request.Command = c.Name()
-	return c, request, Usage(err)
+	return request, "", Usage(err)
 }
 
 // split sorts the words into flags and arguments. pflag would read -kappa as five shorthands.
@@ -112,7 +112,7 @@ type Subcommand struct {
 }
 
 // ReadLine hands the rest of the line to the subcommand.
-func (g Group) ReadLine(args []string) (Command, Request, error) {
+func (g Group) ReadLine(args []string) (Request, string, error) {
 	var names, rows []string
 	for _, subcommand := range g.Subcommands {
 		names = append(names, subcommand.Command.Name())
@@ -120,22 +120,22 @@ func (g Group) ReadLine(args []string) (Command, Request, error) {
 	}
 	choices := strings.Join(names, ", ")
 	if len(args) == 0 {
-		return Command{}, Request{}, Usagef("a subcommand is missing: give one of %s, or -h for examples", choices)
+		return Request{}, "", Usagef("a subcommand is missing: give one of %s, or -h for examples", choices)
 	}
 	word, isFlag := trimDashes(args[0])
 	switch {
 	case word == "help" && len(args) > 1 && !isFlag && !strings.HasPrefix(args[1], "-") && args[1] != "help":
 		word, args = args[1], []string{args[1], "-h"}
 	case word == "help", word == "h" && isFlag:
-		return printing(g.Help.text("SUBCOMMAND [flags]", "Subcommands", rows))
+		return Request{}, g.Help.text("SUBCOMMAND [flags]", "Subcommands", rows), nil
 	case word == "version":
-		return printing(versionText(g.Help.Name))
+		return Request{}, versionText(g.Help.Name), nil
 	case isFlag:
-		return Command{}, Request{}, Usagef("%.40q stands where the subcommand belongs: start with one of %s", args[0], choices)
+		return Request{}, "", Usagef("%.40q stands where the subcommand belongs: start with one of %s", args[0], choices)
 	}
 	index := slices.Index(names, strings.ToLower(word))
 	if index < 0 {
-		return Command{}, Request{}, Usagef("unknown subcommand %.40q%s: the subcommands are %s", word, input.DidYouMean(word, names), choices)
+		return Request{}, "", Usagef("unknown subcommand %.40q%s: the subcommands are %s", word, input.DidYouMean(word, names), choices)
 	}
 	return g.Subcommands[index].Command.ReadLine(args[1:])
 }

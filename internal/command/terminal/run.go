@@ -55,8 +55,12 @@ func Run(ctx context.Context, name string, program cli.Program, args []string, s
 
 // Answer prints the answer to a command line, with its warnings and progress.
 func Answer(ctx context.Context, program cli.Program, args []string, stdout, stderr io.Writer) error {
-	command, request, err := program.ReadLine(args)
+	request, text, err := program.ReadLine(args)
 	if err != nil {
+		return err
+	}
+	if text != "" {
+		_, err = io.WriteString(stdout, text)
 		return err
 	}
 	request.Files, request.Save = input.Disk{}, true
@@ -67,6 +71,6 @@ func Answer(ctx context.Context, program cli.Program, args []string, stdout, std
 		erase = blankLine(stderr) // progress may be showing
 	}
 	request.Warn = func(message string) { fmt.Fprint(stderr, erase+"warning: "+message+"\n") }
-	result, err := command.Do(ctx, request)
+	result, err := program.Do(ctx, request)
 	return cmp.Or(result.Print(stdout), err)
 }
