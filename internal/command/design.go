@@ -10,8 +10,6 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/command/cli"
@@ -52,15 +50,6 @@ type frontier struct {
 	designs  []analysis.Designed // one for each goal
 }
 
-// find runs one search.
-func (f *frontier) find(ctx context.Context, goal analysis.DesignOptions) (analysis.Designed, error) {
-	found, err := analysis.DesignOf(ctx, f.family, f.class, goal)
-	if f.family != nil {
-		err = refusal(ctx, err)
-	}
-	return found, err
-}
-
 func defineDesign(flags *cli.Flags) cli.Work {
 	classFlags := flags.Class()
 	methodSpec := flags.Input("method", "search the parameters of this method, a `SPEC` or a file, in place of α, β and γ")
@@ -80,7 +69,7 @@ func defineDesign(flags *cli.Flags) cli.Work {
 			f.family = new(methods.Family)
 			*f.family, f.class, err = spec.ReadWithClass(call, *methodSpec, classFlags)
 		} else {
-			f.class, err = classFlags.Get()
+			f.class, err = classFlags.Get(lure.Class.Check)
 		}
 		if err != nil {
 			return none, err
@@ -158,8 +147,11 @@ func (f *frontier) place(i int) float64 {
 func (f *frontier) design(ctx context.Context, jobs int, progress cli.Progress) error {
 	goals, finished := f.goals, make([]*analysis.Designed, len(f.goals))
 	var done atomic.Int64
-	err := forEach(ctx, len(goals), jobs, func(ctx context.Context, i int) error {
-		design, err := f.find(ctx, goals[i])
+	err := cli.ForEach(ctx, len(goals), jobs, func(ctx context.Context, i int) error {
+		design, err := analysis.DesignOf(ctx, f.family, f.class, goals[i])
+		if f.family != nil { // the goals of the momentum family have been checked
+			err = cli.Usage(err)
+		}
 		if err != nil {
 			return err
 		}
@@ -178,16 +170,6 @@ func (f *frontier) design(ctx context.Context, jobs int, progress cli.Progress) 
 	return err
 }
 
-// forEach calls do for 0, …, count−1, on up to jobs goroutines.
-func forEach(ctx context.Context, count, jobs int, do func(ctx context.Context, i int) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(jobs)
-	for i := range count {
-		group.Go(func() error { return do(ctx, i) })
-	}
-	return group.Wait()
-}
-
 // save writes the first design.
 func (f *frontier) save(methodFile, certificateFile *cli.Output) error {
 	design := f.designs[0]
@@ -204,5 +186,5 @@ func (f *frontier) save(methodFile, certificateFile *cli.Output) error {
 	}); err != nil {
 		return err
 	}
-	return certificateFile.Write(indented(design.Certificate()))
+	return certificateFile.Write(cli.AsJSON(design.Certificate()))
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/methods"
 )
@@ -70,7 +71,7 @@ func (f *frontier) publishedCurves(ctx context.Context, deltas []float64, jobs i
 	}
 	options := f.goals[0].Rate
 	curves := make([]figure.RateCurve, len(fixed))
-	if err := forEach(ctx, len(fixed), jobs, func(ctx context.Context, i int) error {
+	if err := cli.ForEach(ctx, len(fixed), jobs, func(ctx context.Context, i int) error {
 		method, err := methods.Parse(fixed[i].spec, methods.Setup{Class: f.class})
 		if err != nil {
 			return err
@@ -82,7 +83,7 @@ func (f *frontier) publishedCurves(ctx context.Context, deltas []float64, jobs i
 		return nil, err
 	}
 	best := figure.RateCurve{Name: "RMM, best ν", X: deltas, Upper: make([]float64, len(deltas))}
-	err := forEach(ctx, len(deltas), jobs, func(ctx context.Context, i int) error {
+	err := cli.ForEach(ctx, len(deltas), jobs, func(ctx context.Context, i int) error {
 		_, bracket, err := analysis.BestRobust(ctx, f.class, analysis.Options{Delta: deltas[i], Analysis: analysis.IQC})
 		best.Upper[i] = bracket.Upper
 		return err

@@ -121,7 +121,7 @@ func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, to
 	const maxLongSolves = 8 // each holds up to half a gigabyte
 	var mutex sync.Mutex
 	finished := 0.0
-	return forEach(ctx, len(queue), min(jobs, maxLongSolves), func(ctx context.Context, i int) error {
+	return cli.ForEach(ctx, len(queue), min(jobs, maxLongSolves), func(ctx context.Context, i int) error {
 		c, share := queue[i], 0.0
 		advance := func(done, of int) {
 			const ticks = 1000
@@ -135,7 +135,7 @@ func (s *horizonStudy) solve(ctx context.Context, jobs int, report func(done, to
 		options.Progress = advance
 		r, err := analysis.HorizonOf(ctx, c.analysed, c.Steps, options)
 		if err != nil {
-			return refusal(ctx, err)
+			return cli.Usage(err)
 		}
 		c.HorizonResult = r.PublishedFor(c.named)
 		if s.constrained {

@@ -72,7 +72,7 @@ func (s *horizonStudy) plan(ctx context.Context, families []horizonFamily, every
 			cases = append(cases, c)
 		}
 		if err := analysis.CheckHorizon(ctx, cases[0].analysed, s.steps, s.options); err != nil {
-			return refusal(ctx, err)
+			return cli.Usage(err)
 		}
 		slices.Reverse(cases)
 		s.cases = append(s.cases, cases)

@@ -2,7 +2,6 @@ package command
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
@@ -45,7 +44,7 @@ func defineRate(flags *cli.Flags) cli.Work {
 		if err != nil {
 			return none, err
 		}
-		method, err := spec.Rated(family, tunedFor)
+		method, err := spec.Constant(family, tunedFor)
 		if err != nil {
 			return none, err
 		}
@@ -53,17 +52,17 @@ func defineRate(flags *cli.Flags) cli.Work {
 		if err != nil {
 			return none, err
 		}
-		if method, err = spec.Checked(method, checkFlags); err != nil {
+		if method, err = spec.Checked(method, checkFlags, lure.Class.CheckConvex); err != nil {
 			return none, err
 		}
 
 		call.Stage("rating")
 		result, err := analysis.RateOf(ctx, method, options)
 		if err != nil {
-			return none, refusal(ctx, err)
+			return none, cli.Usage(err)
 		}
 		var lmi struct {
-			Margin *cli.Float `json:"margin,omitempty"` // of the LMI that -sdpa wrote
+			Margin *jsonform.Float `json:"margin,omitempty"` // of the LMI that -sdpa wrote
 		}
 		writeSDPA := func(w io.Writer) (err error) {
 			lmi.Margin, err = writeLMI(ctx, w, result.Bracket)
@@ -73,7 +72,7 @@ func defineRate(flags *cli.Flags) cli.Work {
 		return cli.Answer{
 			JSON:     cli.AsJSON(jsonform.Join(result, &lmi)),
 			Report:   func(w io.Writer) { reportRate(w, result, lmi.Margin, cli.DigitsFor(options.Tolerance)) },
-			Products: []cli.Pending{certificateFile.Of(indented(result.Certificate())), sdpaFile.Of(writeSDPA), picture.Of(path)},
+			Products: []cli.Pending{certificateFile.Of(cli.AsJSON(result.Certificate())), sdpaFile.Of(writeSDPA), picture.Of(path)},
 		}, nil
 	}
 }
@@ -101,17 +100,8 @@ func headline(r analysis.RateResult) string {
 	return fmt.Sprintf("%s on %s: %s", tunedName(r.Method, r.OtherTuning), problem, verdict)
 }
 
-// indented returns how to write a certificate.
-func indented(certificate json.Marshaler) func(io.Writer) error {
-	return func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(certificate)
-	}
-}
-
 // writeLMI writes the bracket's LMI and returns the margin that our solver finds for it.
-func writeLMI(ctx context.Context, w io.Writer, bracket analysis.Bracket) (*cli.Float, error) {
+func writeLMI(ctx context.Context, w io.Writer, bracket analysis.Bracket) (*jsonform.Float, error) {
 	problem, rho, err := bracket.Problem(ctx)
 	if err != nil {
 		return nil, err
@@ -120,15 +110,15 @@ func writeLMI(ctx context.Context, w io.Writer, bracket analysis.Bracket) (*cli.
 	if err != nil {
 		return nil, err
 	}
-	margin := cli.Null()
+	margin := jsonform.Null()
 	if result.Status == sdp.Optimal || result.Status == sdp.Inaccurate {
-		margin = cli.Float(-result.Objective)
+		margin = jsonform.Float(-result.Objective)
 	}
 	fmt.Fprintf(w, "* The LMI of a rate at rho = %v. The optimal value is minus its margin, which lureopt finds to be %.6g.\n", rho, float64(margin))
 	return &margin, problem.WriteSDPA(w)
 }
 
-func reportRate(w io.Writer, b analysis.RateResult, margin *cli.Float, digits cli.Digits) {
+func reportRate(w io.Writer, b analysis.RateResult, margin *jsonform.Float, digits cli.Digits) {
 	fmt.Fprintln(w, headline(b))
 	switch b.Verdict {
 	case analysis.Converges:

@@ -11,19 +11,20 @@ import (
 
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/input"
+	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/sdp"
 )
 
 type sdpJSON struct {
-	Status         string      `json:"status"`
-	Objective      cli.Float   `json:"objective"`
-	Iterations     int         `json:"iterations"`
-	DualObjective  cli.Float   `json:"dual_objective"`
-	Gap            cli.Float   `json:"gap"`
-	PrimalResidual cli.Float   `json:"primal_residual"`
-	DualResidual   cli.Float   `json:"dual_residual"`
-	X              []cli.Float `json:"x"`
+	Status         string           `json:"status"`
+	Objective      jsonform.Float   `json:"objective"`
+	Iterations     int              `json:"iterations"`
+	DualObjective  jsonform.Float   `json:"dual_objective"`
+	Gap            jsonform.Float   `json:"gap"`
+	PrimalResidual jsonform.Float   `json:"primal_residual"`
+	DualResidual   jsonform.Float   `json:"dual_residual"`
+	X              []jsonform.Float `json:"x"`
 	*infeasibility
 	// Constraints is there if the dual is infeasible, and the constraints seem to be so too.
 	Constraints *infeasibility `json:"primal_infeasible,omitempty"`
@@ -31,8 +32,8 @@ type sdpJSON struct {
 
 // infeasibility is what a certificate amounts to.
 type infeasibility struct {
-	Proved    bool      `json:"proved"`
-	LeastSize cli.Float `json:"least_size"`
+	Proved    bool           `json:"proved"`
+	LeastSize jsonform.Float `json:"least_size"`
 }
 
 // sdpOutcome is a result, with its certificates checked.
@@ -46,9 +47,9 @@ type sdpOutcome struct {
 func solveSDP(ctx context.Context, problem *sdp.Problem, options sdp.Options) (out sdpOutcome, err error) {
 	check := func(r sdp.Result, status sdp.Status) (found *infeasibility) {
 		if err == nil && r.Status == status {
-			found = &infeasibility{LeastSize: cli.Null()}
+			found = &infeasibility{LeastSize: jsonform.Null()}
 			if found.Proved, err = problem.Proves(ctx, r); !found.Proved {
-				found.LeastSize = cli.Float(r.LeastSize)
+				found.LeastSize = jsonform.Float(r.LeastSize)
 			}
 		}
 		return found
@@ -120,20 +121,20 @@ func reportDigits(progress cli.Progress, tolerance float64) func(sdp.Iterate) bo
 
 func newSDPJSON(r sdpOutcome) sdpJSON {
 	out := sdpJSON{
-		Status: r.Status.String(), Objective: cli.Float(r.Objective), Iterations: r.Iterations,
-		DualObjective: cli.Float(r.DualObjective), Gap: cli.Float(r.Gap),
-		PrimalResidual: cli.Float(r.PrimalResidual), DualResidual: cli.Float(r.DualResidual),
-		X: slice.Map(r.X, func(x float64) cli.Float { return cli.Float(x) }),
+		Status: r.Status.String(), Objective: jsonform.Float(r.Objective), Iterations: r.Iterations,
+		DualObjective: jsonform.Float(r.DualObjective), Gap: jsonform.Float(r.Gap),
+		PrimalResidual: jsonform.Float(r.PrimalResidual), DualResidual: jsonform.Float(r.DualResidual),
+		X: slice.Map(r.X, func(x float64) jsonform.Float { return jsonform.Float(x) }),
 	}
 	switch r.Status {
 	case sdp.PrimalInfeasible:
-		out.Gap, out.PrimalResidual, out.X = cli.Null(), cli.Null(), nil
+		out.Gap, out.PrimalResidual, out.X = jsonform.Null(), jsonform.Null(), nil
 		out.infeasibility = r.primal
 	case sdp.DualInfeasible:
-		out.Gap, out.DualResidual = cli.Null(), cli.Null()
+		out.Gap, out.DualResidual = jsonform.Null(), jsonform.Null()
 		out.infeasibility, out.Constraints = r.dual, r.primal
 	case sdp.Failed:
-		out.Objective, out.DualObjective = cli.Null(), cli.Null()
+		out.Objective, out.DualObjective = jsonform.Null(), jsonform.Null()
 	}
 	return out
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/spec"
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/lyapunov"
 )
 
@@ -41,7 +42,10 @@ func defineSensitivity(flags *cli.Flags) cli.Work {
 		if err != nil {
 			return none, err
 		}
-		if method, err = spec.Checked(method, checkFlags); err != nil {
+		if err := spec.CheckOneGradient(method, tunedFor); err != nil {
+			return none, err
+		}
+		if method, err = spec.Checked(method, checkFlags, lure.Class.Check); err != nil {
 			return none, err
 		}
 		var options analysis.SensitivityOptions
@@ -52,12 +56,12 @@ func defineSensitivity(flags *cli.Flags) cli.Work {
 		call.Stage("solving")
 		result, err := analysis.SensitivityOf(ctx, method, options)
 		if err != nil {
-			return none, refusal(ctx, err)
+			return none, cli.Usage(err)
 		}
 		return cli.Answer{
 			JSON:     cli.AsJSON(result),
 			Report:   func(w io.Writer) { reportSensitivity(w, result) },
-			Products: []cli.Pending{certificateFile.Of(indented(result.Certificate()))},
+			Products: []cli.Pending{certificateFile.Of(cli.AsJSON(result.Certificate()))},
 		}, nil
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/lureopt/lureopt/internal/command/spec"
 	"github.com/lureopt/lureopt/internal/estimate"
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -32,8 +33,8 @@ type showJSON struct {
 	Start       matricesJSON[float64]   `json:"start"`
 	Point       string                  `json:"point"`
 	AsRead      []string                `json:"as_read"`
-	Numerator   []cli.Float             `json:"numerator"`
-	Denominator []cli.Float             `json:"denominator"`
+	Numerator   []jsonform.Float        `json:"numerator"`
+	Denominator []jsonform.Float        `json:"denominator"`
 	Poles       []rootJSON              `json:"poles"`
 	Zeros       []rootJSON              `json:"zeros"`
 	Equivalent  *string                 `json:"equivalent"`
@@ -87,9 +88,9 @@ func (s *shownMethod) json() showJSON {
 }
 
 // polynomialJSON returns the coefficients in z, the highest first, and the roots.
-func polynomialJSON(p exact.Polynomial) (coefficients []cli.Float, roots []rootJSON) {
+func polynomialJSON(p exact.Polynomial) (coefficients []jsonform.Float, roots []rootJSON) {
 	for _, c := range slices.Backward(p.InZ()) {
-		coefficients = append(coefficients, cli.Float(c.Float()))
+		coefficients = append(coefficients, jsonform.Float(c.Float()))
 	}
 	return coefficients, slice.Map(estimate.RootsInZ(p), func(z complex128) rootJSON { return rootJSON{real(z), imag(z)} })
 }

@@ -109,14 +109,6 @@ func defineSimulate(flags *cli.Flags) cli.Work {
 	}
 }
 
-// refusal marks the error of a call that fails only on bad input, or when it is interrupted.
-func refusal(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return err
-	}
-	return cli.Usage(err)
-}
-
 func (s *simulation) runProblem(ctx context.Context, call *cli.Call, flags *problemFlags, methodSpecs []string, certify bool) error {
 	families, err := spec.ReadAll(call, methodSpecs)
 	if err != nil {
@@ -139,7 +131,7 @@ func (s *simulation) runProblem(ctx context.Context, call *cli.Call, flags *prob
 	options.Progress = call.Stage("simulating").Report
 	results, err := sim.Compare(ctx, all, p, options)
 	if err != nil {
-		return refusal(ctx, err)
+		return cli.Usage(err)
 	}
 
 	progress := call.Stage("analysing")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/limit"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/lure"
@@ -24,38 +25,38 @@ type simulationJSON struct {
 }
 
 type problemJSON struct {
-	Description string       `json:"description"`
-	Dim         int          `json:"dim"`
-	M           float64      `json:"m"`
-	L           float64      `json:"L"`
-	FStar       cli.Float    `json:"f_star"`
-	Measure     lure.Measure `json:"measure"`
+	Description string         `json:"description"`
+	Dim         int            `json:"dim"`
+	M           float64        `json:"m"`
+	L           float64        `json:"L"`
+	FStar       jsonform.Float `json:"f_star"`
+	Measure     lure.Measure   `json:"measure"`
 }
 
 // outcomeJSON holds the values at the last step.
 type outcomeJSON struct {
-	Method        string    `json:"method"`
-	Steps         int       `json:"steps"`
-	Gap           cli.Float `json:"gap"`
-	Low           cli.Float `json:"gap_q10"`
-	High          cli.Float `json:"gap_q90"`
-	Mean          cli.Float `json:"mean"`
-	Variance      cli.Float `json:"variance"`
-	ObservedRate  cli.Float `json:"observed_rate"`
-	CertifiedRate cli.Float `json:"certified_rate"`
-	WitnessRate   cli.Float `json:"witness_rate"`
-	Bound         cli.Float `json:"bound"`
-	BoundSource   *string   `json:"bound_source"`
-	BoundOnMean   bool      `json:"bound_on_mean"`
-	BoundExceeded string    `json:"bound_exceeded,omitempty"`
-	ExactMean     cli.Float `json:"exact_mean"`
-	ExactBias     cli.Float `json:"exact_bias"`
-	ExactVariance cli.Float `json:"exact_variance"`
-	DualityGap    cli.Float `json:"duality_gap"`
-	Diverged      bool      `json:"diverged"`
-	DivergedRuns  int       `json:"diverged_runs"`
-	Adjustment    float64   `json:"adjustment,omitempty"`
-	Projection    string    `json:"projection,omitempty"`
+	Method        string         `json:"method"`
+	Steps         int            `json:"steps"`
+	Gap           jsonform.Float `json:"gap"`
+	Low           jsonform.Float `json:"gap_q10"`
+	High          jsonform.Float `json:"gap_q90"`
+	Mean          jsonform.Float `json:"mean"`
+	Variance      jsonform.Float `json:"variance"`
+	ObservedRate  jsonform.Float `json:"observed_rate"`
+	CertifiedRate jsonform.Float `json:"certified_rate"`
+	WitnessRate   jsonform.Float `json:"witness_rate"`
+	Bound         jsonform.Float `json:"bound"`
+	BoundSource   *string        `json:"bound_source"`
+	BoundOnMean   bool           `json:"bound_on_mean"`
+	BoundExceeded string         `json:"bound_exceeded,omitempty"`
+	ExactMean     jsonform.Float `json:"exact_mean"`
+	ExactBias     jsonform.Float `json:"exact_bias"`
+	ExactVariance jsonform.Float `json:"exact_variance"`
+	DualityGap    jsonform.Float `json:"duality_gap"`
+	Diverged      bool           `json:"diverged"`
+	DivergedRuns  int            `json:"diverged_runs"`
+	Adjustment    float64        `json:"adjustment,omitempty"`
+	Projection    string         `json:"projection,omitempty"`
 }
 
 // valueAt returns entry k, or NaN if there is no such series.
@@ -82,12 +83,12 @@ func (o outcome) expectation() sim.Expectation {
 }
 
 func (o outcome) asJSON() outcomeJSON {
-	final := func(series []float64) cli.Float { return cli.Float(valueAt(series, len(o.Steps)-1)) }
+	final := func(series []float64) jsonform.Float { return jsonform.Float(valueAt(series, len(o.Steps)-1)) }
 	bound, exact := o.bound(), o.expectation()
 	result := outcomeJSON{
 		Method: o.name, Steps: o.Steps[len(o.Steps)-1],
 		Gap: final(o.Median), Low: final(o.Low), High: final(o.High), Mean: final(o.Mean), Variance: final(o.Variance),
-		ObservedRate: cli.Float(o.Rate), CertifiedRate: cli.Null(), WitnessRate: cli.Null(),
+		ObservedRate: jsonform.Float(o.Rate), CertifiedRate: jsonform.Null(), WitnessRate: jsonform.Null(),
 		Bound: final(bound.Gap), BoundOnMean: bound.OnMean, BoundExceeded: o.excess(),
 		ExactMean: final(exact.Mean), ExactBias: final(exact.Bias), ExactVariance: final(exact.Variance),
 		DualityGap: final(o.Runs[0].DualityGap), Diverged: o.Diverged > 0, DivergedRuns: o.Diverged, Adjustment: o.adjustment,
@@ -97,23 +98,23 @@ func (o outcome) asJSON() outcomeJSON {
 		result.BoundSource = &bound.Source
 	}
 	if o.bracket != nil {
-		result.CertifiedRate, result.WitnessRate = cli.Float(o.bracket.Upper), cli.Float(o.bracket.Lower)
+		result.CertifiedRate, result.WitnessRate = jsonform.Float(o.bracket.Upper), jsonform.Float(o.bracket.Lower)
 	}
 	return result
 }
 
 func (s *simulation) asJSON() simulationJSON {
 	result := simulationJSON{
-		Problem: problemJSON{s.description, s.dim, s.class.M, s.class.L, cli.Float(s.optimum), lure.Gap},
+		Problem: problemJSON{s.description, s.dim, s.class.M, s.class.L, jsonform.Float(s.optimum), lure.Gap},
 		Noise:   s.noise, Steps: s.options.Steps, Runs: s.options.Runs, Seed: s.options.Seed,
 	}
 	if s.byDistance {
-		result.Problem.FStar, result.Problem.Measure = cli.Null(), lure.Distance
+		result.Problem.FStar, result.Problem.Measure = jsonform.Null(), lure.Distance
 	}
 	for _, o := range s.outcomes {
 		result.Results = append(result.Results, o.asJSON())
 		if math.IsNaN(s.optimum) { // the runs hold f itself, which is no gap
-			result.Results[len(result.Results)-1].Gap = cli.Null()
+			result.Results[len(result.Results)-1].Gap = jsonform.Null()
 		}
 	}
 	return result
@@ -131,7 +132,7 @@ func (s *simulation) measure() string {
 }
 
 // cell prints a number of the report, or a dash where there is none.
-func cell(x cli.Float, format func(float64) string) string {
+func cell(x jsonform.Float, format func(float64) string) string {
 	if !limit.Finite(float64(x)) {
 		return "–"
 	}

@@ -180,7 +180,7 @@ func (f *problemFlags) tunedFor(call *cli.Call, suits lure.Class) (lure.Class, e
 	if !f.class.Given() || *f.name == "quadratic" || *f.name == "kinked" || *f.name == "operator" {
 		return suits, nil
 	}
-	class, err := f.class.GetConvex()
+	class, err := f.class.Get(lure.Class.CheckConvex)
 	if err == nil && (class.M > suits.M || class.L < suits.L) {
 		call.Warn(fmt.Sprintf("the methods are tuned for %v, which does not hold the problem's %v", class, suits))
 	}
@@ -197,7 +197,7 @@ func (f *problemFlags) build(ctx context.Context, call *cli.Call, dim int, seed 
 		p, err = p.Plus(ctx, f.penalty)
 	}
 	if err != nil {
-		return nil, refusal(ctx, err)
+		return nil, cli.Usage(err)
 	}
 	if *f.start == "optimum" {
 		optimum, _ := p.Optimum()
@@ -221,7 +221,7 @@ func (f *problemFlags) objective(ctx context.Context, files fs.FS, dim int, seed
 	case "quadratic", "kinked", "operator":
 		class := defaultClass
 		if f.class.Given() {
-			if class, err = f.class.GetConvex(); err != nil {
+			if class, err = f.class.Get(lure.Class.CheckConvex); err != nil {
 				return nil, nil, err
 			}
 		}

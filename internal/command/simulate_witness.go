@@ -45,7 +45,7 @@ func (s *simulation) runWitnesses(ctx context.Context, call *cli.Call, flags *pr
 	}
 	all := make([]methods.Method, len(methodSpecs))
 	for i, family := range families {
-		if all[i], err = spec.Rated(family, class); err != nil {
+		if all[i], err = spec.Constant(family, class); err != nil {
 			return err
 		}
 	}
@@ -64,14 +64,14 @@ func (s *simulation) runWitness(ctx context.Context, call *cli.Call, method meth
 	options.Progress = call.Stage("simulating").Report
 	rate, err := analysis.RateOf(ctx, method, question)
 	if err != nil {
-		return refusal(ctx, err)
+		return cli.Usage(err)
 	}
 	worst, err := rate.Case(ctx, options.Steps)
 	if err != nil {
-		return refusal(ctx, err)
+		return cli.Usage(err)
 	}
 	s.dim = max(s.dim, worst.Dim())
 	result, err := sim.RunCase(ctx, method, worst, options)
 	s.outcomes = append(s.outcomes, outcome{name: method.Name(), Result: result, bracket: &rate.Bracket, adjustment: rate.Adjustment})
-	return refusal(ctx, err)
+	return cli.Usage(err)
 }

@@ -62,21 +62,15 @@ func (f *Flags) CheckClass() *CheckClassFlags {
 // Given reports whether either flag was given.
 func (c *CheckClassFlags) Given() bool { return c.flags.Given("check-m") || c.flags.Given("check-L") }
 
-// Apply returns the class with the values of the flags that were given, and checks nothing.
-func (c *CheckClassFlags) Apply(class lure.Class) lure.Class {
+// Get returns the class on which to rate a method that was tuned for the given one. The check is as for [ClassFlags.Get].
+func (c *CheckClassFlags) Get(class lure.Class, check func(lure.Class) error) (lure.Class, error) {
 	if c.flags.Given("check-m") {
 		class.M = *c.m
 	}
 	if c.flags.Given("check-L") {
 		class.L = *c.l
 	}
-	return class
-}
-
-// Get returns the class on which to rate a method that was tuned for the given one.
-func (c *CheckClassFlags) Get(class lure.Class) (lure.Class, error) {
-	class = c.Apply(class)
-	if err := class.Check(); err != nil {
+	if err := check(class); err != nil {
 		return class, Usagef("-check-m and -check-L give %v: %w", class, err)
 	}
 	return class, nil

@@ -27,12 +27,6 @@ func (c *ClassFlags) Given() bool {
 	return c.flags.Given("kappa") || c.flags.Given("m") || c.flags.Given("L")
 }
 
-// Get returns the class, which has m > 0.
-func (c *ClassFlags) Get() (lure.Class, error) { return c.get(lure.Class.Check) }
-
-// GetConvex returns the class, which may have m = 0.
-func (c *ClassFlags) GetConvex() (lure.Class, error) { return c.get(lure.Class.CheckConvex) }
-
 // Values returns κ, m and L, with nil for each that was not given.
 func (c *ClassFlags) Values() (kappa, m, l *float64) {
 	given := func(name string, x *float64) *float64 {
@@ -44,7 +38,8 @@ func (c *ClassFlags) Values() (kappa, m, l *float64) {
 	return given("kappa", c.kappa), given("m", c.m), given("L", c.l)
 }
 
-func (c *ClassFlags) get(check func(lure.Class) error) (lure.Class, error) {
+// Get returns the class, if it passes the check: [lure.Class.Check], or [lure.Class.CheckConvex] to allow m = 0.
+func (c *ClassFlags) Get(check func(lure.Class) error) (lure.Class, error) {
 	class, err := ClassOf(c.Values())
 	if err != nil {
 		return lure.Class{}, err

@@ -71,6 +71,9 @@ func (c *Call) run(ctx context.Context, work Work) (Answer, error) {
 		return Answer{}, Usage(err)
 	}
 	answer, stopped := work(ctx, c)
+	if stopped != nil && ctx.Err() != nil { // so work may blame the request for any error of a call that fails on nothing else
+		stopped = &Error{Err: stopped}
+	}
 	for _, product := range answer.Products {
 		if product.output.IsStreamed() {
 			c.stopStage()

@@ -17,7 +17,9 @@ import (
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
 	"github.com/lureopt/lureopt/internal/command/terminal"
+	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/testenv"
+	"github.com/lureopt/lureopt/lure"
 )
 
 var demo = cli.Command{Help: cli.Help{Name: "demo", Summary: "Shows flags.", Examples: []string{"demo -kappa 10"}, Arguments: []string{"[FILE]"}}, Define: defineDemo}
@@ -34,9 +36,9 @@ func defineDemo(flags *cli.Flags) cli.Work {
 	flags.JSON()
 	flags.Exclusive("steps", "convex")
 	return func(context.Context, *cli.Call) (cli.Answer, error) {
-		class, err := classFlags.Get()
+		class, err := classFlags.Get(lure.Class.Check)
 		if *convex {
-			class, err = classFlags.GetConvex()
+			class, err = classFlags.Get(lure.Class.CheckConvex)
 		}
 		if err != nil {
 			return cli.Answer{}, err
@@ -49,7 +51,7 @@ func defineDemo(flags *cli.Flags) cli.Work {
 		})
 		chart := figure.Chart{Title: "own title", Series: []figure.Series{{Name: "first", Y: []float64{1, 2}}, {Name: "second", Y: []float64{2, 1}}}}
 		return cli.Answer{
-			JSON:     cli.AsJSON([]cli.Float{cli.Float(*delta), cli.Float(math.Inf(1)), cli.Null()}),
+			JSON:     cli.AsJSON([]jsonform.Float{jsonform.Float(*delta), jsonform.Float(math.Inf(1)), jsonform.Null()}),
 			Report:   func(w io.Writer) { fmt.Fprintln(w, class, *delta, *steps, *mode, *inputs, flags.Args()) },
 			Products: []cli.Pending{table, picture.Of(func() (figure.Figure, error) { return chart, nil })},
 		}, nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,9 +12,6 @@ import (
 
 	"github.com/lureopt/lureopt/internal/input"
 )
-
-// MaxJobs is the largest value of -jobs.
-const MaxJobs = 4096
 
 // Flags are the flags of one command, with the values of one request.
 // In a flag's usage text, a word in back quotes names its value.
@@ -135,11 +131,6 @@ func (f *Flags) Inputs(name, usage string) *[]string {
 func (f *Flags) JSON() *bool {
 	f.json = f.Bool("json", "print one JSON object in place of the report")
 	return f.json
-}
-
-// Jobs adds -jobs, which defaults to the number of usable cores, within any CPU quota.
-func (f *Flags) Jobs() *int {
-	return f.Int("jobs", runtime.GOMAXPROCS(0), 1, MaxJobs, "number of workers; it never changes a result")
 }
 
 // Seed adds -seed, which defaults to 1.

@@ -8,15 +8,7 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
-
-	"github.com/lureopt/lureopt/internal/jsonform"
 )
-
-// Float is a number in JSON output. NaN and ±Inf, which mean "no value", are null.
-type Float = jsonform.Float
-
-// Null returns the Float that has no value.
-func Null() Float { return jsonform.Null() }
 
 // WriteJSON prints one indented JSON value.
 func WriteJSON[T any](w io.Writer, value T) error {

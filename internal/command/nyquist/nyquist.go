@@ -103,7 +103,11 @@ func chooseMethods(call *cli.Call, specs, margins []string, flags *cli.ClassFlag
 		return nil, class, err
 	}
 	for i, family := range families {
-		method, err := spec.Noiseless(family, tunedFor)
+		method, err := spec.Constant(family, tunedFor)
+		if err == nil {
+			method = method.Noiseless() // without noise a repeated gradient is no call
+			err = spec.CheckOneGradient(method, tunedFor)
+		}
 		if err != nil {
 			return nil, class, fmt.Errorf("there is no Nyquist curve: %w", err)
 		}

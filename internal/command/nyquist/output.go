@@ -12,6 +12,7 @@ import (
 
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/internal/table"
 	"github.com/lureopt/lureopt/nyquist"
@@ -29,9 +30,9 @@ type jsonReport struct {
 }
 
 type jsonMethod struct {
-	Method string    `json:"method"`
-	Upper  cli.Float `json:"upper"`
-	Radius cli.Float `json:"radius"`
+	Method string         `json:"method"`
+	Upper  jsonform.Float `json:"upper"`
+	Radius jsonform.Float `json:"radius"`
 	// Adjustment is the change to an entry of A that put the pole at 1.
 	Adjustment float64 `json:"adjustment,omitempty"`
 }
@@ -39,10 +40,10 @@ type jsonMethod struct {
 type jsonCurve struct {
 	Method    string            `json:"method"`
 	Rho       float64           `json:"rho"`
-	Nu        cli.Float         `json:"nu"`
+	Nu        jsonform.Float    `json:"nu"`
 	Stability nyquist.Stability `json:"stability"`
 	Certified bool              `json:"certified"`
-	Upper     cli.Float         `json:"upper"`
+	Upper     jsonform.Float    `json:"upper"`
 	Weight    float64           `json:"weight"`
 	Lags      []jsonLag         `json:"lags,omitzero"` // only under the full constraint
 }
@@ -56,13 +57,13 @@ func (s *study) writeJSON(w io.Writer) error {
 	report := jsonReport{Kappa: s.class.Kappa(), M: s.class.M, L: s.class.L, IQC: s.constraint.String()}
 	for _, r := range s.results {
 		name := r.method.Name()
-		report.Methods = append(report.Methods, jsonMethod{name, cli.Float(r.fastest.Upper), cli.Float(r.radius), r.method.System().Adjustment()})
+		report.Methods = append(report.Methods, jsonMethod{name, jsonform.Float(r.fastest.Upper), jsonform.Float(r.radius), r.method.System().Adjustment()})
 		for _, c := range r.curves {
 			var lags []jsonLag
 			if s.constraint == nyquist.Full {
 				lags = slice.Map(c.Lags, func(lag nyquist.Lag) jsonLag { return jsonLag(lag) })
 			}
-			report.Curves = append(report.Curves, jsonCurve{name, c.Rho, cli.Float(c.Nu), c.Stability, c.Certified, cli.Float(c.Upper), c.Weight, lags})
+			report.Curves = append(report.Curves, jsonCurve{name, c.Rho, jsonform.Float(c.Nu), c.Stability, c.Certified, jsonform.Float(c.Upper), c.Weight, lags})
 		}
 	}
 	return cli.WriteJSON(w, report)

@@ -1,6 +1,7 @@
 package nyquist
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -31,10 +32,7 @@ type result struct {
 func (s *study) test(ctx context.Context, chosen []methods.Method, rates []float64, progress func(done, total int)) error {
 	for i, method := range chosen {
 		r, err := s.testOne(ctx, method, rates)
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if err != nil {
+		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return cli.Usage(err)
 		}
 		s.results = append(s.results, r)

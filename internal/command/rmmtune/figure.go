@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
+	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/methods"
 )
 
@@ -83,17 +83,12 @@ func (s *study) bestAt(ctx context.Context, delta float64) (methods.Method, anal
 // curve narrows, as the table does, the bracket that at returns for each of the deltas.
 func (s *study) curve(ctx context.Context, name string, deltas []float64, at func(context.Context, int) (methods.Method, analysis.Bracket, error)) (figure.RateCurve, error) {
 	c := figure.RateCurve{Name: name, X: deltas, Upper: make([]float64, len(deltas)), Lower: make([]float64, len(deltas))}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(s.jobs)
-	for k, delta := range deltas {
-		group.Go(func() error {
-			method, b, err := at(ctx, k)
-			if err == nil && b.Lower < 1 && b.Upper-b.Lower > drawnTolerance*(1-b.Lower) {
-				b, err = s.tighten(ctx, method, b, analysis.Options{Delta: delta, Tolerance: drawnTolerance})
-			}
-			c.Lower[k], c.Upper[k] = b.Lower, b.Upper
-			return err
-		})
-	}
-	return c, group.Wait()
+	return c, cli.ForEach(ctx, len(deltas), s.jobs, func(ctx context.Context, k int) error {
+		method, b, err := at(ctx, k)
+		if err == nil && b.Lower < 1 && b.Upper-b.Lower > drawnTolerance*(1-b.Lower) {
+			b, err = s.tighten(ctx, method, b, analysis.Options{Delta: deltas[k], Tolerance: drawnTolerance})
+		}
+		c.Lower[k], c.Upper[k] = b.Lower, b.Upper
+		return err
+	})
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/internal/table"
 )
@@ -20,41 +21,41 @@ type classJSON struct {
 }
 
 type tuningJSON struct {
-	Nu               float64   `json:"nu"`
-	Rho              float64   `json:"rho"`
-	Alpha            float64   `json:"alpha"`
-	Beta             float64   `json:"beta"`
-	Gamma            float64   `json:"gamma"`
-	Lambda           float64   `json:"lambda"`
-	DeltaMax         cli.Float `json:"delta_max"`       // proved to be borne
-	DeltaMaxUpper    float64   `json:"delta_max_upper"` // known not to be
-	SensitivityUpper cli.Float `json:"sensitivity_upper"`
-	SensitivityLower cli.Float `json:"sensitivity_lower"`
+	Nu               float64        `json:"nu"`
+	Rho              float64        `json:"rho"`
+	Alpha            float64        `json:"alpha"`
+	Beta             float64        `json:"beta"`
+	Gamma            float64        `json:"gamma"`
+	Lambda           float64        `json:"lambda"`
+	DeltaMax         jsonform.Float `json:"delta_max"`       // proved to be borne
+	DeltaMaxUpper    float64        `json:"delta_max_upper"` // known not to be
+	SensitivityUpper jsonform.Float `json:"sensitivity_upper"`
+	SensitivityLower jsonform.Float `json:"sensitivity_lower"`
 	*rateJSON
 }
 
 type rateJSON struct {
 	Delta     float64          `json:"delta"`
-	Rate      cli.Float        `json:"rate"`
-	RateLower cli.Float        `json:"rate_lower"`
+	Rate      jsonform.Float   `json:"rate"`
+	RateLower jsonform.Float   `json:"rate_lower"`
 	Verdict   analysis.Verdict `json:"verdict"`
 	// The table's bracket, which may be tighter.
-	TrueRateUpper cli.Float `json:"true_rate_upper"`
-	TrueRateLower cli.Float `json:"true_rate_lower"`
+	TrueRateUpper jsonform.Float `json:"true_rate_upper"`
+	TrueRateLower jsonform.Float `json:"true_rate_lower"`
 }
 
 func (s *study) tuningJSON(i int) tuningJSON {
 	tuning, r := s.tunings[i], s.rows[i]
 	t := tuningJSON{
 		Nu: tuning.Nu, Rho: tuning.Rho, Alpha: tuning.Alpha, Beta: tuning.Beta, Gamma: tuning.Gamma, Lambda: tuning.Lambda,
-		DeltaMax: cli.Null(), DeltaMaxUpper: r.limit.Upper,
-		SensitivityUpper: cli.Float(r.sensitivity.Upper), SensitivityLower: cli.Float(r.sensitivity.Lower),
+		DeltaMax: jsonform.Null(), DeltaMaxUpper: r.limit.Upper,
+		SensitivityUpper: jsonform.Float(r.sensitivity.Upper), SensitivityLower: jsonform.Float(r.sensitivity.Lower),
 	}
 	if r.limit.Converges {
-		t.DeltaMax = cli.Float(r.limit.Lower)
+		t.DeltaMax = jsonform.Float(r.limit.Lower)
 	}
 	if s.rateAsked {
-		t.rateJSON = &rateJSON{s.options.Delta, cli.Float(r.rate.Upper), cli.Float(r.rate.Lower), r.rate.Verdict, cli.Float(r.tightest.Upper), cli.Float(r.tightest.Lower)}
+		t.rateJSON = &rateJSON{s.options.Delta, jsonform.Float(r.rate.Upper), jsonform.Float(r.rate.Lower), r.rate.Verdict, jsonform.Float(r.tightest.Upper), jsonform.Float(r.tightest.Lower)}
 	}
 	return t
 }

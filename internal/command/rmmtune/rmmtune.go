@@ -8,6 +8,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
 
@@ -43,10 +44,10 @@ func define(flags *cli.Flags) cli.Work {
 	return func(ctx context.Context, call *cli.Call) (none cli.Answer, _ error) {
 		s := study{jobs: *jobs, noiseGiven: flags.Given("delta")}
 		var err error
-		if s.tunedFor, err = classFlags.Get(); err != nil {
+		if s.tunedFor, err = classFlags.Get(lure.Class.Check); err != nil {
 			return none, err
 		}
-		if s.class, err = checkFlags.Get(s.tunedFor); err != nil {
+		if s.class, err = checkFlags.Get(s.tunedFor, lure.Class.Check); err != nil {
 			return none, err
 		}
 		if s.options, err = analysisFlags.Get(*delta); err != nil {

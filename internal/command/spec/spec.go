@@ -69,9 +69,8 @@ func ClassOf(kappa, m, l *float64, usesM, usesL bool) (lure.Class, error) {
 	return lure.Class{M: *cmp.Or(m, new(float64)), L: *cmp.Or(l, new(float64))}, nil
 }
 
-// Rated returns the family's member with the given settings, if it is constant: it then
-// has a System, or a Model, or both.
-func Rated(f methods.Family, class lure.Class, settings ...methods.Setting) (methods.Method, error) {
+// Constant returns the family's member with the given settings, if it is constant, as a rate needs.
+func Constant(f methods.Family, class lure.Class, settings ...methods.Setting) (methods.Method, error) {
 	// A method that needs these is not constant, and is to be told so.
 	method, err := f.Member(methods.Setup{Class: class, Steps: 10, Distance: 1}, settings...)
 	if err != nil {
@@ -87,32 +86,13 @@ func Rated(f methods.Family, class lure.Class, settings ...methods.Setting) (met
 	}
 }
 
-// Constant is Rated for an analysis of one noisy gradient of one function. The member has a
-// System, and its Class has m > 0.
-func Constant(f methods.Family, class lure.Class, settings ...methods.Setting) (methods.Method, error) {
-	return withSystem(f, class, settings, false)
-}
-
-// Noiseless is Constant for an analysis without noise, in which a repeated gradient is no call.
-func Noiseless(f methods.Family, class lure.Class) (methods.Method, error) {
-	return withSystem(f, class, nil, true)
-}
-
-func withSystem(f methods.Family, class lure.Class, settings []methods.Setting, noiseless bool) (methods.Method, error) {
-	if err := class.Check(); err != nil && f.Equations() == "" {
-		return methods.Method{}, cli.Usage(err)
+// CheckOneGradient returns an error, which says why, unless a constant method that was
+// tuned for the class takes one gradient a step of a function with m > 0.
+func CheckOneGradient(method methods.Method, tunedFor lure.Class) error {
+	if method.System() == nil {
+		return cli.Usagef("%s %s: lure rate and lure horizon give its worst case, and lure simulate runs it, also with noise", method.Name(), whyNoSystem(method.Model()))
 	}
-	method, err := Rated(f, class, settings...)
-	if noiseless {
-		method = method.Noiseless()
-	}
-	switch {
-	case err != nil:
-		return method, err
-	case method.System() == nil:
-		return method, cli.Usagef("%s %s: lure rate and lure horizon give its worst case, and lure simulate runs it, also with noise", method.Name(), whyNoSystem(method.Model()))
-	}
-	return method, cli.Usage(method.Class(class).Check())
+	return cli.Usage(method.Class(tunedFor).Check())
 }
 
 func whyNoSystem(model *lure.Model) string {
@@ -152,12 +132,15 @@ func Adjustment(method methods.Method) float64 {
 }
 
 // Checked returns the tuned method on the class that -check-m and -check-L give, if they are given.
-func Checked(method methods.Method, flags *cli.CheckClassFlags) (methods.Method, error) {
+func Checked(method methods.Method, flags *cli.CheckClassFlags, check func(lure.Class) error) (methods.Method, error) {
 	if !flags.Given() {
 		return method, nil
 	}
 	tunedFor := method.Class(method.Origin().Setup.Class)
-	class := flags.Apply(tunedFor)
+	class, err := flags.Get(tunedFor, check)
+	if err != nil {
+		return method, err
+	}
 	moved := method.On(class)
 	if err := moved.CheckConstant(); err != nil {
 		return method, cli.Usagef("-check-m and -check-L give %v: %w", class, err)

@@ -72,7 +72,7 @@ func (p *Plan) readMethods() (err error) {
 	for _, text := range p.request.Methods {
 		family, err := methods.ParseFamilyFS(p.request.Files, text)
 		if err != nil {
-			return cli.Usage(err)
+			return err
 		}
 		p.families, p.warnings = append(p.families, family), append(p.warnings, family.Warnings()...)
 	}
@@ -242,11 +242,10 @@ func (p *Plan) Point(index int) (analysis.SweepPoint, error) {
 	if err := cmp.Or(err, analysis.Options{Delta: at.delta}.Check()); err != nil {
 		return analysis.SweepPoint{}, err
 	}
-	member := spec.Rated
-	if p.request.Sensitivity || at.family.Equations() == "" {
-		member = spec.Constant
+	method, err := spec.Constant(*at.family, class, at.settings...)
+	if err == nil && p.request.Sensitivity {
+		err = spec.CheckOneGradient(method, class)
 	}
-	method, err := member(*at.family, class, at.settings...)
 	point := analysis.SweepPoint{Model: method.Model(), Delta: at.delta}
 	return point, cmp.Or(err, point.Check(p.request.Rate))
 }

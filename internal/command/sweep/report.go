@@ -10,6 +10,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/jsonform"
 )
 
 // Form is the kind of a Report.
@@ -41,14 +42,14 @@ const blockRows = 200
 type recordJSON struct {
 	Index            int              `json:"index"`
 	Method           string           `json:"method"`
-	M                cli.Float        `json:"m"`
-	L                cli.Float        `json:"L"`
-	Delta            cli.Float        `json:"delta"`
-	Upper            cli.Float        `json:"upper"`
-	Lower            cli.Float        `json:"lower"`
+	M                jsonform.Float   `json:"m"`
+	L                jsonform.Float   `json:"L"`
+	Delta            jsonform.Float   `json:"delta"`
+	Upper            jsonform.Float   `json:"upper"`
+	Lower            jsonform.Float   `json:"lower"`
 	Verdict          analysis.Verdict `json:"verdict"`
-	SensitivityUpper *cli.Float       `json:"sensitivity_upper,omitempty"`
-	SensitivityLower *cli.Float       `json:"sensitivity_lower,omitempty"`
+	SensitivityUpper *jsonform.Float  `json:"sensitivity_upper,omitempty"`
+	SensitivityLower *jsonform.Float  `json:"sensitivity_lower,omitempty"`
 	Note             string           `json:"note,omitempty"`
 	Adjustment       float64          `json:"adjustment,omitempty"` // the change to an entry of A that put the pole at 1
 }
@@ -118,11 +119,11 @@ func interval(digits cli.Digits, lower, upper float64) string {
 
 func (p *Report) encode(r Record) error {
 	row := recordJSON{
-		Index: r.Index, Method: r.Method, M: cli.Float(r.M), L: cli.Float(r.L), Delta: cli.Float(r.Delta),
-		Upper: cli.Float(r.Upper), Lower: cli.Float(r.Lower), Verdict: r.Verdict, Note: r.Note, Adjustment: r.adjustment,
+		Index: r.Index, Method: r.Method, M: jsonform.Float(r.M), L: jsonform.Float(r.L), Delta: jsonform.Float(r.Delta),
+		Upper: jsonform.Float(r.Upper), Lower: jsonform.Float(r.Lower), Verdict: r.Verdict, Note: r.Note, Adjustment: r.adjustment,
 	}
 	if p.Layout.Sensitivity {
-		row.SensitivityUpper, row.SensitivityLower = (*cli.Float)(&r.SensitivityUpper), (*cli.Float)(&r.SensitivityLower)
+		row.SensitivityUpper, row.SensitivityLower = (*jsonform.Float)(&r.SensitivityUpper), (*jsonform.Float)(&r.SensitivityLower)
 	}
 	text, err := json.Marshal(row)
 	p.block.WriteString("  ")
