@@ -147,7 +147,7 @@ func (c *Chart) AddHorizons(method string, brackets []analysis.HorizonBracket) *
 	return s
 }
 
-// Add adds what [analysis.RateCurve] returns for the method of that name.
+// Add adds what [analysis.RateCurveOf] returns for the method of that name.
 func (r *RateChart) Add(method string, curve analysis.NoiseCurve) {
 	r.Curves = append(r.Curves, RateCurve{Name: labelAmong(method, r.series()), Method: method, X: curve.Delta, Upper: curve.Upper, Lower: curve.Lower})
 }

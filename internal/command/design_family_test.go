@@ -108,7 +108,8 @@ func TestSweepOfAFileFollowsKappaAndCanBeMergedAndResumed(t *testing.T) {
 	}
 	clitest.Run(t, Lure, "sweep -x share", path, "-o", filepath.Join(t.TempDir(), "rates.svg")).OK()
 	testenv.Write(t, path, whole[:len(whole)/2])
-	if clitest.Run(t, Lure, line, path, "-resume").OK(); testenv.Read(t, path) != whole {
+	clitest.Run(t, Lure, line, path, "-resume").OK()
+	if testenv.Read(t, path) != whole {
 		t.Errorf("the resumed table is\n%s", testenv.Read(t, path))
 	}
 	testenv.Write(t, method, "param share = 1\nparam upper = 1\nparam nu = 0\nx = x - share*upper*(1 - nu)/L*grad(x)\n")

@@ -55,7 +55,8 @@ func (f *frontier) report(w io.Writer) {
 }
 
 func (f *frontier) describe(w io.Writer, d analysis.Designed) {
-	if p, _ := d.Method.Parameters(); f.family == nil {
+	p, _ := d.Method.Parameters()
+	if f.family == nil {
 		fmt.Fprintf(w, "  y = x + %v * (x - x_prev)\n", p.Gamma)
 		fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n", p.Beta, p.Alpha)
 	} else {

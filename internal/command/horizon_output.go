@@ -112,7 +112,8 @@ func (s *horizonStudy) chart() (figure.Figure, error) {
 		for _, c := range cases {
 			brackets, published.Y = append(brackets, c.HorizonBracket), append(published.Y, c.Published)
 		}
-		if series := chart.AddHorizons(q.Method, brackets); slices.Min(published.Y) < math.Inf(1) {
+		series := chart.AddHorizons(q.Method, brackets)
+		if slices.Min(published.Y) < math.Inf(1) {
 			series.Companions = append(series.Companions, published)
 		}
 	}

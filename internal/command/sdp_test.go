@@ -53,7 +53,8 @@ func TestSDPNamesInfeasibility(t *testing.T) {
 func TestSDPHedgesWithoutAProof(t *testing.T) {
 	const content = "2\n1\n-2\n0 0\n0 1 1 1 1\n1 1 1 1 1\n2 1 1 1 -1\n1 1 2 2 -1\n2 1 2 2 1.00000000000000000001\n"
 	result := runOnSDPA(t, "sdp", content)
-	if result.OK("not proved", "size at least"); strings.Contains(result.Stdout, "no x meets") {
+	result.OK("not proved", "size at least")
+	if strings.Contains(result.Stdout, "no x meets") {
 		t.Error(result.Stdout)
 	}
 	if got := clitest.JSON[sdpAnswer](runOnSDPA(t, "sdp -json", content)); *got.Proved || *got.LeastSize < 1e8 || *got.LeastSize > 1e20 {

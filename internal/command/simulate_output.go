@@ -246,7 +246,8 @@ func (s *simulation) writeCSV(w io.Writer, eachRun bool) error {
 		}
 	}
 	for _, o := range s.outcomes {
-		if exact := o.expectation(); !eachRun {
+		exact := o.expectation()
+		if !eachRun {
 			rows(o, 0, o.Median, o.Low, o.High, o.Mean, o.Variance, o.bound().Gap, exact.Mean, exact.Bias, exact.Variance, o.Runs[0].DualityGap)
 			continue
 		}

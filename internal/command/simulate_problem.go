@@ -225,7 +225,8 @@ func (f *problemFlags) objective(ctx context.Context, files fs.FS, dim int, seed
 				return nil, nil, err
 			}
 		}
-		switch dim := cmp.Or(dim, 10); *f.name {
+		dim = cmp.Or(dim, 10)
+		switch *f.name {
 		case "kinked":
 			p, err = problem.Kinked(class, dim, seed)
 		case "operator":

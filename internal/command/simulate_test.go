@@ -109,7 +109,8 @@ func TestSimulateOutputs(t *testing.T) {
 	}
 	total := 0.0
 	for _, row := range each {
-		if gap, _ := strconv.ParseFloat(row[3], 64); row[0] == "agd+" && row[2] == "5" {
+		gap, _ := strconv.ParseFloat(row[3], 64)
+		if row[0] == "agd+" && row[2] == "5" {
 			total += gap
 		}
 	}
@@ -145,7 +146,8 @@ func TestSimulateWarnsThatAWasAdjusted(t *testing.T) {
 	own := testenv.File(t, "own.json", `{"A": [[1.1, -0.1], [1, 0]], "B": [-0.05, 0], "C": [1, 0]}`)
 	for _, flags := range []string{"", "-json", "-problem witness", "-problem cycle -json"} {
 		r := clitest.Run(t, Lure, "simulate -steps 5 "+flags, "-method", own)
-		if r.OK(); strings.Count(r.Stderr, "one entry of A was changed") != 1 {
+		r.OK()
+		if strings.Count(r.Stderr, "one entry of A was changed") != 1 {
 			t.Errorf("%q: stderr %q", flags, r.Stderr)
 		}
 	}

@@ -85,7 +85,8 @@ func TestSweepBacksUpRowsThatItComputesDifferently(t *testing.T) {
 	fresh := clitest.Run(t, Lure, line, "-").OK(",0.9000")
 	looser := strings.Replace(fresh, ","+sweepRows(t, strings.TrimSuffix(line, "-csv"))[1][5]+",", ",0.95,", 1)
 	path := testenv.File(t, "rows.csv", looser)
-	if clitest.Run(t, Lure, line, path).OK(); testenv.Read(t, path) != fresh || testenv.Read(t, path+".~1~") != looser {
+	clitest.Run(t, Lure, line, path).OK()
+	if testenv.Read(t, path) != fresh || testenv.Read(t, path+".~1~") != looser {
 		t.Errorf("the table is\n%s", testenv.Read(t, path))
 	}
 }

@@ -140,7 +140,8 @@ func TestSweepGuardsOtherTables(t *testing.T) {
 		t.Errorf("running the same sweep again: %s", again.Stderr)
 	}
 	other := clitest.Run(t, Lure, "sweep -kappa 2 -method gm -csv", path)
-	if other.OK(); !strings.Contains(other.Stderr, "rows.csv.~1~") || testenv.Read(t, path+".~1~") != whole || strings.Count(testenv.Read(t, path), "\n") != 2 {
+	other.OK()
+	if !strings.Contains(other.Stderr, "rows.csv.~1~") || testenv.Read(t, path+".~1~") != whole || strings.Count(testenv.Read(t, path), "\n") != 2 {
 		t.Errorf("the old rows are not kept: %s", other.Stderr)
 	}
 }

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"bufio"
 	"errors"
 	"io"
@@ -139,10 +140,7 @@ func (f *File) Write(fill func(io.Writer) error) error {
 		return Failure(f.path, err)
 	}
 	err = Stream(f.path, file, fill)
-	if closed := file.Close(); err == nil {
-		return Failure(f.path, closed)
-	}
-	return err
+	return cmp.Or(err, Failure(f.path, file.Close()))
 }
 
 // Stream gives w what fill writes, and words a failure of w as one to write the named file.

@@ -44,7 +44,8 @@ func defineDemo(flags *cli.Flags) cli.Work {
 			return cli.Answer{}, err
 		}
 		table := rows.Of(func(w io.Writer) error {
-			if fmt.Fprint(w, "new"); *fail {
+			fmt.Fprint(w, "new")
+			if *fail {
 				return errors.New("failed\nhalfway")
 			}
 			return nil

@@ -95,7 +95,8 @@ func TestARateJustBelowTheTruthIsNotCertified(t *testing.T) {
 func TestAnAdjustedMatrixIsReported(t *testing.T) {
 	method := testenv.File(t, "mine.json", `{"A": [[1.1, -0.1], [1, 0]], "B": [-0.1, 0], "C": [1, 0]}`)
 	result := clitest.Run(t, Command, "-kappa 10 -json -method", method)
-	if result.OK(`"adjustment"`); !strings.Contains(result.Stderr, "one entry of A was changed") {
+	result.OK(`"adjustment"`)
+	if !strings.Contains(result.Stderr, "one entry of A was changed") {
 		t.Errorf("the warnings are %q", result.Stderr)
 	}
 }

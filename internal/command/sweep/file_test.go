@@ -52,7 +52,8 @@ func TestTableWithoutALockIsWarnedOf(t *testing.T) {
 	path, locked := lockedTable(t, "")
 	locked.Unguarded = errors.ErrUnsupported
 	var warning string
-	if newTableFile(locked, path, func(text string) { warning = text }); !strings.Contains(warning, "cannot be locked here") {
+	newTableFile(locked, path, func(text string) { warning = text })
+	if !strings.Contains(warning, "cannot be locked here") {
 		t.Errorf("the warning is %q", warning)
 	}
 }

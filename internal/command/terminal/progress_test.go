@@ -61,7 +61,8 @@ func TestClockRunsWithoutReports(t *testing.T) {
 func TestProgressReturnsAfterOtherOutput(t *testing.T) {
 	var screen strings.Builder
 	progress := &progress{w: &screen, line: "| working 2s"}
-	if progress.Aside(func() { screen.WriteString("row\n") }); !strings.HasSuffix(screen.String(), " \rrow\n| working 2s\r") {
+	progress.Aside(func() { screen.WriteString("row\n") })
+	if !strings.HasSuffix(screen.String(), " \rrow\n| working 2s\r") {
 		t.Errorf("the screen shows %q", screen.String())
 	}
 }
