@@ -138,7 +138,7 @@ func installCommands(t *testing.T) {
 			t.Fatal(err)
 		}
 		t.Setenv("GOBIN", bin)
-		shell(t, ".", "go install ./cmd/...")
+		shell(t, ".", "go install -ldflags=-w ./cmd/...") // without debugging information, which is most of a link's time
 	}
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
 }
@@ -156,11 +156,12 @@ func TestTheManualsCommandsPrintWhatItShows(t *testing.T) {
 	// A reader's module needs no network here: its dependencies are the clone's, with the same
 	// sums, and -e lets go mod tidy pass over those that only their own tests would use.
 	t.Setenv("GOPROXY", "off")
-	t.Setenv("GOFLAGS", strings.TrimSpace(shell(t, ".", "go env GOFLAGS"))+" -e")
+	t.Setenv("GOFLAGS", strings.TrimSpace(shell(t, ".", "go env GOFLAGS"))+" -e -ldflags=-w")
 	// What a reader runs from source in the clone is installed here, so that no page writes into it.
 	outsideClone := strings.NewReplacer("../lureopt", strconv.Quote(clone), "go run ./cmd/", "")
 	for path, text := range pages(t) {
 		t.Run(path, func(t *testing.T) {
+			t.Parallel()
 			folder, ran := t.TempDir(), 0
 			save(t, filepath.Join(folder, "go.sum"), string(sums))
 			for _, block := range fence.FindAllStringSubmatch(text, -1) {

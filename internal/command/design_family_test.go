@@ -18,6 +18,7 @@ type familyAnswer struct {
 
 // Quasi-hyperbolic momentum holds the Triple Momentum Method, which no method beats.
 func TestDesignFindsTheBestMemberOfAFile(t *testing.T) {
+	t.Parallel()
 	saved, proof := filepath.Join(t.TempDir(), "tuned.lure"), filepath.Join(t.TempDir(), "proof.json")
 	design := clitest.JSON[familyAnswer](clitest.Run(t, Lure, "design -kappa 10 -json -method", testenv.Case(t, "methods/qhm.lure"), "-save", saved, "-certificate", proof))
 	if want := 1 - 1/math.Sqrt(10); design.Upper < want || design.Upper > want+1e-4 || len(design.Settings) != 3 {
@@ -31,6 +32,7 @@ func TestDesignFindsTheBestMemberOfAFile(t *testing.T) {
 }
 
 func TestDesignWithSeveralCalls(t *testing.T) {
+	t.Parallel()
 	for method, want := range map[string]float64{
 		// Peaceman–Rachford at the step 1/√(mL) (Giselsson and Boyd 2017).
 		testenv.Case(t, "methods/douglas-rachford.lure") + ":step=0.01,5,relax=0.1,2": (math.Sqrt(10) - 1) / (math.Sqrt(10) + 1),
@@ -46,6 +48,7 @@ func TestDesignWithSeveralCalls(t *testing.T) {
 }
 
 func TestSweepWithSeveralTerms(t *testing.T) {
+	t.Parallel()
 	for _, row := range sweepRows(t, "sweep -kappa 10 -method douglas-rachford:step=0.1,1,relax=1,2")[1:] {
 		var upper, step, relax float64
 		if _, err := fmt.Sscan(row[5]+" "+row[8]+" "+row[9], &upper, &step, &relax); err != nil {
@@ -65,6 +68,7 @@ func TestSweepWithSeveralTerms(t *testing.T) {
 
 // Under noise the best step is 2/((1 − δ)m + (1 + δ)L).
 func TestDesignSearchesAListOfTheSpec(t *testing.T) {
+	t.Parallel()
 	design := clitest.JSON[familyAnswer](clitest.Run(t, Lure, "design -kappa 10 -delta 0.25 -json -method gm:alpha=0.0,1"))
 	if want := 2 / 13.25; math.Abs(design.Settings["alpha"]/want-1) > 1e-4 {
 		t.Errorf("the design is %+v, want the step %v", design, want)
@@ -72,6 +76,7 @@ func TestDesignSearchesAListOfTheSpec(t *testing.T) {
 }
 
 func TestDesignOfAFamilyReportsAndRefuses(t *testing.T) {
+	t.Parallel()
 	const body = "; x = x - delta*grad(x)"
 	picture := filepath.Join(t.TempDir(), "frontier.svg")
 	clitest.Run(t, Lure, "design -kappa 10 -method", "param delta = 0.01 in [0, 1/L]"+body).OK("delta = 0.1  (at an end of its range)", "0.900001]", "default")
@@ -98,6 +103,7 @@ func TestDesignOfAFamilyReportsAndRefuses(t *testing.T) {
 }
 
 func TestSweepOfAFileFollowsKappaAndCanBeMergedAndResumed(t *testing.T) {
+	t.Parallel()
 	method := testenv.File(t, "mine.lure", "param share = 1\nparam upper = 1\nparam nu = 0\nx = x - share*upper*(1 + nu)/L*grad(x)\n")
 	line, path := "sweep -kappa 10,100 -method "+method+":share=0.5,1,upper=1,0.5,nu=0,0.5 -csv", filepath.Join(t.TempDir(), "rates.csv")
 	clitest.Run(t, Lure, line, path).OK("converges 16")
@@ -117,6 +123,7 @@ func TestSweepOfAFileFollowsKappaAndCanBeMergedAndResumed(t *testing.T) {
 }
 
 func TestADesignOfTypedEquationsCanBePasted(t *testing.T) {
+	t.Parallel()
 	const text = "param length_of_step = 0.01 in [0, 1/L]; x = x - length_of_step*grad(x)"
 	report := clitest.Run(t, Lure, "design -kappa 10 -method", text).OK("-method '" + text + ":length_of_step=0.1'")
 	clitest.Run(t, Lure, "rate -kappa 10 -method", strings.Split(report, "'")[1]).OK("≤ 0.900001")

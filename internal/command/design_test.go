@@ -25,6 +25,7 @@ type designAnswer struct {
 }
 
 func TestDesignSavesWhatRateAndVerifyConfirm(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("a search takes a thousand solves")
 	}
@@ -52,6 +53,7 @@ func TestDesignSavesWhatRateAndVerifyConfirm(t *testing.T) {
 }
 
 func TestDesignReports(t *testing.T) {
+	t.Parallel()
 	for line, fragments := range map[string][]string{
 		"-kappa 100":                            {"-method momentum:alpha=0.019", "0.900001]", "best RMM", "FGM", "search is local"},
 		"-kappa 100 -max-sensitivity 5":         {"sensitivity ≤ 5", "best RAM", "search is local"},
@@ -70,6 +72,7 @@ func TestDesignReports(t *testing.T) {
 }
 
 func TestDesignListIsTheSameForAnyJobs(t *testing.T) {
+	t.Parallel()
 	const line = "design -kappa 10 -analysis iqc -delta 0.2,0.0,1.0 -csv -"
 	text := clitest.Run(t, Lure, line+" -jobs 1").OK()
 	if other := clitest.Run(t, Lure, line+" -jobs 3").OK(); other != text {
@@ -86,6 +89,7 @@ func TestDesignListIsTheSameForAnyJobs(t *testing.T) {
 }
 
 func TestDesignListOfCaps(t *testing.T) {
+	t.Parallel()
 	list := clitest.JSON[struct{ Designs []designAnswer }](clitest.Run(t, Lure, "design -kappa 4 -max-sensitivity 10:20:2 -json"))
 	if len(list.Designs) != 2 {
 		t.Fatalf("there are %d designs", len(list.Designs))
@@ -98,6 +102,7 @@ func TestDesignListOfCaps(t *testing.T) {
 }
 
 func TestDesignDraws(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("the curves take thousands of solves")
 	}
@@ -118,6 +123,7 @@ func TestDesignDraws(t *testing.T) {
 }
 
 func TestDesignRefusals(t *testing.T) {
+	t.Parallel()
 	for line, fragment := range map[string]string{
 		"-delta 0.1":                                        "-kappa",
 		"-kappa 10 -delta 0.1,-0.2":                         "δ = -0.2",

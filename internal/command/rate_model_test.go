@@ -21,6 +21,7 @@ type modelAnswer struct {
 }
 
 func TestRateOfSeveralCalls(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	proof, lmi, picture := filepath.Join(folder, "proof.json"), filepath.Join(folder, "rate.dat-s"), filepath.Join(folder, "path.svg")
 	got := clitest.JSON[modelAnswer](clitest.Run(t, Lure, "rate -kappa 100 -method douglas-rachford:relax=2 -json", "-certificate", proof, "-sdpa", lmi, "-o", picture))
@@ -42,6 +43,7 @@ func TestRateOfSeveralCalls(t *testing.T) {
 }
 
 func TestRateTakesOnlyTheClassFlagsInUse(t *testing.T) {
+	t.Parallel()
 	proximalPoint := testenv.Case(t, "methods/proximal-point.lure")
 	if got := clitest.JSON[modelAnswer](clitest.Run(t, Lure, "rate -m 3 -json -method", proximalPoint)); got.L != nil || got.Calls != 1 || got.Lower != 0.25 {
 		t.Errorf("%+v", got)
@@ -55,6 +57,7 @@ func TestRateTakesOnlyTheClassFlagsInUse(t *testing.T) {
 }
 
 func TestRateSaysWhatApplies(t *testing.T) {
+	t.Parallel()
 	for _, method := range []string{"gm", "proximal-gradient", "extragradient"} {
 		if text := clitest.Run(t, Lure, "rate -m 0 -L 2 -method "+method).OK("no linear rate", "lure horizon"); strings.Contains(text, "diverges") {
 			t.Errorf("%s is said to diverge", method)
@@ -73,6 +76,7 @@ func TestRateSaysWhatApplies(t *testing.T) {
 }
 
 func TestVerifyASensitivity(t *testing.T) {
+	t.Parallel()
 	proof := filepath.Join(t.TempDir(), "proof.json")
 	want := clitest.JSON[modelAnswer](clitest.Run(t, Lure, "sensitivity -kappa 10 -method fgm -check-L 11 -lift 1 -json -certificate", proof))
 	if got := clitest.JSON[modelAnswer](clitest.Run(t, Lure, "verify -json", proof)); !got.Valid || *got.Upper != *want.Upper || got.Lower != want.Lower || *got.L != 11 {

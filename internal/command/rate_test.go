@@ -21,6 +21,7 @@ type rateAnswer struct {
 }
 
 func TestRateAnswers(t *testing.T) {
+	t.Parallel()
 	got := clitest.JSON[rateAnswer](clitest.Run(t, Lure, "rate -m 2 -L 20 -method RMM:Nu=0.5 -delta 0.25 -json"))
 	if got.Method != "rmm:nu=0.5" || got.M != 2 || got.L != 20 || got.Delta != 0.25 || got.Verdict != "converges" || math.Abs(*got.Upper-0.8356545) > 1e-6 || got.Lower > *got.Upper {
 		t.Errorf("%+v", got)
@@ -33,6 +34,7 @@ func TestRateAnswers(t *testing.T) {
 }
 
 func TestRateOfAUsersFile(t *testing.T) {
+	t.Parallel()
 	// fgm at κ = 4, on the state (x, x⁻).
 	exact := testenv.File(t, "exact.json", `{"A": [["4/3", "-1/3"], [1, 0]], "B": [[-0.25], [0]], "C": [["4/3", "-1/3"]]}`)
 	rounded := testenv.File(t, "rounded.json", `{"A": [[1.3333333333, -0.33333333333], [1, 0]], "B": [-0.25, 0], "C": [1.3333333333, -0.3333333333]}`)
@@ -48,6 +50,7 @@ func TestRateOfAUsersFile(t *testing.T) {
 }
 
 func TestRateRefusesBadInput(t *testing.T) {
+	t.Parallel()
 	for line, fragment := range map[string]string{
 		"-kappa 10":                                      "-method",
 		"-kappa 10 -method fgn":                          `"fgm"`,
@@ -67,6 +70,7 @@ func TestRateRefusesBadInput(t *testing.T) {
 }
 
 func TestRateWritesItsLMIAndWitness(t *testing.T) {
+	t.Parallel()
 	for line, proved := range map[string]bool{"-kappa 10 -method fgm -delta 0.1": true, "-kappa 10 -method hb": true, "-kappa 25 -method hb": false} {
 		lmi, picture := filepath.Join(t.TempDir(), "rate.dat-s"), filepath.Join(t.TempDir(), "witness.svg")
 		got := clitest.JSON[rateAnswer](clitest.Run(t, Lure, "rate -json "+line, "-sdpa", lmi, "-o", picture))
@@ -86,6 +90,7 @@ func TestRateWritesItsLMIAndWitness(t *testing.T) {
 }
 
 func TestVerify(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(t.TempDir(), "proof.json")
 	want := clitest.JSON[rateAnswer](clitest.Run(t, Lure, "rate -kappa 10 -method fgm -delta 0.4 -check-L 10.5 -json -certificate", path))
 	if got := clitest.JSON[rateAnswer](clitest.Run(t, Lure, "verify -json", path)); !got.Valid || *got.Upper != *want.Upper || got.Lower != want.Lower || got.L != 10.5 {

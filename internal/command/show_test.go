@@ -29,6 +29,7 @@ func show(t *testing.T, flags, spec string) shownFields {
 }
 
 func TestShowGivesMatricesAndTheTransferFunction(t *testing.T) {
+	t.Parallel()
 	// The state w repeats x, so G has a lower order than A.
 	got := show(t, "", "x, p, w = x - grad((x + w)/2)/4 + (x - p)/2, x, x - grad((x + w)/2)/4 + (x - p)/2")
 	got.Equivalent = nil
@@ -50,6 +51,7 @@ func TestShowGivesMatricesAndTheTransferFunction(t *testing.T) {
 }
 
 func TestShowNamesAKnownMethod(t *testing.T) {
+	t.Parallel()
 	file := func(name string) string { return testenv.Case(t, "methods/"+name+".lure") }
 	shown := func(spec string) string { return clitest.Run(t, Lure, "show -kappa 10 -method "+spec).OK() }
 	for spec, want := range map[string]string{
@@ -82,6 +84,7 @@ func (b bracketFields) ends() []float64 {
 }
 
 func TestEveryLinearBuiltInIsShownAndReadBackWithItsBracket(t *testing.T) {
+	t.Parallel()
 	settings := map[string]string{"rmm": ":nu=0.3", "ram": ":rho=0.8", "rhb": ":rho=0.8", "momentum": ":alpha=0.1,beta=0.3", "regularized": ":eps=0.1"}
 	for _, entry := range methods.Catalogue() {
 		spec := entry.Name + settings[entry.Name]
@@ -113,6 +116,7 @@ func TestEveryLinearBuiltInIsShownAndReadBackWithItsBracket(t *testing.T) {
 }
 
 func TestMistakesInEquationsExitWithTwo(t *testing.T) {
+	t.Parallel()
 	for _, command := range []string{"show", "rate", "horizon -steps 2", "sensitivity", "simulate", "sweep"} {
 		for text, want := range map[string]string{
 			"x = x - beta*grad(x)":  "line 1, column 9: beta is never declared",
@@ -126,6 +130,7 @@ func TestMistakesInEquationsExitWithTwo(t *testing.T) {
 }
 
 func TestSettingsDoNotHideAnInputFromTheOutputs(t *testing.T) {
+	t.Parallel()
 	path := testenv.Case(t, "methods/qhm.lure")
 	clitest.Run(t, Lure, "rate -kappa 10 -method", path+":nu=0.5", "-certificate", path).Refused("would overwrite")
 }
