@@ -143,6 +143,8 @@ func TestErrorsTellUsageFromFailure(t *testing.T) {
 	testenv.Write(t, "disk.lure", "x = x - grad(x)/L")
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
+	late, release := context.WithTimeout(t.Context(), 0)
+	defer release()
 	forged := ask("verify @forged.json")
 	forged.Files = fstest.MapFS{"forged.json": {Data: []byte("{}")}}
 	for _, test := range []struct {
@@ -160,6 +162,11 @@ func TestErrorsTellUsageFromFailure(t *testing.T) {
 		{t.Context(), ask("sweep kappa=10 method=gm csv=rows.csv resume"), true, "-resume needs a table on a disk", ""},
 		{t.Context(), forged, false, "forged.json is rejected", `"valid": false`},
 		{stopped, ask("rate kappa=10 method=fgm"), false, "interrupted", ""},
+		{late, ask("rate kappa=10 method=fgm"), false, "deadline exceeded", ""},
+		{late, ask("nyquist kappa=10 method=fgm"), false, "deadline exceeded", ""},
+		{late, ask("rate kapa=10"), true, "did you mean -kappa?", ""},
+		{t.Context(), ask("rate kappa=10 method=tmm check-m=20"), true, "-check-L give F(20, 10): κ = L/m", ""},
+		{t.Context(), ask("sensitivity kappa=10 method=tmm check-m=0"), true, "-check-L give F(0, 10): m = 0", ""},
 	} {
 		result, err := Do(test.ctx, test.request)
 		var mistake *Error
@@ -216,4 +223,10 @@ func TestFlagsAreListed(t *testing.T) {
 			t.Errorf("%+v is listed, want %+v", got, want)
 		}
 	}
+}
+
+func TestEachProgramAnswersForItsOwnCommand(t *testing.T) {
+	clitest.Run(t, RMMTune, "-kappa 2 -nu 0 -analysis iqc").OK("Robust Momentum Method")
+	clitest.Run(t, Nyquist, "-kappa 10 -nu 0.5 -rho 0.9").OK("zames-falb constraint")
+	clitest.Run(t, Lure, "rmmtune -kappa 2").Refused("unknown subcommand")
 }

@@ -88,3 +88,11 @@ func TestVerifyASensitivity(t *testing.T) {
 		t.Errorf("for a larger class: exit %d, %s", result.Code, result.Stderr)
 	}
 }
+
+func TestAWitnessOfSeveralPlanesHasAPanelForEach(t *testing.T) {
+	picture := filepath.Join(t.TempDir(), "witness.svg")
+	clitest.Run(t, Lure, "rate -kappa 10 -method", testenv.Case(t, "methods/proximal-momentum.lure"), "-o", picture).OK()
+	if drawn := testenv.Read(t, picture); !strings.Contains(drawn, "plane 1 of 2") || !strings.Contains(drawn, "plane 2 of 2") {
+		t.Error("the figure lacks a plane")
+	}
+}

@@ -254,3 +254,10 @@ func TestStoredSweepTableStillOpens(t *testing.T) {
 		t.Errorf("the table reads as\n%s", got)
 	}
 }
+
+func TestSweepWithoutStrongConvexityTreatsABuiltInAsItsEquations(t *testing.T) {
+	for _, method := range []string{"gm", "x=x-grad(x)/L"} {
+		clitest.Run(t, Lure, "sweep -m 0,0.1 -L 1 -method", method).OK("converges 1, undecided 0, diverges 0, no-linear-rate 1\n")
+		clitest.Run(t, Lure, "sweep -m 0,0.1 -L 1 -sensitivity -method", method).OK("invalid: m = 0 is out of range")
+	}
+}
