@@ -10,6 +10,7 @@ import (
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/figure"
 	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/command/spec"
 )
 
 // conditions names the class, and what is the same for all the designs.
@@ -55,10 +56,9 @@ func (f *frontier) report(w io.Writer) {
 }
 
 func (f *frontier) describe(w io.Writer, d analysis.Designed) {
-	p, _ := d.Method.Parameters()
 	if f.family == nil {
-		fmt.Fprintf(w, "  y = x + %v * (x - x_prev)\n", p.Gamma)
-		fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n", p.Beta, p.Alpha)
+		p, _ := d.Method.Parameters()
+		spec.WriteMomentum(w, p)
 	} else {
 		for i, s := range d.Settings {
 			fmt.Fprintf(w, "  %s = %v", s.Key, s.Value)
@@ -68,14 +68,14 @@ func (f *frontier) describe(w io.Writer, d analysis.Designed) {
 			fmt.Fprintln(w)
 		}
 	}
-	spec := cli.OneLine(d.Method.Name())
+	name := cli.OneLine(d.Method.Name())
 	if f.family != nil && strings.Contains(f.family.Name(), "…") { // long equations, which their name cuts short
-		spec = f.family.Equations() + strings.TrimPrefix(d.Method.Name(), f.family.Name())
+		name = f.family.Equations() + strings.TrimPrefix(d.Method.Name(), f.family.Name())
 	}
-	if strings.ContainsAny(spec, " ;*()'\n") {
-		spec = "'" + strings.ReplaceAll(spec, "'", `'\''`) + "'"
+	if strings.ContainsAny(name, " ;*()'\n") {
+		name = "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"
 	}
-	fmt.Fprintf(w, "\n  -method %s\n\n", spec)
+	fmt.Fprintf(w, "\n  -method %s\n\n", name)
 }
 
 func (f *frontier) whyNoDesign(goal analysis.DesignOptions) string {

@@ -2,8 +2,6 @@ package rmmtune
 
 import (
 	"context"
-	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -48,7 +46,7 @@ func (s *study) quickRates(ctx context.Context, p methods.Parameters) (ends []fl
 		delta float64
 	}
 	for _, q := range slices.Compact([]question{{s.tunedFor, 0}, {s.class, s.options.Delta}}) {
-		b, err := analysis.Rate(ctx, method.System(), q.class, analysis.Options{Delta: q.delta, Analysis: analysis.IQC})
+		b, err := analysis.RateOf(ctx, method.On(q.class), analysis.Options{Delta: q.delta, Analysis: analysis.IQC})
 		if err != nil {
 			return nil, err
 		}
@@ -60,10 +58,4 @@ func (s *study) quickRates(ctx context.Context, p methods.Parameters) (ends []fl
 // sameRate allows the accuracy to which an upper bound is sought.
 func sameRate(a, b float64) bool {
 	return a == b || math.Abs(a-b) <= lmi.DefaultTolerance*math.Abs(1-min(a, b))
-}
-
-// writeEquations writes the method as -method takes it.
-func writeEquations(w io.Writer, p methods.Parameters) {
-	fmt.Fprintf(w, "  y = x + %v * (x - x_prev)\n", p.Gamma)
-	fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n", p.Beta, p.Alpha)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/command/cli/clitest"
+	"github.com/lureopt/lureopt/internal/command/spec"
 	"github.com/lureopt/lureopt/internal/testenv"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
@@ -22,7 +23,7 @@ func TestPrintedEquationsKeepTheRate(t *testing.T) {
 		for _, share := range []float64{0, 0.25, 0.999, 1} {
 			tuning := testenv.Must(methods.TuneRobust(class, share*methods.MaxNu(class)))
 			s, text := study{tunedFor: class, class: class}, new(strings.Builder)
-			writeEquations(text, testenv.Must(s.shorten(t.Context(), tuning.Parameters)))
+			spec.WriteMomentum(text, testenv.Must(s.shorten(t.Context(), tuning.Parameters)))
 			method := testenv.Must(methods.Parse(text.String(), methods.Setup{Class: class}))
 			got := testenv.Must(analysis.Rate(t.Context(), method.System(), class, analysis.Options{Analysis: analysis.IQC}))
 			if off := max(math.Abs(got.Lower-tuning.Rho), math.Abs(got.Upper-tuning.Rho)); !(off <= 3e-6*(1-tuning.Rho)) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lureopt/lureopt/analysis"
 	"github.com/lureopt/lureopt/internal/command/cli"
+	"github.com/lureopt/lureopt/internal/command/spec"
 	"github.com/lureopt/lureopt/internal/jsonform"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/internal/table"
@@ -130,5 +131,5 @@ func (s *study) reportTuning(w io.Writer) {
 	fmt.Fprintf(w, "\n  ν = %.10g   ρ = %s   λ = %.10g\n", t.Nu, digits.Value(t.Rho), t.Lambda)
 	fmt.Fprintf(w, "  α = %.10g   β = %s   γ = %.10g\n", t.Alpha, digits.Value(t.Beta), t.Gamma)
 	fmt.Fprint(w, "  λ weighs the squared distance in the Lyapunov function that proves the rate ρ.\n\n")
-	writeEquations(w, s.printed)
+	spec.WriteMomentum(w, s.printed)
 }

@@ -5,6 +5,7 @@ package spec
 import (
 	"cmp"
 	"fmt"
+	"io"
 
 	"github.com/lureopt/lureopt/internal/command/cli"
 	"github.com/lureopt/lureopt/lure"
@@ -149,4 +150,10 @@ func Checked(method methods.Method, flags *cli.CheckClassFlags, check func(lure.
 		return method, cli.Usagef("-check-m and -check-L change no class of %s: write its classes with m and L", method.Name())
 	}
 	return moved, nil
+}
+
+// WriteMomentum writes a member of the momentum family as -method takes it.
+func WriteMomentum(w io.Writer, p methods.Parameters) {
+	fmt.Fprintf(w, "  y = x + %v * (x - x_prev)\n", p.Gamma)
+	fmt.Fprintf(w, "  x, x_prev = x + %v * (x - x_prev) - %v * grad(y), x\n", p.Beta, p.Alpha)
 }
