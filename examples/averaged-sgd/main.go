@@ -41,9 +41,11 @@ func main() {
 func panel(title string, p *problem.Problem, options sim.Options) figure.Chart {
 	ctx := context.Background()
 	spectrum, _ := p.Spectrum()
-	setup := methods.Setup{Class: p.Class(), Trace: spectrum.Trace()} // so that the step is 1/tr Σ
+	setup, step := methods.Setup{Class: p.Class()}, methods.Setting{Key: "gamma", Value: 1 / spectrum.Trace()}
 	all := []methods.Method{
-		must(methods.Parse("avsgd", setup)), must(methods.Parse("accsgd", setup)), must(methods.Parse("avaccsgd", setup)),
+		must(methods.New("avsgd", setup, step)),
+		must(methods.New("accsgd", setup, step, methods.Setting{Key: "c", Value: 3})),
+		must(methods.New("avaccsgd", setup, step, methods.Setting{Key: "delta", Value: 1})),
 	}
 
 	fmt.Println(title)
