@@ -74,7 +74,8 @@ func (m *Model) findRest() error {
 	equations := slices.Concat(m.pass.a, m.pass.c).MinusIdentity()
 	sides := make(exact.Matrix, len(equations))
 	for i, weights := range slices.Concat(m.pass.b, m.pass.d) {
-		if sides[i] = make([]exact.Number, 1+free); i >= n {
+		sides[i] = make([]exact.Number, 1+free)
+		if i >= n {
 			sides[i][0] = exact.One()
 		}
 		byTerm := make([]exact.Number, len(m.terms))
@@ -89,7 +90,8 @@ func (m *Model) findRest() error {
 	if i := slices.Index(unsettled, true); i >= 0 {
 		return fmt.Errorf("state %d can rest at any value without a call seeing it, so it does not converge: remove it, or let it decay", i+1)
 	}
-	if m.rest = rest; rest != nil {
+	m.rest = rest
+	if rest != nil {
 		return nil
 	}
 	if ofPoint, _ := equations.Solutions(n, slice.Map(sides, func(row []exact.Number) []exact.Number { return row[:1] })); ofPoint == nil {

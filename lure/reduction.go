@@ -49,7 +49,8 @@ func (r *Reduction) Model(terms []Term) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if model.reduction = r; model.system != nil {
+	model.reduction = r
+	if model.system != nil {
 		model.system.reduction = r
 	}
 	if r.Window == 0 || len(terms) > 1 {

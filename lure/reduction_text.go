@@ -34,7 +34,8 @@ func (r *Reduction) answerName(terms []Term, a storedAnswer) string {
 		if (storedAnswer{repeat.Earlier, repeat.Lag}) != a || !exact.AllZero(exact.FromRats(r.Pass.D[repeat.Call])) {
 			continue
 		}
-		switch point := sumText(r.Pass.C[repeat.Call], r.Names); term.Kind {
+		point := sumText(r.Pass.C[repeat.Call], r.Names)
+		switch term.Kind {
 		case FunctionTerm:
 			return fmt.Sprintf("grad(%s, %s)", term.Name, point)
 		case MapTerm:

@@ -108,7 +108,8 @@ func TestRepeatedAndComplexPoles(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := slice.Map(s.TransferFunction().Poles(), func(z complex128) string { return fmt.Sprintf("%.9g", z) })
-	if slices.Sort(got); fmt.Sprint(got) != "[(0.5+0.866025404i) (0.5+0i) (0.5+0i) (0.5+0i) (0.5-0.866025404i) (1+0i)]" {
+	slices.Sort(got)
+	if fmt.Sprint(got) != "[(0.5+0.866025404i) (0.5+0i) (0.5+0i) (0.5+0i) (0.5-0.866025404i) (1+0i)]" {
 		t.Errorf("poles %v", got)
 	}
 }

@@ -258,7 +258,8 @@ func TestEveryLinearBuiltInReadsBackAndRunsAlike(t *testing.T) {
 				continue
 			}
 			again, err := methods.Parse(method.Equations(), setup)
-			if checked++; err != nil || (again.System() == nil) != (method.System() == nil) && spec != "item" {
+			checked++
+			if err != nil || (again.System() == nil) != (method.System() == nil) && spec != "item" {
 				t.Fatalf("%s on %v: %v\n%s", spec, class, err, method.Equations())
 			}
 			first, second := must(sim.NewRunner(method, p, sim.Options{}, 0)), must(sim.NewRunner(again, p, sim.Options{}, 0))

@@ -88,7 +88,8 @@ func (r recurrence) run(steps int) (reported []float64) {
 				sequences[l.target.name] = map[int]float64{}
 			}
 			value := eval(l.value)
-			if sequences[l.target.name][2*k+l.target.index] = value; l.target.name == r.report && l.target.index%2 == 0 {
+			sequences[l.target.name][2*k+l.target.index] = value
+			if l.target.name == r.report && l.target.index%2 == 0 {
 				last = value
 			}
 		}

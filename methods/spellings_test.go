@@ -196,7 +196,8 @@ func (s spelling) write(r recurrence, rng *rand.Rand) string {
 	for _, l := range r.starts {
 		text += w.pick([]string{"", "start "}) + w.entry(l.target) + " = " + w.formula(l.value) + "\n"
 	}
-	if w.letter = w.pick(w.letters); w.program {
+	w.letter = w.pick(w.letters)
+	if w.program {
 		return text + w.loop(r)
 	}
 	var body string

@@ -57,7 +57,8 @@ func TestSureGuaranteesHold(t *testing.T) {
 				u, least, greatest := floats.AddTo(gradient, gradient, eta), math.Inf(-1), math.Inf(1)
 				for range 30 {
 					y := floats.AddScaledTo(make([]float64, len(x)), x, 2*rng.NormFloat64()/p.Class().L, eta)
-					if project(p.Set(), y); rng.IntN(3) == 0 {
+					project(p.Set(), y)
+					if rng.IntN(3) == 0 {
 						y = feasiblePoint(p, rng)
 					}
 					step := difference(y, x)

@@ -159,7 +159,8 @@ func TestKinkedIsNotQuadraticAtAnyScale(t *testing.T) {
 		odd := gradientAt(p, x)
 		size := norm(odd)
 		floats.Scale(-1, x)
-		if floats.Add(odd, gradientAt(p, x)); !(norm(odd) > 0.01*size) {
+		floats.Add(odd, gradientAt(p, x))
+		if !(norm(odd) > 0.01*size) {
 			t.Errorf("∇f is nearly odd at the scale %g", scale)
 		}
 	}

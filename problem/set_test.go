@@ -118,7 +118,8 @@ func TestEntropyStaysFinite(t *testing.T) {
 	Entropy{}.ToPrimal(x, []float64{1e308, 1e308, -1e308})
 	nearVector(t, "softmax", x, []float64{0.5, 0.5, 0}, 0)
 	near(t, "divergence from the centre", Entropy{}.Divergence(x, []float64{1. / 3, 1. / 3, 1. / 3}), math.Log(1.5), 1e-15)
-	if (Entropy{}).ToDual(x, x); math.IsInf(x[2], 0) {
+	Entropy{}.ToDual(x, x)
+	if math.IsInf(x[2], 0) {
 		t.Error("the dual of a vertex is infinite")
 	}
 }

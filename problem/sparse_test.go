@@ -59,7 +59,8 @@ func randomSparse(seed uint64, rows, columns, perRow int) (entryRows, []float64)
 func (x entryRows) withColumn(value func(i int) float64) entryRows {
 	grown := entryRows{x.columns + 1, make([][]entry, len(x.rows))}
 	for i, row := range x.rows {
-		if grown.rows[i] = slices.Clone(row); value(i) != 0 {
+		grown.rows[i] = slices.Clone(row)
+		if value(i) != 0 {
 			grown.rows[i] = append(grown.rows[i], entry{x.columns, value(i)})
 		}
 	}

@@ -35,7 +35,8 @@ func TestAProxSolvesItsEquation(t *testing.T) {
 				t.Fatal(err)
 			}
 			term.Answer(g, y)
-			if floats.AddScaled(y, step, g); floats.Distance(y, v, 2) > 1e-11 {
+			floats.AddScaled(y, step, g)
+			if floats.Distance(y, v, 2) > 1e-11 {
 				t.Errorf("%v, step %g: y + step·∇f(y) is %g from v", p, step, floats.Distance(y, v, 2))
 			}
 		}

@@ -19,7 +19,8 @@ import (
 // typedMethod returns one of the cases' methods, such as "admm" or "admm:penalty=2", tuned for p.
 func typedMethod(tb testing.TB, spec string, p *problem.Problem) methods.Method {
 	name, settings, given := strings.Cut(spec, ":")
-	if spec = testenv.Case(tb, "methods/"+name+".lure"); given {
+	spec = testenv.Case(tb, "methods/"+name+".lure")
+	if given {
 		spec += ":" + settings
 	}
 	return must(methods.Parse(spec, must(sim.Setup(p, sim.Options{}))))
@@ -48,7 +49,8 @@ func TestFISTAFollowsItsPaper(t *testing.T) {
 			x[i] = math.Copysign(max(math.Abs(v)-0.4/L, 0), v)
 			y[i] = x[i] + (weight-1)/next*(x[i]-before)
 		}
-		if weight = next; !r.Step() || !floats.EqualApprox(r.Point(), x, 1e-13) || (x[2] == 0) != (r.Point()[2] == 0) {
+		weight = next
+		if !r.Step() || !floats.EqualApprox(r.Point(), x, 1e-13) || (x[2] == 0) != (r.Point()[2] == 0) {
 			t.Fatalf("step %d: %v, want %v (%v)", k+1, r.Point(), x, r.Err())
 		}
 	}

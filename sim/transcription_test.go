@@ -87,7 +87,8 @@ func momentumRecursion(parameters func(m, L float64) (alpha, beta, gamma float64
 			alpha, beta, gamma := parameters(p.m, p.L)
 			for x, before := p.x0, p.x0; ; {
 				g := p.gradient(mix(1+gamma, x, -gamma, before))
-				if x, before = p.project(mix(1, mix(1+beta, x, -beta, before), -alpha, g)), x; !yield(x) {
+				x, before = p.project(mix(1, mix(1+beta, x, -beta, before), -alpha, g)), x
+				if !yield(x) {
 					return
 				}
 			}
@@ -118,7 +119,8 @@ func weightedRecursion(name string, restarts int, weight func(p *paper, k float6
 						y = mix(before/total, y, a/total, p.toPrimal(mix(1, z, -a, g)))
 						z = mix(1, z, -a, p.gradient(y))
 					}
-					if energy += a * a * p.variance; !yield(y) {
+					energy += a * a * p.variance
+					if !yield(y) {
 						return
 					}
 				}
@@ -163,7 +165,8 @@ func primalDualRecursion(ridge float64, rival func(*paper, vector) vector) recur
 			for k, x, w := 0, p.x0, p.x0; ; k++ {
 				y := mix(1/(1+tau), x, tau/(1+tau), w)
 				g := mix(1, p.gradient(y), ridge, mix(1, y, -1, p.x0))
-				if w = mix(1-tau, w, tau, mix(1, y, -1/mu, g)); k == 0 {
+				w = mix(1-tau, w, tau, mix(1, y, -1/mu, g))
+				if k == 0 {
 					w = mix(1, y, -1/mu, g)
 				}
 				best := mix(1, y, -1/L, g)
@@ -208,7 +211,8 @@ func optimizedRecursion(p *paper) iter.Seq[vector] {
 			}
 			step := mix(1, y, -1/p.L, p.gradient(y))
 			y = mix(1, step, 1/next, mix(theta-1, mix(1, step, -1, x), theta, mix(1, step, -1, y)))
-			if x, theta = step, next; !yield(y) {
+			x, theta = step, next
+			if !yield(y) {
 				return
 			}
 		}

@@ -315,7 +315,8 @@ func (p *Program) reached(list []operation, set func(parameter int) bool, roots 
 	used := make([]bool, len(list))
 	for pending := slices.Clone(roots); len(pending) > 0; {
 		r := pending[len(pending)-1]
-		if pending = pending[:len(pending)-1]; used[r] {
+		pending = pending[:len(pending)-1]
+		if used[r] {
 			continue
 		}
 		switch o := list[r]; {

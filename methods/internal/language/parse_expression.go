@@ -93,7 +93,8 @@ func (p *parser) product() *expr {
 // of its exponent or its root.
 func (p *parser) factor() (e *expr, open bool) {
 	defer p.deeper()()
-	switch t := p.peek(); {
+	t := p.peek()
+	switch {
 	case p.accept("+"):
 		return p.factor()
 	case p.accept("-"):
