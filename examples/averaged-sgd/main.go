@@ -53,7 +53,7 @@ func panel(title string, p *problem.Problem, options sim.Options) figure.Chart {
 	for i, result := range must(sim.Compare(ctx, all, p, options)) {
 		exact, last := must(sim.ExactMean(ctx, all[i], p, options)), len(result.Steps)-1
 		series := chart.AddRuns(all[i].Name(), result)
-		fmt.Printf("  %-21s after %d steps %.4g, exact mean %.4g\n", series.Name, steps, result.Mean[last], exact.Mean[last])
+		fmt.Printf("  %-27s after %d steps %.4g, exact mean %.4g\n", series.Name, steps, result.Mean[last], exact.Mean[last])
 		series.Y, series.Low, series.High = result.Mean, nil, nil // the theorem is about the mean, and not the median
 		for k := range series.Companions {
 			series.Companions[k].Name = "Theorem 1"
