@@ -33,7 +33,7 @@ func (e *Equations) compile() (methods.Method, error) {
 		return methods.Method{}, err
 	}
 	method, err := family.Member(methods.Setup{Class: e.Class, Steps: e.Steps})
-	if used := method.Setup(); err == nil && (used.Class != e.Class || used.Steps != e.Steps) {
+	if used := method.Origin().Used; err == nil && (used.Class != e.Class || used.Steps != e.Steps) {
 		err = errors.New("claim.equations gives a value to an m, L or N that its text does not use")
 	}
 	return method, err

@@ -26,7 +26,7 @@ func subjectOf(method methods.Method) Subject {
 	case origin.BuiltIn:
 		s.TunedFor = &origin.Setup.Class
 	case method.Typed():
-		used := method.Setup()
+		used := origin.Used
 		s.Equations = &Equations{Text: method.Equations(), Class: used.Class, Steps: used.Steps, OtherClasses: origin.On != nil}
 	}
 	return s

@@ -1,7 +1,6 @@
 package lure
 
 import (
-	"context"
 	"fmt"
 	"math/big"
 	"slices"
@@ -25,8 +24,6 @@ type Iteration struct {
 	Terms []Term
 	// Run returns the first steps exactly, for a horizon.
 	Run func(steps int) (Run, error)
-	// RunContext, if it is not nil, is Run that stops when its context ends.
-	RunContext func(ctx context.Context, steps int) (Run, error)
 	// Rounded begins a simulation. The start takes x₀ to the first state.
 	Rounded func() (start RoundedPass, next NextPass)
 }

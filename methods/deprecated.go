@@ -21,7 +21,7 @@ func constructed(name string, setup Setup, given ...Setting) (Method, error) {
 // withoutClass is constructed for settings that leave nothing to the class.
 func withoutClass(name string, steps int, given ...Setting) (Method, error) {
 	method, err := constructed(name, Setup{Class: lure.Class{L: 1}, Steps: steps}, given...)
-	method.forms = nil
+	method.forms = forms{}
 	return method, err
 }
 

@@ -32,14 +32,8 @@ func entryOf(name string, program *language.Program) Entry {
 // typed is a method that was made from equations.
 type typed struct {
 	*language.Instance
-	program  *language.Program
-	settings []*big.Rat
-	setup    Setup
-}
-
-// binding returns the horizon and the settings of the equations, with the m and L of a class.
-func (t *typed) binding(class lure.Class) language.Binding {
-	return language.Binding{M: class.M, L: class.L, Steps: t.setup.Steps, Settings: t.settings}
+	program *language.Program
+	binding language.Binding
 }
 
 // Typed reports whether the method is a text in the language of equations, as a user typed
@@ -47,32 +41,13 @@ func (t *typed) binding(class lure.Class) language.Binding {
 // in the order of [Method.States]. Those of fgm, agd+ and the like are rounded to float64.
 func (m Method) Typed() bool { return m.typed != nil }
 
-// Setup returns the m, L and N that a method's equations were compiled with. Those that
-// they do not use are 0, and so is all else, as it is for any other method.
-func (m Method) Setup() (used Setup) {
-	if m.typed == nil {
-		return used
-	}
-	usesM, usesL, usesN := m.typed.program.Uses(m.typed.settings)
-	if usesM {
-		used.Class.M = m.typed.setup.Class.M
-	}
-	if usesL {
-		used.Class.L = m.typed.setup.Class.L
-	}
-	if usesN {
-		used.Steps = m.typed.setup.Steps
-	}
-	return used
-}
-
 // AsRead returns the start and the first passes of a method that was made from equations, a line
 // each, with the value of every scalar and the number of every entry. It is nil for any other method.
 func (m Method) AsRead(passes int) ([]string, error) {
 	if m.typed == nil || passes < 1 {
 		return nil, nil
 	}
-	return m.typed.program.Trace(m.typed.binding(m.typed.setup.Class), m.typed.Instance, passes)
+	return m.typed.program.Trace(m.typed.binding, m.typed.Instance, passes)
 }
 
 // States returns the names of the states of a method that was made from equations. They
@@ -131,9 +106,9 @@ func (e Entry) fromEquations(setup Setup, given settings) (Method, error) {
 	if err != nil {
 		return Method{}, fmt.Errorf("%s: %w", e.Name, err)
 	}
-	method := Method{name: spec(e.Name, given.inOrder(e.Keys)...), point: e.program.Point(), typed: &typed{Instance: instance, program: e.program, settings: b.Settings, setup: setup}}
+	method := Method{name: spec(e.Name, given.inOrder(e.Keys)...), point: e.program.Point(), typed: &typed{Instance: instance, program: e.program, binding: b}}
+	method.forms = forms{terms: instance.Terms, own: true, iteration: instance.Iteration, model: knownModel(instance.Model, nil)}
 	method.schedule = sync.OnceValue(method.typed.newSchedule)
-	method.forms = knownForms(instance.Iteration, instance.Model)
 	if model := instance.Model; model != nil && (model.Reduction() == nil || model.Reduction().Window == 0) {
 		method.system = model.System()
 	}

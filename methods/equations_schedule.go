@@ -1,6 +1,7 @@
 package methods
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -14,7 +15,8 @@ func (t *typed) newSchedule() *lure.Schedule {
 	if !t.OneGradient {
 		return nil
 	}
-	_, next := t.Iteration.Rounded()
+	rounded := t.Iteration(context.Background(), t.Terms).Rounded
+	_, next := rounded()
 	_, output, err := next()
 	if err != nil {
 		return nil
@@ -31,7 +33,7 @@ func (t *typed) newSchedule() *lure.Schedule {
 		}
 	}
 	schedule, _ := lure.NewSchedule(basis.start(), 0, func() lure.Generator { // an error leaves the Iteration
-		_, next := t.Iteration.Rounded()
+		_, next := rounded()
 		filled := false
 		return func(stage *lure.Stage) {
 			if filled && !t.Varies {

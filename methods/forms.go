@@ -2,28 +2,26 @@ package methods
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
 
-	"github.com/lureopt/lureopt/internal/exact"
 	"github.com/lureopt/lureopt/lure"
 )
 
-// forms are a method on its terms, exactly. Each is made when it is first needed.
+// forms are a method on its terms, exactly. They are zero for a method that has no class.
 type forms struct {
-	terms     func() []lure.Term
-	iteration func() *lure.Iteration
-	model     func() (*lure.Model, error) // neither, if the method is not constant
-	moved     bool                        // to other classes than it was set up with
+	terms []lure.Term
+	// own says that the terms count, and not a class that is given beside the method.
+	own bool
+	// iteration is nil for a method that is its schedule. The context ends an exact run.
+	iteration func(context.Context, []lure.Term) *lure.Iteration
+	model     func() (*lure.Model, error) // nil, or returns neither, if the method is not constant
 }
 
-func knownForms(iteration *lure.Iteration, model *lure.Model) *forms {
-	return &forms{
-		terms:     func() []lure.Term { return iteration.Terms },
-		iteration: func() *lure.Iteration { return iteration },
-		model:     func() (*lure.Model, error) { return model, nil },
-	}
+func knownModel(model *lure.Model, err error) func() (*lure.Model, error) {
+	return func() (*lure.Model, error) { return model, err }
 }
 
 // CustomModel returns a user's own constant pass, on its terms, as a method. It starts at rest at x₀.
@@ -31,8 +29,11 @@ func CustomModel(name string, model *lure.Model) Method {
 	if model == nil {
 		return Custom(name, nil)
 	}
-	method := Custom(name, model.System())
-	method.forms = &forms{terms: model.Terms, iteration: sync.OnceValue(model.Iteration), model: func() (*lure.Model, error) { return model, nil }, moved: true}
+	method, iteration := Custom(name, model.System()), sync.OnceValue(model.Iteration)
+	method.forms = forms{
+		terms: model.Terms(), own: true, model: knownModel(model, nil),
+		iteration: func(context.Context, []lure.Term) *lure.Iteration { return iteration() },
+	}
 	return method
 }
 
@@ -41,23 +42,9 @@ func (m Method) tunedFor(class lure.Class) Method {
 	if class.CheckConvex() != nil {
 		return m
 	}
-	terms := func() []lure.Term { return []lure.Term{class.Term()} }
-	m.forms = &forms{
-		terms: terms,
-		iteration: sync.OnceValue(func() *lure.Iteration {
-			schedule := m.Schedule()
-			if schedule == nil || !m.Linear() {
-				return nil
-			}
-			run := func(steps int) (lure.Run, error) { return schedule.Run(class, steps) }
-			return &lure.Iteration{Terms: terms(), Run: run, Rounded: schedule.Rounded}
-		}),
-		model: sync.OnceValues(func() (*lure.Model, error) {
-			if m.system == nil {
-				return nil, nil
-			}
-			return m.system.Model(class)
-		}),
+	m.forms = forms{terms: []lure.Term{class.Term()}}
+	if system := m.system; system != nil {
+		m.forms.model = sync.OnceValues(func() (*lure.Model, error) { return system.Model(class) })
 	}
 	return m
 }
@@ -67,82 +54,63 @@ func (m Method) tunedFor(class lure.Class) Method {
 // with the m and L of that class. If the method cannot be put on the class, it is left without
 // terms, and [Method.CheckConstant] and [Method.Run] say why.
 func (m Method) On(class lure.Class) Method {
-	terms, err := m.termsOn(class)
-	switch {
-	case err != nil:
-		m.forms = &forms{
-			terms:     func() []lure.Term { return nil },
-			iteration: func() *lure.Iteration { return nil },
-			model:     func() (*lure.Model, error) { return nil, err },
-		}
-	case m.typed == nil:
-		m = m.tunedFor(class)
-	default:
-		m.forms = m.typed.on(terms)
+	moved, err := m.on(class)
+	if err != nil {
+		moved.forms = forms{model: knownModel(nil, err)}
 	}
-	m.forms.moved, m.origin.On = true, &class
-	return m
+	moved.forms.own, moved.origin.On = true, &class
+	return moved
 }
 
-func (m Method) termsOn(class lure.Class) ([]lure.Term, error) {
-	if err := class.CheckConvex(); err != nil {
-		return nil, err
+func (m Method) on(class lure.Class) (Method, error) {
+	switch err := class.CheckConvex(); {
+	case err != nil:
+		return m, err
+	case m.schedule == nil:
+		return m, errors.New("it has neither a system nor equations to put on a class: a model takes other terms with WithTerms")
+	case m.typed == nil:
+		return m.tunedFor(class), nil
 	}
-	term := class.Term()
-	if m.typed == nil {
-		return []lure.Term{term}, nil
+	t, terms := m.typed, []lure.Term{class.Term()}
+	terms[0].Name = t.Terms[0].Name
+	if !isOneSmoothFunction(t.Terms) {
+		b := t.binding
+		b.M, b.L = class.M, class.L
+		other, err := t.program.Bind(b)
+		if err != nil {
+			return m, err
+		}
+		terms = other.Terms
 	}
-	if declared := m.typed.Iteration.Terms; isOneSmoothFunction(declared) {
-		term.Name = declared[0].Name
-		return []lure.Term{term}, nil
+	m.forms = forms{terms: terms, iteration: t.Iteration}
+	if t.Model != nil {
+		m.forms.model = sync.OnceValues(func() (*lure.Model, error) { return t.Model.WithTerms(terms) })
 	}
-	other, err := m.typed.program.Bind(m.typed.binding(class))
-	if err != nil {
-		return nil, err
-	}
-	return other.Iteration.Terms, nil
+	return m, nil
 }
 
 func isOneSmoothFunction(terms []lure.Term) bool {
-	return len(terms) == 1 && terms[0].Kind == lure.FunctionTerm && terms[0].L != nil
-}
-
-// on returns the forms of the equations with other terms in place of those declared.
-func (t *typed) on(terms []lure.Term) *forms {
-	run := func(ctx context.Context, steps int) (lure.Run, error) {
-		run, err := runOf(ctx, t.Iteration, steps)
-		if err != nil {
-			return run, err
-		}
-		run.Terms = terms
-		return run, run.Check()
-	}
-	f := knownForms(&lure.Iteration{
-		Terms: terms, Rounded: t.Iteration.Rounded, RunContext: run,
-		Run: func(steps int) (lure.Run, error) { return run(context.Background(), steps) },
-	}, nil)
-	if t.Model != nil {
-		f.model = sync.OnceValues(func() (*lure.Model, error) { return t.Model.WithTerms(terms) })
-	}
-	return f
+	return len(terms) == 1 && terms[0].Conditions().SmoothConvex()
 }
 
 // Terms returns the terms of the method's problem: those that its equations declare, or
 // else one function of the class that it was set up with. It is nil if there is no class.
-func (m Method) Terms() []lure.Term {
-	if m.forms == nil {
-		return nil
-	}
-	return slices.Clone(m.forms.terms())
-}
+func (m Method) Terms() []lure.Term { return slices.Clone(m.forms.terms) }
 
 // Iteration returns the method in full on its terms, with its start, its output, and its
 // given and measure. It is nil if the method has no terms or is not linear.
-func (m Method) Iteration() *lure.Iteration {
-	if m.forms == nil {
+func (m Method) Iteration() *lure.Iteration { return m.iteration(context.Background()) }
+
+func (m Method) iteration(ctx context.Context) *lure.Iteration {
+	switch {
+	case m.forms.iteration != nil:
+		return m.forms.iteration(ctx, m.Terms())
+	case m.forms.terms == nil || !m.Linear() || m.Schedule() == nil:
 		return nil
 	}
-	return m.forms.iteration()
+	class, _ := m.forms.terms[0].Class() // tunedFor has made the term of it
+	run := func(steps int) (lure.Run, error) { return m.Schedule().Run(class, steps) }
+	return &lure.Iteration{Terms: m.Terms(), Run: run, Rounded: m.Schedule().Rounded}
 }
 
 // Model returns the method as a constant pass with its terms. It is nil if the method has
@@ -154,7 +122,7 @@ func (m Method) Model() *lure.Model {
 }
 
 func (m Method) model() (*lure.Model, error) {
-	if m.forms == nil {
+	if m.forms.model == nil {
 		return nil, nil
 	}
 	return m.forms.model()
@@ -163,14 +131,9 @@ func (m Method) model() (*lure.Model, error) {
 // Noiseless returns the method for an analysis without noise. Its Model is the
 // [lure.Model.Noiseless], and its System is that model's.
 func (m Method) Noiseless() Method {
-	if m.typed == nil || m.Model() == nil { // a system has no second call to repeat the first
-		return m
+	if model := m.Model().Noiseless(); model != nil && m.typed != nil { // a system has no second call to repeat the first
+		m.system, m.forms.model = model.System(), knownModel(model, nil)
 	}
-	model, moved := m.Model().Noiseless(), m.forms.moved
-	instance, typed := *m.typed.Instance, *m.typed
-	instance.Model, typed.Instance = instance.Model.Noiseless(), &instance
-	m.typed, m.system, m.forms = &typed, model.System(), knownForms(m.Iteration(), model)
-	m.forms.moved = moved
 	return m
 }
 
@@ -178,28 +141,25 @@ func (m Method) Noiseless() Method {
 // tunedFor, unless [Method.On] or the method's equations give one smooth function of another class.
 // Its constants are then rounded outward, so that upper bounds hold; [Method.Model] keeps them exact.
 func (m Method) Class(tunedFor lure.Class) lure.Class {
-	if !m.hasOwnTerms() || !isOneSmoothFunction(m.Terms()) {
+	if !m.forms.own || !isOneSmoothFunction(m.forms.terms) {
 		return tunedFor
 	}
-	term := m.Terms()[0]
-	return lure.Class{M: exact.Rat(term.M).FloatBelow(), L: exact.Rat(term.L).FloatAbove()}
+	slopes := m.forms.terms[0].Conditions().Slopes()
+	return lure.Class{M: slopes.Low.FloatBelow(), L: slopes.High.FloatAbove()}
 }
-
-// hasOwnTerms reports whether the method's terms count, and not a class that is given beside it.
-func (m Method) hasOwnTerms() bool { return m.typed != nil || m.forms != nil && m.forms.moved }
 
 // Varies reports whether a linear method varies in time. One that does not may still lack a rate: see [Method.CheckConstant].
 func (m Method) Varies() bool {
 	if m.typed != nil {
 		return m.typed.program.Varies()
 	}
-	return m.system == nil
+	return m.system == nil && m.Model() == nil
 }
 
 // CheckConstant returns an error, which says why, unless the method has a [Method.System]
 // or a [Method.Model], as a rate needs.
 func (m Method) CheckConstant() error {
-	if m.system != nil && !m.hasOwnTerms() {
+	if m.system != nil && !m.forms.own {
 		return nil
 	}
 	model, err := m.model()
@@ -227,17 +187,10 @@ func (m Method) RunContext(ctx context.Context, class lure.Class, steps int) (lu
 	switch {
 	case !m.Linear():
 		return lure.Run{}, fmt.Errorf("%s is not a linear method, as it restarts or compares values of f", m.name)
-	case !m.hasOwnTerms():
+	case !m.forms.own:
 		return m.Schedule().Run(class, steps)
 	case m.Iteration() == nil:
 		return lure.Run{}, m.CheckConstant()
 	}
-	return runOf(ctx, m.Iteration(), steps)
-}
-
-func runOf(ctx context.Context, iteration *lure.Iteration, steps int) (lure.Run, error) {
-	if iteration.RunContext != nil {
-		return iteration.RunContext(ctx, steps)
-	}
-	return iteration.Run(steps)
+	return m.iteration(ctx).Run(steps)
 }

@@ -63,3 +63,14 @@ func TestOnChangesTheClassAndNotTheTuning(t *testing.T) {
 		}
 	}
 }
+
+func TestAModelOfSeveralCallsIsConstantAndKeepsItsTerms(t *testing.T) {
+	class := lure.Class{M: 1, L: 8}
+	method := methods.CustomModel("mine", must(methods.Parse("proximal-gradient", methods.Setup{Class: class})).Model())
+	if method.Varies() || method.CheckConstant() != nil {
+		t.Errorf("it varies, or has no rate: %v", method.CheckConstant())
+	}
+	if err := method.On(class).CheckConstant(); !strings.Contains(fmt.Sprint(err), "WithTerms") {
+		t.Errorf("on another class: %v", err)
+	}
+}

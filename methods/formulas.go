@@ -19,7 +19,7 @@ import (
 func (m Method) Equations() string {
 	switch {
 	case m.typed != nil:
-		return m.typed.program.Text(m.typed.settings)
+		return m.typed.program.Text(m.typed.binding.Settings)
 	case !m.Linear():
 		return ""
 	case m.formulas != nil:

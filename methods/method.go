@@ -21,7 +21,7 @@ type Method struct {
 	bounds   func(Conditions) []Bound
 	formulas func() string // of a member of the catalogue
 	typed    *typed        // nil unless it was made from equations
-	forms    *forms        // nil unless it has a class
+	forms    forms
 }
 
 // Additions are the parts of a method that are not linear, and what it can certify

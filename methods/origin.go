@@ -9,6 +9,8 @@ type Origin struct {
 	Setup   Setup
 	// UsesM and UsesL are as in [Family.Uses].
 	UsesM, UsesL bool
+	// Used has the m, L and N of the Setup that a method's equations use. All else is 0, as it is for any other method.
+	Used Setup
 	// On is the class that [Method.On] has put the method on, or nil.
 	On *lure.Class
 }
@@ -17,8 +19,19 @@ type Origin struct {
 func (m Method) Origin() Origin {
 	origin := m.origin
 	origin.UsesM, origin.UsesL = true, true
-	if m.typed != nil {
-		origin.UsesM, origin.UsesL, _ = m.typed.program.Uses(m.typed.settings)
+	if m.typed == nil {
+		return origin
+	}
+	b, usesN := m.typed.binding, false
+	origin.UsesM, origin.UsesL, usesN = m.typed.program.Uses(b.Settings)
+	if origin.UsesM {
+		origin.Used.Class.M = b.M
+	}
+	if origin.UsesL {
+		origin.Used.Class.L = b.L
+	}
+	if usesN {
+		origin.Used.Steps = b.Steps
 	}
 	return origin
 }

@@ -1,6 +1,7 @@
 package language
 
 import (
+	"context"
 	"math/big"
 	"slices"
 
@@ -11,7 +12,9 @@ import (
 
 // Instance is a program with values for all that it leaves open.
 type Instance struct {
-	Iteration *lure.Iteration
+	Terms []lure.Term // as they are declared
+	// Iteration returns the method on those terms or on others. Its Run may stop when the context ends.
+	Iteration func(ctx context.Context, terms []lure.Term) *lure.Iteration
 	// Model is nil if the method has no rate. NoRate says why.
 	Model  *lure.Model
 	NoRate string
@@ -31,6 +34,7 @@ func (p *Program) Bind(b Binding) (in *Instance, err error) {
 	terms, start, pass := e.exactTerms(), e.exactPass(&p.start), e.exactPass(&p.body)
 	p.checkLength(start, pass)
 	in = &Instance{
+		Terms:       terms,
 		Varies:      p.anyVaries(p.body.scalars(), p.output.scalars(), p.measure.scalars()),
 		OneGradient: len(p.start.calls)+len(p.body.calls)+len(p.output.calls) == 1 && p.body.calls[0].direct && terms[0].Kind == lure.FunctionTerm,
 	}
@@ -57,12 +61,18 @@ func (p *Program) Bind(b Binding) (in *Instance, err error) {
 		}
 		in.Rest = append(in.Rest, rest[i].Float())
 	}
-	in.Iteration = lure.NewIteration(terms, start, pass, output, given, measure)
 	if in.Varies {
-		in.Iteration = e.varying(terms, start, given)
+		in.Iteration = e.varying(start, given)
+	} else {
+		rounded := lure.NewIteration(terms, start, pass, output, given, measure).Rounded // so that all share one rounding
+		in.Iteration = func(_ context.Context, terms []lure.Term) *lure.Iteration {
+			iteration := lure.NewIteration(terms, start, pass, output, given, measure)
+			iteration.Rounded = rounded
+			return iteration
+		}
 	}
 	if !waits && (given != nil || measure != nil || len(start.Terms)+len(output.Terms) > 0 || in.Model == nil) {
-		if _, err := in.Iteration.Run(1); err != nil {
+		if _, err := in.Iteration(context.Background(), terms).Run(1); err != nil {
 			return nil, err
 		}
 	}

@@ -9,35 +9,39 @@ import (
 
 // varying returns the iteration of a method that varies in time. The evaluator is in the
 // first pass, has computed every constant, and is not changed from here on.
-func (e *evaluator) varying(terms []lure.Term, start lure.Pass, given *lure.Form) *lure.Iteration {
+func (e *evaluator) varying(start lure.Pass, given *lure.Form) func(context.Context, []lure.Term) *lure.Iteration {
 	newStream := e.streams()
-	run := func(ctx context.Context, steps int) (run lure.Run, err error) {
-		e := e.clone()
-		defer e.explain(&err)
-		defer catch(&err)
-		run = lure.Run{Terms: terms, Start: start, Given: given}
-		if err := limit.Between("%v steps", steps, 1, maxExactPasses); err != nil {
-			return run, err
+	return func(ctx context.Context, terms []lure.Term) *lure.Iteration {
+		return &lure.Iteration{
+			Terms: terms,
+			Run: func(steps int) (lure.Run, error) {
+				return e.clone().takePasses(ctx, lure.Run{Terms: terms, Start: start, Given: given}, steps)
+			},
+			Rounded: func() (lure.RoundedPass, lure.NextPass) { return start.Rounded(), newStream().next },
 		}
-		for k := range steps {
-			if ctx.Err() != nil {
-				return run, ctx.Err()
-			}
-			if k > 0 {
-				e.advance()
-			}
-			run.Passes = append(run.Passes, e.exactPass(&e.body))
+	}
+}
+
+// takePasses completes a run that has only its start.
+func (e *evaluator) takePasses(ctx context.Context, run lure.Run, steps int) (_ lure.Run, err error) {
+	defer e.explain(&err)
+	defer catch(&err)
+	if err := limit.Between("%v steps", steps, 1, maxExactPasses); err != nil {
+		return run, err
+	}
+	for k := range steps {
+		if ctx.Err() != nil {
+			return run, ctx.Err()
 		}
-		run.Measure = e.exactForm(e.measure)
-		if e.outputAhead {
+		if k > 0 {
 			e.advance()
 		}
-		run.Output = e.exactPass(&e.output)
-		return run, run.Check()
+		run.Passes = append(run.Passes, e.exactPass(&e.body))
 	}
-	return &lure.Iteration{
-		Terms: terms, RunContext: run,
-		Run:     func(steps int) (lure.Run, error) { return run(context.Background(), steps) },
-		Rounded: func() (lure.RoundedPass, lure.NextPass) { return start.Rounded(), newStream().next },
+	run.Measure = e.exactForm(e.measure)
+	if e.outputAhead {
+		e.advance()
 	}
+	run.Output = e.exactPass(&e.output)
+	return run, run.Check()
 }
