@@ -130,9 +130,8 @@ func commonRest(stages []Stage, entries []exactStage) []exact.Number {
 }
 
 func restsIn(stages []exactStage, v []exact.Number) bool {
-	same := func(x, y exact.Number) bool { return x.Cmp(y) == 0 }
 	return !slices.ContainsFunc(stages, func(e exactStage) bool {
-		return !same(exact.Dot(e.c, v), exact.One()) || !slices.EqualFunc(e.a.Apply(v), v, same)
+		return exact.Dot(e.c, v).Cmp(exact.One()) != 0 || !equal(e.a.Apply(v), v)
 	})
 }
 

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lureopt/lureopt/internal/dense"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 	"github.com/lureopt/lureopt/problem"
@@ -25,7 +26,7 @@ type gradientMapping struct {
 
 // needsMapping reports whether p has a set, and the method takes only gradients of one function.
 func needsMapping(iteration *lure.Iteration, p *problem.Problem) bool {
-	if p.Set() == nil || len(iteration.Terms) != 1 || iteration.Terms[0].Kind != lure.FunctionTerm {
+	if p.Set() == nil || len(iteration.Terms) != 1 || iteration.Terms[0].Conditions().Members != interpolation.Quadratics {
 		return false
 	}
 	used, err := usages(iteration)
@@ -35,8 +36,8 @@ func needsMapping(iteration *lure.Iteration, p *problem.Problem) bool {
 // newGradientMapping takes the L that the method declares, or else the problem's.
 func newGradientMapping(declared lure.Term, p *problem.Problem) *gradientMapping {
 	m := &gradientMapping{set: p.Set(), smoothness: p.Class().L, point: p.Start(), projected: p.Start()}
-	if declared.L != nil && declared.L.Sign() > 0 {
-		m.smoothness, _ = declared.L.Float64()
+	if high := declared.Conditions().Slopes().High; high != nil && high.Sign() > 0 {
+		m.smoothness = high.Float()
 	}
 	return m
 }

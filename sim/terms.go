@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
@@ -112,7 +113,7 @@ func bind(iteration *lure.Iteration, given []problem.Term, inOrder bool) (best [
 			term := zeroTerm(u.declared)
 			if j := slices.Index(places, i); j >= 0 {
 				term = given[j]
-				if u.declared.Kind == lure.MapTerm && !inOrder {
+				if u.declared.Conditions().OfMap && !inOrder {
 					term = reflectedResolvent(term)
 				}
 			}
@@ -131,7 +132,7 @@ func bind(iteration *lure.Iteration, given []problem.Term, inOrder bool) (best [
 	if best == nil {
 		return nil, 0, fmt.Errorf("its terms %v do not fit the problem's: a projection needs a feasible set, a gradient needs a smooth term, and f needs a term that is not a set", iteration.Terms)
 	}
-	if u := wanted[noisy]; !u.directly || u.declared.Kind == lure.MapTerm && !inOrder {
+	if u := wanted[noisy]; !u.directly || u.declared.Conditions().OfMap && !inOrder {
 		noisy = -1
 	}
 	return best, noisy, nil
@@ -158,8 +159,10 @@ func placements(count, places int, inOrder bool) (all [][]int) {
 
 func (u usage) accepts(term problem.Term) bool {
 	answers := (!u.directly || term.Answer != nil) && (!u.byProx || term.Prox != nil)
-	return answers && (u.declared.Kind != lure.SetTerm || term.Class.Kind == lure.SetTerm)
+	return answers && (!isSet(u.declared) || isSet(term.Class))
 }
+
+func isSet(term lure.Term) bool { return term.Conditions().Members == interpolation.Subspaces }
 
 // holds reports whether the constants show that the outer class holds the inner one.
 func holds(outer, inner lure.Term) bool {
@@ -173,7 +176,7 @@ func zeroTerm(declared lure.Term) problem.Term {
 		Answer: func(dst, _ []float64) { clear(dst) },
 		Prox:   func(dst, v []float64, _ float64) error { copy(dst, v); return nil },
 	}
-	if declared.Kind == lure.SetTerm {
+	if isSet(declared) {
 		term.Class = declared
 	}
 	return term
@@ -182,10 +185,11 @@ func zeroTerm(declared lure.Term) problem.Term {
 // reflectedResolvent returns I − T for T = 2·prox − I, at the step 1/L. That map is
 // nonexpansive, and its fixed points are the zeros of the term.
 func reflectedResolvent(term problem.Term) problem.Term {
-	if term.Class.L == nil || term.Prox == nil {
+	high := term.Class.Conditions().Slopes().High
+	if high == nil || term.Prox == nil {
 		return problem.Term{}
 	}
-	lipschitz, _ := term.Class.L.Float64()
+	lipschitz := high.Float()
 	return problem.Term{Class: lure.Term{Kind: lure.MapTerm, L: big.NewRat(1, 1)}, Answer: func(dst, x []float64) {
 		_ = term.Prox(dst, x, 1/lipschitz) // at this step it is well conditioned, and cannot fail
 		floats.Scale(2, floats.SubTo(dst, x, dst))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lureopt/lureopt/internal/exact"
+	"github.com/lureopt/lureopt/internal/interpolation"
 	"github.com/lureopt/lureopt/internal/slice"
 	"github.com/lureopt/lureopt/lure"
 )
@@ -36,7 +37,7 @@ func (p *Program) Bind(b Binding) (in *Instance, err error) {
 	in = &Instance{
 		Terms:       terms,
 		Varies:      p.anyVaries(p.body.scalars(), p.output.scalars(), p.measure.scalars()),
-		OneGradient: len(p.start.calls)+len(p.body.calls)+len(p.output.calls) == 1 && p.body.calls[0].direct && terms[0].Kind == lure.FunctionTerm,
+		OneGradient: len(p.start.calls)+len(p.body.calls)+len(p.output.calls) == 1 && p.body.calls[0].direct && terms[0].Conditions().Members == interpolation.Quadratics,
 	}
 	inputs := e.startInputs(in, terms, start, pass)
 	start = lure.Pass{Terms: start.Terms, A: applied(start.A, inputs), B: start.B, C: applied(start.C, inputs), D: start.D}
