@@ -3,6 +3,7 @@ package methods
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -249,7 +250,8 @@ func decodeEntry(raw json.RawMessage) (*big.Rat, error) {
 }
 
 // Encode returns the file from which [Decode] rebuilds exactly the method's name,
-// its system and the point that it reports.
+// its system and the point that it reports. Where equations report a point that is no fixed row
+// on the states of that system, the file reports the next query: only [Method.Equations] keeps it.
 func Encode(method Method) ([]byte, error) {
 	if method.System() == nil {
 		return nil, fmt.Errorf("%s has no constant system (A, B, C) to save", method.Name())
@@ -262,10 +264,7 @@ func Encode(method Method) ([]byte, error) {
 		return nil, err
 	}
 	a, b, c := method.System().Rational()
-	output := method.output
-	if output == nil && method.point != queryPoint {
-		output = firstState(len(c))
-	}
+	output := method.outputRow()
 	var rows []string
 	for _, row := range append(a, b, c, output) {
 		text, err := encodeRow(row)
@@ -280,6 +279,27 @@ func Encode(method Method) ([]byte, error) {
 		version, more = 2, ",\n  \"output\": "+rows[n+2]
 	}
 	return fmt.Appendf(nil, layout, version, name, strings.Join(rows[:n], ",\n        "), rows[n], rows[n+1], more), nil
+}
+
+// outputRow returns the weights of the reported point on the states of the system. It is nil
+// for the query, and if there are none.
+func (m Method) outputRow() []*big.Rat {
+	order := m.system.Order()
+	switch {
+	case m.typed == nil && m.output == nil && m.point != queryPoint:
+		return firstState(order)
+	case m.typed == nil:
+		return m.output
+	}
+	run, err := m.typed.Iteration(context.Background(), m.typed.Terms).Run(1)
+	if err != nil || m.typed.Varies || m.system.Reduction() != nil || len(run.Output.Terms) > 0 {
+		return nil
+	}
+	row := exact.FromRats(run.Output.A[0])
+	if !exact.AllZero(row[order:]) {
+		return nil
+	}
+	return exact.Rats(row[:order])
 }
 
 func encodeRow(row []*big.Rat) (string, error) {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lureopt/lureopt/lure"
 	"github.com/lureopt/lureopt/methods"
 )
 
@@ -100,4 +101,16 @@ func FuzzDecode(f *testing.F) {
 			t.Errorf("%s is saved as %s: %v", text, saved, err)
 		}
 	})
+}
+
+func TestSavedEquationsReportTheSamePoint(t *testing.T) {
+	const step = "y = x + (x - xp)/2; x, xp = y - grad(y)/10, x"
+	setup := methods.Setup{Class: lure.Class{M: 1, L: 10}}
+	const query = "[1.5 -0.5]"
+	for output, want := range map[string]string{"x": "[1 0]", "xp": "[0 1]", "2*x - xp": "[2 -1]", "x + (x - xp)/2": query, "x - grad(x)/10": query} {
+		saved := must(methods.Decode("", must(methods.Encode(must(methods.Parse(step+"; output "+output, setup))))))
+		if got := fmt.Sprint(saved.Schedule().Cursor().Next().Output); got != want {
+			t.Errorf("the output %s is saved as %s, want %s", output, got, want)
+		}
+	}
 }
