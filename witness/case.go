@@ -27,7 +27,7 @@ type Case struct {
 	Model *lure.Model
 	Rate  float64
 
-	perturb func(call int, u []float64) // for the direct call of a run that has this number; nil without noise
+	perturb func(call int, u []float64) // for the direct call of a run that has this number
 	turns   []float64                   // the angle by which a step turns each plane, where that is known
 	costly  bool                        // each value is a search over thousands of corners
 }
@@ -47,7 +47,7 @@ type Term struct {
 // Dim returns the number of entries of a point.
 func (c *Case) Dim() int { return c.Start.RawMatrix().Cols }
 
-// Noise returns the noise of one run, or nil if there is none. Each call of the result replaces the next
+// Noise returns the noise of one run, which may be nil if there is none. Each call of the result replaces the next
 // answer u to a direct call by the u + r that the method receives, with ‖r‖ ≤ δ‖u‖.
 func (c *Case) Noise() func(u []float64) {
 	if c.perturb == nil {

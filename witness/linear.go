@@ -150,8 +150,8 @@ func (w *Linear) change(stage lmi.Stage) (exact.Matrix, error) {
 	const mostBits, budget = 1 << 15, 1 << 29 // they bound the cost of the characteristic polynomial
 	bits := min(mostBits, budget/(order*order*order))
 	// A form holds the coordinates of a vector one after another, each as a row of weights.
-	identity, fits := slice.Rows(slices.Concat(exact.Identity(order)...), dim*order), true
-	state := slice.Map(identity, func(rows []exact.Number) lmi.Form { return rows })
+	identity, fits := exact.Identity(order), true
+	state := slice.Make(len(stage.A), func(i int) lmi.Form { return slices.Concat(identity[i*dim:][:dim]...) })
 	next := stage.Apply(state, func(call int, v lmi.Form) lmi.Form {
 		u := w.Members[stage.Terms[call]].gain(stage.D[call][call]).Times(slice.Rows(v, order))
 		if len(w.Noise) > 0 {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/lureopt/lureopt/internal/dense"
 	"github.com/lureopt/lureopt/internal/exact"
@@ -97,7 +96,6 @@ func (p *RatioProgram) Least(ctx context.Context, guess Guess) (best *Point, lea
 // scaleFor returns the coordinates in which a [Guess], with one of its states, has unit size.
 func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values []float64, stiffPower float64) *scale {
 	s := newScale(&p.Program, signals, state, convertQuickly)
-	s.scalars, s.rows = make([]float64, len(p.Scalars)), slices.Clone(values)
 	for i, block := range p.Blocks {
 		for j, t := range block.products {
 			u, v := s.blocks[i].u[j], s.blocks[i].v[j]
@@ -122,8 +120,8 @@ func (p *RatioProgram) scaleFor(signals []dense.Rows, state dense.Rows, values [
 			s.scalars[i] = powerOfTwo(stiffness / size)
 		}
 	}
-	for i := range s.rows {
-		s.rows[i] /= stiffness
+	for i, value := range values {
+		s.rows[i] = value / stiffness
 	}
 	return s
 }

@@ -52,6 +52,7 @@ func exactly(m dense.Rows) exact.Matrix { return slice.Map(m, exact.Floats) }
 
 func newScale(program *Program, signals []dense.Rows, state dense.Rows, convert conversion) *scale {
 	s := &scale{program: program, signals: signals, state: state, blocks: make([]scaledBlock, len(program.Blocks))}
+	s.scalars, s.rows = make([]float64, len(program.Scalars)), make([]float64, len(program.Rows))
 	for i, block := range program.Blocks {
 		u, v := make([]Form, len(block.products)), make([]Form, len(block.products))
 		for j, t := range block.products {
@@ -70,7 +71,6 @@ func newScale(program *Program, signals []dense.Rows, state dense.Rows, convert 
 func (p *RateProgram) startingScale() *scale {
 	w, t, tInverse := p.dynamics.coordinates()
 	s := newScale(&p.Program, []dense.Rows{w, tInverse}, t, convertQuickly)
-	s.scalars, s.rows = make([]float64, len(p.Scalars)), make([]float64, len(p.Rows))
 	for i, block := range p.Blocks {
 		for j, t := range block.products {
 			if t.weight.Steps == 0 {
@@ -122,7 +122,6 @@ func (s *scale) recentred(at *slack) *scale {
 		}
 	}
 	next := newScale(s.program, signals, state, convertExactly)
-	next.scalars, next.rows = make([]float64, len(s.scalars)), make([]float64, len(s.rows))
 	for i, x := range at.scalars {
 		next.scalars[i] = s.scalars[i] * powerOfTwo(math.Abs(x)+floor)
 	}
