@@ -1,8 +1,8 @@
 package output
 
 import (
-	"cmp"
 	"bufio"
+	"cmp"
 	"errors"
 	"io"
 	"io/fs"

@@ -25,7 +25,7 @@ func TestPrintedEquationsKeepTheRate(t *testing.T) {
 			s, text := study{tunedFor: class, class: class}, new(strings.Builder)
 			spec.WriteMomentum(text, testenv.Must(s.shorten(t.Context(), tuning.Parameters)))
 			method := testenv.Must(methods.Parse(text.String(), methods.Setup{Class: class}))
-			got := testenv.Must(analysis.Rate(t.Context(), method.System(), class, analysis.Options{Analysis: analysis.IQC}))
+			got := testenv.Must(analysis.RateOf(t.Context(), method.On(class), analysis.Options{Analysis: analysis.IQC}))
 			if off := max(math.Abs(got.Lower-tuning.Rho), math.Abs(got.Upper-tuning.Rho)); !(off <= 3e-6*(1-tuning.Rho)) {
 				t.Errorf("on %v the rate of\n%sis in [%v, %v], want %v", class, text, got.Lower, got.Upper, tuning.Rho)
 			}
