@@ -17,6 +17,8 @@ type weighted struct {
 	// project gives a stage its mirror maps, and the weight a if its gradient enters z.
 	project func(stage *lure.Stage, a float64)
 	noisy   bool // it has bounds under noise
+	// supplied, if not nil, gives the weights before any restart.
+	supplied func(k int) float64
 }
 
 var (
@@ -62,7 +64,9 @@ func (w weighted) build(setup Setup, given settings) (Method, error) {
 	if err := cmp.Or(err, setup.Class.CheckConvex()); err != nil {
 		return Method{}, err
 	}
-	return w.method(w.with(setup.Class, weights), restarts, false)
+	first := w.with(setup.Class, weights)
+	first.supplied = w.supplied
+	return w.method(first, restarts, false)
 }
 
 // with returns the method with the given settings of its weights.

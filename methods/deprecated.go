@@ -1,8 +1,6 @@
 package methods
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/lureopt/lureopt/lure"
@@ -162,9 +160,6 @@ func RegularizedAveragedSGD(gamma, delta float64, steps int) (Method, error) {
 //
 // Deprecated: Use [Parse] or [New] with mu-agd+.
 func StrongAGDPlus(class lure.Class, ratio float64) (Method, error) {
-	if err := checkRatio(ratio); err != nil {
-		return Method{}, err
-	}
 	if ratio == 0 {
 		return constructed("mu-agd+", Setup{Class: class})
 	}
@@ -224,29 +219,24 @@ func AXGD(class lure.Class, w Weighting) (Method, error) {
 }
 
 func (w Weighting) method(kind weighted, class lure.Class) (Method, error) {
-	v, err := kind.with(class, nil), class.CheckConvex()
-	if w.Restarts < 0 || w.Restarts > len(slowdowns) {
-		err = cmp.Or(err, fmt.Errorf("restart = %d is out of range: it must be 0, 1 or 2", w.Restarts))
+	var given settings
+	if w.Restarts != 0 {
+		given = settings{{"restart", float64(w.Restarts)}}
 	}
 	if w.Weights != nil {
-		err = cmp.Or(err, checkPositive("the weight a_1", w.Weights(1)))
-		v.supplied = func(k int) float64 {
+		if err := checkPositive("the weight a_1", w.Weights(1)); err != nil {
+			return Method{}, err
+		}
+		kind.supplied = func(k int) float64 {
 			if a := w.Weights(k); a > 0 {
 				return a
 			}
 			return math.NaN()
 		}
 	}
-	if err != nil {
-		return Method{}, err
-	}
-	method, err := kind.method(v, w.Restarts, false)
-	method.name = kind.text().Name
-	if w.Restarts > 0 {
-		method.name = spec(method.name, Setting{"restart", float64(w.Restarts)})
-	}
+	method, err := Entry{Name: kind.text().Name, Keys: []string{"restart"}, build: kind.build}.built(Setup{Class: class}, given)
 	if w.Weights != nil {
 		method.formulas = nil // the text has other weights
 	}
-	return method.tunedFor(class), err
+	return method, err
 }

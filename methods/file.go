@@ -306,7 +306,7 @@ func encodeRow(row []*big.Rat) (string, error) {
 	entries := make([]string, len(row))
 	for i, entry := range row {
 		if x, isExact := entry.Float64(); isExact {
-			entries[i] = strconv.FormatFloat(x, 'g', -1, 64)
+			entries[i] = decimal(x)
 			continue
 		}
 		fraction := entry.RatString()

@@ -46,13 +46,7 @@ func checkStrongSettings(given settings) error {
 		return checkPower(p, 0)
 	case capped == 1:
 		return errors.New("cap limits the weights k^p: add p, as in mu-agd+:p=2,cap=1")
-	}
-	return checkRatio(ratio)
-}
-
-// checkRatio allows 0, which stands for the default.
-func checkRatio(ratio float64) error {
-	if !(ratio >= 0 && ratio <= 1) {
+	case ratio > 1:
 		return fmt.Errorf("ratio = %g is out of range: it must be above 0 and at most 1", ratio)
 	}
 	return nil
