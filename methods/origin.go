@@ -22,12 +22,13 @@ func (m Method) Origin() Origin {
 	if m.typed == nil {
 		return origin
 	}
-	b, usesN := m.typed.binding, false
-	origin.UsesM, origin.UsesL, usesN = m.typed.program.Uses(b.Settings)
-	if origin.UsesM {
+	b := m.typed.binding
+	usesM, usesL, usesN := m.typed.program.Uses(b.Settings)
+	origin.UsesM, origin.UsesL = usesM, usesL
+	if usesM {
 		origin.Used.Class.M = b.M
 	}
-	if origin.UsesL {
+	if usesL {
 		origin.Used.Class.L = b.L
 	}
 	if usesN {
