@@ -5,18 +5,14 @@ import (
 	"go/parser"
 	"go/token"
 	"go/types"
+	"io/fs"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/lureopt/lureopt/internal/testenv"
 )
-
-// plainFolders are those whose source is held to the rule that an if initialises only what it tests.
-var plainFolders = []string{
-	"bench", "examples/*", "figure", "horizon", "sdp",
-	"internal/dense", "internal/estimate", "internal/exact", "internal/input", "internal/table",
-}
 
 // untested returns what the initialisers of if and switch statements assign and their conditions do
 // not read, and the calls there that assign nothing.
@@ -73,17 +69,20 @@ func initialiser(node ast.Node) (init ast.Stmt, conditions []ast.Expr) {
 }
 
 func TestAnIfInitialisesOnlyWhatItTests(t *testing.T) {
-	for _, folder := range plainFolders {
-		names := testenv.Must(filepath.Glob(folder + "/*.go"))
-		if len(names) == 0 {
-			t.Errorf("%s has no source", folder)
+	checked := 0
+	err := filepath.WalkDir(".", func(name string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
+			return err
 		}
-		for _, name := range names {
-			files := token.NewFileSet()
-			for _, target := range untested(testenv.Must(parser.ParseFile(files, name, nil, parser.SkipObjectResolution))) {
-				t.Errorf("%v: the condition does not test %s: make that a statement of its own", files.Position(target.Pos()), types.ExprString(target))
-			}
+		checked++
+		files := token.NewFileSet()
+		for _, target := range untested(testenv.Must(parser.ParseFile(files, name, nil, parser.SkipObjectResolution))) {
+			t.Errorf("%v: the condition does not test %s: make that a statement of its own", files.Position(target.Pos()), types.ExprString(target))
 		}
+		return nil
+	})
+	if err != nil || checked == 0 {
+		t.Fatalf("%d files were checked: %v", checked, err)
 	}
 }
 
